@@ -1,14 +1,14 @@
 """Estimate lifetimes from censored and truncated data. Only the names in `__all__` are public."""
 
-from ._data import Lifetimes
-from ._driver import Diverged, Run, iterate
-from ._errors import DataError, LatentlifeWarning, NoMaximumError
-from ._fit import Fit
-from ._fitting import compare, fit, log_likelihood
-from ._nonparametric import product_limit, turnbull
-from ._plots import probability_plot
-from ._reading import read_lifetimes
-from ._simulation import run_study, simulate_fleet
+from ._core.driver import Diverged, Run, iterate
+from ._core.errors import DataError, LatentlifeWarning, NoMaximumError
+from ._lifetimes.api import compare, fit, log_likelihood
+from ._lifetimes.data import Lifetimes
+from ._lifetimes.estimates import Fit
+from ._lifetimes.nonparametric import product_limit, turnbull
+from ._lifetimes.plots import probability_plot
+from ._lifetimes.reader import read_lifetimes
+from ._lifetimes.simulation import run_study, simulate_fleet
 
 __all__ = [
     "Lifetimes",

@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 from support import MASTERS, command
 
-from latentlife.course import _editions, check
+from latentlife.course import check
+from latentlife.course._build import editions
 from latentlife.course._exercises.targets import TARGETS
 
 CODING = {
@@ -49,7 +50,7 @@ def test_every_coding_exercise_has_a_check_and_a_test():
 def test_a_check_passes_the_solution_and_fails_the_blank_and_a_slip(exercise, capsys):
     cell, (old, new, diagnosis) = CODING[exercise][0], SLIPS[exercise]
     assert verdict(exercise, cell.source, capsys) == (True, f"Exercise {exercise}: correct.\n")
-    assert verdict(exercise, _editions.without_solution(cell), capsys) == (
+    assert verdict(exercise, editions.without_solution(cell), capsys) == (
         False,
         f"Exercise {exercise}: not attempted.\n",
     )

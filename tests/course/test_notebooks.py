@@ -10,7 +10,7 @@ import yaml
 from packaging.requirements import Requirement
 from support import MASTERS, ROOT
 
-from latentlife.course import _notebooks
+from latentlife.course._build import notebooks
 
 each_chapter = pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -20,7 +20,7 @@ REQUIRED = [Requirement(line) for line in PROJECT["dependencies"] + PROJECT["opt
 @each_chapter
 def test_the_pair_is_in_sync(master):
     script, stored = jupytext.read(master), jupytext.read(master.with_suffix(".ipynb"))
-    assert _notebooks.inputs(script) == _notebooks.inputs(stored), "run `make refresh`"
+    assert notebooks.inputs(script) == notebooks.inputs(stored), "run `make refresh`"
     assert stored.metadata.jupytext.formats == script.metadata.jupytext.formats == "ipynb,py:percent"
 
 
@@ -31,7 +31,7 @@ def test_nbval_has_everything_to_compare(master):
     code = [cell for cell in jupytext.read(stored).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert not re.search(r"nbval|raises-exception", stored.read_text(), re.IGNORECASE)
-    assert {"seed", "output_dir"} <= set(_notebooks.defaults(jupytext.read(master)))
+    assert {"seed", "output_dir"} <= set(notebooks.defaults(jupytext.read(master)))
 
 
 @each_chapter

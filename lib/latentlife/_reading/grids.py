@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._errors import DataError, warn
+from .._core.errors import DataError, warn
 
 SIZE_LIMIT = 100_000_000  # bytes; for a workbook, after unpacking
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import DataError, warn
-from .._validation import Array, Origin
+from .._core.errors import DataError, warn
+from .._core.validation import Array, Origin
 from . import grids, values
 from .grids import Cell, Row
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .._errors import LatentlifeWarning
+from .._core.errors import LatentlifeWarning
 from . import _ledger, _tables
 from ._files import write
 from ._tables import Digits, safe_html

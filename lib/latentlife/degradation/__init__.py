@@ -4,11 +4,13 @@ A unit's lifetime T ~ Exp(α0·exp(α1·W)) is never seen. Its measurements are 
 `working` says whether T exceeds its last measurement time.
 """
 
-from ._fit import Bootstrap, DegradationFit
-from ._fitting import fit, log_likelihood
-from ._gibbs import Priors
-from ._paths import Paths, read_paths, simulate
-from ._posterior import Posterior, sample
+from .algorithms.gibbs import Priors
+from .api import fit, log_likelihood
+from .data import Paths
+from .estimates import Bootstrap, DegradationFit
+from .posterior import Posterior, sample
+from .reader import read_paths
+from .simulation import simulate
 
 __all__ = [
     "Paths",

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from ..._validation import Array
+from ..._core.validation import Array
 
 
 class Target(NamedTuple):

@@ -1,0 +1,1 @@
+"""What both models stand on. Nothing here knows a model."""

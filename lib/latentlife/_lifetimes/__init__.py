@@ -1,0 +1,1 @@
+"""The lifetime model, log T = x'β + σε. Start with `likelihood`, then `algorithms`, then `solver`."""

@@ -1,0 +1,1 @@
+"""Each algorithm is a pure step for the driver. `catalogue` says which applies where."""

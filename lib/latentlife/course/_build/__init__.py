@@ -1,0 +1,1 @@
+"""What the `latentlife` command runs. No notebook imports from here."""

@@ -1,0 +1,107 @@
+"""Lay out copies of the course: the master, or the student edition without solutions."""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from . import notebooks
+from .errors import CourseError
+from .._files import read_json, write
+
+SLIDE = re.compile(r"\n*<!-- slide: *(.*?)\n(.*?)-->", re.DOTALL)
+_BEGIN, _END = "BEGIN SOLUTION", "END SOLUTION"
+_SOLUTION = re.compile(rf"^( *)[^\n]*{_BEGIN}.*?{_END}[^\n]*", re.DOTALL | re.MULTILINE)
+_WRITTEN = ".as-written.json"
+_README = """# latentlife
+
+Open the notebooks in order, starting with `00_start_here`:
+
+    jupyter lab notebooks
+
+`latentlife run .` runs them all and puts the book, figures and tables in `build/`.
+`data/README.md` gives each data set's origin and terms.
+"""
+
+
+def has_solution(cell: NotebookNode) -> bool:
+    return _BEGIN in cell.source
+
+
+def is_coding(cell: NotebookNode) -> bool:
+    return cell.cell_type == "code" and has_solution(cell) and cell.source.startswith("def ")
+
+
+def without_solution(cell: NotebookNode) -> str:
+    """The source with whatever stands between nbgrader's markers replaced by a stub."""
+
+    def stub(match: re.Match[str]) -> str:
+        if cell.cell_type != "code":
+            return "*Your answer here.*"
+        # Inside a function the check catches the error; outside, it would stop the notebook.
+        placeholder = "raise NotImplementedError" if match[1] else 'print("This exercise is not attempted.")'
+        return f"{match[1]}# YOUR CODE HERE\n{match[1]}{placeholder}"
+
+    source = _SOLUTION.sub(stub, cell.source)
+    if _BEGIN in source or _END in source or cell.source.count(_BEGIN) != cell.source.count(_END):
+        raise CourseError(f"the solution markers do not pair up in this cell:\n{cell.source}")
+    return source
+
+
+def student_notebook(master: NotebookNode) -> NotebookNode:
+    notebook = notebooks.unpaired(master)
+    # The discussion of a coding exercise answers no question of its own, so it leaves no gap to fill.
+    notebook.cells = [
+        cell
+        for before, cell in zip([None, *notebook.cells], notebook.cells)
+        if not (before and is_coding(before) and cell.cell_type == "markdown" and has_solution(cell))
+    ]
+    for cell in notebook.cells:
+        cell.source = SLIDE.sub("", without_solution(cell))
+        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
+def _files(course: Path, student: bool) -> dict[str, bytes]:
+    """In the order of writing: each .py after its .ipynb, since JupyterLab wants it to be the newer."""
+    stems = notebooks.chapters(course)
+    paths = [path for folder in ("data", "docs") for path in sorted((course / folder).rglob("*"))]
+    paths += [] if student else [stem.with_suffix(suffix) for stem in stems for suffix in (".ipynb", ".py")]
+    files = {path.relative_to(course).as_posix(): path.read_bytes() for path in paths if path.is_file()}
+    for stem in stems if student else ():
+        files[f"notebooks/{stem.name}.ipynb"] = notebooks.dumps(student_notebook(notebooks.load(stem)))
+    return files | {"README.md": _README.encode()}
+
+
+def new(folder: Path, student: bool) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise CourseError(f"{folder} exists and is not an empty folder; nothing was overwritten")
+    for name, content in _files(notebooks.master(), student).items():
+        write(folder / name, content)
+
+
+def student_edition(course: Path) -> Path:
+    """Write or update build/student, unless somebody has worked in it."""
+    folder, files = course / "build" / "student", _files(course, student=True)
+    written = read_json(folder / _WRITTEN)
+    present = {name: (folder / name).read_bytes() for name in files if (folder / name).is_file()}
+    edited = [
+        n
+        for n, now in present.items()
+        if now != files[n] and hashlib.sha256(now).hexdigest() != written.get(n)
+    ]
+    if edited:
+        raise CourseError(
+            f"{folder} holds somebody's work in {', '.join(edited)}; move it away first. Nothing was changed"
+        )
+    for name, content in files.items():
+        write(folder / name, content)
+    write(
+        folder / _WRITTEN,
+        json.dumps({name: hashlib.sha256(content).hexdigest() for name, content in files.items()}),
+    )
+    return folder

@@ -1,0 +1,1 @@
+"""The steps of EM, Monte Carlo EM and the Gibbs sampler for the degradation model."""

@@ -1,0 +1,69 @@
+"""The front door of the degradation model."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.errors import warn
+from .._core.validation import Seed
+from .data import Paths
+from .estimates import DegradationFit
+from .solver import Model, design_of
+
+
+def fit(
+    paths: Paths,
+    covariate: str | None = None,
+    method: str = "newton",
+    *,
+    start: Any = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    seed: Seed = None,
+    draws: int = 1000,
+) -> DegradationFit:
+    """Estimate alpha0, alpha1 (with a covariate), beta0, beta1 and sigma.
+
+        "newton"         the default: Newton on the quadrature likelihood, in coordinates along its ridge
+        "em"             EM with an exact E-step; it crawls along the ridge
+        "ecme"           the same with a step along the ridge
+        "mcem"           as the source prints it, misprints corrected: `draws` a unit from the prior
+        "mcem-repaired"  a better proposal, the ridge step and a growing sample
+
+    `start` may name only some parameters; the rest come from the data. `tol` is a distance in standard
+    errors for the default method and a relative change for the others. A method that stops short of the
+    maximum gives a warning and no standard errors.
+
+    >>> degradation.fit(paths, covariate="stress").params.round(3).to_dict()
+    {'alpha0': 0.068, 'alpha1': 0.606, 'beta0': 1.04, 'beta1': 2.018, 'sigma': 0.523}
+    """
+    design = design_of(paths, covariate)
+    model = Model(paths._summary, design, 1)
+    if method == "newton" and start is None and max_iter is None:
+        run = model.maximise(tol)
+    else:
+        run = model.run(model.start(start), method, tol, max_iter, seed, draws)
+    with np.errstate(all="ignore"):
+        result = DegradationFit(paths, model, method, run)
+        if not result.converged:
+            warn(f"{method} did not converge: {result.reason}. Its last iterate is not an estimate")
+        elif not result._at_maximum:
+            warn(f"{method} met its stopping rule, but not at the maximum of the likelihood")
+        elif result._flat:
+            warn(
+                "the likelihood is flat or far from quadratic in beta1, so the scale is only loosely "
+                "identified and alpha0 and beta1 get no standard errors; use profile_interval()"
+            )
+    return result
+
+
+def log_likelihood(paths: Paths, params: Any, covariate: str | None = None) -> float:
+    """The log-likelihood at `params`, given by name or in order, by quadrature.
+
+    >>> round(degradation.log_likelihood(paths, [0.08, 0.5, 1, 2, 0.5], "stress"), 4)
+    -388.3024
+    """
+    design = design_of(paths, covariate)
+    model = Model(paths._summary, design, 1)
+    point = model.from_user(params)
+    return float(model.likelihood(point).value)

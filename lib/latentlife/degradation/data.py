@@ -1,0 +1,134 @@
+"""Degradation data, and the few sums of each unit that the model needs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._core.covariates import Covariates, covariate_columns
+from .._core.errors import DataError
+from .._core.validation import IN_MEMORY, Array, Origin
+
+
+class Summary(NamedTuple):
+    """All that the model needs of each unit. Its squared residuals about the line β0 + b·t add up to
+
+    scatter + leverage·(β0 - intercept)² + tt·(b - slope(β0))²
+    """
+
+    n: Array
+    last: Array
+    working: Array
+    t: Array  # Σ t
+    tt: Array  # Σ t²
+    ty: Array  # Σ t·y
+    y: Array  # Σ y
+    intercept: Array  # of the unit's own least-squares line
+    leverage: Array
+    scatter: Array
+
+    def slope(self, beta0: Any) -> Array:
+        return (self.ty - beta0 * self.t) / self.tt
+
+    def squares(self, beta0: Any) -> Array:
+        """The least that the squared residuals can be, given β0."""
+        return self.scatter + self.leverage * (beta0 - self.intercept) ** 2
+
+
+class Paths:
+    """One row a measurement; `working` (1 or 0) and the covariates are the same on all of a unit's rows.
+
+    `measurements` holds the rows, and `units` one row a unit: `last_time`, `working` and the covariates.
+
+    >>> degradation.Paths(["a", "a", "b"], [1, 2, 3], [0.4, 0.9, 2.5], [1, 1, 0])
+    Paths of 2 units with 3 measurements: 1 working, 1 failed
+    """
+
+    def __init__(
+        self,
+        unit: ArrayLike,
+        time: ArrayLike,
+        measurement: ArrayLike,
+        working: ArrayLike,
+        covariates: Covariates = None,
+        *,
+        _origin: Origin = IN_MEMORY,
+    ) -> None:
+        t, refuse = _origin.numbers("time", time), _origin.refuse
+        y, z = (
+            _origin.numbers("measurement", measurement, t.size),
+            _origin.numbers("working", working, t.size),
+        )
+        labels = covariate_columns({"unit": unit}, t.size)["unit"]
+        if t.size == 0:
+            raise DataError("there are no rows of data")
+        refuse(np.asarray(pd.isna(labels)), "the unit is missing", {"unit": labels})
+        refuse(t < 0, "a time cannot be negative", {"time": t})
+        refuse((z != 0) & (z != 1), "working must be 1 or 0", {"working": z})
+        self._index, self._labels = pd.factorize(labels)
+        self._first = np.unique(self._index, return_index=True)[1]
+        self._t, self._y, self._origin = t, y, _origin
+        self._columns = covariate_columns(covariates, t.size)
+        self._require_constant("working", z)
+        self._summary = summarise(self._index, t, y, z[self._first] == 1)
+        refuse(
+            self._summary.last[self._index] == 0,
+            "this unit has no measurement after time 0",
+            {"unit": labels},
+        )
+
+    def _require_constant(self, name: str, values: Any) -> None:
+        codes = pd.factorize(values)[0]
+        problem = "this must be the same on all of a unit's rows, but differs from its first"
+        self._origin.refuse(codes != codes[self._first][self._index], problem, {name: values})
+
+    @property
+    def measurements(self) -> pd.DataFrame:
+        """One row a measurement, in the form that `read_paths` reads."""
+        working = self._summary.working[self._index].astype(int)
+        columns = {
+            "unit": self._labels[self._index],
+            "time": self._t,
+            "measurement": self._y,
+            "working": working,
+        }
+        return pd.DataFrame(columns | {k: v for k, v in self._columns.items() if k not in columns}, copy=True)
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """One row a unit."""
+        table = self.measurements.iloc[self._first].drop(columns="measurement").set_index("unit")
+        return table.rename(columns={"time": "last_time"}).assign(last_time=self._summary.last)
+
+    def __len__(self) -> int:
+        return self._first.size
+
+    def __repr__(self) -> str:
+        working = self._summary.working.sum()
+        outcome = f"{working} working, {len(self) - working} failed"
+        return f"Paths of {len(self)} units with {self._t.size} measurements: {outcome}"
+
+
+def require_paths(paths: Any) -> None:
+    if not isinstance(paths, Paths):
+        raise TypeError(f"paths must be Paths, not {type(paths).__name__}; see degradation.read_paths")
+
+
+def summarise(index: Array, t: Array, y: Array, working: Array) -> Summary:
+    def total(values: Array) -> Array:
+        return np.bincount(index, values)
+
+    last = np.zeros(working.size)
+    np.maximum.at(last, index, t)
+    sum_t, tt, ty = total(t), np.maximum(total(t * t), 1e-300), total(t * y)
+    # The parts of 1 and of y that a slope cannot absorb. Residuals, not raw sums, so that nothing cancels.
+    one, rest = 1 - t * (sum_t / tt)[index], y - t * (ty / tt)[index]
+    leverage = np.where(total(one * one) > 1e-20, total(one * one), 0)
+    intercept = total(one * rest) / np.where(leverage > 0, leverage, np.inf)
+    scatter = total((rest - intercept[index] * one) ** 2)
+    return Summary(np.bincount(index), last, working, sum_t, tt, ty, total(y), intercept, leverage, scatter)
+
+
+def parameter_names(has_covariate: bool) -> list[str]:
+    return ["alpha0", *["alpha1"] * has_covariate, "beta0", "beta1", "sigma"]

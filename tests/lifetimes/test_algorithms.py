@@ -1,0 +1,149 @@
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import integrate, optimize, stats
+from support import differences, mixed_data
+
+import latentlife as ll
+
+
+def fleet(family, seed=0):
+    return ll.simulate_fleet(
+        family, 3.4, 1 if family == "exponential" else 0.4, n=150, truncated=0.5, seed=seed
+    )
+
+
+@pytest.mark.parametrize(
+    "family, method",
+    [("exponential", m) for m in ("closed-form", "em")]
+    + [("lognormal", m) for m in ("em-taylor", "em-gradient", "plain-newton")]
+    + [("weibull", m) for m in ("em-gradient", "plain-newton", "profile-newton")],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_all_reach_the_same_maximum_and_information(family, method, seed):
+    data = fleet(family, seed)
+    fit, best = ll.fit(data, family, method=method), ll.fit(data, family)
+    assert fit.params.to_numpy() == approx(best.params.to_numpy(), abs=1e-6)
+    assert fit.cov.to_numpy() == approx(best.cov.to_numpy(), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "family, method, covariates, truncated",
+    [
+        ("exponential", "em", [], 0.4),
+        ("lognormal", "em", ["x"], 0),
+        ("lognormal", "em-taylor", [], 0.3),
+        ("weibull", "em-gradient", ["x"], 0.3),
+    ],
+)
+def test_louis_identity_gives_the_observed_information(family, method, covariates, truncated):
+    data = mixed_data(5, truncated=truncated)
+    best = ll.fit(data, family, covariates)
+    fit = ll.fit(data, family, covariates, method, start=best.params * 1.05)
+    observed = -ll.log_likelihood(data, family, fit.params, covariates).hessian
+    assert fit.params.to_numpy() == approx(best.params.to_numpy(), abs=1e-6)
+    assert np.linalg.inv(fit.cov) == approx(observed, rel=1e-5, abs=1e-4)
+
+
+@pytest.mark.parametrize("family, noise", [("lognormal", stats.norm), ("weibull", stats.gumbel_l)])
+def test_the_gradient_step_is_newton_on_q_by_adaptive_integration(family, noise):
+    data, start = ll.Lifetimes([2, 3, 5, 4, 6], [1, 1, 1, 0, 0], [0, 1, 0, 2, 0]), np.array([1.5, 0.5])
+
+    def q(theta):
+        total = noise.logpdf(np.log([2, 3, 5]), *theta).sum() - noise.logsf(np.log([1, 2]), *theta).sum()
+        for y in np.log([4, 6]):
+            area = integrate.fixed_quad(
+                lambda v: noise.logpdf(v, *theta) * noise.pdf(v, *start), y, 6, n=200
+            )[0]
+            total += area / noise.sf(y, *start)
+        return total
+
+    hessian = differences(lambda point: differences(q, point, 1e-4), start, 1e-4)
+    step = ll.fit(data, family, method="em-gradient", start=start).trace.iloc[1, :2]
+    assert step.to_numpy() == approx(start - np.linalg.solve(hessian, differences(q, start)), abs=1e-5)
+
+
+def test_the_taylor_step_solves_each_linearised_equation_with_the_other_parameter_held():
+    data = fleet("lognormal")
+    start, new = ll.fit(data, "lognormal", method="em-taylor").trace.to_numpy()[:2, :2]
+    y, entry = np.log(data.time), np.log(data.entry[data.entry > 0])
+    hidden = stats.truncnorm((y - start[0]) / start[1], np.inf, *start)
+    mean, variance = np.where(data.event, y, hidden.mean()), np.where(data.event, 0, hidden.var())
+
+    def hazard(theta):
+        return theta[1] * stats.norm.pdf(entry, *theta) / stats.norm.sf(entry, *theta)
+
+    def equations(theta):
+        h, (mu, sigma) = hazard(start) + (theta - start) @ differences(hazard, start), theta
+        return np.sum(mean - mu) - sigma * h.sum(), np.sum(
+            (mean - mu) ** 2 + variance - sigma**2
+        ) - sigma * h @ (entry - mu)
+
+    mu = optimize.fsolve(lambda m: equations(np.array([m[0], start[1]]))[0], start[0])[0]
+    assert new[0] == approx(mu, abs=1e-7)
+    sigma = optimize.fsolve(lambda s: equations(np.array([start[0], s[0]]))[1], start[1])[0]
+    assert new[1] == approx(sigma, abs=1e-7)
+
+
+def test_the_profile_derivative_restores_quadratic_convergence(transformers):
+    plain, profile = (ll.fit(transformers, "weibull", method=m) for m in ("plain-newton", "profile-newton"))
+    assert profile.iterations < plain.iterations / 2
+
+
+@pytest.mark.parametrize("method", ["plain-newton", "em-gradient"])
+def test_divergence_is_a_result_with_its_trace(transformers, method):
+    with pytest.warns(ll.LatentlifeWarning, match="did not converge"):
+        fit = ll.fit(transformers, "lognormal", method=method)
+    assert not fit.converged and fit.se.isna().all() and "sigma" in fit.reason
+    assert fit.trace.iloc[0, :2].tolist() == approx(
+        [np.log(transformers.time).mean(), np.log(transformers.time).std(ddof=1)]
+    )
+    assert "Did not converge" in repr(fit)
+    with pytest.raises(ValueError, match="default method"):
+        fit.quantile(0.5)
+
+
+def test_stopping_short_is_not_silent(transformers):
+    with pytest.warns(ll.LatentlifeWarning, match="standard errors from the maximum"):
+        ll.fit(transformers, "lognormal", method="em-taylor", tol=1e-3)
+
+
+def test_squarem_saves_steps_and_keeps_climbing(motorettes):
+    plain, fast = (ll.fit(motorettes, "lognormal", ["x"], "em", accelerate=a) for a in (False, True))
+    assert fast.params.to_numpy() == approx(plain.params.to_numpy(), abs=1e-6)
+    assert fast.evaluations < plain.evaluations / 2
+    assert fast.trace["loglik"].diff().min() > -1e-10
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_repaired_mcem_keeps_its_tolerance(seed):
+    data = mixed_data(seed)
+    fit = ll.fit(data, "exponential", method="mcem-repaired", seed=seed, tol=2e-3)
+    assert fit.params["intercept"] == approx(ll.fit(data, "exponential").params["intercept"], abs=4e-3)
+    assert fit.trace["draws"].iloc[-1] > 100
+
+
+def test_fixed_mcem_wanders_by_its_stated_error():
+    data = ll.Lifetimes.from_intervals([0, 3], [1, 3], count=[34, 66])
+    with pytest.warns(ll.LatentlifeWarning, match="did not converge"):
+        trace = ll.fit(data, "exponential", method="mcem", seed=1, tol=1e-14, max_iter=2000).trace[5:]
+    assert trace["intercept"].std() == approx(trace["mc_error"].mean(), rel=0.1)
+    assert trace["intercept"].mean() == approx(ll.fit(data, "exponential").params["intercept"], abs=5e-4)
+    twice = [ll.fit(data, "exponential", method="mcem", seed=s).trace for s in (3, np.random.default_rng(3))]
+    assert twice[0].equals(twice[1])
+
+
+def test_ils_claims_no_standard_errors(motorettes):
+    fit = ll.fit(motorettes, "lognormal", ["x"], "ils")
+    assert fit.converged and fit.se.isna().all() and "not maximum likelihood" in repr(fit)
+
+
+def test_a_method_that_does_not_apply_names_those_that_do(transformers):
+    with pytest.raises(ValueError, match="these do: newton, em-taylor, em-gradient, plain-newton"):
+        ll.fit(transformers, "lognormal", method="ils")
+
+
+@pytest.mark.parametrize("start", [[0, 5], [9, 0.05], [-3, 0.3]])
+@pytest.mark.parametrize("family", ["weibull", "lognormal"])
+def test_the_default_method_survives_bad_starts(transformers, family, start):
+    assert ll.fit(transformers, family, start=start).loglik == approx(ll.fit(transformers, family).loglik)

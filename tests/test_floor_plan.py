@@ -1,0 +1,56 @@
+"""Imports run one way: the builder → what notebooks use → the two models → reading → the core."""
+
+import ast
+from importlib.util import resolve_name
+
+import pytest
+from support import ROOT
+
+LIBRARY = ROOT / "lib" / "latentlife"
+BELOW = {
+    "_core": set(),
+    "_reading": {"_core"},
+    "_lifetimes": {"_core", "_reading"},
+    "degradation": {"_core", "_reading"},
+    "course": {"_core", "_reading", "_lifetimes", "degradation", "front door"},
+    "course._build": {"_core", "_reading", "_lifetimes", "degradation", "front door", "course"},
+}
+
+
+def layer(module):
+    inside = f"{module.removeprefix('latentlife.')}."
+    return max((name for name in BELOW if inside.startswith(f"{name}.")), key=len, default="front door")
+
+
+def layers_imported(source, package):
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            names += [f"{base}.{alias.name}" for alias in node.names]
+    return {layer(name) for name in names if name.split(".")[0] == "latentlife"}
+
+
+@pytest.mark.parametrize("name", BELOW)
+def test_a_layer_imports_only_from_below(name):
+    packages = {
+        path: ".".join(path.parent.relative_to(LIBRARY.parent).parts) for path in LIBRARY.rglob("*.py")
+    }
+    found = {
+        str(path.relative_to(LIBRARY)): layers_imported(path.read_text(), package) - BELOW[name] - {name}
+        for path, package in packages.items()
+        if layer(package) == name
+    }
+    assert found and {path: wrong for path, wrong in found.items() if wrong} == {}
+
+
+def test_nothing_lies_outside_the_layers():
+    outside = [p for p in LIBRARY.rglob("*.py") if p.relative_to(LIBRARY).parts[0] not in BELOW]
+    assert sorted(path.name for path in outside) == ["__init__.py", "__main__.py"]
+
+
+def test_every_form_of_import_is_seen():
+    source = "def f():\n    from .._lifetimes.data import x\nfrom .. import fit\nimport latentlife.course._build.cli"
+    assert layers_imported(source, "latentlife.degradation") == {"_lifetimes", "front door", "course._build"}
