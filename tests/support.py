@@ -11,7 +11,7 @@ import latentlife as ll
 
 ROOT = Path(__file__).parents[1]
 DATA, HARD, BUILD = ROOT / "data", ROOT / "tests" / "hard", ROOT / "build"
-MASTERS = sorted((ROOT / "notebooks").glob("0*.py"))
+MASTERS = sorted((ROOT / "notebooks").glob("[0-9]*.py"))
 FAMILIES = ["exponential", "weibull", "lognormal"]
 
 

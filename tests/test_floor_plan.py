@@ -52,5 +52,5 @@ def test_nothing_lies_outside_the_layers():
 
 
 def test_every_form_of_import_is_seen():
-    source = "def f():\n    from .._lifetimes.data import x\nfrom .. import fit\nimport latentlife.course._build.cli"
+    source = "if x: from .._lifetimes import y\nfrom .. import fit\nimport latentlife.course._build"
     assert layers_imported(source, "latentlife.degradation") == {"_lifetimes", "front door", "course._build"}

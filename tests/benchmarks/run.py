@@ -10,8 +10,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
-import tracemalloc
 import warnings
 from functools import partial
 from pathlib import Path
@@ -20,34 +18,13 @@ import lifelines
 import numpy as np
 import pandas as pd
 import surpyval
+from timing import best_time, peak_memory, report
 
 import latentlife as ll
 from latentlife import degradation
 
 ROOT = Path(__file__).parents[2]
 TRUTHS = {"weibull": (np.log(35), 1 / 3), "lognormal": (3.5, 0.5)}
-
-
-def best_time(work, repeats):
-    """The shortest of several runs after one to warm up, and the result."""
-    times = []
-    for _ in range(repeats + 1):
-        began = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - began)
-    return min(times[1:] or times), result
-
-
-def peak_memory(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-def report(label, figures, target, met):
-    print(f"{label:<34}{figures:<72}{target:<16}{'met' if met else 'MISSED'}", flush=True)
 
 
 def fleet(family, n):

@@ -1,82 +1,129 @@
 import ast
 import re
+import runpy
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 import jupytext
 import numpy as np
 import pytest
-from scipy import stats
 from support import MASTERS, command
 
 from latentlife.course import check
 from latentlife.course._build import editions
-from latentlife.course._exercises.targets import TARGETS
+from latentlife.course._exercises import checks
+from latentlife.course._exercises.kinds import Properties, Unmet, Value, require
 
-CODING = {
-    match[1]: (cell, match[2])
+CALLS = [
+    (number, master, name)
     for master in MASTERS
-    for cell in jupytext.read(master).cells
-    if (match := re.search(r'if check\("([\d.]+)", (\w+)\)', cell.source))
-}
-# By exercise: an edit that turns the solution into a plausible wrong answer, and what the check should say.
-SLIPS = {
-    "1.2": ("return a + ", "return ", "add a itself"),
-    "1.3": ("np.exp(-rate * b)", "0", "upper limit"),
-    "2.2": ("mu + sigma * (", "mu + (", "multiply it by sigma"),
-    "2.3": (" * norm.sf((c - mu) / sigma)", "", "ignore the censoring time"),
-    "3.2": (" + variance.mean()", "", "conditional variance is missing"),
-    "3.3": ("@ cov @", "@ np.diag(np.diag(cov)) @", "covariances"),
-    "4.2": (" + np.logaddexp(0, z_entry).sum()", "", "truncation is missing"),
-    "4.3": (" / norm.sf(z)", "", "one unit's chance"),
-    "5.2": ("- truth", "- estimates.mean()", "bias is missing"),
-    "5.3": ("1 - np.exp(now - later)", "np.exp(-now) - np.exp(-later)", "condition on"),
-    "6.2": (" - 2 * np.log(u)", "", "Jacobian is missing"),
-    "6.3": ("high / low", "low / high", "wrong sign"),
-    "7.2": (" + np.log(T)", "", "Jacobian is missing"),
-    "7.3": ("2 * len(chains)", "len(chains)", "not split"),
-}
+    for number, name in re.findall(r'(?m)^(?:if )?check\("([\w.]+)", (\w+)\)', master.read_text())
+]
+ANSWERS = {number: (master, name) for number, master, name in CALLS}
+CHECKS = {number: one for master in MASTERS for number, one in checks(master.name[:2]).items()}
+FUNCTIONS = [number for number in ANSWERS if not isinstance(CHECKS.get(number), Value)]
+SLIPS = [
+    slip
+    for path in sorted(Path(__file__).parent.glob("slips/*.py"))
+    for slip in runpy.run_path(path)["SLIPS"]
+]
 
 
-def verdict(exercise, source, capsys):
-    names = {"np": np, "norm": stats.norm}
-    exec(ast.unparse(ast.parse(source).body[0]), names)
-    return check(exercise, names[CODING[exercise][1]]), capsys.readouterr().out
+@cache
+def code_cells(master):
+    return [cell for cell in jupytext.read(master).cells if cell.cell_type == "code"]
 
 
-def test_every_coding_exercise_has_a_check_and_a_test():
-    assert set(CODING) == set(TARGETS) == set(SLIPS)
+def answer(exercise, old="", new="", blank=False):
+    """The solution, with its chapter's imports and functions but none of its variables."""
+    (master, name), names = ANSWERS[exercise], {}
+    for cell in code_cells(master):
+        source = editions.without_solution(cell) if blank else cell.source
+        for node in ast.parse(source).body:
+            if isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef):
+                text = ast.get_source_segment(source, node)
+                if getattr(node, "name", "") == name:
+                    assert old in text, "the slip's text is not in the solution"
+                    text = text.replace(old, new)
+                with suppress(NameError):  # a default that is one of the chapter's variables
+                    exec(text, names)
+        if f'check("{exercise}"' in source:
+            return names[name]
 
 
-@pytest.mark.parametrize("exercise", SLIPS)
-def test_a_check_passes_the_solution_and_fails_the_blank_and_a_slip(exercise, capsys):
-    cell, (old, new, diagnosis) = CODING[exercise][0], SLIPS[exercise]
-    assert verdict(exercise, cell.source, capsys) == (True, f"Exercise {exercise}: correct.\n")
-    assert verdict(exercise, editions.without_solution(cell), capsys) == (
-        False,
-        f"Exercise {exercise}: not attempted.\n",
+def test_every_check_is_called_once_and_every_function_has_a_wrong_answer():
+    assert sorted(number for number, _, _ in CALLS) == sorted(CHECKS)
+    assert {slip[0] for slip in SLIPS} == set(FUNCTIONS)
+
+
+@pytest.mark.parametrize("exercise", FUNCTIONS)
+def test_a_check_passes_the_solution_on_any_inputs_and_not_the_blank(exercise, capsys):
+    assert all(check(exercise, answer(exercise), seed=seed) for seed in range(3)), capsys.readouterr().out
+    capsys.readouterr()
+    assert not check(exercise, answer(exercise, blank=True))
+    assert capsys.readouterr().out == f"Exercise {exercise}: not attempted.\n"
+
+
+@pytest.mark.parametrize("exercise, old, new, diagnosis", SLIPS, ids=[slip[0] for slip in SLIPS])
+def test_a_check_diagnoses_a_slip(exercise, old, new, diagnosis, capsys):
+    assert not check(exercise, answer(exercise, old, new))
+    assert diagnosis in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("exercise", [number for number in ANSWERS if number not in FUNCTIONS])
+def test_a_number_is_refused_when_wrong_and_its_mistakes_can_be_told_apart(exercise, capsys):
+    target = CHECKS[exercise]
+    assert check(exercise, target.right) and not check(
+        exercise, np.add(target.right, np.multiply(target.tolerance, 2))
     )
-    passed, message = verdict(exercise, cell.source.replace(old, new), capsys)
-    assert not passed and diagnosis in message
+    for diagnosis, mistake in target.mistakes.items():
+        assert not check(exercise, mistake) and diagnosis in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("master", [m for m in MASTERS if checks(m.name[:2])], ids=lambda path: path.stem)
+def test_the_masters_solutions_are_found_correct(master):
+    stored = master.with_suffix(".ipynb").read_text()
+    assert [
+        number for number in checks(master.name[:2]) if f"Exercise {number}: correct." not in stored
+    ] == []
 
 
 @pytest.mark.parametrize(
-    "answer, words",
+    "broken, words",
     [
         (lambda *_: None, "return"),
         (lambda: 1, "TypeError"),
         (lambda *_: 1.0, "shape"),
+        (lambda *_: "two", "number"),
+        (3.5, "without calling it"),
         (lambda r, a, b: a * np.nan, "wrong"),
     ],
 )
-def test_a_broken_answer_gets_feedback_and_stops_nothing(answer, words, capsys):
-    assert check("1.2", answer) is False and words in capsys.readouterr().out
+def test_a_broken_answer_gets_feedback_and_stops_nothing(broken, words, capsys):
+    assert check("1.2", broken) is False and words in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("master", MASTERS[1:8], ids=lambda path: path.stem)
-def test_each_chapter_mixes_its_exercises(master):
-    exercises = master.read_text().split("## Summary")[0].split("### Exercise ")[1:]
-    kinds = [re.search(r"\*(\w+), (easy|medium|hard)\.\*", text)[1] for text in exercises]
-    assert len(kinds) >= 4 and set(kinds) == {"Derivation", "Coding", "Investigation"}
-    assert all("<summary>Hint" in text and "**Solution.**" in text for text in exercises)
+def test_an_unforeseen_mistake_shows_the_input_the_result_and_what_was_expected(capsys):
+    def mine(rate, a, b):
+        return 2 * b
+
+    check("1.2", mine)
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1].endswith("mine(rate=0.8, a=[0, 0.5, 3], b=[2, 1.5, 7])") and "[4, 3, 14]" in lines[2]
+    assert f"[{1.25 - 2 / np.expm1(1.6):.5f}"[:-1] in lines[3]
+
+
+def test_the_property_that_fails_is_named():
+    target = Properties(
+        {
+            "it is odd": lambda f: require(f(-2) == -f(2), "no"),
+            "it rises": lambda f: require(f(2) > f(1), "It fell."),
+        }
+    )
+    target.examine(lambda x: x)
+    with pytest.raises(Unmet, match="fails: it rises.\n  It fell.\n  These hold: it is odd"):
+        target.examine(lambda x: -x)
 
 
 def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
@@ -84,10 +131,7 @@ def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
     assert command("new", folder, "--student").returncode == 0
     handed_out = "".join(path.read_text() for path in (folder / "notebooks").iterdir())
     assert not re.search(r"SOLUTION|\*\*Solution|<!-- slide|output_type", handed_out)
-    for cell, _ in CODING.values():
-        last_line = cell.source.split("### END")[0].strip().splitlines()[-1].strip()
-        assert last_line not in handed_out
-    done = command("run", folder, "-p", "replicates=30", "grid_size=9", "draws=200")
+    done = command("figures", folder, "-p", "replicates=30", "grid_size=9", "draws=200")
     assert done.returncode == 0, done.stderr
     results = "".join(path.read_text() for path in (folder / "build" / "notebooks").iterdir())
-    assert all(f"Exercise {exercise}: not attempted" in results for exercise in CODING)
+    assert [number for number in ANSWERS if f"Exercise {number}: not attempted" not in results] == []

@@ -1,6 +1,5 @@
 """A chapter's figures and tables: shown in the notebook, saved for reports, and recorded for the book."""
 
-import base64
 import json
 import re
 import warnings
@@ -13,49 +12,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .._core.errors import LatentlifeWarning
-from . import _ledger, _tables
+from . import _display, _ledger, _sliders, _tables
 from ._files import write
 from ._tables import Digits, safe_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-WIDTH = 6.3  # inches: a 16 cm column
-PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito
-STYLE: dict[Any, Any] = {
-    "figure.figsize": (WIDTH, 3.3),
-    "figure.constrained_layout.use": True,
-    "font.size": 10.5,
-    "axes.titlesize": 10.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "axes.prop_cycle": f"cycler(color={[colour[1:] for colour in PALETTE]})",
-    "legend.frameon": False,
-    "legend.fontsize": 9.5,
-    "lines.linewidth": 2,
-    "lines.markersize": 5,
-    "pdf.fonttype": 42,
-}
 FOLD_BEYOND = 16  # rows
 MARKS = {_ledger.EXPLAINED: "†", _ledger.UNEXPLAINED: "‡"}
-
-
-def _display(bundle: dict[str, Any], **options: Any) -> None:
-    from IPython.display import display
-
-    display(bundle, raw=True, **options)
-
-
-def _show_png(figure: "Figure", description: str) -> bytes:
-    import matplotlib.pyplot as plt
-
-    buffer = BytesIO()
-    figure.savefig(buffer, format="png", dpi=180, metadata={"Software": None})
-    plt.close(figure)
-    bundle = {"image/png": base64.b64encode(buffer.getvalue()).decode(), "text/plain": description}
-    _display(bundle, metadata={"image/png": {"width": 720}})
-    return buffer.getvalue()
 
 
 class Chapter:
@@ -76,7 +41,7 @@ class Chapter:
         self._number, self._output, self._data = number, Path(output_dir), Path(data_dir)
         self._record: dict[str, dict[str, Any]] = {"figures": {}, "tables": {}, "ledger": {}}
         self._write_record()
-        mpl.rcParams.update(STYLE)
+        mpl.rcParams.update(_display.STYLE)
         warnings.simplefilter("always", LatentlifeWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}")
 
@@ -93,18 +58,20 @@ class Chapter:
 
     def say(self, text: str) -> None:
         """Show a paragraph of plain text."""
-        _display({"text/html": f"<p>{safe_html(text)}</p>", "text/plain": text})
+        _display.show({"text/html": f"<p>{safe_html(text)}</p>", "text/plain": text})
 
     def figure(self, figure: "Figure", name: str, caption: str) -> None:
         """Show the figure with its caption, and save it as PDF and PNG at the column width."""
         name, buffer = f"{self._number}_{name}", BytesIO()
-        figure.set_figwidth(WIDTH)
+        figure.set_figwidth(_display.WIDTH)
         figure.savefig(
             buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None}
         )
         write(self._output / f"figures/{name}.pdf", buffer.getvalue())
-        write(self._output / f"figures/{name}.png", _show_png(figure, caption))
-        _display({"text/html": f'<p class="caption"><i>{safe_html(caption)}</i></p>', "text/plain": name})
+        write(self._output / f"figures/{name}.png", _display.show_png(figure, caption))
+        _display.show(
+            {"text/html": f'<p class="caption"><i>{safe_html(caption)}</i></p>', "text/plain": name}
+        )
         self._record["figures"][name] = {"caption": caption}
         self._write_record()
 
@@ -127,19 +94,11 @@ class Chapter:
             table = f"<details><summary>Show the table</summary>{table}</details>"
         if show:
             page = f'<p class="caption"><i>{safe_html(caption)}</i></p>{table}'
-            _display({"text/html": page, "text/plain": f"{caption}\n{text.to_string(index=False)}"})
+            _display.show({"text/html": page, "text/plain": f"{caption}\n{text.to_string(index=False)}"})
 
     def slider(self, draw: Callable[..., "Figure"], **ranges: tuple[float, float, float]) -> None:
         """Sliders for the arguments of `draw`, each given as (low, high, step), if the notebook is live."""
-        if not self.live:
-            self.say(f"In JupyterLab this cell lets you vary {' and '.join(ranges)} in the figure above.")
-            return
-        import ipywidgets
-
-        def redraw(**values: float) -> None:
-            _show_png(draw(**values), "The figure at the sliders' setting")
-
-        ipywidgets.interact(redraw, **ranges)
+        _sliders.slider(self, draw, ranges)
 
     def published(self, source: str, table: str) -> pd.DataFrame:
         """One of a source's printed tables, from data/published."""

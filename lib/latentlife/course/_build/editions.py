@@ -56,11 +56,12 @@ def student_notebook(master: NotebookNode) -> NotebookNode:
     notebook.cells = [
         cell
         for before, cell in zip([None, *notebook.cells], notebook.cells)
-        if not (before and is_coding(before) and cell.cell_type == "markdown" and has_solution(cell))
+        if "master-only" not in cell.metadata.get("tags", [])
+        and not (before and is_coding(before) and cell.cell_type == "markdown" and has_solution(cell))
     ]
     for cell in notebook.cells:
         cell.source = SLIDE.sub("", without_solution(cell))
-        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
     return notebook

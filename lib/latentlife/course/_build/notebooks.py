@@ -149,7 +149,7 @@ def execute(stem: Path, notebook: NotebookNode, parameters: Mapping[str, Any]) -
         raise CourseError(f"{stem.name} failed: {error}") from None
     executed.metadata = notebook.metadata
     for cell in executed.cells:
-        cell.metadata = {key: cell.metadata[key] for key in ("tags", "slideshow") if cell.metadata.get(key)}
+        cell.metadata = {key: cell.metadata[key] for key in ("tags", "slideshow", "jupyter") if cell.metadata.get(key)}
         if cell.cell_type == "code":
             cell.outputs = _joined_streams(cell.outputs)
     return unpaired(executed)

@@ -1,55 +1,51 @@
-"""Instant feedback on the coding exercises."""
+"""Instant feedback on the exercises. `kinds` has the ways of checking; each chapter has a module."""
 
-from collections.abc import Callable
-from copy import deepcopy
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import numpy as np
 
-from .targets import TARGETS
+from .kinds import Check, Unmet
 
 
-def check(exercise: str, answer: Callable[..., Any]) -> bool:
+def checks(chapter: str, seed: int = 0) -> dict[str, Check]:
+    """A chapter's checks by exercise; empty if it has none."""
+    name = f"chapter_{chapter.zfill(2)}"
+    if name not in {module.name for module in iter_modules(__path__)}:
+        return {}
+    return import_module(f"{__name__}.{name}").checks(np.random.default_rng(seed))
+
+
+def check(exercise: str, answer: Any, *, seed: int = 0) -> bool:
     """Try `answer` on inputs that the notebook does not show, print the verdict, and return True if right.
+
+    `answer` is a function, or a number where the exercise asks for one. Another `seed` gives other inputs.
 
     >>> from latentlife.course import check
     >>> check("1.2", lambda rate, a, b: (a + b) / 2)
     Exercise 1.2: not yet. That is the midpoint, but the density is higher at the start of the window.
     False
     """
-    if exercise not in TARGETS:
-        raise ValueError(f"there is no check for exercise {exercise!r}; there are {', '.join(TARGETS)}")
-    verdict = _verdict(exercise, answer)
+    known = checks(str(exercise).partition(".")[0], seed)
+    if exercise not in known:
+        others = f"; its chapter has {', '.join(known)}" if known else ""
+        raise ValueError(f"there is no check for exercise {exercise!r}{others}")
+    verdict = _verdict(known[exercise], answer)
     print(f"Exercise {exercise}: {verdict}")
     return verdict == "correct."
 
 
-def _verdict(exercise: str, answer: Callable[..., Any]) -> str:
-    target = TARGETS[exercise]
+def _verdict(target: Check, answer: Any) -> str:
+    if answer is None:
+        return "not attempted."
     try:
         with np.errstate(all="ignore"):
-            returned = [answer(*deepcopy(case)) for case in target.cases]
-        if any(value is None for value in returned):
-            return "not yet. Your function returns nothing; is `return` missing?"
-        found = [np.asarray(value, dtype=float) for value in returned]
+            target.examine(answer)
     except NotImplementedError:
         return "not attempted."
+    except Unmet as fault:
+        return f"not yet. {fault}"
     except Exception as error:  # whatever the student's code raises is feedback, not a reason to stop
         return f"not yet. Your function raised {type(error).__name__}: {error}"
-
-    def agrees(reference: Callable[..., Any]) -> bool:
-        for value, case in zip(found, target.cases):
-            gap = value - reference(*case)
-            if not np.allclose(gap - gap.mean() * target.up_to_a_constant, 0, atol=1e-6):
-                return False
-        return True
-
-    expected = np.asarray(target.right(*target.cases[0]))
-    if found[0].shape != expected.shape:
-        return f"not yet. The result should have shape {expected.shape}, and yours has {found[0].shape}."
-    if agrees(target.right):
-        return "correct."
-    for mistake, wrong in target.mistakes.items():
-        if agrees(wrong):
-            return f"not yet. {mistake}"
-    return "not yet. The values are wrong. Does your function use only its arguments? Try the hint."
+    return "correct."
