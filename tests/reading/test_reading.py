@@ -2,6 +2,7 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import latentlife as ll
@@ -199,3 +200,9 @@ def test_paths_share_the_reader(save):
         degradation.read_paths(save("unit,time,measurement,status\n1,2,0.5,1\n"))
     with pytest.raises(ll.DataError, match="row 3, column 'working'"):
         degradation.read_paths(save("unit,time,measurement,working\n1,2,0.5,1\n1,4,1.5,0\n"))
+
+
+def test_a_frame_is_read_as_its_file_is(save):
+    path = save(events("Failed", "running"))
+    assert columns(ll.read_lifetimes(pd.read_csv(path))) == EXPECTED
+    assert columns(ll.read_lifetimes(pd.read_csv(path, index_col="Hours"))) == EXPECTED

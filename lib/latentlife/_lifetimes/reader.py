@@ -1,14 +1,13 @@
 """Read a file of lifetimes."""
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from .._core.errors import DataError
 from .._reading.names import TIME_UNITS
-from .._reading.table import Table
+from .._reading.table import Source, Table
 from .._reading.values import plain
 from .data import Lifetimes
 
@@ -45,7 +44,7 @@ _PERHAPS = {"count": ("n", "number", "units", "weight", "weights"), "entry": ("e
 
 
 def read_lifetimes(
-    path: str | PathLike[str],
+    path: Source,
     *,
     columns: Mapping[str, str | None] | None = None,
     failed: Any = None,

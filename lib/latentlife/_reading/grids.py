@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from .._core.errors import DataError, warn
 
 SIZE_LIMIT = 100_000_000  # bytes; for a workbook, after unpacking
@@ -124,3 +126,11 @@ def _cell(cell: Any, formula: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return "" if value is None else str(value).strip()
+
+
+def frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
+    """The header, then the rows, numbered by position."""
+    named = frame.reset_index([name for name in frame.index.names if name and name not in frame])
+    yield -1, [str(name) for name in named.columns]
+    for position, row in enumerate(named.astype(object).where(named.notna(), "").to_numpy()):
+        yield position, [float(v) if type(v) in (int, float) else str(v).strip() for v in row]

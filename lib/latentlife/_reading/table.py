@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from .grids import Cell, Row
 
 HEADER_WITHIN = 100  # rows
 Synonyms = Mapping[str, Sequence[str]]
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
 def _key(header: Cell) -> str:
@@ -30,7 +31,7 @@ class Table:
 
     def __init__(
         self,
-        path: str | PathLike[str],
+        source: Source,
         synonyms: Synonyms,
         columns: Mapping[str, str | None] | None = None,
         *,
@@ -39,7 +40,8 @@ class Table:
         encoding: str | None = None,
         sheet: str | None = None,
     ) -> None:
-        self.file, self.chosen, self.decimal = Path(path).name, dict(columns or {}), decimal
+        self.file = "the DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
+        self.chosen, self.decimal = dict(columns or {}), decimal
         if unknown := set(self.chosen) - set(synonyms):
             raise ValueError(f"`columns` has no role {sorted(unknown)}; the roles are {list(synonyms)}")
         if decimal not in (None, ".", ",") or (delimiter is not None and len(delimiter) != 1):
@@ -48,11 +50,13 @@ class Table:
         self.notes: list[str] = []
         self.roles: dict[str, str] = {}
         self.doubts: dict[str, str] = {}
-        raw = grids.load(Path(path))
         self.delimiter: str | None = None
-        rows = (
-            self._worksheet(raw, sheet) if raw.startswith(b"PK\3\4") else self._text(raw, encoding, delimiter)
-        )
+        if isinstance(source, pd.DataFrame):
+            rows: Iterable[Row] = grids.frame_rows(source)
+        elif (raw := grids.load(Path(source))).startswith(b"PK\3\4"):
+            rows = self._worksheet(raw, sheet)
+        else:
+            rows = self._text(raw, encoding, delimiter)
         self._take([row for row in rows if any(cell != "" for cell in row[1])])
         self.origin = Origin(self.file, self.rows, self.roles, self.notes, self.doubts)
 
@@ -175,10 +179,24 @@ class Table:
 
     def numbers(self, role: str) -> Array:
         """A role's column as floats, NaN where blank."""
-        parsed = self._parse(self.roles[role])
+        return self.numbers_in(self.roles[role])
+
+    def numbers_in(self, header: str) -> Array:
+        parsed = self._parse(header)
         bad = np.array([value is None for value in parsed])
-        self.origin.refuse(bad, "this is not a number", {role: self.cells[self.roles[role]]})
+        self.origin.refuse(bad, "this is not a number", {header: self.cells[header]})
         return np.array(parsed, dtype=float)
+
+    def holds_numbers(self, header: str) -> bool:
+        return None not in self._parse(header)
+
+    def labels(self, header: str) -> Array:
+        """A column as text, None where empty."""
+        return np.array([values.as_text(cell) or None for cell in self.cells[header]], dtype=object)
+
+    @property
+    def headers(self) -> list[str]:
+        return list(self.cells)
 
     def _parse(self, header: str) -> list[float | None]:
         column = self.cells[header]
