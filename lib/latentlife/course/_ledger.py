@@ -1,5 +1,7 @@
 """The replication ledger: one rule turns a printed number and ours into a verdict."""
 
+import re
+from collections.abc import Mapping
 from decimal import Decimal
 from math import sqrt
 from pathlib import Path
@@ -39,6 +41,13 @@ def verdict(printed: str, ours: float, allowed: float, simulated: bool, with_cau
     if agrees(ours):
         return WITHIN_ERROR if simulated else REPRODUCED
     return EXPLAINED if agrees(with_cause) else UNEXPLAINED
+
+
+def note_for(note: str | Mapping[str, str], quantity: str) -> str:
+    """One note for a whole table, or the first whose key, a regular expression, is found in `quantity`."""
+    if isinstance(note, str):
+        return note
+    return next((text for pattern, text in note.items() if re.search(pattern, quantity)), "")
 
 
 def like_printed(value: float, printed: str) -> str:
