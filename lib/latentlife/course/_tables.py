@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from html import escape
+from itertools import groupby
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,6 +15,19 @@ Digits = int | str | Mapping[Any, int | str]
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "η": "eta", "λ": "lambda", "μ": "mu"}
 _SYMBOLS = _GREEK | {
     "σ": "sigma",
+    "κ": "kappa",
+    "π": "pi",
+    "ρ": "rho",
+    "τ": "tau",
+    "θ": "theta",
+    "γ": "gamma",
+    "ℓ": "ell",
+    "≤": "le",
+    "≥": "ge",
+    "≈": "approx",
+    "∞": "infty",
+    "√": "surd",
+    "→": "rightarrow",
     "χ": "chi",
     "Δ": "Delta",
     "±": "pm",
@@ -36,18 +50,39 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
     if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
         return frame
     names = [name or " " * level for level, name in enumerate(frame.index.names)]
-    return frame.reset_index(names=names, allow_duplicates=True)
+    level = frame.columns.nlevels - 1  # under a grouped header, the labels' names go in its last row
+    return frame.reset_index(names=names, allow_duplicates=True, col_level=level)
 
 
 def formatted(frame: pd.DataFrame, digits: Digits) -> pd.DataFrame:
     """Every cell as text. `digits` is a number of decimals or a format, for all columns or by column."""
     table, labels = flat(frame), len(flat(frame).columns) - len(frame.columns)
-    columns = []
+    columns, repeated = [], True
     for position, (name, values) in enumerate(table.items()):
-        style = "g" if position < labels else digits.get(name, 3) if isinstance(digits, Mapping) else digits
-        text = pd.Series([_cell(value, style) for value in values], name=str(name), dtype=object)
-        columns.append(text.mask(text == text.shift(), "") if position == 0 and labels > 1 else text)
+        style = "g" if position < labels else _style(name, digits)
+        heading = tuple(map(str, name)) if table.columns.nlevels > 1 else str(name)
+        text = pd.Series([_cell(value, style) for value in values], name=heading, dtype=object)
+        repeated = (text == text.shift()) & repeated  # a label is written once for its block of rows
+        columns.append(text.mask(repeated, "") if position < labels - 1 else text)
     return pd.concat(columns, axis=1)
+
+
+def _style(column: Any, digits: Digits) -> int | str:
+    """Under a grouped header, `digits` may name the whole column or any part of its heading."""
+    if not isinstance(digits, Mapping):
+        return digits
+    names = [column, *reversed(column)] if isinstance(column, tuple) else [column]
+    return next((digits[name] for name in names if name in digits), 3)
+
+
+def _header(text: pd.DataFrame) -> tuple[list[list[tuple[str, int]]], list[str]]:
+    """The rows of groups, each group with the number of columns that it spans; then the columns' names."""
+    headings = [name if isinstance(name, tuple) else (name,) for name in text.columns]
+    groups = [
+        [(above[-1], len(list(members))) for above, members in groupby(name[:depth] for name in headings)]
+        for depth in range(1, text.columns.nlevels)
+    ]
+    return groups, [name[-1] for name in headings]
 
 
 def _cell(value: Any, style: int | str) -> str:
@@ -78,7 +113,14 @@ def to_html(text: pd.DataFrame) -> str:
         return f"<tr>{''.join(parts)}</tr>"
 
     body = "\n".join(row("td", cells) for cells in text.to_numpy())
-    return f"<table><thead>{row('th', text.columns)}</thead><tbody>\n{body}\n</tbody></table>"
+
+    def group(name: str, span: int) -> str:
+        tag = "th" if name.strip() else "td"
+        return f'<{tag} colspan="{span}" style="text-align:center">{safe_html(name)}</{tag}>'
+
+    groups, names = _header(text)
+    head = "".join(f"<tr>{''.join(group(*one) for one in line)}</tr>" for line in groups) + row("th", names)
+    return f"<table><thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
 
 
 def to_csv(frame: pd.DataFrame) -> str:
@@ -88,7 +130,10 @@ def to_csv(frame: pd.DataFrame) -> str:
         risky = isinstance(value, str) and re.match(r"\s*[=+\-@]", value)
         return f"'{value}" if risky and not re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", value) else value
 
-    table = flat(frame).map(inert).rename(columns=inert)
+    table = flat(frame)
+    if table.columns.nlevels > 1:  # one header row, which every program reads
+        table = table.set_axis([" ".join(map(str, name)).strip() for name in table.columns], axis=1)
+    table = table.map(inert).rename(columns=inert)
     return table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
@@ -103,7 +148,21 @@ def _latex_text(text: str) -> str:
 def to_latex(text: pd.DataFrame) -> str:
     """A bare tabular that needs no package."""
     sides = "".join("r" if _is_numeric(column) else "l" for _, column in text.items())
-    head, *body = (" & ".join(map(_latex_text, cells)) + r" \\" for cells in [text.columns, *text.to_numpy()])
+    groups, names = _header(text)
+    spans = (
+        [rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(name)}}}" for name, span in line] for line in groups
+    )
+    head = [" & ".join(cells) + r" \\" for cells in [*spans, map(_latex_text, names)]]
+    body = [" & ".join(map(_latex_text, cells)) + r" \\" for cells in text.to_numpy()]
     return "\n".join(
-        [rf"\begin{{tabular}}{{{sides}}}", r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
+        [
+            rf"\begin{{tabular}}{{{sides}}}",
+            r"\hline",
+            *head,
+            r"\hline",
+            *body,
+            r"\hline",
+            r"\end{tabular}",
+            "",
+        ]
     )

@@ -1,1 +1,13 @@
 """What the `latentlife` command runs. No notebook imports from here."""
+
+import sys
+
+
+def import_nbformat() -> None:
+    """Three seconds sooner: jsonschema would compile a grammar for web addresses, which no notebook needs."""
+    if "rfc3987_syntax" not in sys.modules:
+        sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+        try:
+            import nbformat  # noqa: F401
+        finally:
+            del sys.modules["rfc3987_syntax"]

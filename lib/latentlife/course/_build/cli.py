@@ -1,93 +1,153 @@
-"""The `latentlife` command. The Makefile calls it too."""
+"""The `latentlife` command. The Makefile calls it too. What is slow to import waits until it is needed."""
 
 import argparse
+import signal
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..._core.families import FAMILIES
-from ..._lifetimes.reader import SYNONYMS
-from . import editions
-from . import runner
-from .book import build_book
+from . import import_nbformat, report_command
+from .arguments import MANY, Parser, pair
 from .errors import CourseError
-from . import report_command
-from .arguments import MANY, pair
-from .slides import build_slides
 
 BUILDS = {
     "run": "run the notebooks and build everything",
     "figures": "run the notebooks for their figures and tables",
     "slides": "build the slides",
     "book": "build the book",
-    "refresh": "execute afresh and store the outputs in the paired .ipynb files",
 }
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="latentlife", description="A course on lifetimes that were never fully seen."
-    )
+def _parser() -> Parser:
+    parser = Parser(prog="latentlife", description="A course on lifetimes that were never fully seen.")
+    parser.add_argument("--version", action="version", version=f"latentlife {version('latentlife')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
+    def on_course(name: str, purpose: str, action: Any, *, selects: bool = True) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        command.set_defaults(action=action)
+        command.add_argument("folder", type=Path, metavar="DIR", nargs="?", help="the course; default: here")
+        if selects:
+            command.add_argument("-c", "--chapter", help="only these, such as 03", **MANY)
+            command.add_argument("--source", help="only these replications, such as qu-2016", **MANY)
+        return command
+
     new = commands.add_parser("new", help="lay out the course in a new folder")
+    new.set_defaults(action=_new)
     new.add_argument("folder", type=Path, metavar="DIR")
     new.add_argument("--student", action="store_true", help="without solutions")
 
-    for name, purpose in (BUILDS | {"student": "write the student edition to DIR/build/student"}).items():
-        command = commands.add_parser(name, help=purpose, description=purpose)
-        command.add_argument("folder", type=Path, metavar="DIR", nargs="?", default=Path())
-        if name != "student":
-            command.add_argument("-c", "--chapter", help="only these, such as 03", **MANY)
-        if name not in ("student", "refresh"):
-            command.add_argument(
-                "-p", "--parameter", type=pair, metavar="NAME=VALUE", help="such as seed=7", **MANY
-            )
+    for name, purpose in BUILDS.items():
+        command = on_course(name, purpose, _build)
+        command.add_argument("-p", "--parameter", type=pair, metavar="NAME=VALUE", help="such as seed=7", **MANY)
+
+    refresh = on_course("refresh", "execute afresh and store the outputs in the paired .ipynb files", _refresh)
+    refresh.add_argument("--keep", choices=["py", "ipynb"], help="where a pair differs, whose cells to keep")
+    on_course("student", "write the student edition to DIR/build/student", _student, selects=False)
 
     report = commands.add_parser("report", help="analyse a file of your own", allow_abbrev=False)
+    report.set_defaults(action=report_command.run)
     report_command.add_arguments(report)
     return parser
 
 
+def _course(options: argparse.Namespace) -> Path:
+    return (options.folder or Path()).resolve()
+
+
+def _near(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _say_what_was_left_out(course: Path) -> None:
+    from .contents import strangers
+
+    if left_out := strangers(course):
+        print("Left out, because the course does not use them:", *left_out, sep="\n  ")
+
+
+def _new(options: argparse.Namespace) -> None:
+    from . import editions, notebooks
+
+    editions.new(options.folder, options.student)
+    _say_what_was_left_out(notebooks.master())
+    print(f"The course is in {options.folder}; its README says how to start")
+
+
+def _student(options: argparse.Namespace) -> None:
+    from . import editions
+
+    folder = editions.student_edition(_course(options))
+    _say_what_was_left_out(_course(options))
+    print(f"The student edition is in {_near(folder)}")
+
+
+def _refresh(options: argparse.Namespace) -> None:
+    from . import notebooks, pairs, runner
+
+    course = _course(options)
+    stems = notebooks.selected(course, options.chapter, options.source)
+    for stem in stems if options.keep else ():
+        if saved := pairs.resolve(stem, options.keep):
+            print(f"The version that was replaced is in {_near(saved)}")
+    runner.refresh(course, stems)
+    print(f"The executed notebooks are in {_near(course / 'notebooks')}")
+
+
 def _build(options: argparse.Namespace) -> None:
-    course = options.folder.resolve()
-    build = runner.run(course, options.chapter, dict(options.parameter))
-    results = {
-        "figures": build / "figures",
-        "tables": build / "tables",
-        "executed notebooks": build / "notebooks",
-    }
+    from . import notebooks, runner
+
+    course = _course(options)
+    stems = notebooks.selected(course, options.chapter, options.source)
+    stems = stems if options.command == "slides" else runner.with_companions(course, stems)
+    build = runner.run(course, stems, dict(options.parameter), frames=options.command != "figures")
+    results = {"figures": build / "figures", "tables": build / "tables"}
+    if sources := [stem.name for stem in stems if notebooks.is_replication(stem)]:
+        results["the sources' own"] = build / "sources" / (sources[0] if len(sources) == 1 else "")
+    results["executed notebooks"] = build / "notebooks"
     if options.command in ("run", "slides"):
-        results["slides"] = build_slides(course, build)
+        results["slides"] = runner.unless_current(_slides, course, build, "slides")
     if options.command in ("run", "book"):
-        results["book"] = build_book(course, build)
+        results["book"] = runner.unless_current(_book, course, build, "book")
     print("The results are in:")
     for name, path in results.items():
-        print(f"  {name:<19}{path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path}")
+        print(f"  {name:<19}{_near(path)}")
+
+
+def _slides(course: Path, build: Path) -> Path:
+    from .slides import build_slides
+
+    return build_slides(course, build)
+
+
+def _book(course: Path, build: Path) -> Path:
+    from .book import build_book
+
+    return build_book(course, build)
+
+
+def _interrupt(number: int, _: Any) -> None:
+    for name in signal.SIGINT, signal.SIGTERM:  # a second signal must not cut the tidying short
+        signal.signal(name, signal.SIG_IGN)
+    raise KeyboardInterrupt(number)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    options = _parser().parse(sys.argv[1:] if arguments is None else arguments)
+    for name in signal.SIGINT, signal.SIGTERM:
+        signal.signal(name, _interrupt)
     try:
-        if options.command == "new":
-            editions.new(options.folder, options.student)
-            print(f"The course is in {options.folder}; its README says how to start")
-        elif options.command == "student":
-            print(f"The student edition is in {editions.student_edition(options.folder)}")
-        elif options.command == "refresh":
-            runner.refresh(options.folder.resolve(), options.chapter)
-            print(f"The executed notebooks are in {options.folder / 'notebooks'}")
-        elif options.command == "report":
-            report_command.run(options)
-        else:
-            _build(options)
+        import_nbformat()
+        options.action(options)
     except (CourseError, ValueError, OSError) as error:
         message = (
             f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
         )
         print(f"latentlife: {message}", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        return 130
+    except KeyboardInterrupt as stop:
+        print("latentlife: stopped", file=sys.stderr)
+        return 128 + (stop.args[0] if stop.args else signal.SIGINT)
     return 0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from . import notebooks
+from . import contents, notebooks, pairs
 from .errors import CourseError
 from .._files import read_json, write
 
@@ -17,9 +17,11 @@ _SOLUTION = re.compile(rf"^( *)[^\n]*{_BEGIN}.*?{_END}[^\n]*", re.DOTALL | re.MU
 _WRITTEN = ".as-written.json"
 _README = """# latentlife
 
-Open the notebooks in order, starting with `00_start_here`:
+Start JupyterLab in this folder, so that it sees `data/` and `docs/` too:
 
-    jupyter lab notebooks
+    jupyter lab
+
+Then open the notebooks in order, beginning with `notebooks/00_start_here.ipynb`.
 
 `latentlife run .` runs them all and puts the book, figures and tables in `build/`.
 `data/README.md` gives each data set's origin and terms.
@@ -68,13 +70,12 @@ def student_notebook(master: NotebookNode) -> NotebookNode:
 
 
 def _files(course: Path, student: bool) -> dict[str, bytes]:
-    """In the order of writing: each .py after its .ipynb, since JupyterLab wants it to be the newer."""
+    """In the order of writing."""
     stems = notebooks.chapters(course)
-    paths = [path for folder in ("data", "docs") for path in sorted((course / folder).rglob("*"))]
-    paths += [] if student else [stem.with_suffix(suffix) for stem in stems for suffix in (".ipynb", ".py")]
-    files = {path.relative_to(course).as_posix(): path.read_bytes() for path in paths if path.is_file()}
+    paths = contents.supporting_files(course, stems) if student else contents.master_files(course)
+    files = {path.relative_to(course).as_posix(): path.read_bytes() for path in paths}
     for stem in stems if student else ():
-        files[f"notebooks/{stem.name}.ipynb"] = notebooks.dumps(student_notebook(notebooks.load(stem)))
+        files[f"notebooks/{stem.name}.ipynb"] = notebooks.dumps(student_notebook(pairs.load(stem)))
     return files | {"README.md": _README.encode()}
 
 
@@ -89,20 +90,19 @@ def student_edition(course: Path) -> Path:
     """Write or update build/student, unless somebody has worked in it."""
     folder, files = course / "build" / "student", _files(course, student=True)
     written = read_json(folder / _WRITTEN)
-    present = {name: (folder / name).read_bytes() for name in files if (folder / name).is_file()}
-    edited = [
-        n
-        for n, now in present.items()
-        if now != files[n] and hashlib.sha256(now).hexdigest() != written.get(n)
-    ]
-    if edited:
+    present = {name: (folder / name).read_bytes() for name in {*files, *written} if (folder / name).is_file()}
+    untouched = {name for name, now in present.items() if _checksum(now) == written.get(name)}
+    if edited := [n for n in files if n in present and n not in untouched and present[n] != files[n]]:
         raise CourseError(
             f"{folder} holds somebody's work in {', '.join(edited)}; move it away first. Nothing was changed"
         )
+    for name in untouched - set(files):  # handed out before, and no longer
+        (folder / name).unlink()
     for name, content in files.items():
         write(folder / name, content)
-    write(
-        folder / _WRITTEN,
-        json.dumps({name: hashlib.sha256(content).hexdigest() for name, content in files.items()}),
-    )
+    write(folder / _WRITTEN, json.dumps({name: _checksum(content) for name, content in files.items()}))
     return folder
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,155 +1,207 @@
-"""Run the chapters that are out of date, then gather their figures, tables and ledger rows."""
+"""Run the notebooks that are out of date, then gather their figures, tables and ledger rows."""
 
-import hashlib
+import ast
 import json
-import os
+import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property, partial
 from importlib.metadata import version
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from nbformat import NotebookNode
 
-from . import notebooks
 from .. import _ledger, _tables
+from .._files import csv_files, digest, read_json, write
+from .._saver import RECORD, empty_record
+from . import contents, notebooks, pairs
 from .errors import CourseError
-from .._files import read_json, write
+from .kernels import Kernels
 
 SUFFIXES = {"figures": (".pdf", ".png"), "tables": (".csv", ".tex")}
+LIBRARY = Path(__file__).parents[2]
+Records = dict[str, dict[str, Any]]
 
 
-def digest(paths: Iterable[Path], *extras: Any) -> str:
-    total = hashlib.sha256(repr(extras).encode())
-    for path in sorted(paths):
-        total.update(path.read_bytes() if path.is_file() else b"missing")
-    return total.hexdigest()
+@cache
+def _software() -> str:
+    """All that a notebook's results depend on, beyond its own cells and data."""
+    files = [p for p in LIBRARY.rglob("*.py") if not {"master", "_build"} & set(p.relative_to(LIBRARY).parts)]
+    packages = [version(name) for name in ("numpy", "scipy", "pandas", "matplotlib")]
+    return digest([*files, Path(__file__).with_name("kernels.py")], packages)
+
+
+def executed_copy(stem: Path, build: Path) -> Path:
+    return build / "notebooks" / ("sources" if notebooks.is_replication(stem) else "") / f"{stem.name}.ipynb"
+
+
+def _stamp(stem: Path, build: Path) -> Path:
+    return build / "records" / f"{stem.name}.stamp.json"
+
+
+def _made(stem: Path, build: Path, record: dict[str, Any]) -> list[Path]:
+    return [executed_copy(stem, build), *(build / path for path in record["files"])]
 
 
 class Job:
-    """One chapter with its parameters. A stamp holds digests of what went in and what came out."""
+    """One notebook with its parameters. Its stamp holds what it made, and digests of what went in and out."""
 
-    def __init__(self, stem: Path, build: Path, overrides: Mapping[str, str]) -> None:
-        self.stem, self.build, self.notebook = stem, build, notebooks.load(stem)
-        known = notebooks.defaults(self.notebook)
-        self.overrides = {
-            k: notebooks.typed(k, text, known[k]) for k, text in overrides.items() if k in known
-        }
+    def __init__(self, stem: Path, build: Path, overrides: Mapping[str, str], frames: bool) -> None:
+        self.stem, self.build, self.frames = stem, build, frames
+        self.stamp = read_json(_stamp(stem, build))
+        # Parsing every notebook would be most of a build that has nothing to do.
+        self.read = self.stamp.get("read", {})
+        if self.read.get("files") != (files := digest(contents.pair(stem), _software())):
+            cells = [(cell.cell_type, cell.source, cell.metadata.get("tags"), cell.metadata.get("jupyter")) for cell in self.notebook.cells]
+            self.read = {"files": files, "cells": digest([], cells), "defaults": repr(notebooks.defaults(self.notebook))}
+        known = ast.literal_eval(self.read["defaults"])
+        self.overrides = {k: notebooks.typed(k, text, known[k]) for k, text in overrides.items() if k in known}
         if (stem.parent / known.get("output_dir", build)).resolve() != build.resolve():
             self.overrides["output_dir"] = str(build)  # the book is made from what is saved there
         self.parameters = known | self.overrides
-        self.executed = build / "notebooks" / f"{stem.name}.ipynb"
-        self.stamp = build / "records" / f"{stem.name}.stamp.json"
+        self.inputs = digest(self._data_files(), self.read["cells"], self.parameters, _software())
 
-    def _inputs(self) -> str:
-        library = Path(__file__).parents[2]
-        files = [path for path in library.rglob("*.py") if "master" not in path.relative_to(library).parts]
-        for named in (
-            self.stem.parent / v for k, v in self.parameters.items() if k.startswith("data_") and v
-        ):
-            files += named.rglob("*.csv") if named.is_dir() else [named]
-        packages = [version(name) for name in ("numpy", "scipy", "pandas", "matplotlib")]
-        return digest(files, notebooks.inputs(self.notebook), self.parameters, packages)
+    @cached_property
+    def notebook(self) -> NotebookNode:
+        return pairs.load(self.stem)
 
-    def _outputs(self) -> str:
-        path = self.build / "records" / f"{self.stem.name[:2]}.json"
-        record = read_json(path)
-        made = [
-            self.build / kind / f"{n}{s}"
-            for kind in SUFFIXES
-            for n in record.get(kind, ())
-            for s in SUFFIXES[kind]
-        ]
-        return digest([self.executed, path, *made])
+    def _data_files(self) -> list[Path]:
+        named = [self.stem.parent / v for k, v in self.parameters.items() if k.startswith("data_") and v]
+        return [file for path in named for file in (path.rglob("*.csv") if path.is_dir() else [path])]
 
     def is_current(self) -> bool:
-        stamp = read_json(self.stamp)
-        return stamp.get("inputs") == self._inputs() and stamp.get("outputs") == self._outputs()
+        if self.stamp.get("inputs") != self.inputs:
+            return False
+        record = self.stamp["record"]
+        lacks_frames = self.frames and record["sliders"] and not self.stamp["frames"]
+        return not lacks_frames and self.stamp["outputs"] == digest(_made(self.stem, self.build, record))
 
-    def run(self) -> float:
-        began, inputs = time.perf_counter(), self._inputs()
-        self.stamp.unlink(missing_ok=True)
-        write(self.executed, notebooks.dumps(notebooks.execute(self.stem, self.notebook, self.overrides)))
-        write(
-            self.stamp,
-            json.dumps({"inputs": inputs, "outputs": self._outputs(), "parameters": self.parameters}),
-        )
-        return time.perf_counter() - began
+    def save_stamp(self, **changes: Any) -> None:
+        self.stamp |= changes | {"read": self.read}
+        write(_stamp(self.stem, self.build), json.dumps(self.stamp))
+
+    def run(self, kernels: Kernels) -> str:
+        """The stamp changes only on success, so a failure or a run by hand takes nothing from the ledger."""
+        began = time.perf_counter()
+        with tempfile.TemporaryDirectory() as scratch:
+            environment = {RECORD: f"{scratch}/record.json"} | ({"LATENTLIFE_FRAMES": "1"} if self.frames else {})
+            executed = kernels.execute(self.stem, self.notebook, self.overrides, environment)
+            record = empty_record() | read_json(Path(environment[RECORD]))
+        write(executed_copy(self.stem, self.build), notebooks.dumps(executed))
+        outputs = digest(_made(self.stem, self.build, record))
+        self.save_stamp(inputs=self.inputs, outputs=outputs, parameters=self.parameters, record=record, frames=self.frames)
+        return f"{self.stem.name} ({time.perf_counter() - began:.0f} s)"
+
+
+def with_companions(course: Path, stems: list[Path]) -> list[Path]:
+    """Add the replications that save comparisons among these chapters' tables."""
+    asked = [f'chapter="{stem.name[:2]}"' for stem in stems if not notebooks.is_replication(stem)]
+    others = [stem for stem in contents.replications(course) if stem not in stems]
+    return stems + [stem for stem in others if any(text in contents.code_and_prose(stem)[0] for text in asked)]
 
 
 def run(
-    course: Path, wanted: Sequence[str] = (), overrides: Mapping[str, str] | None = None, force: bool = False
+    course: Path,
+    stems: Sequence[Path],
+    overrides: Mapping[str, str] | None = None,
+    *,
+    force: bool = False,
+    frames: bool = True,
 ) -> Path:
-    """Bring the chapters up to date, and return the folder of results."""
+    """Bring these notebooks up to date, and return the folder of results. `frames`: for moving figures."""
     # A path on the command line is relative to where the user stands, not to the notebook.
     places = ("output_dir", "data_dir", "data_file")
     overrides = {k: str(Path(v).resolve()) if k in places else v for k, v in (overrides or {}).items()}
     build = Path(overrides.get("output_dir", course / "build"))
-    jobs = [Job(stem, build, overrides) for stem in notebooks.chapters(course, wanted)]
+    jobs = [Job(stem, build, overrides, frames) for stem in stems]
     known = sorted({name for job in jobs for name in job.parameters})
     if unknown := sorted(set(overrides) - set(known)):
         raise CourseError(f"unknown parameter {', '.join(unknown)}; the parameters are {', '.join(known)}")
     stale = [job for job in jobs if force or not job.is_current()]
     print(f"{len(stale)} notebook(s) to run, {len(jobs) - len(stale)} up to date", flush=True)
-    if stale:
-        _run_all(stale)
-    _gather(course, build)
+    for job in (job for job in jobs if job not in stale):
+        job.save_stamp()
+    kernels = Kernels()
+    for number, done in enumerate(kernels.side_by_side([partial(job.run, kernels) for job in stale]), start=1):
+        print(f"[{number}/{len(stale)}] {done}", flush=True)
+    _gather(course, build, [stem.name for stem in stems])
     return build
 
 
-def _run_all(jobs: list[Job]) -> None:
-    # Processes, not threads: papermill changes the working directory.
-    with ProcessPoolExecutor(min(len(jobs), os.cpu_count() or 1, 4), get_context("spawn")) as pool:
-        running = {pool.submit(job.run): job for job in jobs}
-        try:
-            for done, future in enumerate(as_completed(running), start=1):
-                print(
-                    f"[{done}/{len(jobs)}] {running[future].stem.name} ({future.result():.0f} s)", flush=True
-                )
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-def refresh(course: Path, wanted: Sequence[str]) -> None:
+def refresh(course: Path, stems: Sequence[Path]) -> None:
     """Execute afresh, and store the outputs in the paired .ipynb files."""
-    stems = notebooks.chapters(course, wanted)
-    before = [notebooks.inputs(notebooks.load(stem)) for stem in stems]
-    build = run(course, wanted, force=True)
-    for stem, started_from in zip(stems, before):
-        source, executed = notebooks.load(stem), notebooks.read(build / "notebooks" / f"{stem.name}.ipynb")
-        if notebooks.inputs(source) != started_from:
+    build = run(course, stems, force=True)
+    for stem in stems:
+        executed = notebooks.read(executed_copy(stem, build))
+        executed.cells = [c for c in executed.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+        if notebooks.inputs(pairs.load(stem)) != notebooks.inputs(executed):
             raise CourseError(f"{stem.name} was edited while it ran; refresh again")
-        executed.metadata = source.metadata
-        executed.metadata.get("jupytext", {}).pop("text_representation", None)
-        write(stem.with_suffix(".ipynb"), notebooks.dumps(executed))
-        if stem.with_suffix(".py").exists():  # JupyterLab refuses a pair whose .ipynb is the newer
-            stem.with_suffix(".py").touch()
+        pairs.store(stem, executed)
 
 
-def records(course: Path, build: Path) -> dict[str, dict[str, Any]]:
-    """By notebook: what each finished chapter made, and with which parameters."""
-    found: dict[str, dict[str, Any]] = {}
-    for stem in notebooks.chapters(course):
-        if stamp := read_json(build / "records" / f"{stem.name}.stamp.json"):
-            record = read_json(build / "records" / f"{stem.name[:2]}.json")
-            found[stem.name] = {"figures": {}, "tables": {}, "ledger": {}} | record | stamp
+def records(course: Path, build: Path) -> Records:
+    """By notebook: what each finished one made, and with which parameters. A replication has a "source"."""
+    found = {}
+    for stem in notebooks.selected(course):
+        stamp = read_json(_stamp(stem, build))
+        if "record" in stamp and all(path.is_file() for path in _made(stem, build, stamp["record"])):
+            found[stem.name] = stamp["record"] | {
+                "parameters": stamp["parameters"],
+                "outputs": stamp["outputs"],
+                "source": stem.name if notebooks.is_replication(stem) else None,
+                "executed": executed_copy(stem, build),
+            }
     return found
 
 
-def index(made: dict[str, dict[str, Any]]) -> pd.DataFrame:
+def _listed(made: Records) -> pd.DataFrame:
     rows = []
     for notebook, record in made.items():
         settings = " ".join(f"{k}={v!r}" for k, v in record["parameters"].items() if not k.endswith("_dir"))
-        for kind in SUFFIXES:
-            rows += [
-                [name, kind[:-1], item["caption"], notebook, settings] for name, item in record[kind].items()
-            ]
-    return pd.DataFrame(rows, columns=["name", "kind", "caption", "notebook", "parameters"])
+        for kind, suffixes in SUFFIXES.items():
+            for name, item in record[kind].items():
+                files = " ".join(name + suffix for suffix in suffixes)
+                rows.append([name, kind[:-1], item["caption"], notebook, settings, item.get("printed_as"), files])
+    return pd.DataFrame(rows, columns=["name", "kind", "caption", "notebook", "parameters", "printed_as", "files"])
 
 
-def _gather(course: Path, build: Path) -> None:
+def index(made: Records) -> pd.DataFrame:
+    """What is in build/figures and build/tables."""
+    items = _listed(made)
+    return items[items["printed_as"].isna()].drop(columns=["printed_as", "files"]).reset_index(drop=True)
+
+
+def _gather(course: Path, build: Path, asked_for: Sequence[str]) -> None:
     made = records(course, build)
-    write(build / "figures" / "index.csv", _tables.to_csv(index(made)))
-    write(build / "tables" / "ledger.csv", _tables.to_csv(_ledger.assemble(list(made.values()))))
+    tables = {"figures/index.csv": index(made), "tables/ledger.csv": _ledger.assemble(list(made.values()))}
+    for source, items in _listed(made).dropna().groupby("notebook"):
+        columns = ["printed_as", "name", "kind", "files", "caption", "parameters"]
+        tables[f"sources/{source}/index.csv"] = items[columns].reset_index(drop=True)
+    for path, table in tables.items():
+        for name, text in csv_files(path, _tables.to_csv(table)).items():
+            write(build / name, text)
+
+    others = [stem for stem in notebooks.selected(course) if stem.name not in asked_for]
+    if missing := [stem.name for stem in others if stem.name not in made]:
+        print(f"Not built, and so not in the index, the ledger or the book: {', '.join(missing)}")
+    for stem in (stem for stem in others if stem.name in made):
+        if made[stem.name]["outputs"] != digest(_made(stem, build, made[stem.name])):
+            print(f"The files of {stem.name} have changed since it was built; run it again to match the index")
+
+
+def unless_current(make: Callable[[Path, Path], Path], course: Path, build: Path, name: str) -> Path:
+    """Build the site in build/`name`, unless nothing that goes into it or lies in it has changed."""
+    folder, stamp = build / name, build / "records" / f"{name}.site.json"
+    sources = [*Path(__file__).parent.rglob("*.*"), *course.glob("docs/*"), *course.glob("data/README.md")]
+    sources = [path for path in sources if path.suffix != ".pyc"] + list(build.glob("records/*.stamp.json"))
+    inputs = digest(sources, _software(), sorted(build.glob("slides/*.html")) if name != "slides" else ())
+
+    def state() -> dict[str, str]:
+        return {"inputs": inputs, "outputs": digest(folder.rglob("*"))}
+
+    if read_json(stamp) != state():
+        make(course, build)
+        write(stamp, json.dumps(state()))
+    return folder / "index.html"

@@ -1,0 +1,156 @@
+"""Execute a notebook under papermill, in a kernel that can be stopped at once with all that it started."""
+
+import logging
+import os
+import re
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import psutil
+from nbformat import NotebookNode
+
+from . import notebooks
+from .errors import CourseError, NotebookFailed
+
+T = TypeVar("T")
+STARTS = 3  # a kernel dies at its start if another program takes one of its ports first
+COMMAND = [
+    *(sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"),
+    "--HistoryManager.enabled=False",
+    # Matplotlib's remarks on its cache are about this machine, and do not belong in a notebook's output.
+    "--IPKernelApp.exec_lines=__import__('logging').getLogger('matplotlib').setLevel('ERROR')",
+]
+
+
+class Kernels:
+    """The kernels of one command. Notebooks run in threads, since the work is done in other processes."""
+
+    def __init__(self) -> None:
+        self._processes: list[psutil.Process] = []
+        self._stopped = threading.Event()
+
+    def side_by_side(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+        """Results as they come. The first failure or interruption ends every task."""
+        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+        try:
+            for future in as_completed([pool.submit(task) for task in tasks]):
+                yield future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            self._stop()
+            pool.shutdown()
+
+    def _stop(self) -> None:
+        self._stopped.set()
+        family = []
+        for process in self._processes:
+            with suppress(psutil.Error):
+                family += [*process.children(recursive=True), process]
+        # Asking first lets joblib's helper tidy its shared memory.
+        for end in psutil.Process.terminate, psutil.Process.kill:
+            for process in family:
+                with suppress(psutil.Error):
+                    end(process)
+            family = psutil.wait_procs(family, timeout=1)[1]
+
+    def execute(
+        self,
+        stem: Path,
+        notebook: NotebookNode,
+        parameters: Mapping[str, Any],
+        environment: Mapping[str, str] | None = None,
+    ) -> NotebookNode:
+        """Run in the notebook's folder. The result is unpaired and free of timestamps."""
+        import papermill
+
+        if unknown := set(parameters) - set(notebooks.defaults(notebook)):
+            raise CourseError(f"{stem.name} has no parameter {', '.join(sorted(unknown))}")
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        for remaining in reversed(range(STARTS)):
+            with tempfile.TemporaryDirectory() as scratch, Path(scratch, "errors").open("w+") as errors:
+                # Notebooks run side by side, so more threads would only compete.
+                env = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "IPYTHONDIR": scratch, **(environment or {})}
+                try:
+                    executed = papermill.execute_notebook(
+                        notebooks.unpaired(notebook),
+                        None,
+                        dict(parameters),
+                        kernel_name="python3",
+                        language="python",
+                        progress_bar=False,
+                        kernel_manager_class=self._manager(cwd=str(stem.parent), env=env, stderr=errors),
+                    )
+                    return _tidied(executed, notebook)
+                except papermill.PapermillExecutionError as error:
+                    raise _failure(stem, notebook, error, bool(parameters)) from None
+                except RuntimeError as error:
+                    if not (remaining and "kernel_info" in str(error)) or self._stopped.is_set():
+                        errors.seek(0)
+                        raise CourseError(f"{stem.name} failed: {error}\n{errors.read()[-2000:]}".strip()) from None
+        raise AssertionError("the last start returns or raises")
+
+    def _manager(self, **launch: Any) -> type:
+        """Starts this interpreter, whatever other kernels the user has installed."""
+        from jupyter_client import AsyncKernelManager
+        from jupyter_client.kernelspec import KernelSpec
+
+        kernels = self
+
+        class Manager(AsyncKernelManager):
+            kernel_spec = KernelSpec(argv=COMMAND, language="python")
+
+            async def start_kernel(self, **_: Any) -> None:  # type: ignore[override]
+                await super().start_kernel(**launch)
+                kernels._processes.append(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
+                if kernels._stopped.is_set():
+                    kernels._stop()
+
+        return Manager
+
+
+def execute(stem: Path, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
+    """One notebook by itself."""
+    kernels = Kernels()
+    (executed,) = kernels.side_by_side([lambda: kernels.execute(stem, notebook, parameters)])
+    return executed
+
+
+def _failure(stem: Path, notebook: NotebookNode, error: Any, injected: bool) -> NotebookFailed:
+    traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback[1:] or error.traceback))
+    sources = [cell.source for cell in notebook.cells]
+    number = error.cell_index + (not injected)  # counted from 1, without papermill's injected cell
+    place = f"cell {number}"
+    if line := re.search(r"Cell In\[\d+\], line (\d+)", traceback):
+        place += f", line {line[1]}"
+        script = stem.with_suffix(".py")
+        text = script.read_text(encoding="utf-8") if script.exists() else ""
+        if sources.count(error.source) == 1 and error.source in text:
+            above = text[: text.index(error.source)].count("\n")
+            place += f" ({script.name}:{above + int(line[1])})"
+    return NotebookFailed(f"{stem.name} failed in {place}:\n\n{traceback.strip()}", error.ename, error.evalue)
+
+
+def _tidied(executed: NotebookNode, original: NotebookNode) -> NotebookNode:
+    executed.metadata = original.metadata
+    for cell in executed.cells:
+        cell.metadata = {key: cell.metadata[key] for key in ("tags", "slideshow", "jupyter") if cell.metadata.get(key)}
+        if cell.cell_type == "code":
+            cell.outputs = _joined_streams(cell.outputs)
+    return notebooks.unpaired(executed)
+
+
+def _joined_streams(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Where the kernel splits printed text depends on timing."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if joined and output.output_type == "stream" and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
