@@ -20,10 +20,17 @@
 # A hundred bulbs are switched on, and nobody looks at them for a while. When someone does, some are already
 # dark. The rest are watched until they fail. How long does a bulb last?
 #
-# **Time:** 45 minutes. After this chapter you can
+# **Time:** two sittings of 50 minutes; the second begins at "How sure?". The exercises take about two hours
+# more.
 #
-# - derive the EM algorithm for a censored sample, and say why it never lowers the likelihood;
-# - predict how fast it converges, and get a standard error from it;
+# **Needs:** chapter 00, with its refreshers on information, conditional means, Jensen's inequality, Bayes'
+# rule and simulation; integration by parts.
+#
+# After this chapter you can
+#
+# - derive an EM algorithm, whether what is hidden is a lifetime or a label, and test it;
+# - say why it never lowers the likelihood;
+# - get a standard error from it, and predict how fast it converges;
 # - replace its E-step by simulation, and stop the result soundly.
 #
 # The example comes from a lecture by Vats (2020).
@@ -54,24 +61,28 @@ rng = np.random.default_rng(seed)
 # The lifetimes are exponential with an unknown rate $\lambda$, so their density is $\lambda e^{-\lambda t}$
 # and their mean $1/\lambda$. Watching begins at age $c$. Of the $n$ bulbs, $m$ have failed by then: they are
 # **left-censored**. The other $n - m$ lifetimes are seen, and add up to $t_+$.
-#
-# The data are the lecture's own simulated sample, drawn with $\lambda = 0.45$. That lets us draw what was
-# hidden.
+
+
+# %%
+def observe(lives, c):
+    """If we start watching at age c: the number of early failures, and the others' total life."""
+    return np.sum(lives <= c), lives[lives > c].sum()
+
+
+# %% [markdown]
+# The data are the lecture's own simulated sample, drawn with $\lambda = 0.45$.
 
 # %%
 lives = pd.read_csv(f"{data_dir}/bulbs.csv")["lifetime"].to_numpy()
 true_rate, n, c = 0.45, len(lives), 1.0
-
-
-def observe(lives, c):
-    """What we know if we start watching at age c: the number m of early failures, and the others' total life."""
-    return np.sum(lives <= c), lives[lives > c].sum()
-
-
 m, total = observe(lives, c)
 print(f"n = {n}, m = {m}, total life of the other {n - m} = {total:.5f}")
 
-# %%
+# %% [markdown]
+# Those three numbers are all that an estimator may use. But since the sample is simulated, we can draw what
+# was hidden.
+
+# %% jupyter={"source_hidden": true}
 ordered = np.sort(lives)
 fig, ax = plt.subplots()
 ax.axvspan(0, c, color="C4", alpha=0.15)
@@ -82,9 +93,7 @@ ax.legend(loc="lower right")
 chapter.figure(fig, "bulbs", "The simulated bulbs. Nobody was watching in the shaded period.")
 
 # %% [markdown]
-# <!-- slide: Some bulbs failed before anyone looked
-# @figure bulbs
-# -->
+# The hidden lives are not a random few. They are the shortest.
 #
 # ## The cost of dropping the early failures
 #
@@ -97,7 +106,36 @@ chapter.figure(fig, "bulbs", "The simulated bulbs. Nobody was watching in the sh
 #
 # $$\ell(\lambda) = m \log(1 - e^{-\lambda c}) + (n - m) \log \lambda - \lambda t_+.$$
 #
-# Setting its derivative to zero gives no formula for $\lambda$, so for now we let SciPy search.
+# <!-- slide: Some bulbs failed before anyone looked
+# @figure bulbs
+# Of $n$ bulbs, $m$ are dark at age $c$. The others' lives add up to $t_+$.
+# @notes 3
+# Tell the story: exponential lives, and nobody in the room until age c. Point at the shaded band. We can draw
+# the orange lives only because the sample is simulated; the analyst has just n, m and the total.
+# -->
+# <!-- slide: Question: may we just use the bulbs that we saw?
+# With complete data, the estimate of the rate is bulbs over total life.
+#
+# Is $(n - m)/t_+$ too high, too low or about right?
+# @pause
+# **Too low.** Those bulbs all outlived $c$, so their mean life is $c + 1/\lambda$:
+#
+# $$\frac{n - m}{t_+} \to \frac{\lambda}{1 + \lambda c}$$
+# @notes 3
+# Take a vote. Some will say that lack of memory makes it right. It would, had we restarted the clock at c;
+# that is exercise 1.4.
+# -->
+# <!-- slide: The right likelihood keeps the dark bulbs
+# A bulb seen to fail at $t$ contributes $\lambda e^{-\lambda t}$.
+# @pause
+# A bulb found dead contributes $P(T \le c) = 1 - e^{-\lambda c}$.
+# @pause
+# $$\ell(\lambda) = m \log(1 - e^{-\lambda c}) + (n - m) \log \lambda - \lambda t_+$$
+# @pause
+# No formula solves $\ell'(\lambda) = 0$.
+# @notes 2
+# Ask the room for each term before showing it. The first term of the sum is the only obstacle to a formula.
+# -->
 
 
 # %%
@@ -105,27 +143,34 @@ def loglik(rate, m, total, c):
     return m * np.log(1 - np.exp(-rate * c)) + (n - m) * np.log(rate) - rate * total
 
 
+# %% [markdown]
+# Setting its derivative to zero gives no formula for $\lambda$, so for now we let SciPy search.
+
+
+# %%
 def maximise(m, total, c):
-    search = optimize.minimize_scalar(
-        lambda rate: -loglik(rate, m, total, c), bounds=(0.01, 5), options={"xatol": 1e-9}
-    )
-    return search.x
+    def cost(rate):
+        return -loglik(rate, m, total, c)
+
+    return optimize.minimize_scalar(cost, bounds=(0.01, 5), options={"xatol": 1e-9}).x
 
 
+# %%
+mle = maximise(m, total, c)
 print(f"dropping the early failures  {(n - m) / total:.6f}")
-print(f"maximum likelihood           {maximise(m, total, c):.6f}")
+print(f"maximum likelihood           {mle:.6f}")
 
 # %% [markdown]
-# One sample could be luck, so we repeat the experiment many times.
+# The second is much nearer the truth. One sample could be luck, so we repeat the experiment many times.
 
 # %%
-samples = [observe(rng.exponential(1 / true_rate, n), c) for _ in range(replicates)]
-estimates = pd.DataFrame(
-    [[(n - early) / seen, maximise(early, seen, c)] for early, seen in samples],
-    columns=["early failures dropped", "maximum likelihood"],
-)
+rows = []
+for _ in range(replicates):
+    early, seen = observe(rng.exponential(1 / true_rate, n), c)
+    rows.append([(n - early) / seen, maximise(early, seen, c)])
+estimates = pd.DataFrame(rows, columns=["early failures dropped", "maximum likelihood"])
 
-# %%
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
 for name in estimates:
     ax.hist(estimates[name], np.arange(0.2, 0.65, 0.01), alpha=0.75, label=name)
@@ -133,15 +178,13 @@ ax.axvline(true_rate, color="black", ls="--", label="true rate")
 ax.set(xlabel="Estimated rate (per time unit)", ylabel="Simulated samples")
 ax.legend()
 chapter.figure(fig, "dropping", "Two estimators over repeated simulated experiments.")
+
+# %%
 print(estimates.mean().round(3).to_string())
 print(f"predicted when dropping   {true_rate / (1 + true_rate * c):.3f}")
 
 # %% [markdown]
 # Dropping gives an estimate that is precise and wrong, by just the predicted amount.
-#
-# <!-- slide: Dropping them gives a precise, wrong answer
-# @figure dropping
-# -->
 #
 # ## The EM algorithm
 #
@@ -160,140 +203,473 @@ print(f"predicted when dropping   {true_rate / (1 + true_rate * c):.3f}")
 #
 # $$Q(\lambda \mid \lambda_k) = n \log \lambda - \lambda (t_+ + m \bar t_k).$$
 #
-# **M-step.** *Maximise* $Q$ over $\lambda$, by setting $n/\lambda - (t_+ + m \bar t_k)$ to zero:
+# <!-- slide: Dropping them gives a precise, wrong answer
+# @figure dropping
+# @notes 2
+# The wrong estimator has the narrower histogram, and more bulbs would only make it narrower. A small standard
+# error says nothing about bias.
+# -->
+# <!-- slide: If nothing were hidden, the problem would be easy
+# The **complete-data** log-likelihood:
 #
-# $$\lambda_{k+1} = \frac{n}{t_+ + m \bar t_k}.$$
-#
-# <!-- slide: EM: fill in what is missing, then solve the easy problem
-# **E-step:** the mean life of a bulb found dead, at the current guess
-#
+# $$\ell_c(\lambda) = n \log \lambda - \lambda (t_+ + T_1 + \dots + T_m)$$
+# @pause
+# Its maximum is at bulbs over total life.
+# @pause
+# Knowing $\lambda$, we could guess the $T_i$. Knowing the $T_i$, we could find $\lambda$.
+# @notes 2
+# Let the circle sink in. EM breaks it by starting anywhere and going round.
+# -->
+# <!-- slide: E-step: average over what is hidden
+# $$\bar t_k = E[T \mid T \le c] = \frac{\int_0^c t \lambda_k e^{-\lambda_k t} \, dt}{1 - e^{-\lambda_k c}}$$
+# @pause
 # $$\bar t_k = \frac{1}{\lambda_k} - \frac{c}{e^{\lambda_k c} - 1}$$
-#
-# **M-step:** bulbs over total life
-#
+# @pause
+# $$Q(\lambda \mid \lambda_k) = E[\ell_c(\lambda)] = n \log \lambda - \lambda (t_+ + m \bar t_k)$$
+# @notes 4
+# Do the integration by parts on the board. Check a limit: for large c the mean is one over the rate. Stress
+# the two rates in Q: the old one is inside the expectation and is frozen; the other is free.
+# -->
+# <!-- slide: M-step: solve the easy problem
+# $$\frac{\partial Q}{\partial \lambda} = \frac{n}{\lambda} - (t_+ + m \bar t_k) = 0$$
+# @pause
 # $$\lambda_{k+1} = \frac{n}{t_+ + m \bar t_k}$$
+# @pause
+# Bulbs over *expected* total life.
+# @notes 2
+# The usual slip is to differentiate the conditional mean too. It is a number by now.
 # -->
 
 
 # %%
 def early_life(rate, c):
-    return 1 / rate - c / np.expm1(rate * c)
+    return 1 / rate - c / np.expm1(rate * c)  # expm1(x) is exp(x) - 1
 
 
+# %% [markdown]
+# **M-step.** *Maximise* $Q$ over $\lambda$, with $\bar t_k$ held fixed, by setting
+# $n/\lambda - (t_+ + m \bar t_k)$ to zero:
+#
+# $$\lambda_{k+1} = \frac{n}{t_+ + m \bar t_k}.$$
+
+
+# %%
 def em_step(rate, m, total, c):
     imputed = early_life(rate, c)  # E-step
     return n / (total + m * imputed)  # M-step
 
 
-em = ll.iterate(lambda rate: em_step(rate, m, total, c), (n - m) / total, names=["rate"], tol=tol)
-trace = em.trace.assign(loglik=loglik(em.trace["rate"], m, total, c))
+# %% [markdown]
+# That is the whole algorithm. The driver of chapter 00 repeats it.
+
+
+# %%
+def run_em(start, m, total, c, tol):
+    return ll.iterate(lambda rate: em_step(rate, m, total, c), start, names=["rate"], tol=tol)
+
+
+# %%
+trace = run_em((n - m) / total, m, total, c, tol).trace
+trace["loglik"] = loglik(trace["rate"], m, total, c)
 chapter.table(trace, "em_trace", "EM, started from the estimate that drops the early failures.", 6)
 
 # %% [markdown]
 # It reaches SciPy's answer in a few steps, and the log-likelihood never falls. The library has the same
-# algorithm. It reports $\log(1/\lambda)$ as `intercept`, and the rate below it. Bulbs found dead count as
-# failures.
+# algorithm.
 #
 # <!-- slide: A few steps reach the maximum
 # @code em_step
 # @table em_trace
+# @notes 2
+# The start is the wrong estimate of a few minutes ago. Read down the last column: it never falls. Ask whether
+# that is luck.
 # -->
 
 # %%
 bulbs = ll.Lifetimes.from_intervals(lower=np.where(lives <= c, 0, lives), upper=np.maximum(lives, c))
 fit = ll.fit(bulbs, "exponential", method="em")
-assert np.isclose(np.exp(-fit.params["intercept"]), maximise(m, total, c))
+assert np.isclose(np.exp(-fit.params["intercept"]), mle)
 fit
+
+# %% [markdown]
+# It reports $\log(1/\lambda)$ as `intercept`, and the rate below it. Bulbs found dead count as failures.
+#
+# The lecture prints a different estimate, 0.420317. Its code sets $m = 60$, whatever the sample holds, while
+# still using the total life of all the bulbs that outlived $c$. If that is the whole cause, the same slip
+# should give the same number.
+
+# %%
+slipped = run_em(0.3, 60, total, c, tol=1e-9).final[0]
+assert abs(slipped - 0.420317) < 1e-6
+print(f"counting 60 + {n - m} bulbs in a sample of {n}, EM gives {slipped:.6f}")
+
+# %% [markdown]
+# It does. The method is sound, and only the count was off. EM converges just as smoothly on impossible data,
+# so check that your counts add up.
+
+# %% [markdown] tags=["master-only"]
+# [The replication](sources/vats-2020.ipynb) regenerates the lecture's figure and all its numbers.
 
 # %% [markdown]
 # ## Why EM climbs
 #
 # Let $p_\lambda$ be the density of the hidden lifetimes given what we saw. The complete-data likelihood is
 # the observed one times $p_\lambda$, so $\ell(\lambda) = \ell_c(\lambda) - \log p_\lambda$. Subtract the same
-# equation at $\lambda_k$, and take expectations under $p_{\lambda_k}$:
+# equation at $\lambda_k$, and take expectations under $p_{\lambda_k}$. The left side holds nothing hidden, so
+# it stays as it is:
 #
 # $$\ell(\lambda) - \ell(\lambda_k) = Q(\lambda \mid \lambda_k) - Q(\lambda_k \mid \lambda_k) - E\left[\log \frac{p_\lambda}{p_{\lambda_k}}\right].$$
 #
-# By Jensen's inequality the last expectation is at most $\log E[p_\lambda / p_{\lambda_k}] = \log 1 = 0$. So
+# By Jensen's inequality the last expectation is at most
+# $\log E[p_\lambda / p_{\lambda_k}] = \log \int p_\lambda = 0$. So
 #
 # $$\ell(\lambda) \ge \ell(\lambda_k) + Q(\lambda \mid \lambda_k) - Q(\lambda_k \mid \lambda_k),$$
 #
 # with equality at $\lambda = \lambda_k$. In words: $Q$, shifted to touch $\ell$ at the current guess, lies
 # below it everywhere. The M-step goes to the top of that lower bound, where $\ell$ can only be higher still.
 #
-# With $c = 1$ the bound is so tight that you could hardly see the gap. So suppose that we had come much
-# later.
+# <!-- slide: Why it climbs: split the log-likelihood
+# Let $p_\lambda$ be the density of what is hidden, given what we saw.
 #
-# <!-- slide: Shifted Q is a lower bound that touches the log-likelihood
+# $$\ell(\lambda) = \ell_c(\lambda) - \log p_\lambda$$
+# @pause
+# Subtract the same at $\lambda_k$, and average under $p_{\lambda_k}$:
+#
+# $$\ell(\lambda) - \ell(\lambda_k) = Q(\lambda \mid \lambda_k) - Q(\lambda_k \mid \lambda_k) - E\left[\log \frac{p_\lambda}{p_{\lambda_k}}\right]$$
+# @notes 3
+# The first line is joint equals marginal times conditional, in logs. The left side holds nothing hidden, so
+# averaging leaves it alone. All that remains is the sign of the last term.
+# -->
+# <!-- slide: Jensen's inequality gives a lower bound
+# $$E\left[\log \frac{p_\lambda}{p_{\lambda_k}}\right] \le \log E\left[\frac{p_\lambda}{p_{\lambda_k}}\right] = \log \int p_\lambda = 0$$
+# @pause
 # $$\ell(\lambda) \ge \ell(\lambda_k) + Q(\lambda \mid \lambda_k) - Q(\lambda_k \mid \lambda_k)$$
-#
-# - The proof is Jensen's inequality.
-# - Both sides are equal at $\lambda = \lambda_k$.
-# - So whatever raises $Q$ raises $\ell$.
+# @pause
+# The two sides are equal at $\lambda_k$. So whatever raises $Q$ raises $\ell$.
+# @notes 3
+# Sketch the logarithm and a chord to recall Jensen. Point out that nothing in the proof mentions bulbs.
 # -->
 
 
 # %%
-def draw_bound(ax, rate, c):
-    """Draw the log-likelihood and EM's bound at `rate`, and return the next rate."""
-    m, total = observe(lives, c)
-    grid, new = np.linspace(0.1, 0.8, 200), em_step(rate, m, total, c)
+def bound(rate, guess, m, total, c):
+    """Q(rate | guess), shifted to touch the log-likelihood at the guess."""
+    expected_total = total + m * early_life(guess, c)
+    rise = n * np.log(rate / guess) - (rate - guess) * expected_total
+    return loglik(guess, m, total, c) + rise
 
-    def bound(x):
-        return (
-            loglik(rate, m, total, c) + n * np.log(x / rate) - (x - rate) * (total + m * early_life(rate, c))
-        )
 
-    curve = loglik(grid, m, total, c)
-    assert np.all(bound(grid) <= curve + 1e-9)
-    ax.plot(grid, curve, label="log-likelihood")
-    ax.plot(grid, bound(grid), "--", label="shifted Q")
-    ax.plot(rate, bound(rate), "o", color="black", label="current guess")
-    ax.plot(new, bound(new), "^", color="C2", markersize=8, label="next guess")
-    ax.set(xlabel="Rate (per time unit)", ylim=(curve.max() - 45, curve.max() + 3))
-    return new
+# %% [markdown]
+# With $c = 1$ the bound is so tight that you could hardly see the gap. So suppose that we had come much
+# later, at age 6, and start from a poor guess.
+
+# %%
+late = (*observe(lives, 6), 6)  # m, total and c
+climb = run_em(0.15, *late, tol=1e-9).path[:, 0]
+rates = np.linspace(0.1, 0.8, 200)
+assert all(np.all(bound(rates, guess, *late) <= loglik(rates, *late) + 1e-9) for guess in climb)
+print(f"guesses {climb[:6].round(3)} ...; the maximum is at {maximise(*late):.3f}")
+
+# %% [markdown]
+# The assertion confirms that every bound lies below $\ell$. Here are the first three.
+
+
+# %% jupyter={"source_hidden": true}
+def draw_bound(ax, k):
+    guess, new, curve = climb[k], climb[k + 1], loglik(rates, *late)
+    ax.plot(rates, curve, label="log-likelihood")
+    ax.plot(rates, bound(rates, guess, *late), "--", label="shifted Q")
+    ax.plot(guess, loglik(guess, *late), "o", color="black", label="current guess")
+    ax.plot(new, bound(new, guess, *late), "^", color="C2", markersize=8, label="next guess")
+    ax.set(xlabel="Rate (per time unit)", xlim=(0.08, 0.82), ylim=(curve.max() - 45, curve.max() + 3))
 
 
 fig, axes = plt.subplots(1, 3, sharey=True)
-rate = 0.15
 for k, ax in enumerate(axes):
-    ax.set_title(f"Step {k + 1}: from {rate:.3f}")
-    rate = draw_bound(ax, rate, c=6)
+    ax.set_title(f"Step {k + 1}: from {climb[k]:.3f}")
+    draw_bound(ax, k)
 axes[0].set_ylabel("Log-likelihood")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
 chapter.figure(fig, "em_bound", "Three EM steps on the same bulbs, had watching begun at age 6.")
-print(f"after three steps {rate:.4f}; the maximum is at {maximise(*observe(lives, 6), 6):.4f}")
+
+# %% [markdown]
+# The bound is more sharply curved than $\ell$, so each step stops short of the summit. Step on, and watch the
+# strides shorten.
 
 
-# %%
-def explore(rate=0.2, c=6.0):
+# %% jupyter={"source_hidden": true}
+def draw_climb(step=1):
+    """EM climbs the log-likelihood, one lower bound at a time. Grey dots are its earlier guesses."""
+    k = int(step) - 1
     fig, ax = plt.subplots()
-    ax.set(title=f"The next guess is {draw_bound(ax, rate, c):.3f}", ylabel="Log-likelihood")
-    ax.legend()
+    draw_bound(ax, k)
+    ax.plot(climb[:k], loglik(climb[:k], *late), "o", color="0.6")
+    ax.set(title=f"Step {k + 1}: from {climb[k]:.3f} to {climb[k + 1]:.3f}", ylabel="Log-likelihood")
+    ax.legend(loc="lower center", ncols=2, frameon=True, framealpha=1, edgecolor="white")
     return fig
 
 
-chapter.slider(explore, rate=(0.15, 0.75, 0.05), c=(1.0, 8.0, 0.5))
+chapter.slider(draw_climb, step=(1, 8, 1))
 
 # %% [markdown]
-# The bound is more sharply curved than $\ell$, so each step stops short of the summit.
+# ## The recipe
+#
+# Nothing in that proof was about bulbs. Here is EM for any model with parameters $\theta$.
+#
+# 1. **Choose the hidden data** $Z$: whatever would make the fit easy if you knew it. It may be lifetimes, or
+#    labels that say which group each unit belongs to, or both.
+# 2. **Write the complete-data log-likelihood** $\ell_c(\theta)$, and multiply it out until $Z$ enters only
+#    through a few sums, each times a function of $\theta$. These sums are the **sufficient statistics** $s$.
+# 3. **Solve the easy problem:** find the complete-data MLE as a formula in $s$.
+# 4. **E-step.** Find $\bar s = E[s \mid \text{what we saw}]$, as if $\theta_k$ were true. Since $\ell_c$ is
+#    linear in $s$, putting $\bar s$ for $s$ gives $Q(\theta \mid \theta_k)$.
+# 5. **M-step.** Put $\bar s$ into the formula of step 3. That is $\theta_{k+1}$. Go back to step 4.
+#
+# For the bulbs, $s$ is the total life and the formula is $n/s$. Mind that step 4 fills in the *statistics*,
+# not the data. If $\ell_c$ holds $\sum Z_i^2$, you need $E[Z_i^2]$, which is not $E[Z_i]^2$.
+#
+# Some models have no such sums, or no formula in step 3. Then the E-step is still $Q = E[\ell_c]$, and the
+# M-step maximises it numerically, as in chapter 04.
+#
+# ### When a label is hidden
+#
+# A crate holds cheap bulbs, with a known rate of 2, mixed with good ones, with a known rate of 0.25. We see
+# every lifetime $t_i$, but the bulbs look alike. What share $\pi$ is cheap? We simulate such a crate.
 #
 # <!-- slide: Each step climbs to the top of the bound
-# @figure em_bound
+# @slider draw_climb
+# @notes 3
+# These are the same bulbs, had we come at age 6. Before each move, ask where the next dashed curve will
+# touch. The bound is narrower than the log-likelihood, so every step falls short.
 # -->
+# <!-- slide: Question: must the M-step reach the top of Q?
+# Suppose that we only find a point where $Q$ is *higher* than at $\lambda_k$.
 #
-# ## How fast, and how sure?
+# Can the log-likelihood fall?
+# @pause
+# **No.** The bound has risen, and $\ell$ lies above the bound.
+# @notes 2
+# Send them back to the inequality. This freedom is used in chapter 03, where the parameters are updated in
+# turn.
+# -->
+# <!-- slide: The recipe, for any model
+# 1. Choose hidden data that would make the fit easy.
+# @pause
+# 2. Write $\ell_c$. Find the sums $s$ in which it is linear.
+# @pause
+# 3. Find the complete-data MLE as a formula in $s$.
+# @pause
+# 4. **E-step:** $\bar s = E[s \mid \text{what we saw}]$, under $\theta_k$.
+# @pause
+# 5. **M-step:** put $\bar s$ into the formula. Go back to 4.
+# @notes 4
+# Have the room name each item for the bulbs: the early lives, the total life, n over s. Warn that we fill in
+# the sufficient statistics, not the data: the mean of a square is not the square of the mean. Leave the list
+# on the board.
+# -->
+
+# %%
+cheap = rng.random(400) < 0.3  # hidden from the analyst
+crate = rng.exponential(np.where(cheap, 1 / 2, 1 / 0.25))
+f_cheap, f_good = 2 * np.exp(-2 * crate), 0.25 * np.exp(-0.25 * crate)  # each life's two densities
+
+# %% [markdown]
+# The observed log-likelihood, $\sum_i \log(\pi f_\text{cheap}(t_i) + (1 - \pi) f_\text{good}(t_i))$, has a
+# sum inside the logarithm, and no formula for its maximum. Follow the recipe.
 #
-# Minus the second derivative of a log-likelihood is its **information**. At the MLE $\hat\lambda$, one over
-# its square root is the standard error. Differentiate $\ell = \ell_c - \log p_\lambda$ twice, and average
-# over the hidden lifetimes. The last term gives the information in $p_\lambda$, which, as for any density, is
-# the variance of its **score**, the first derivative of its log. Here that score is $-(T_1 + \dots + T_m)$
-# plus a constant. The result is **Louis's identity** (1982): the observed information is the complete-data
-# information minus what is missing,
+# 1. Let $Z_i$ be 1 if bulb $i$ is cheap, and 0 if not.
+# 2. A label picks out one of two terms:
+#    $\ell_c = \sum_i Z_i \log(\pi f_\text{cheap}(t_i)) + \sum_i (1 - Z_i) \log((1 - \pi) f_\text{good}(t_i))$.
+#    The part that involves $\pi$ is $s \log \pi + (n - s) \log(1 - \pi)$, with $s = \sum_i Z_i$.
+# 3. The easy estimate is $s/n$.
+# 4. The mean of a label is a probability, and Bayes' rule gives it:
 #
-# $$I = I_c - I_m, \qquad I_c = \frac{n}{\lambda^2}, \qquad I_m = m \operatorname{Var}(T \mid T \le c) = m \left( \frac{1}{\lambda^2} - \frac{c^2 e^{\lambda c}}{(e^{\lambda c} - 1)^2} \right).$$
+# $$w_i = E[Z_i \mid t_i] = \frac{\pi_k f_\text{cheap}(t_i)}{\pi_k f_\text{cheap}(t_i) + (1 - \pi_k) f_\text{good}(t_i)}.$$
 #
-# In general $I_m$ is the conditional variance of the complete-data score.
+# Step 5 is then $\pi_{k+1} = \sum_i w_i / n$.
+#
+# <!-- slide: What is hidden may be a label
+# Cheap and good bulbs are mixed, with known densities. What share $\pi$ is cheap?
+# @pause
+# Let $Z_i = 1$ for a cheap bulb, and $s = \sum_i Z_i$.
+#
+# $$\ell_c(\pi) = s \log \pi + (n - s) \log(1 - \pi) + \text{constant}$$
+# @pause
+# The easy estimate is $s/n$.
+# @notes 3
+# Now every lifetime is seen. Ask what we wish we knew. Walk down steps 1 to 3 of the recipe on the board.
+# -->
+# <!-- slide: The E-step for a label is Bayes' rule
+# $$w_i = E[Z_i \mid t_i] = \frac{\pi_k f_\text{cheap}(t_i)}{\pi_k f_\text{cheap}(t_i) + (1 - \pi_k) f_\text{good}(t_i)}$$
+# @pause
+# The M-step is the mean of the $w_i$.
+# @code share_step
+# @notes 3
+# Each bulb is shared between the groups, and not assigned to the likelier one. For a censored bulb, the
+# density gives way to the probability of what we know about it.
+# -->
+
+
+# %%
+def share_step(share):
+    weights = share * f_cheap / (share * f_cheap + (1 - share) * f_good)  # E-step
+    return weights.mean()  # M-step
+
+
+# %% [markdown]
+# Each bulb is shared between the groups, and not assigned to the likelier one. To test a new EM, write the
+# observed log-likelihood separately, from the model and not from the step.
+
+
+# %%
+def crate_loglik(share):
+    return np.sum(np.log(share * f_cheap + (1 - share) * f_good))
+
+
+# %%
+sorting = ll.iterate(share_step, 0.9, objective=crate_loglik, tol=1e-6)
+search = optimize.minimize_scalar(lambda share: -crate_loglik(share), bounds=(0, 1))
+print("the log-likelihood never falls:", np.all(np.diff(sorting.trace["objective"]) > -1e-9))
+print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly cheap {cheap.mean():.3f}")
+
+# %% [markdown]
+# Give every EM that you write these **two tests**: the log-likelihood never falls, and the limit agrees with
+# a direct search. Try several starts too, since climbing finds a summit but not always the highest.
+#
+# ### When both are hidden
+#
+# A unit may have a hidden label *and* a hidden lifetime. The recipe is unchanged, and two rules carry out its
+# E-step.
+#
+# - In Bayes' rule, use the probability of what we know about the unit, from the table of chapter 00. For a
+#   censored unit that is not a density.
+# - Statistics such as $\sum_i Z_i T_i$, the total life of one group, now appear. The label and the life are
+#   dependent, so settle the label first. Given what we saw,
+#
+# $$E[Z_i T_i] = w_i \, E[T_i \mid Z_i = 1],$$
+#
+# where the last mean is taken under that group's own distribution. Exercise 1.5 is such a model.
+#
+# ## How sure?
+#
+# *The second sitting begins here.*
+#
+# Minus the second derivative of a log-likelihood is its **information** $I$. At the MLE $\hat\lambda$, one
+# over its square root is the standard error. EM never differentiates $\ell$, but we can get $I$ from the
+# complete data in four steps. Primes are derivatives in $\lambda$, and every mean and variance is over the
+# hidden lifetimes, given what we saw.
+#
+# **1. Differentiate** $\ell = \ell_c - \log p_\lambda$ twice, and average. Again the left side holds nothing
+# hidden:
+#
+# $$-\ell'' = E[-\ell_c''] - E[-(\log p_\lambda)''].$$
+#
+# **2. Use the fact that $p_\lambda$ is a density.** Its integral is always 1, so
+# $\int p_\lambda' = \int p_\lambda'' = 0$. Now $(\log p)' = p'/p$ and $(\log p)'' = p''/p - (p'/p)^2$.
+# Averaging multiplies by $p$ and integrates, so
+#
+# $$E[(\log p_\lambda)'] = 0, \qquad E[-(\log p_\lambda)''] = E[((\log p_\lambda)')^2] = \operatorname{Var}((\log p_\lambda)').$$
+#
+# **3. Get rid of $p_\lambda$.** We have $(\log p_\lambda)' = \ell_c' - \ell'$, and $\ell'$ is not random. So
+# that variance is the variance of the complete-data **score** $\ell_c'$. (And the zero mean says that
+# $\ell' = E[\ell_c']$: where $Q$ touches $\ell$, they have the same slope.)
+#
+# **4. Put them together.** This is **Louis's identity** (1982). The observed information is the complete-data
+# information minus what is missing:
+#
+# $$I = I_c - I_m, \qquad I_c = E[-\ell_c''], \qquad I_m = \operatorname{Var}(\ell_c').$$
+#
+# For the bulbs, $\ell_c' = n/\lambda - t_+ - (T_1 + \dots + T_m)$. So $I_c = n/\lambda^2$, and $I_m$ is $m$
+# times the variance of one hidden life. Integrating by parts once more gives
+#
+# $$\operatorname{Var}(T \mid T \le c) = \frac{1}{\lambda^2} - \frac{c^2 e^{\lambda c}}{(e^{\lambda c} - 1)^2}.$$
+#
+# <!-- slide: Give every EM two tests
+# Write the observed log-likelihood separately, from the model.
+# @code crate_loglik
+# 1. It never falls along the iterates.
+# 2. A direct search finds the same top.
+# @notes 2
+# Run the two tests live. Then break the step, by rounding the weights to 0 or 1, and run them again.
+# -->
+# <!-- slide: When both are hidden, settle the label first
+# The total life of one group is $\sum_i Z_i T_i$.
+# @pause
+# $$E[Z_i T_i] = w_i \, E[T_i \mid Z_i = 1]$$
+# @pause
+# It is not $E[Z_i] \, E[T_i]$: a bulb's group and its life are dependent.
+# @notes 2
+# Every mean here is given what we saw. This is the one extra idea that exercise 1.5 and the capstone need.
+# -->
+# <!-- slide: What to remember
+# - EM fills in sufficient statistics, then solves the easy problem.
+# - It climbs a lower bound, so it never goes downhill.
+# - Test every EM: does $\ell$ rise, and does a direct search agree?
+# @notes 2
+# Set exercises 1.2, 1.4, 1.5 and 1.6. In 1.5 they take a new model through the recipe.
+# -->
+# <!-- slide: EM gave us a number
+# @sitting Light bulbs: standard errors, speed and Monte Carlo EM
+# $$\lambda_{k+1} = \frac{n}{t_+ + m \bar t_k}$$
+#
+# - How sure is it?
+# - How fast do we get there?
+# - What if the E-step has no formula?
+# @notes 2
+# Recall the bulbs, and have someone say the recipe aloud. The first two questions turn out to have one
+# answer.
+# -->
+# <!-- slide: Question: may we treat the imputed lives as data?
+# With complete data the standard error is $\hat\lambda / \sqrt{n}$.
+#
+# After EM has filled in the lives, is that too large, too small or right?
+# @pause
+# **Too small.** It claims that we saw what we only guessed.
+# @notes 2
+# Most will get the direction. Ask by how much: we need to measure what is missing.
+# -->
+# <!-- slide: Louis, step 1: differentiate twice
+# The information is $I = -\ell''$, and the standard error $1/\sqrt{I}$.
+#
+# $$\ell = \ell_c - \log p_\lambda$$
+# @pause
+# Differentiate twice, and average over what is hidden:
+#
+# $$-\ell'' = E[-\ell_c''] - E[-(\log p_\lambda)'']$$
+# @notes 3
+# It is the same split as in the proof that EM climbs. The first term on the right is easy. The next two
+# slides tame the second.
+# -->
+# <!-- slide: Louis, step 2: a density integrates to one
+# $$\int p = 1 \quad \text{so} \quad \int p' = \int p'' = 0$$
+# @pause
+# $$(\log p)' = \frac{p'}{p}, \qquad (\log p)'' = \frac{p''}{p} - \left(\frac{p'}{p}\right)^2$$
+# @pause
+# $$E[(\log p)'] = 0, \qquad E[-(\log p)''] = \operatorname{Var}((\log p)')$$
+# @notes 3
+# Averaging multiplies by p and integrates, which cancels the denominators. Some will know this as the two
+# forms of Fisher information.
+# -->
+# <!-- slide: Louis, steps 3 and 4: complete minus missing
+# $(\log p)' = \ell_c' - \ell'$, and $\ell'$ is not random. So
+#
+# $$\operatorname{Var}((\log p)') = \operatorname{Var}(\ell_c')$$
+# @pause
+# $$I = I_c - I_m, \qquad I_c = E[-\ell_c''], \qquad I_m = \operatorname{Var}(\ell_c')$$
+# @notes 3
+# Say it in words: what we have is what we would have had, less what is missing. Both parts need only the
+# complete-data model.
+# -->
+# <!-- slide: For the bulbs, the missing part is a variance
+# $$\ell_c' = \frac{n}{\lambda} - t_+ - (T_1 + \dots + T_m)$$
+# @pause
+# $$I_c = \frac{n}{\lambda^2}, \qquad I_m = m \operatorname{Var}(T \mid T \le c)$$
+# @pause
+# $$\operatorname{Var}(T \mid T \le c) = \frac{1}{\lambda^2} - \frac{c^2 e^{\lambda c}}{(e^{\lambda c} - 1)^2}$$
+# @notes 3
+# Ask which part of the score is random. Check the limit of large c: a dark bulb then loses all of its
+# information.
+# -->
 
 
 # %%
@@ -302,108 +678,89 @@ def informations(rate, m, c):
     return n / rate**2, m * variance
 
 
-mle, h = maximise(m, total, c), 1e-4
-complete, missing = informations(mle, m, c)
-curvature = -np.diff(loglik(mle + np.array([-h, 0, h]), m, total, c), 2)[0] / h**2
-print(f"standard error by Louis's identity     {(complete - missing) ** -0.5:.5f}")
-print(f"from the curvature of log-likelihood   {curvature**-0.5:.5f}")
-print(f"if we took the imputed lives for data  {complete**-0.5:.5f}")
+# %% [markdown]
+# We test it against the curvature of $\ell$, measured by a second difference.
+
+
+# %%
+def standard_errors(m, total, c, h=1e-4):
+    top = maximise(m, total, c)
+    complete, missing = informations(top, m, c)
+    below, at, above = loglik(np.array([top - h, top, top + h]), m, total, c)
+    curvature = (2 * at - below - above) / h**2
+    return np.array([complete - missing, curvature, complete]) ** -0.5
+
+
+# %%
+ways = ["Louis's identity", "curvature of the log-likelihood", "imputed lives taken for data"]
+errors = pd.DataFrame({"c = 1": standard_errors(m, total, c), "c = 6": standard_errors(*late)}, ways)
+chapter.table(errors, "standard_errors", "The standard error of the rate, three ways.", 4)
 
 # %% [markdown]
-# The first two agree with each other and with the library. The third is too small, though only just, because
-# little is missing here: a bulb found dead at age 1 has a well-pinned lifetime.
+# The first two rows agree, and at $c = 1$ so does the library's fit above. The third is too small. At $c = 1$
+# it is only just so, because a bulb found dead that early has a well-pinned lifetime. At $c = 6$ much more is
+# missing.
 #
-# The same quantities set the speed. Near the top, $\ell$ has slope $I (\hat\lambda - \lambda_k)$, and the
-# bound has the same slope but curvature $I_c$. So a step covers the share $I/I_c$ of the distance, and the
-# error is multiplied by
+# ## How fast?
 #
-# $$r = \frac{I_m}{I_c},$$
+# The same quantities set the speed. Near the top, $\ell$ has slope $I (\hat\lambda - \lambda_k)$. The bound
+# has the same slope but curvature $I_c$, so its own top is $I (\hat\lambda - \lambda_k)/I_c$ away. A step
+# therefore covers the share $I/I_c$ of the distance, and the error is multiplied by
+#
+# $$r = 1 - \frac{I}{I_c} = \frac{I_m}{I_c},$$
 #
 # the **fraction of missing information**. We test that by arriving later and later.
 #
-# <!-- slide: Missing information sets both the error and the speed
-# Louis's identity gives the standard error:
+# <!-- slide: Louis's identity matches the curvature
+# @table standard_errors
+# @notes 2
+# The first two rows are computed in quite different ways. The last is what a program reports if it is handed
+# imputed values: harmless when we come early, and not when we come late.
+# -->
+# <!-- slide: The missing information also sets the speed
+# Near the top, $\ell$ has slope $I (\hat\lambda - \lambda_k)$.
+# @pause
+# The bound has that slope and curvature $I_c$, so
 #
-# $$I = I_c - I_m$$
+# $$\lambda_{k+1} - \lambda_k = \frac{I}{I_c} (\hat\lambda - \lambda_k)$$
+# @pause
+# Each step multiplies the error by
 #
-# Each EM step multiplies the distance to the maximum by
-#
-# $$r = I_m / I_c$$
+# $$r = 1 - I/I_c = I_m / I_c$$
+# @notes 3
+# Draw two parabolas that touch, one narrower. The top of a parabola is slope over curvature away.
 # -->
 
 # %%
+distances, rows = {}, {}
+for age in [1, 2, 4, 6, 8]:
+    early, seen = observe(lives, age)
+    path = run_em(0.3, early, seen, age, tol=1e-13).path[:, 0]
+    distance = np.abs(path - path[-1])
+    distances[age] = distance[distance > 1e-8]  # smaller ones are blurred by rounding
+    complete, missing = informations(path[-1], early, age)
+    rows[age] = [early, missing / complete, distances[age][-1] / distances[age][-2]]
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-rows = {}
-for late in [1, 2, 4, 6, 8]:
-    early, seen = observe(lives, late)
-    path = ll.iterate(lambda rate, known=(early, seen, late): em_step(rate, *known), 0.3, tol=1e-13).path[
-        :, 0
-    ]
-    errors = np.abs(path - path[-1])
-    errors = errors[errors > 1e-8]
-    complete, missing = informations(path[-1], early, late)
-    rows[late] = {
-        "found dead": early,
-        "predicted r": missing / complete,
-        "measured r": errors[-1] / errors[-2],
-    }
-    ax.semilogy(errors, "o-", markersize=3, label=f"c = {late}")
-ax.set(xlabel="Iteration", ylabel="Distance from the MLE")
+for age, distance in distances.items():
+    ax.semilogy(distance, "o-", markersize=3, label=f"c = {age}")
+ax.set(xlabel="Iteration", ylabel="Distance from the MLE (per time unit)")
 ax.legend()
 chapter.figure(
     fig, "em_speed", "EM's error falls by a constant factor a step, more slowly when more is hidden."
 )
-chapter.table(
-    pd.DataFrame.from_dict(rows, orient="index").rename_axis("c"),
-    "em_rate",
-    "The factor, predicted and measured.",
-    4,
-)
 
 # %% [markdown]
-# Straight lines on a log scale are called **linear convergence**. Their slopes are as predicted.
-#
-# <!-- slide: The more is hidden, the slower EM goes
-# @figure em_speed
-# -->
-# <!-- slide: The measured rate is the fraction of missing information
-# @table em_rate
-# -->
-#
-# ## The lecture's numbers
-#
-# The lecture prints a different estimate from ours. Its code sets $m = 60$, whatever the sample holds, while
-# still using the total life of all the bulbs that outlived $c$. It thereby counts more bulbs than there are.
-# If that is the whole cause, then making the same slip should give its numbers to the last digit.
-
+# Straight lines on a log scale are called **linear convergence**. Are their slopes as predicted?
 
 # %%
-def lecture_results(m):
-    rate = ll.iterate(lambda rate: em_step(rate, m, total, c), (n - m) / total, tol=tol).final[0]
-    names = ["EM rate", "imputed early lifetime", "rate without the early failures"]
-    return pd.DataFrame({"value": [rate, early_life(rate, c), (n - m) / total]}, names)
-
-
-print(f"With m = 60 the lecture counts 60 + {n - m} = {60 + n - m} bulbs, and gets:")
-print(lecture_results(60)["value"].to_string(float_format="{:.7f}".format))
-slip = "The lecture's code fixes m = 60 in place of the sample's own count; doing the same gives its number."
-chapter.compare(
-    "vats-2020",
-    "results",
-    lecture_results(m),
-    "The lecture's results and the corrected ones.",
-    explained=(slip, lecture_results(60)),
-)
+speeds = pd.DataFrame.from_dict(rows, orient="index", columns=["found dead", "predicted r", "measured r"])
+chapter.table(speeds.rename_axis("c"), "em_rate", "The factor, predicted and measured.", 4)
 
 # %% [markdown]
-# It does. The method is sound, and only the count was off. (If you read the lecture beside this chapter, note
-# also that its written M-steps have a factor $m$ too many in one place and lose the sum over bulbs in
-# another.)
-#
-# <!-- slide: One wrong count explains the lecture's numbers
-# Its code fixes $m = 60$. Making the same slip reproduces every digit.
-# @table vats_2020_results
-# -->
+# They are. This carries a warning: the distance left after a step is $r/(1 - r)$ times that step. When $r$ is
+# near 1, a tiny step does not mean that we have arrived.
 #
 # ## Monte Carlo EM
 #
@@ -416,34 +773,102 @@ chapter.compare(
 #
 # $$T = -\frac{1}{\lambda} \log\left(1 - U (1 - e^{-\lambda c})\right)$$
 #
-# is exponential, truncated to $(0, c]$. No draw is wasted. The lecture takes $M = 100$, starts at
-# $\lambda = 2$, and stops when two iterates differ by less than `tol`.
+# is exponential, truncated to $(0, c]$. No draw is wasted.
+#
+# <!-- slide: The more is hidden, the slower EM goes
+# @figure em_speed
+# @notes 2
+# The vertical scale is logarithmic, so a straight line is a fixed number of digits a step. That is linear
+# convergence.
+# -->
+# <!-- slide: The measured rate is the fraction of missing information
+# @table em_rate
+# @notes 2
+# One column comes from Louis's identity, the other from watching the iterates. Note that r is not the share
+# of bulbs found dead: a dark bulb still tells us something.
+# -->
+# <!-- slide: Question: the step was 0.001. How far is the top?
+# Suppose that $r = 0.99$.
+# @pause
+# The steps still to come add up to
+#
+# $$0.001 \, (r + r^2 + \dots) = 0.001 \, \frac{r}{1 - r} \approx 0.1$$
+#
+# A small step does not mean that we have arrived.
+# @notes 3
+# Give them a minute in pairs. Chapter 06 has a model in which r is much nearer 1 than this.
+# -->
+# <!-- slide: Monte Carlo EM simulates the E-step
+# Set the distribution function of a hidden life equal to a uniform $U$:
+#
+# $$\frac{1 - e^{-\lambda T}}{1 - e^{-\lambda c}} = U$$
+# @pause
+# $$T = -\frac{1}{\lambda} \log\left(1 - U (1 - e^{-\lambda c})\right)$$
+# @pause
+# Use the mean of $M$ such draws for $\bar t_k$.
+# @notes 3
+# We do not need this for the bulbs, which is why they are the place to test it. Ask for another way to draw:
+# rejection works, but wastes every draw beyond c.
+# -->
 
 
 # %%
 def draw_early(rate, size):
-    return -np.log1p(rng.random(size) * np.expm1(-rate * c)) / rate
+    u = rng.random(size)
+    return -np.log(1 - u * (1 - np.exp(-rate * c))) / rate
 
 
+# %% [markdown]
+# The lecture takes $M = 100$, starts at $\lambda = 2$, and stops when two iterates differ by less than `tol`.
+
+
+# %%
 def mcem_step(rate):
-    return n / (total + m * draw_early(rate, 100).mean())
+    imputed = draw_early(rate, 100).mean()  # E-step, by simulation
+    return n / (total + m * imputed)
 
 
+# %%
 fixed = ll.iterate(mcem_step, 2.0, names=["rate"], tol=tol, max_iter=20_000)
 print(fixed)
 print(f"Its error is {abs(fixed.final[0] - mle) / tol:.0f} times the tolerance.")
 
 # %% [markdown]
-# It took far longer than EM, and "converged" to a value that is off by much more than the tolerance. With a
-# fixed $M$ the iterates never settle. They wander round the MLE, and the rule fires when two of them happen
-# to land close together.
+# It says that it converged, but with a fixed $M$ the iterates never settle. They wander round the MLE, and
+# the rule fires when two of them happen to land close together.
 #
 # The repair, after Booth and Hobert (1999), is to measure the noise. The mean of the draws has standard error
-# $s/\sqrt{M}$, with $s$ their standard deviation. The M-step's derivative with respect to that mean is
-# $-m \lambda^2/n$, so the new rate has a **Monte Carlo error** of $(m \lambda^2/n) \, s/\sqrt{M}$. Then:
+# $\text{sd}/\sqrt{M}$, with sd their standard deviation. The M-step's derivative with respect to that mean is
+# $-m \lambda^2/n$, so the new rate has a **Monte Carlo error** of $(m \lambda^2/n) \, \text{sd}/\sqrt{M}$.
+# That gives two rules.
 #
-# 1. When a step is smaller than twice its error, it is mostly noise. Double $M$.
-# 2. Stop only when the step *plus three errors* is under the tolerance.
+# **Grow.** When a step is smaller than twice its error, it is mostly noise. Double $M$.
+#
+# <!-- slide: Question: with 100 draws a step, does it converge?
+# @code mcem_step
+# We stop when two iterates differ by less than a tolerance.
+# @pause
+# **It stops, but it does not converge.** The iterates wander for ever, and two of them land close together by luck.
+# @notes 3
+# Run the cell live a few times. The number of iterations and the answer change each time, and each time the
+# driver reports convergence.
+# -->
+# <!-- slide: Measure the noise of a step
+# The mean of $M$ draws has standard error $\text{sd}/\sqrt{M}$.
+# @pause
+# $$\lambda = \frac{n}{t_+ + m \bar t} \quad \text{so} \quad \frac{d\lambda}{d\bar t} = -\frac{m \lambda^2}{n}$$
+# @pause
+# $$\text{Monte Carlo error} = \frac{m \lambda^2}{n} \cdot \frac{\text{sd}}{\sqrt{M}}$$
+# @notes 3
+# The draws that give the mean also give its error, free. Keep this apart from the standard error of the
+# estimate: more draws shrink the one, and only more bulbs the other.
+# -->
+# <!-- slide: Grow the sample when noise swamps the step
+# @code growing_step
+# Stop when the step *plus three errors* is under the tolerance.
+# @notes 3
+# Early steps are long, so a few draws do. The effort goes where it is needed, at the end.
+# -->
 
 
 # %%
@@ -456,19 +881,26 @@ def growing_step(state):
     return new, 2 * size if swamped else size, error
 
 
+# %% [markdown]
+# **Stop** only when the step *plus three errors* is under the tolerance.
+
+
+# %%
 def settled(old, new):
-    return abs(new[0] - old[0]) + 3 * new[2] < mc_tol
+    old_rate, _, _ = old
+    new_rate, _, error = new
+    return abs(new_rate - old_rate) + 3 * error < mc_tol
 
 
+# %%
 growing = ll.iterate(growing_step, [2.0, 100, 0], names=["rate", "draws", "error"], stop=settled)
 print(growing)
 print(f"Its distance from the MLE is {abs(growing.final[0] - mle):.5f}, for a tolerance of {mc_tol}.")
 
 # %% [markdown]
-# We asked for a looser tolerance here, and this time the error is within it. Each further digit costs a
-# hundred times the draws.
+# We asked for a looser tolerance here, because each further digit costs a hundred times the draws.
 
-# %%
+# %% jupyter={"source_hidden": true}
 fig, (left, right) = plt.subplots(1, 2, sharey=True)
 left.plot(fixed.trace["rate"].iloc[2:], lw=0.7)
 left.set(title="100 draws throughout", xlabel="Iteration", ylabel="Rate (per time unit)")
@@ -480,56 +912,28 @@ for ax in left, right:
     ax.axhline(mle, color="black", ls="--", lw=1)
 chapter.figure(fig, "mcem", "Monte Carlo EM from its second iterate on. The dashed line is the MLE.")
 
-repaired = ll.fit(bulbs, "exponential", method="mcem-repaired", seed=seed)
-print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept']):.4f}. The MLE: {mle:.4f}.")
-
 # %% [markdown]
-# <!-- slide: Monte Carlo EM simulates the E-step
-# $$T = -\frac{1}{\lambda} \log\left(1 - U (1 - e^{-\lambda c})\right), \qquad U \text{ uniform}$$
-# @code mcem_step
-# -->
-# <!-- slide: With a fixed sample it wanders; with a growing one it settles
-# @figure mcem
-# -->
-# <!-- slide: Measure the noise, and grow the sample when it swamps the step
-# @code growing_step
-# -->
-#
-# The lecture's MCEM result came from one random stream in R, so we can only ask whether it is a typical
-# outcome. Its sampler has a second small slip: it leaves the last of its draws at zero. We run both versions
-# many times.
-
+# One run of each proves little. We repeat both, now with the same tolerance, and count how often each keeps
+# its promise.
 
 # %%
-def mcem_outcome(m, last_is_zero):
-    def step(rate):
-        return n / (total + m * draw_early(rate, 100 - last_is_zero).sum() / 100)
+ends = {"fixed sample": [], "growing sample": []}
+for _ in range(max(replicates // 5, 2)):
+    ends["fixed sample"].append(ll.iterate(mcem_step, 2.0, tol=mc_tol, max_iter=20_000).final[0])
+    ends["growing sample"].append(ll.iterate(growing_step, [2.0, 100, 0], stop=settled).final[0])
+misses = (pd.DataFrame(ends) - mle).abs()
 
-    return ll.iterate(step, 2.0, tol=tol, max_iter=20_000).final[0]
+# %%
+kept = pd.DataFrame({"median error": misses.median(), "% within tolerance": 100 * (misses < mc_tol).mean()})
+chapter.table(kept, "mcem_runs", "Repeated runs of each MCEM.", {"median error": 5, "% within tolerance": 0})
 
+# %% [markdown]
+# The fixed sample usually misses its tolerance, and the growing one hardly ever does. (The rule trusts a
+# small step, so it also needs $r$ to be well below 1, as it is here.) The library has the same repair.
 
-def one_cell(value):
-    return pd.DataFrame({"value": {"MCEM rate": value}})
-
-
-runs = max(replicates // 5, 2)
-corrected = [mcem_outcome(m, False) for _ in range(runs)]
-as_printed = [mcem_outcome(60, True) for _ in range(runs)]
-print(
-    f"with both slips: mean {np.mean(as_printed):.4f}, standard deviation of one run {np.std(as_printed):.4f}"
-)
-slips = (
-    "The lecture fixes m = 60 and leaves its last draw at zero; with both, its number is a typical outcome."
-)
-chapter.compare(
-    "vats-2020",
-    "MCEM",
-    one_cell(np.mean(corrected)),
-    "One printed run, and the mean of ours.",
-    error=one_cell(np.std(as_printed) / np.sqrt(runs)),
-    runs_ratio=runs,
-    explained=(slips, one_cell(np.mean(as_printed))),
-)
+# %%
+repaired = ll.fit(bulbs, "exponential", method="mcem-repaired", seed=seed)
+print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept']):.4f}. The MLE: {mle:.4f}.")
 
 # %% [markdown]
 # The lecture closes by asking what EM offers that Newton-Raphson does not. We now have the answer: a step
@@ -538,18 +942,56 @@ chapter.compare(
 #
 # ## Exercises
 #
+# Exercises 1.2 and 1.4 to 1.6 need only the first sitting.
+#
 # ### Exercise 1.1: right censoring
 #
-# *Derivation, easy.* Suppose instead that the test *ends* at age $c$, with $m$ bulbs still lit and the
-# others' lives adding up to $t_+$. Derive the EM step, solve for its fixed point, and find its rate of
-# convergence.
+# *Derivation, easy, 15 minutes.* Suppose instead that the test *ends* at age $c$, with $m$ bulbs still lit
+# and the others' lives adding up to $t_+$. Derive the EM step, solve for its fixed point, and find its rate
+# of convergence. Then set `limit_and_speed` to the list $[\hat\lambda, r]$ for $n = 50$, $m = 20$, $c = 2$
+# and $t_+ = 25$, to three decimals.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# The exponential has no memory, so $E[T \mid T > c]$ needs no integral. Write the step for the mean
-# $1/\lambda$.
+# What does lack of memory say about the remaining life of a bulb that is still lit?
 #
 # </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# $E[T \mid T > c] = c + 1/\lambda_k$. Write the step for the mean $1/\lambda$: it is a straight line, whose
+# slope is $r$.
+#
+# </details>
+#
+# <!-- slide: With a fixed sample it wanders; with a growing one it settles
+# @figure mcem
+# @notes 2
+# The panels share a vertical scale. On the left the last point is no better than any other. On the right the
+# bars shrink as the sample doubles.
+# -->
+# <!-- slide: Only the growing sample keeps its promise
+# @table mcem_runs
+# @notes 2
+# Both have the same tolerance here. Ask what one more digit would cost: a hundred times the draws.
+# -->
+# <!-- slide: What does EM offer that Newton's method does not?
+# - It cannot go downhill, or leave the valid range.
+# - It needs no second derivative.
+# - It estimates the missing values on the way.
+# @pause
+# The price is linear convergence.
+# @notes 2
+# Collect answers before discussing the list. The first point belongs to exact EM: a Monte Carlo step can go
+# downhill. Chapter 04 stages the race.
+# -->
+# <!-- slide: What to remember
+# - Observed information is complete minus missing.
+# - EM's rate is the fraction of missing information.
+# - A Monte Carlo stopping rule must know its own noise.
+# @notes 2
+# Set exercises 1.1, 1.3 and 1.7.
+# -->
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -564,16 +1006,31 @@ chapter.compare(
 #
 # <!-- END SOLUTION -->
 
+# %%
+limit_and_speed = None  # your answer
+### BEGIN SOLUTION
+limit_and_speed = [(50 - 20) / (25 + 20 * 2), 20 / 50]
+### END SOLUTION
+check("1.1", limit_and_speed)
+
 # %% [markdown]
 # ### Exercise 1.2: an E-step for inspections
 #
-# *Coding, medium.* Now the bulbs are inspected every 2 time units, so each is known only to have failed in a
-# window $(a, b]$. Write the E-step $E[T \mid a < T \le b]$ for arrays `a` and `b`. EM should then land close
-# to the chapter's MLE.
+# *Coding, medium, 10 minutes.* Now the bulbs are inspected every 2 time units, so each is known only to have
+# failed in a window $(a, b]$. Write the E-step $E[T \mid a < T \le b]$. `rate` is a number, `a` and `b` are
+# arrays of one length, and the result is an array of that length. EM should then land close to the chapter's
+# MLE.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Given $T > a$, the excess $T - a$ is again exponential, and it is at most $b - a$.
+# No new integral is needed. Restart the clock at $a$.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Given $T > a$, the excess $T - a$ is again exponential, and it is at most $b - a$. The chapter found the
+# mean of such a variable.
 #
 # </details>
 
@@ -587,25 +1044,32 @@ def life_in_window(rate, a, b):
 
 if check("1.2", life_in_window):
     a = 2 * np.floor(lives / 2)
-    print(ll.iterate(lambda rate: n / life_in_window(rate, a, a + 2).sum(), 1.0, names=["rate"], tol=1e-6))
+    print(ll.iterate(lambda old: n / np.sum(life_in_window(old[0], a, a + 2)), 1.0, names=["rate"], tol=1e-6))
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** By lack of memory the answer is $a$ plus the chapter's $\bar t$ for a window of width $b - a$.
 # Although no lifetime is seen exactly, EM converges fast, because windows about as wide as the mean life
-# still keep most of the information.
+# still keep most of the information. Exercise 1.7 measures how much.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ### Exercise 1.3: better draws
 #
-# *Coding, medium.* Write the function that turns `u` in $(0, 1)$ into an exponential lifetime truncated to
-# $(a, b]$, increasing in `u`. The cell then compares independent values of `u` with **stratified** ones, one
-# from each hundredth of $(0, 1)$. Stratifying should cut the E-step's noise about a hundredfold.
+# *Coding, medium, 10 minutes.* Write the function that turns `u` in $(0, 1)$ into an exponential lifetime
+# truncated to $(a, b]$, increasing in `u`. `rate`, `a` and `b` are numbers; `u` and the result are arrays of
+# one length. The cell then compares independent values of `u` with **stratified** ones, one from each
+# hundredth of $(0, 1)$. Stratifying should cut the E-step's noise about a hundredfold.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
+#
+# What is $P(T \le t \mid a < T \le b)$?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
 #
 # Solve $(S(a) - S(t))/(S(a) - S(b)) = u$ for $t$, where $S(t) = e^{-\lambda t}$.
 #
@@ -621,11 +1085,11 @@ def quantile_in_window(rate, a, b, u):
 
 
 if check("1.3", quantile_in_window):
-    u = rng.random((1000, 100))
-    for name, uniforms in ("independent", u), ("stratified", (np.arange(100) + u) / 100):
-        print(
-            f"{name}: the E-step's noise is {quantile_in_window(mle, 0, c, uniforms).mean(axis=1).std():.5f}"
-        )
+    independent = rng.random((500, 100))  # a row for each E-step
+    stratified = (np.arange(100) + independent) / 100
+    for name, uniforms in ("independent", independent), ("stratified", stratified):
+        means = [np.mean(quantile_in_window(mle, 0.0, c, u)) for u in uniforms]
+        print(f"{name}: the E-step's noise is {np.std(means):.5f}")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -639,49 +1103,290 @@ if check("1.3", quantile_in_window):
 # %% [markdown]
 # ### Exercise 1.4: another way to drop them
 #
-# *Investigation, medium.* A colleague drops the dark bulbs but restarts the clock at $c$, and uses
-# $(n - m)/(t_+ - (n - m) c)$. Simulate its mean and standard deviation beside those of the MLE, for $c$ = 1
-# and 4. Is it wrong? Is it wasteful?
+# *Investigation, medium, 15 minutes.* A colleague drops the dark bulbs but restarts the clock at $c$, and
+# uses $(n - m)/(t_+ - (n - m) c)$. Simulate 1,000 samples of 100 bulbs with the true rate, and find this
+# estimator's mean and standard deviation beside those of the MLE, for $c$ = 1 and 4. Is it wrong? Is it
+# wasteful? Set `spreads` to the list of the two standard deviations at $c = 4$, the colleague's first.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Reuse `observe` and `maximise`. Which row of chapter 00's table of terms is the colleague using?
+# Which row of chapter 00's table of terms is the colleague using? What do we know that the colleague ignores?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Copy the chapter's simulation loop, which calls `observe` and `maximise`. Change its first estimator, and
+# pass your own $c$ to both functions.
 #
 # </details>
 
 # %%
+spreads = None  # your answer
 ### BEGIN SOLUTION
-for late in 1, 4:
-    trials = [observe(rng.exponential(1 / true_rate, n), late) for _ in range(replicates)]
-    restarted = [(n - early) / (seen - (n - early) * late) for early, seen in trials]
-    full = [maximise(early, seen, late) for early, seen in trials]
+for age in 1, 4:
+    trials = [observe(rng.exponential(1 / true_rate, n), age) for _ in range(1000)]
+    restarted = [(n - early) / (seen - (n - early) * age) for early, seen in trials]
+    full = [maximise(early, seen, age) for early, seen in trials]
     for name, values in ("restarted", restarted), ("MLE", full):
-        print(f"c = {late}, {name:9}: mean {np.mean(values):.3f}, standard deviation {np.std(values):.3f}")
+        print(f"c = {age}, {name:9}: mean {np.mean(values):.3f}, standard deviation {np.std(values):.3f}")
+spreads = [np.std(restarted), np.std(full)]
 ### END SOLUTION
+check("1.4", spreads)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** It is the MLE for *truncated* data, so it is right in large samples. But it ignores $m$, which
-# we know, and so it is noisier, much more so when most bulbs fail early. Censoring tells us more than
-# truncation does.
+# **Solution.** It is the MLE for *truncated* data, so it is right in large samples: units may be dropped if
+# the likelihood allows for how the rest were chosen. But it ignores $m$, which we know, and so it is noisier,
+# much more so when most bulbs fail early. Censoring tells us more than truncation does.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 1.5: dead on arrival
+#
+# *Algorithm, hard, 40 minutes.* A share $\pi$ of the bulbs are duds, which never light: their life is 0. The
+# others have exponential lives with rate $\lambda$. Each bulb is first looked at when it reaches an age of
+# its own. If it is dark then, we cannot tell a dud from an early failure. If it is lit, it is watched until
+# it fails. Build EM for $\theta = (\pi, \lambda)$.
+#
+# All three stages take the same arguments:
+#
+# - `theta`, an array of the two numbers $\pi$ and $\lambda$;
+# - `dark`, a Boolean array with an entry for each bulb, true if it was dark at the first look;
+# - `age`, an array of the same length: the age at that look for a dark bulb, and the lifetime for any other.
+#
+# Here is a simulated batch, with $\pi = 0.2$ and $\lambda = 0.5$.
+
+# %%
+batch = np.where(rng.random(1000) < 0.2, 0, rng.exponential(1 / 0.5, 1000))
+first_look = rng.uniform(0.2, 2, 1000)
+dark, age = batch <= first_look, np.maximum(batch, first_look)
+print(f"{dark.sum()} of {len(dark)} bulbs were dark at the first look")
+
+# %% [markdown]
+# **Stage a: the yardstick.** Write the observed log-likelihood, a number. The cell maximises it by direct
+# search, which gives your EM its target.
+#
+# <details><summary>Hint 1</summary>
+#
+# In how many ways can a bulb come to be dark at the first look? And what do we know about a bulb that was
+# lit?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# A dark bulb is a dud, or else is sound and failed by `age`: add the two probabilities. Any other bulb is
+# sound *and* failed at `age`: multiply.
+#
+# </details>
+
+
+# %%
+def dud_loglik(theta, dark, age):
+    ### BEGIN SOLUTION
+    share, rate = theta
+    if_dark = share + (1 - share) * (1 - np.exp(-rate * age))
+    if_lit = (1 - share) * rate * np.exp(-rate * age)
+    return np.sum(np.log(np.where(dark, if_dark, if_lit)))
+    ### END SOLUTION
+
+
+if check("1.5a", dud_loglik):
+    best = optimize.minimize(
+        lambda theta: -dud_loglik(theta, dark, age), [0.5, 1], bounds=[(0.01, 0.9), (0.1, 3)]
+    )
+    print(f"direct search: share {best.x[0]:.3f}, rate {best.x[1]:.3f}")
+
+# %% [markdown]
+# **Stage b: the E-step.** On paper, choose the hidden data and write $\ell_c$. You should find two sufficient
+# statistics: the number of duds, and the total life of all the bulbs. Return their two conditional means, in
+# that order.
+#
+# <details><summary>Hint 1</summary>
+#
+# A dark bulb has both a hidden label and a hidden life. Reread "When both are hidden".
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Bayes' rule gives the chance $w$ that a dark bulb is a dud; a dud is dark with probability 1. With chance
+# $1 - w$ it is sound, and only then has it lived at all, on average for `early_life`.
+#
+# </details>
+
+
+# %%
+def dud_e_step(theta, dark, age):
+    ### BEGIN SOLUTION
+    share, rate = theta
+    dud = share / (share + (1 - share) * (1 - np.exp(-rate * age[dark])))
+    hidden_life = (1 - dud) * early_life(rate, age[dark])
+    return dud.sum(), age[~dark].sum() + hidden_life.sum()
+    ### END SOLUTION
+
+
+if check("1.5b", dud_e_step):
+    duds, life = dud_e_step(np.array([0.2, 0.5]), dark, age)
+    print(f"expected at the true parameters: {duds:.0f} duds, total life {life:.0f}")
+    print(f"hidden in the simulation:        {np.sum(batch == 0)} duds, total life {batch.sum():.0f}")
+
+# %% [markdown]
+# **Stage c: the whole step.** Solve the easy problem, and return the next $(\pi, \lambda)$. The check tests
+# what any EM must do: stay at the maximum, never go downhill, and get there from afar.
+#
+# <details><summary>Hint 1</summary>
+#
+# If you knew which bulbs were duds, and every lifetime, how would you estimate each parameter?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# With $s_1$ duds and total life $s_2$,
+# $\ell_c = s_1 \log \pi + (n - s_1) \log(1 - \pi) + (n - s_1) \log \lambda - \lambda s_2$. Here $n$ is
+# `len(age)`, not the chapter's `n`.
+#
+# </details>
+
+
+# %%
+def dud_step(theta, dark, age):
+    ### BEGIN SOLUTION
+    duds, life = dud_e_step(theta, dark, age)
+    return duds / len(age), (len(age) - duds) / life
+    ### END SOLUTION
+
+
+if check("1.5c", dud_step):
+    print(ll.iterate(lambda theta: dud_step(theta, dark, age), [0.5, 1], names=["share", "rate"], tol=1e-6))
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** Let $Z_i = 1$ for a dud. A dud contributes $\log \pi$ to $\ell_c$, and a sound bulb
+# $\log(1 - \pi) + \log \lambda - \lambda T_i$. So $\ell_c$ is linear in $s_1 = \sum_i Z_i$ and
+# $s_2 = \sum_i (1 - Z_i) T_i$, and its maximum is at $\pi = s_1/n$ and $\lambda = (n - s_1)/s_2$. A bulb dark
+# at age $c_i$ is a dud with probability $w_i = \pi/(\pi + (1 - \pi)(1 - e^{-\lambda c_i}))$, and adds
+# $(1 - w_i) \, E[T \mid T \le c_i]$ to $\bar s_2$. The two easy slips are to give the duds a life, and to
+# count them as failures in the rate.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 1.6: smooth, quick and wrong
+#
+# *Debugging, easy, 10 minutes.* A colleague allows each dark bulb an age of its own. `seen` is the array of
+# the lifetimes that were seen, `found` the array of the ages at which the others were found dead, and `rate`
+# a number. Tried on the chapter's bulbs, the step converges in no time.
+
+
+# %%
+def faulty_step(rate, seen, found):
+    early = (1 - np.exp(-rate * found) * (1 + rate * found)) / rate  # integrated by parts
+    return (len(seen) + len(found)) / (seen.sum() + early.sum())
+
+
+# %%
+seen, found = lives[lives > c], np.full(m, c)
+faulty = ll.iterate(lambda rate: faulty_step(rate, seen, found), mle, names=["rate"], tol=1e-4).trace
+print(faulty.assign(loglik=loglik(faulty["rate"], m, total, c)).round(4))
+
+# %% [markdown]
+# We started it at the MLE, and it went *downhill*, which EM cannot do. Find the fault, and write the mended
+# step, which returns the next rate as a number.
+#
+# <details><summary>Hint 1</summary>
+#
+# Print `early` for a bulb found dead at a very small age. Roughly what should it be?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# The integral is right. But a conditional mean is an integral divided by something.
+#
+# </details>
+
+
+# %%
+def mended_step(rate, seen, found):
+    ### BEGIN SOLUTION
+    integral = (1 - np.exp(-rate * found) * (1 + rate * found)) / rate
+    early = integral / (1 - np.exp(-rate * found))
+    return (len(seen) + len(found)) / (seen.sum() + early.sum())
+    ### END SOLUTION
+
+
+if check("1.6", mended_step):
+    print(ll.iterate(lambda old: mended_step(old[0], seen, found), 1.0, names=["rate"], tol=1e-6))
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The integral was never divided by $P(T \le c)$, so the imputed lives were too short and the
+# rate too high. The wrong answer is within a standard error of the right one, and would not have caught
+# anyone's eye. Only the falling log-likelihood gives it away.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 1.7: what do inspections lose?
+#
+# *Coding, medium, 15 minutes.* For the windows of exercise 1.2, use Louis's identity to write the observed
+# information, a number. `rate` is a number, and `a` and `b` are arrays with an entry for each bulb. The cell
+# prints the share of the complete-data information that survives, for ever rarer inspections.
+#
+# <details><summary>Hint 1</summary>
+#
+# Write the complete-data score. Which part of it is random, given the windows?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# $I_c$ is as in the chapter, with `len(a)` bulbs. $I_m$ is a sum of variances, one for each window, and
+# shifting a window does not change its variance.
+#
+# </details>
+
+
+# %%
+def window_information(rate, a, b):
+    ### BEGIN SOLUTION
+    width = b - a
+    variance = 1 / rate**2 - width**2 * np.exp(rate * width) / np.expm1(rate * width) ** 2
+    return len(a) / rate**2 - variance.sum()
+    ### END SOLUTION
+
+
+if check("1.7", window_information):
+    for gap in 1, 2, 4, 8:
+        a = gap * np.floor(lives / gap)
+        print(f"inspected every {gap}: {window_information(mle, a, a + gap) / (n / mle**2):.0%} survives")
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The score is $n/\lambda - \sum_i T_i$, so $I_m$ is the sum of the windows' variances.
+# Inspecting about once in a mean life loses less than a tenth of the information. Watching all the time is
+# seldom worth its cost.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ## Summary
 #
-# - Dropping censored units biases an estimate, however large the sample.
-# - EM maximises a lower bound that touches the log-likelihood, so it never goes downhill.
+# - Dropping censored units, and treating the rest as a complete sample, biases an estimate however large the
+#   sample. Allowing for the selection removes that bias, but wastes information.
+# - EM replaces the complete data's sufficient statistics by their conditional means, and solves the easy
+#   problem. What is hidden may be lifetimes, labels or both.
+# - It maximises a lower bound that touches the log-likelihood, so it never goes downhill. Test that.
 # - The missing information gives both the standard error and EM's rate of convergence.
 # - MCEM with a fixed sample never converges. Grow the sample, and count its error in the stopping rule.
-#
-# <!-- slide: What to remember
-# - Keep the censored units.
-# - EM climbs a lower bound, so it never goes downhill.
-# - Its rate is the fraction of missing information.
-# - A Monte Carlo stopping rule must know its own noise.
-# -->
 #
 # ## References
 #
