@@ -1,117 +1,216 @@
-"""The book, the slides and the report, opened from disk in Chromium."""
+"""The book, the slides and the report, opened from disk in Chromium and in Firefox."""
 
-import os
 import shutil
-from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
-from urllib.parse import unquote, urlparse
 
+import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+import specimen
+from browsers import (
+    CHROMIUM,
+    FIREFOX,
+    OVERFLOWING,
+    PHONE,
+    RAW_TEX,
+    chromium,
+    firefox,
+    opened,
+    overflowing,
+    serious_faults,
+)
+from PIL import Image
 from support import HARD, MASTERS, command
 
-CHROMIUM = (
-    os.environ.get("LATENTLIFE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="install Chromium, or set LATENTLIFE_CHROMIUM")
+pytestmark = pytest.mark.slow
 
-RAW_TEX = r"""() => {
-  const copy = document.body.cloneNode(true);
-  copy.querySelectorAll("pre, code, script").forEach((node) => node.remove());
-  return copy.textContent.match(/.{0,30}(\$|\\[a-zA-Z]+).{0,30}/g) || [];
-}"""
-BROKEN_IMAGES = "() => [...document.images].filter((image) => !image.naturalWidth).map((image) => image.alt)"
-OVERFLOW = """() => {
-  const slide = document.querySelector("section.current");
-  const box = (slide.querySelector(".body") || slide).getBoundingClientRect();
-  return [...slide.querySelectorAll(".body *, h1")].filter((node) => {
-    const r = node.getBoundingClientRect();
-    const outside = r.width &&
-      Math.max(box.top - r.top, r.bottom - box.bottom, box.left - r.left, r.right - box.right) > 2;
-    return outside || (node.matches("div.math") && node.scrollWidth > node.clientWidth + 2);
-  }).map((node) => node.tagName);
+# Left edges of the two equals signs of `aligned`, and heights of the matrix, the cases and their brackets.
+MEASURES = """() => {
+  const [aligned, matrix, cases] = document.querySelectorAll("main mtable");
+  const box = (node) => node.getBoundingClientRect();
+  return {
+    equals: [...aligned.querySelectorAll("mo")].filter((mo) => mo.textContent === "=").map((mo) => box(mo).left),
+    flush: [...aligned.children].map((row) => box(row.firstChild.lastChild).right),
+    brackets: [matrix, cases].map((table) => box(table.previousSibling).height / box(table).height),
+  };
 }"""
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+    if not CHROMIUM:
+        pytest.skip("install Chromium, or set LATENTLIFE_CHROMIUM")
+    with chromium() as started:
+        yield started
 
 
-@contextmanager
-def opened(browser, path):
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 720}, offline=True), []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on(
-        "request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url)
-    )
-    page.goto(path.as_uri())
-    page.evaluate("document.fonts.ready")
-    assert page.evaluate(BROKEN_IMAGES) == []
-    yield page
-    page.close()
-    assert faults == []
+@pytest.fixture(scope="module")
+def fox(tmp_path_factory):
+    if not FIREFOX:
+        pytest.skip("install Firefox, or set LATENTLIFE_FIREFOX")
+    with firefox(tmp_path_factory.mktemp("profile")) as driver:
+        yield driver
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    return specimen.built(tmp_path_factory.mktemp("mon cours é"))
+
+
+def visit(fox, path):
+    fox.navigate(path.as_uri())
+    fox.execute_script("return document.fonts.load('1em \"STIX Two Math\"').then(() => null)", sandbox=None)
+
+
+def in_firefox(fox, function):
+    return fox.execute_script(f"return ({function})()", sandbox=None)
 
 
 def test_every_page_of_the_book(browser, build):
-    pages = sorted((build / "book").glob("*.html"))
-    assert {"index", "notation", "instructors", "api", "ledger", *(m.stem for m in MASTERS)} <= {
-        p.stem for p in pages
-    }
+    pages, faults = sorted((build / "book").glob("*.html")), {}
     for path in pages:
         with opened(browser, path) as page:
-            assert page.evaluate(RAW_TEX) == [], path.name
-            assert page.evaluate("document.documentElement.scrollWidth") <= 1280, path.name
-            links = page.evaluate("[...document.links].map((link) => link.href)")
-            assert [link for link in links if not Path(unquote(urlparse(link).path)).exists()] == [], (
-                path.name
-            )
-
-
-def test_mathematics_solutions_navigation_and_search(browser, build):
-    with opened(browser, build / "book" / "01_censored_exponential.html") as page:
-        assert page.locator("math").count() > 50
-        assert page.evaluate("[...document.fonts].some((font) => font.status === 'loaded')")
-        answer = page.get_by_text("failures over total time on test")
-        assert not answer.is_visible()
-        page.locator("details.solution > summary").first.click()
-        assert answer.is_visible()
-        page.click("a[rel=next]")
-        assert "iterative least squares" in page.inner_text("h1")
-        page.fill("#search", "squarem stops")
-        page.locator("#results a").first.click()
-        assert "04_ltrc_newton_vs_em.html#" in page.url
+            found = page.evaluate(RAW_TEX) + serious_faults(page)
+            page.set_viewport_size(PHONE)
+            page.evaluate("dispatchEvent(new Event('resize'))")
+            if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
+                found.append("wider than a phone")
+        faults |= {path.name: found} if found else {}
+    assert len(pages) > len(MASTERS) and faults == {}
 
 
 @pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
-def test_every_slide_fits(browser, build, master):
-    with opened(browser, build / "slides" / f"{master.stem}.html") as page:
-        assert page.evaluate(RAW_TEX) == []
-        count = page.locator("section").count()
-        assert count >= 8
-        for number in range(1, count + 1):
-            assert (
-                page.evaluate(
-                    "[...document.querySelectorAll('section')].findIndex((s) => s.checkVisibility())"
-                )
-                == number - 1
-            )
-            assert page.evaluate(OVERFLOW) == [], f"slide {number}"
-            prose = page.locator("section.current").locator("p, li").all_inner_texts()
-            assert sum(word.isalpha() and len(word) > 1 for word in " ".join(prose).split()) <= 45, (
-                f"slide {number}"
-            )
+def test_every_slide_fits_and_is_accessible(browser, build, master):
+    paths = sorted(build.glob(f"slides/{master.stem}*.html"))
+    assert paths
+    for path in paths:
+        with opened(browser, path) as page:
+            assert page.evaluate(RAW_TEX) + overflowing(page) + serious_faults(page) == [], path.name
+
+
+def test_the_checks_can_fail(browser, small):
+    with opened(browser, small / "slides" / "01_specimen.html") as page:
+        assert overflowing(page) == []
+        page.evaluate("document.querySelector('.fragment').innerHTML += '<p>More</p>'.repeat(30)")
+        page.evaluate("document.querySelector('h2').style.color = '#ddd'")
+        assert [title[0] for title in overflowing(page)] == ["2"]
+        assert {name for name, _ in serious_faults(page)} == {"color-contrast"}
+
+
+def test_folds_navigation_and_search(browser, small):
+    with opened(browser, small / "book" / "01_specimen.html") as page:
+        hidden = [page.get_by_text(text) for text in ("The secret is doubling", "Think of", "Use *")]
+        assert not any(text.is_visible() for text in [*hidden, page.get_by_text("linspace")])
+        assert page.get_by_text("Give a number").is_visible()
+        page.get_by_text("Hint 1").click()
+        assert [text.is_visible() for text in hidden] == [False, True, False]
+        page.locator(".solution > summary").first.click()
+        assert hidden[0].is_visible()
+        with page.expect_navigation():
+            page.click("a[rel=next]")
+        assert page.inner_text("h1") == "A source"
+        page.fill("#search", "double stages")
+        page.locator("#results a").first.click()
+        page.wait_for_url("**/01_specimen.html#exercise-11-in-stages")
+
+
+def test_a_figure_moves_by_keyboard_plays_and_prints_still(browser, small):
+    with opened(browser, small / "book" / "01_specimen.html") as page:
+        figure = page.locator(".moving").first
+        slider, picture = figure.get_by_role("slider"), figure.locator("img")
+        assert figure.locator(".setting").inner_text() == "phase = 0.2"
+        before = picture.screenshot()
+        slider.press("ArrowRight")
+        assert slider.get_attribute("aria-valuetext") == "0.3" and picture.screenshot() != before
+        figure.get_by_role("button", name="Play").press("Enter")
+        figure.get_by_text("phase = 0.6").wait_for()
+        assert figure.get_by_role("button").inner_text() == "Play"
+        page.emulate_media(media="print")
+        assert picture.is_visible() and not slider.is_visible()
+
+
+def test_a_deck_reveals_line_by_line_and_its_slider_does_not_turn_the_slide(browser, small):
+    with opened(browser, small / "slides" / "01_specimen.html") as page:
+        seen = []
+        for _ in range(4):
             page.keyboard.press("ArrowRight")
-
-
-def test_the_overflow_check_can_fail(browser, build):
-    with opened(browser, build / "slides" / f"{MASTERS[0].stem}.html") as page:
+            seen.append(page.locator("mtr.visible, div.fragment.visible").count())
+        assert seen == [0, 1, 3, 4]  # the second click after the formula appears brings two rows
         page.keyboard.press("ArrowRight")
-        page.evaluate("document.querySelector('.current .body').innerHTML += '<p>More</p>'.repeat(30)")
-        assert page.evaluate(OVERFLOW)
+        slider = page.get_by_role("slider")
+        slider.press("ArrowLeft")
+        assert slider.input_value() == "1" and page.evaluate("Reveal.getIndices().h") == 2
+        page.get_by_role("button", name="Play").press("Space")
+        page.get_by_text("phase = 0.6").wait_for()
+        slider.press("PageUp")  # as a clicker does
+        assert page.evaluate("Reveal.getIndices().h") == 1
+
+
+def test_the_presenter_view_works_from_disk(browser, small):
+    with opened(browser, small / "slides" / "01_specimen.html") as page:
+        with page.expect_popup() as popup:
+            page.keyboard.press("s")
+        presenter = popup.value
+        presenter.frame_locator("#current-slide iframe").locator("body.ready").wait_for()
+        page.evaluate("Reveal.slide(1, 0, 9)")
+        presenter.get_by_text("2.5 min, ending at minute 2.5 of 6.5").wait_for()
+        presenter.keyboard.press("ArrowRight")
+        presenter.get_by_text("Press play.").wait_for()
+        page.wait_for_function("Reveal.getIndices().h === 2")
+        presenter.keyboard.press("x")
+        page.get_by_text("phase = 0.3").wait_for()
+        assert presenter.locator(".pacing").is_visible()
+
+
+def test_the_presenter_view_in_firefox(fox, small):
+    from marionette_driver import Wait
+
+    wait, room = Wait(fox, timeout=60), fox.current_window_handle
+    visit(fox, small / "slides" / "01_specimen.html")
+    wait.until(lambda _: in_firefox(fox, "() => document.body.classList.contains('ready')"))
+    fox.find_element("tag name", "body").send_keys("s")
+    wait.until(lambda _: len(fox.window_handles) == 2)
+    in_firefox(fox, "() => Reveal.slide(2)")
+    fox.switch_to_window(next(handle for handle in fox.window_handles if handle != room))
+    wait.until(lambda _: "Press play." in fox.find_element("tag name", "body").text)
+    fox.close()
+    fox.switch_to_window(room)
+
+
+def assert_set_properly(measures, fraction):
+    """`fraction` is a picture of 1 over t-bar, which has four pieces of ink, one above another."""
+    assert np.ptp(measures["equals"]) < 1 and np.ptp(measures["flush"]) < 1
+    assert min(measures["brackets"]) > 0.85
+    inked = (np.array(Image.open(BytesIO(fraction)).convert("L")) < 200).any(axis=1)
+    assert np.count_nonzero(np.diff(inked.astype(int), prepend=0) == 1) == 4
+
+
+def test_mathematics_in_chromium(browser, small):
+    with opened(browser, small / "book" / "01_specimen.html") as page:
+        assert_set_properly(page.evaluate(MEASURES), page.locator("main mfrac").first.screenshot())
+
+
+def test_mathematics_in_firefox(fox, small):
+    visit(fox, small / "book" / "01_specimen.html")
+    fraction = fox.screenshot(fox.find_element("css selector", "main mfrac"), format="binary")
+    assert_set_properly(in_firefox(fox, MEASURES), fraction)
+
+
+def test_the_whole_course_in_firefox(fox, build):
+    """It sets formulas to other sizes than Chromium does."""
+    from marionette_driver import Wait
+
+    too_wide = """() => [...document.querySelectorAll("main div.math")]
+      .filter((node) => node.scrollWidth > node.clientWidth + 2).map((node) => node.textContent)"""
+    fox.set_window_rect(width=1280, height=800)
+    for path in (build / "book" / f"{master.stem}.html" for master in MASTERS):
+        visit(fox, path)
+        assert in_firefox(fox, too_wide) == [], path.name
+    for path in build.glob("slides/[0-9]*.html"):
+        visit(fox, path)
+        Wait(fox, timeout=60).until(lambda _: in_firefox(fox, "() => document.body.classList.contains('ready')"))
+        assert in_firefox(fox, OVERFLOWING) == [], path.name
 
 
 def test_a_report_stands_alone_and_keeps_names_as_text(browser, tmp_path):
@@ -127,3 +226,4 @@ def test_a_report_stands_alone_and_keeps_names_as_text(browser, tmp_path):
     with opened(browser, Path(alone)) as page:
         assert page.locator("script, b").count() == 0 and page.locator("img").count() == 2
         assert name in page.inner_text("h1") and f"{header}[=lot $1$]" in page.inner_text("main")
+        assert serious_faults(page) == []

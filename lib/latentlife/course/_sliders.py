@@ -1,25 +1,172 @@
-"""A figure that moves under the reader's hand."""
+"""A figure that moves: sliders in a live notebook, frames for the book and slides, and a still elsewhere."""
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+import base64
+import inspect
+import math
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from io import BytesIO
+from typing import TYPE_CHECKING, Any
 
-from ._display import show_png
+from ._display import WIDTH, show
+from ._tables import safe_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ._chapter import Chapter
 
+Draw = Callable[..., "Figure"]
 
-def slider(
-    chapter: "Chapter", draw: Callable[..., "Figure"], ranges: Mapping[str, tuple[float, float, float]]
-) -> None:
-    if not chapter.live:
-        chapter.say(f"In JupyterLab this cell lets you vary {' and '.join(ranges)} in the figure above.")
-        return
+FRAMES = "LATENTLIFE_FRAMES"  # set by the builder, so that no other runner pays for frames
+MOST_FRAMES = 25
+STILL_DPI, FRAME_DPI = 120, 170
+
+
+def slider(chapter: "Chapter", draw: Draw, ranges: Mapping[str, Sequence[float]]) -> None:
+    if not ranges:
+        raise ValueError("a slider needs a range, such as k=(0, 12, 1)")
+    start = {name: _start(draw, name, span) for name, span in ranges.items()}
+    stops = {name: sorted({start[name], *_stops(name, span)}) for name, span in ranges.items()}
+    caption = " ".join((inspect.getdoc(draw) or f"The figure as {' and '.join(ranges)} changes.").split())
+    still = _drawn(draw, start)
+    bundle: dict[str, Any] = {
+        "image/png": base64.b64encode(_picture(still, STILL_DPI, "png")).decode(),
+        "text/plain": caption,
+    }
+    metadata: dict[str, Any] = {"image/png": {"width": 720}}
+    if chapter.live:  # nbval skips this one entry, so a notebook saved live still matches a headless run
+        view = {"version_major": 2, "version_minor": 0, "model_id": _widget(draw, start, stops).model_id}
+        bundle["application/vnd.jupyter.widget-view+json"] = view
+    else:
+        metadata["slider"] = _save(chapter, draw, start, stops, still, caption)
+    show(bundle, metadata=metadata)
+    show({"text/html": f'<p class="caption"><i>{safe_html(caption)}</i></p>', "text/plain": caption})
+
+
+def _stops(name: str, span: Sequence[float]) -> list[float]:
+    """A list gives the values themselves, and a tuple is (low, high, step)."""
+    if not isinstance(span, tuple) and len(span):
+        return list(span)
+    if len(span) != 3 or span[0] > span[1] or span[2] <= 0:
+        raise ValueError(f"{name} must be (low, high, step), rising, or a list of values; got {span!r}")
+    low, high, step = span
+    values = [low + k * step for k in range(math.floor((high - low) / step + 1e-9) + 1)]
+    digits = 9 - math.floor(math.log10(step))  # so that 0.1 + 0.2 is the stop 0.3
+    return [round(value, digits) for value in values]
+
+
+def _start(draw: Draw, name: str, span: Sequence[float]) -> float:
+    argument = inspect.signature(draw).parameters.get(name)
+    if argument is None or argument.default in (argument.empty, None):
+        stops = _stops(name, span)
+        return stops[len(stops) // 2]
+    return argument.default
+
+
+def _drawn(draw: Draw, values: Mapping[str, float]) -> "Figure":
+    import matplotlib.pyplot as plt
+
+    figure = draw(**values)
+    if not isinstance(figure, plt.Figure):
+        raise TypeError(f"a slider's function must return its Figure; it returned {type(figure).__name__}")
+    plt.close(figure)
+    figure.set_figwidth(WIDTH)
+    return figure
+
+
+def _picture(figure: "Figure", dpi: int, kind: str) -> bytes:
+    """In 256 colours, which a plot does not miss, at a third of the size."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    figure.set_dpi(dpi)
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    fewer = image.quantize(method=Image.Quantize.FASTOCTREE)
+    # Quantising averages near colours, which would leave the paper slightly grey.
+    fewer.putpalette([255 if level > 250 else level for level in fewer.getpalette() or ()])
+    buffer = BytesIO()
+    fewer.save(buffer, kind, lossless=True, method=1)
+    return buffer.getvalue()
+
+
+def _laid_out_like(figure: "Figure", still: "Figure") -> "Figure":
+    """Reuse the still's layout if the axes are the same: the frames then hold steady, and cost less."""
+
+    def outline(one: "Figure") -> list[Any]:
+        return [
+            len(one.texts),
+            *((ax.axis(), ax.get_title().count("\n"), not ax.get_title()) for ax in one.axes),
+        ]
+
+    if not figure.subfigs and outline(figure) == outline(still):
+        figure.set_layout_engine("none")
+        for ax, model in zip(figure.axes, still.axes):
+            ax.set_position(model.get_position(original=True))
+        for text, placed in zip(figure.texts, still.texts):
+            text.set_position(placed.get_position())
+    return figure
+
+
+def _widget(draw: Draw, start: Mapping[str, float], stops: Mapping[str, list[float]]) -> Any:
     import ipywidgets
 
-    def redraw(**values: float) -> None:
-        show_png(draw(**values), "The figure at the sliders' setting")
+    picture, trouble = ipywidgets.Image(format="png", width=720), ipywidgets.Label()
+    controls = {
+        name: ipywidgets.SelectionSlider(
+            options=[(f"{value:g}", value) for value in values],
+            value=start[name],
+            description=name,
+            continuous_update=False,
+            style={"description_width": "initial"},
+            layout={"width": "30em"},
+        )
+        for name, values in stops.items()
+    }
 
-    ipywidgets.interact(redraw, **ranges)
+    def redraw(_: Any = None) -> None:
+        try:
+            figure = _drawn(draw, {name: control.value for name, control in controls.items()})
+            picture.value, trouble.value = _picture(figure, FRAME_DPI, "png"), ""
+        except Exception as error:  # JupyterLab would hide it in its log, and leave the old picture
+            picture.value, trouble.value = b"", f"{type(error).__name__}: {error}"
+
+    for control in controls.values():
+        control.observe(redraw, "value")
+    redraw()
+    return ipywidgets.VBox([*controls.values(), trouble, picture])
+
+
+def _thinned(values: list[float], start: float) -> list[float]:
+    return sorted({start, values[-1], *values[:: math.ceil(len(values) / MOST_FRAMES)]})
+
+
+def _save(
+    chapter: "Chapter",
+    draw: Draw,
+    start: Mapping[str, float],
+    stops: Mapping[str, list[float]],
+    still: "Figure",
+    caption: str,
+) -> str:
+    """Keep the still for print and the frames of the first range, and return their name in the record."""
+    saver = chapter._saver
+    function = re.sub(r"\W", "", getattr(draw, "__name__", "draw"))
+    name = f"{chapter._number}_{function}"
+    while name in saver.record.get("sliders", {}):
+        name += "_again"
+    argument = next(iter(stops))
+    values = _thinned(stops[argument], start[argument]) if os.environ.get(FRAMES) else [start[argument]]
+    frames = [f"sliders/{name}/{number}.webp" for number in range(len(values))]
+    for path, value in zip(frames, values):
+        figure = still if value == start[argument] else _drawn(draw, {**start, argument: value})
+        saver.keep(path, _picture(_laid_out_like(figure, still), FRAME_DPI, "webp"))
+    buffer = BytesIO()
+    still.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
+    saver.keep(f"sliders/{name}.pdf", buffer.getvalue())
+    entry = {"caption": caption, "still": f"sliders/{name}.pdf", "argument": argument, "frames": frames}
+    labels = [f"{value:g}" for value in values]
+    saver.enter("sliders", name, entry | {"labels": labels, "start": values.index(start[argument])})
+    return name

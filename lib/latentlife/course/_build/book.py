@@ -1,188 +1,214 @@
 """The course as a site that opens from disk."""
 
-import inspect
 import json
+import posixpath
 import re
-from html import escape, unescape
-from importlib import import_module
+from collections import Counter
+from copy import copy
+from html import unescape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+from urllib.parse import quote, unquote
 
-import pandas as pd
-from nbformat import NotebookNode
-
-from . import html
-from . import notebooks
-from . import runner
-from .. import _ledger, _tables
-from .editions import SLIDE, has_solution, is_coding, without_solution
 from .._files import write
+from . import contents, editions, html, notebooks, reference, runner
+from .decks import decks
+from .parts import Answer, is_folded, made_openly, walk
+from .site import Site
 
-PUBLIC = ("latentlife", "latentlife.degradation", "latentlife.course")
-DOCS = ("notation", "instructors", "your-data", "building", "architecture", "contributing", "benchmarks")
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+Record = dict[str, Any]
+
+CHAPTERS, REPLICATIONS, MANUAL, REFERENCE = "Chapters", "Replications", "Manual", "Reference"
+_FOLD = '<details class="solution"><summary>Solution</summary>{}</details><!-- end of solution -->'
 
 
 class Page(NamedTuple):
     name: str
     title: str
     body: str
-    part: str = "Reference"
+    part: str = REFERENCE
+    origin: str = ""  # its file in the course folder, without a suffix
+    links: dict[str, str] = {}  # shown under the title, by address
 
 
-def build_book(course: Path, build: Path) -> Path:
-    made, folder = runner.records(course, build), build / "book"
-    notebooks = {name: notebooks.read(build / "notebooks" / f"{name}.ipynb") for name in made}
-    chapters = [Page(name, html.title(nb), _chapter(nb), "Chapters") for name, nb in notebooks.items()]
-    docs = [
-        _doc(course / "docs" / f"{name}.md") for name in DOCS if (course / "docs" / f"{name}.md").exists()
+def build_book(course: Path, build: Path, *, solutions: bool = True) -> Path:
+    """Without `solutions`: in public/book, with nothing that an answer's cell holds or makes."""
+    site = Site(build, "book", solutions, "book.css", "book.js")
+    made = runner.records(course, build)
+    executed = {name: notebooks.read(record["executed"]) for name, record in made.items()}
+    if not solutions:
+        made = {name: _without_answers(record, executed[name]) for name, record in made.items()}
+    written = [_notebook_page(site, course, name, executed[name], made[name]) for name in made]
+    written = _linked(site, course, [*written, *_docs(course, solutions)])
+    pages = [
+        _cover(site, written, made, executed),
+        *sorted(written, key=lambda page: (CHAPTERS, REPLICATIONS, MANUAL).index(page.part)),
+        Page("api", "API reference", reference.api()),
+        Page("ledger", "Replication ledger", reference.ledger_page(site, made)),
+        Page("figures", "Figures and tables", reference.figures_page(site, made)),
     ]
-    decks = [page.name for page in chapters if (build / "slides" / f"{page.name}.html").exists()]
-    cover = Page("index", "Contents", html.render("cover.html", chapters=chapters, decks=decks), "")
-    pages = [cover, *chapters, *docs[:3], _api(), _ledger_page(made), _figures_page(made), *docs[3:]]
-    for number, page in enumerate(pages):
-        sections = [
-            (anchor, _text(name)) for anchor, name in re.findall(r'<h2 id="(.*?)">(.*?)</h2>', page.body)
-        ]
-        around = {"previous": pages[number - 1] if number else None, "next": [*pages, None][number + 1]}
-        write(
-            folder / f"{page.name}.html",
-            html.render("book.html", page=page, pages=pages, sections=sections, **around),
+    for previous, page, following in zip([None, *pages], pages, [*pages[1:], None]):
+        site.files[f"{page.name}.html"] = html.render(
+            "book.html", page=page, pages=pages, previous=previous, next=following, **_sections(page)
         )
-    html.copy_assets(folder, "book.css", "search.js")
     entries = [entry for page in pages for entry in _search_entries(page)]
-    write(
-        folder / "assets" / "index.js", f"const SECTIONS = {json.dumps(entries)};\n"
-    )  # fetch fails on file://
-    return folder / "index.html"
+    site.files["assets/index.js"] = f"const SECTIONS = {json.dumps(entries)};\n"  # fetch fails on file://
+    front = site.save()
+    if not solutions:
+        write(site.folder.parent / "index.html", html.render("public.html"))
+    return front
 
 
-def _chapter(notebook: NotebookNode) -> str:
-    parts: list[str] = []
-    folding = False
-    for cell in (
-        cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])
-    ):
-        is_code = cell.cell_type == "code"
-        full = (
-            html.code(cell.source) + html.outputs(cell)
-            if is_code
-            else html.markdown(SLIDE.sub("", cell.source))
+def _without_answers(record: Record, notebook: "NotebookNode") -> Record:
+    if record["source"]:
+        return record
+    return record | {
+        kind: {name: item for name, item in record[kind].items() if made_openly(notebook, name[3:])}
+        for kind in runner.SUFFIXES
+    }
+
+
+def _notebook_page(site: Site, course: Path, name: str, notebook: "NotebookNode", record: Record) -> Page:
+    origin = f"notebooks/sources/{name}" if record["source"] else f"notebooks/{name}"
+    # A notebook without a script is a student's, whose own formulas must not stop the build.
+    with html.formulas_of(name, strict=(course / f"{origin}.py").exists()):
+        body = _body(site, notebook, record)
+    if record["source"]:
+        links = {f"figures.html#{name}": "Its figures and tables, by the source's numbers"}
+        return Page(name, html.title(notebook), body, REPLICATIONS, origin, links)
+    as_written = copy(notebook)
+    as_written.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+    site.files[f"notebooks/{name}.ipynb"] = notebooks.dumps(editions.student_notebook(as_written))
+    links = {f"notebooks/{name}.ipynb": "Student notebook"}
+    sittings = decks(name, notebook) if (site.folder.parent / "slides" / f"{name}.html").exists() else []
+    for number, deck in enumerate(sittings, start=1):
+        if (site.folder.parent / "slides" / f"{deck.name}.html").exists():
+            links[f"../slides/{deck.name}.html"] = f"Slides {number}" if len(sittings) > 1 else "Slides"
+    return Page(name, html.title(notebook), body, CHAPTERS, origin, links)
+
+
+def _body(site: Site, notebook: "NotebookNode", record: Record) -> str:
+    def shown(cell: "NotebookNode", folded: bool = False) -> str:
+        if cell.cell_type != "code":
+            return html.scrolling(html.markdown(cell.source))
+        results = html.outputs(cell, lambda name: site.moving_figure(record["sliders"][name]))
+        if not folded:
+            return html.code(cell.source) + results
+        summary = "The code behind this figure" if "<img" in results else "Show the code"
+        return (
+            f'<details class="folded"><summary>{summary}</summary>{html.code(cell.source)}</details>{results}'
         )
-        if (
-            is_code and "chapter.figure(" in cell.source and not has_solution(cell)
-        ):  # the picture is the point
-            folded = f"<summary>The code behind this figure</summary>{html.code(cell.source)}"
-            parts.append(f'<details class="figure-code">{folded}</details>{html.outputs(cell)}')
-        elif not has_solution(cell):
-            parts.append(full)
-        elif folding:  # the discussion joins the code that it explains
-            parts.insert(-1, full)
-        else:
-            stub = html.code(without_solution(cell)) if is_coding(cell) else ""
-            parts += [stub, '<details class="solution"><summary>Solution</summary>', full, "</details>"]
-        folding = has_solution(cell)
-    return "\n".join(parts)
+
+    pieces = []
+    for part in walk(notebook):
+        if not isinstance(part, Answer):
+            pieces.append(shown(part, is_folded(part)))
+            continue
+        pieces += [html.code(part.stub)] if part.stub else []
+        pieces += [_FOLD.format("\n".join(map(shown, part.cells)))] if site.solutions else []
+    return _with_distinct_anchors("\n".join(pieces))
 
 
-def _doc(path: Path) -> Page:
-    text = path.read_text(encoding="utf-8")
-    return Page(path.stem, text.split("\n")[0].lstrip("# "), html.markdown(text))
+def _with_distinct_anchors(body: str) -> str:
+    seen: Counter[str] = Counter()
+
+    def distinct(heading: re.Match[str]) -> str:
+        seen[heading[1]] += 1
+        return heading[0] + f"-{seen[heading[1]] - 1}" * (seen[heading[1]] > 1)
+
+    return re.sub(r'<h\d id="([^"]*)', distinct, body)
 
 
-def _api() -> Page:
-    parts = [
-        '<h1 id="api">API reference</h1>',
-        html.markdown(
-            "The examples assume `import latentlife as ll` and `from latentlife import degradation`, "
-            "with `motorettes`, `transformers` and `paths` read from the course's folder `data_dir`. "
-            "The tests run every one."
-        ),
-    ]
-    for module in map(import_module, PUBLIC):
-        parts += [f'<h2 id="{module.__name__}">{module.__name__}</h2>', _docstring(module)]
-        for name in module.__all__:
-            item = getattr(module, name)
-            parts += [
-                f'<h3 id="{module.__name__}.{name}">{name}</h3>',
-                _signature(name, item),
-                _docstring(item),
-            ]
-            for member, value in inspect.getmembers(item) if inspect.isclass(item) else ():
-                target = getattr(value, "fget", None) or getattr(value, "func", value)
-                if not member.startswith("_") and str(getattr(target, "__module__", "")).startswith(
-                    "latentlife"
-                ):
-                    heading = _signature(f"{name}.{member}", value)
-                    parts.append(f'<div class="member">{heading}{_docstring(target)}</div>')
-    return Page("api", "API reference", "\n".join(parts))
-
-
-def _signature(name: str, item: Any) -> str:
-    """Without annotations, and only for what users call: results and errors are not built by hand."""
-    if not callable(item) or (
-        inspect.isclass(item) and name not in ("Lifetimes", "Paths", "Priors", "Chapter")
-    ):
-        return html.code(name) if "." in name else ""
-    given = inspect.signature(item).parameters.values()
-    shown = [p.replace(annotation=p.empty) for p in given if p.name != "self" and not p.name.startswith("_")]
-    return html.code(f"{name}{inspect.Signature(shown)}")
-
-
-def _docstring(item: Any) -> str:
-    prose, prompt, example = (inspect.getdoc(item) or "").partition(">>>")
-    return html.markdown(prose) + (f'<pre class="output">{escape(prompt + example)}</pre>' if prompt else "")
-
-
-def _table(frame: pd.DataFrame, digits: _tables.Digits = 0) -> str:
-    return f'<div class="output">{_tables.to_html(_tables.formatted(frame, digits))}</div>'
-
-
-def _ledger_page(made: dict[str, dict[str, Any]]) -> Page:
-    ledger = _ledger.assemble(list(made.values()))
-    intro = f"# Replication ledger\n\nEvery result that the sources print, beside ours. {_ledger.RULE}"
-    parts = [html.markdown(f"{intro} The same rows are in [ledger.csv](../tables/ledger.csv).")]
-    parts += [_table(_ledger.totals(ledger))] if len(ledger) else []
-    for source, rows in ledger.groupby("source", sort=False):
-        parts.append(html.markdown(f"## {source}"))
-        tables = dict(list(rows.groupby("table", sort=False)))
-        for table in sorted(tables, key=lambda name: re.sub(r"\d+", lambda m: m[0].zfill(3), name).lower()):
-            numbers = tables[table]
-            tally = "; ".join(f"{verdict}: {n}" for verdict, n in numbers["verdict"].value_counts().items())
-            notes = list(dict.fromkeys(note for note in numbers["note"] if note))
-            shown = numbers.drop(columns=["source", "table"]).reset_index(drop=True)
-            shown["note"] = [str(notes.index(note) + 1) if note else "" for note in shown["note"]]
-            parts.append(f"<details><summary><b>{escape(table)}</b> ({tally})</summary>")
-            parts.append(f"<ol>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ol>")
-            parts += [_table(shown, {"ours": ".7g", "tolerance": ".2g"}), "</details>"]
-    return Page("ledger", "Replication ledger", "\n".join(parts))
-
-
-def _figures_page(made: dict[str, dict[str, Any]]) -> Page:
-    lines = ["# Figures and tables", "The same list is in [index.csv](../figures/index.csv)."]
-    parts = [html.markdown("\n\n".join(lines))]
-    for (notebook, parameters), items in runner.index(made).groupby(["notebook", "parameters"]):
-        parts += [
-            f'<h2 id="{escape(notebook)}">{escape(notebook)}</h2>',
-            f"<p><code>{escape(parameters)}</code></p><dl>",
-        ]
-        for item in items.itertuples():
-            suffixes = runner.SUFFIXES[f"{item.kind}s"]
-            links = " ".join(
-                f'<a href="../{item.kind}s/{escape(item.name)}{s}">{s[1:]}</a>' for s in suffixes
+def _docs(course: Path, solutions: bool) -> list[Page]:
+    manual = [course / "docs" / f"{name}.md" for name in contents.MANUAL]
+    own = sorted(course.glob("docs/*.md")) if solutions else []  # an instructor's pages may give answers away
+    pages = []
+    for path in dict.fromkeys([*manual, *own, course / "data" / "README.md"]):
+        if path.is_file():
+            text, origin = (
+                path.read_text(encoding="utf-8"),
+                path.relative_to(course).with_suffix("").as_posix(),
             )
-            parts.append(f"<dt><code>{escape(item.name)}</code> {links}</dt><dd>{escape(item.caption)}</dd>")
-        parts.append("</dl>")
-    return Page("figures", "Figures and tables", "\n".join(parts))
+            taken = path.stem in ("README", "index", "api", "ledger", "figures")
+            with html.formulas_of(f"{origin}.md"):
+                body = html.scrolling(html.markdown(text))
+            name = origin.replace("/", "-").lower() if taken else path.stem
+            pages.append(Page(name, text.split("\n")[0].lstrip("# "), body, MANUAL, origin))
+    return pages
+
+
+def _linked(site: Site, course: Path, pages: list[Page]) -> list[Page]:
+    """Links between the course's files become links between pages. Data and pictures are copied in."""
+    names = {page.origin: page.name for page in pages}
+
+    def relinked(page: Page) -> Page:
+        def address(link: str) -> str | None:
+            path = posixpath.normpath(posixpath.join(posixpath.dirname(page.origin), unquote(link)))
+            stem, suffix = posixpath.splitext(path)
+            if stem in names and suffix in (".md", ".ipynb", ".py"):
+                return f"{quote(names[stem])}.html"
+            is_picture = suffix.lower() in (".png", ".jpg", ".jpeg", ".svg", ".gif")
+            belongs = path.startswith(("data/", "docs/")) or (path.startswith("notebooks/") and is_picture)
+            if not belongs or not (course / path).is_file():
+                return None
+            site.files[path] = (course / path).read_bytes()
+            return quote(path)
+
+        return page._replace(body=html.relinked(page.body, address))
+
+    return [relinked(page) for page in pages]
+
+
+def _cover(
+    site: Site, pages: list[Page], made: dict[str, Record], executed: dict[str, "NotebookNode"]
+) -> Page:
+    """Its figure is the first that moves in a lesson, or failing that the first that stands still."""
+    lessons = [page for page in pages if page.part == CHAPTERS and not page.name.startswith("00")]
+    pictures = (
+        {"page": page, "caption": item["caption"]}
+        | (
+            {"moving": site.moving_figure(item)}
+            if kind == "sliders"
+            else {"still": site.copy(f"{item['path']}.png")}
+        )
+        for kind in ("sliders", "figures")
+        for page in lessons
+        for name, item in made[page.name][kind].items()
+        if made_openly(executed[page.name], name[3:])
+    )
+    body = html.render("cover.html", pages=pages, picture=next(pictures, None), solutions=site.solutions)
+    return Page("index", "A course on lifetimes that were never fully seen", body, "")
+
+
+def _sections(page: Page) -> dict[str, Any]:
+    """The page in three pieces, between which go its links and its contents list."""
+    title, closing, rest = page.body.partition("</h1>") if "</h1>" in page.body else ("", "", page.body)
+    opening, *_ = re.split(r'(?=<h2 id=")', rest, maxsplit=1)
+    return {
+        "heading": title + closing,
+        "opening": opening,
+        "rest": rest[len(opening) :],
+        "sections": [
+            (anchor, re.sub(r"</?a\b[^>]*>", "", name))
+            for anchor, name in re.findall(r'<h2 id="(.*?)">(.*?)</h2>', _unsolved(rest))
+        ],
+    }
+
+
+def _unsolved(body: str) -> str:
+    return re.sub(f"(?s){_FOLD.format('.*?')}", "", body)
 
 
 def _text(page: str) -> str:
-    page = re.sub(r"</(p|h\d|li|t[dh]|div|pre|dd|dt)>", " ", page)
+    page = re.sub(r"</(p|h\d|li|t[dh]|div|pre|dd|dt|summary)>", " ", page)
     return " ".join(unescape(re.sub(r"<!--.*?-->|<[^>]*>", "", page, flags=re.DOTALL)).split())
 
 
 def _search_entries(page: Page) -> list[dict[str, str]]:
-    body = re.sub(r'<details class="solution">.*?</details>', "", page.body, flags=re.DOTALL)
-    pieces = re.split(r'<h[123] id="(.*?)">(.*?)</h[123]>', body)
+    pieces = re.split(r'<h[123] id="(.*?)">(.*?)</h[123]>', _unsolved(page.body))
     return [
         {
             "link": f"{page.name}.html#{anchor}",

@@ -1,76 +1,124 @@
-"""Notebook cells as HTML. Mathematics becomes MathML here, so pages need neither scripts nor a network."""
+"""Notebook cells as HTML. Mathematics becomes MathML here, so pages need no network."""
 
 import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from html import escape
-from importlib.metadata import distribution
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from urllib.parse import unquote
 
-import jinja2
-import latex2mathml.converter
-import pygments
-from markdown_it import MarkdownIt
-from mdit_py_plugins.anchors import anchors_plugin
-from mdit_py_plugins.dollarmath import dollarmath_plugin
-from nbformat import NotebookNode
-from pygments.formatters import HtmlFormatter
-from pygments.lexers import PythonLexer
+from .errors import CourseError
+from .mathematics import Mangled, mathml
 
-from .._files import write
+if TYPE_CHECKING:
+    from jinja2 import Environment
+    from markdown_it import MarkdownIt
+    from nbformat import NotebookNode
 
 WEB = Path(__file__).parent / "web"
 
-
-# Where MathML's defaults differ from TeX's.
-_AS_IN_TEX = {
-    r"<mo>(\[|\]|&#x02016;)</mo>": r'<mo stretchy="false">\1</mo>',
-    r"<m[io]>(~|&#x0007E;|&#x0223C;)</m[io]>": "<mo>∼</mo>",
-    r"<mo>&#x0002F;</mo>": '<mo lspace="0" rspace="0">/</mo>',
-    r'<mo stretchy="false">&#x0007C;</mo>': '<mo stretchy="false" lspace="0" rspace="0">|</mo>',
-    r"<mi>(&#x003A6;|&#x00394;)</mi>": r'<mi mathvariant="normal">\1</mi>',
-    r'<mover>(<mi>\w</mi>)<mo stretchy="true">&#x000AF;</mo></mover>': r'<mrow class="bar">\1</mrow>',
-    r"<msup>(<mi>[^<]*</mi>)<mi>&#x02032;</mi></msup>": r'<mrow>\1<mo lspace=".1em" rspace="0">′</mo></mrow>',
-    r'<m[io]>(log|exp|Var)</m[io]>(?=<mo stretchy="false">)': r'<mo lspace="0.17em" rspace="0">\1</mo>',
-    r"<mi>(log|exp)</mi>": r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',
-}
+_refused: ContextVar[list[str] | None] = ContextVar("refused", default=None)
 
 
-def _mathml(tex: str, options: dict[str, Any]) -> str:
-    mathml = latex2mathml.converter.convert(tex, display="block" if options["display_mode"] else "inline")
-    for pattern, replacement in _AS_IN_TEX.items():
-        mathml = re.sub(pattern, replacement, mathml)
-    return mathml
+@contextmanager
+def formulas_of(name: str, strict: bool = True) -> Iterator[None]:
+    """Refuse at once all the formulas that would be mangled. If not `strict`, they are shown as typed."""
+    faults: list[str] = []
+    token = _refused.set(faults)
+    try:
+        yield
+    finally:
+        _refused.reset(token)
+    message = "\n".join([f"{name} has mathematics that a browser would show wrongly:", *faults])
+    if faults and strict:
+        raise CourseError(message)
+    if faults:
+        print(f"Warning: {message}", file=sys.stderr)
+
+
+def _formula(tex: str, options: dict[str, Any]) -> str:
+    try:
+        return mathml(tex, options["display_mode"])
+    except Mangled as reason:
+        fault, faults = f"  {' '.join(tex.split())}\n    {reason}", _refused.get()
+        if faults is None:
+            raise CourseError(f"a browser would show this formula wrongly:\n{fault}") from None
+        faults.append(fault)
+        return f"<code>{escape(tex)}</code>"
 
 
 @cache
-def _parser() -> MarkdownIt:
+def _parser() -> "MarkdownIt":
+    from markdown_it import MarkdownIt
+    from mdit_py_plugins.anchors import anchors_plugin
+    from mdit_py_plugins.dollarmath import dollarmath_plugin
+
     parser = MarkdownIt("commonmark", {"typographer": True}).enable(["table", "smartquotes"])
-    return parser.use(dollarmath_plugin, renderer=_mathml, double_inline=True).use(
-        anchors_plugin, max_level=3
-    )
+    parser.use(dollarmath_plugin, renderer=_formula, double_inline=True, allow_labels=False)
+    return parser.use(anchors_plugin, max_level=3)
 
 
 def markdown(text: str) -> str:
-    page = _parser().render(text)
-    return re.sub(r'href="(?:\.\./docs/)?([\w-]+)\.(?:md|ipynb)(#[\w-]*)?"', r'href="\1.html\2"', page)
+    # Jupyter reads both of these without the blank lines that CommonMark asks for.
+    text = re.sub(r"(?m)^(<details>\s*<summary>.*?</summary>)(?s:(.*?))</details>", _spaced_details, text)
+    text = re.sub(r"(?ms)^```.*?^```|^( *)\$\$(?:(?!\$\$).)+\$\$ *$", _spaced_formula, text)
+    return _parser().render(text)
+
+
+def _spaced_details(match: re.Match[str]) -> str:
+    return f"{match[1]}\n\n{match[2].strip()}\n\n</details>\n"
+
+
+def _spaced_formula(match: re.Match[str]) -> str:
+    return match[0] if match[1] is None else f"\n{match[0]}\n"
+
+
+def inline(text: str) -> str:
+    return _parser().renderInline(text)
+
+
+def relinked(page: str, address: Callable[[str], str | None]) -> str:
+    """Each relative link and picture goes to its `address`. A link that has none becomes plain text."""
+    relative = r'(?![a-zA-Z][\w+.-]*:|//)([^"#]*)'
+
+    def link(match: re.Match[str]) -> str:
+        target = match[1] and address(match[1])
+        # Jupyter's anchors keep a heading's capitals and punctuation, and ours do not.
+        anchor = re.sub(r"[^#\w-]", "", unquote(match[2]).lower())
+        return match[4] if target is None else f'<a href="{target}{anchor}"{match[3]}>{match[4]}</a>'
+
+    page = re.sub(rf'(?s)<a href="{relative}([^"]*)"([^>]*)>(.*?)</a>', link, page)
+    return re.sub(
+        rf'<img src="{relative}"', lambda match: f'<img src="{address(match[1]) or match[1]}"', page
+    )
 
 
 def code(source: str) -> str:
+    import pygments
+    from pygments.formatters import HtmlFormatter
+    from pygments.lexers import PythonLexer
+
     return pygments.highlight(source, PythonLexer(), HtmlFormatter(cssclass="code"))
 
 
-def outputs(cell: NotebookNode) -> str:
+def outputs(cell: "NotebookNode", moving_figure: Callable[[str], str] | None = None) -> str:
+    """`moving_figure` makes a slider's figure from its name. Without it, the still is shown."""
     parts = []
     for output in cell.get("outputs", []):
-        data = output.get("data", {})
+        data, slider = output.get("data", {}), output.get("metadata", {}).get("slider")
         text = output.get("text") or data.get("text/plain", "")
-        if "image/png" in data:
+        if slider and moving_figure:
+            parts.append(moving_figure(slider))
+        elif "image/png" in data:
             parts.append(
                 f'<img src="data:image/png;base64,{data["image/png"].strip()}" alt="{escape(text)}">'
             )
         elif "text/html" in data:
-            parts.append(f'<div class="output">{data["text/html"]}</div>')
+            parts.append(scrolling(data["text/html"]))
         else:
             for is_warning, lines in enumerate(re.split(r"(?m)^(Warning: .*)\n?", text)):
                 if lines.strip():
@@ -79,24 +127,22 @@ def outputs(cell: NotebookNode) -> str:
     return "\n".join(parts)
 
 
-def title(notebook: NotebookNode) -> str:
+def scrolling(page: str) -> str:
+    """A table may be wider than the window, and what scrolls must be within the keyboard's reach."""
+    return re.sub(r"(?s)<table.*?</table>", r'<div class="wide" tabindex="0">\g<0></div>', page)
+
+
+def title(notebook: "NotebookNode") -> str:
     headings = (re.match(r"# (.+)", cell.source) for cell in notebook.cells if cell.cell_type == "markdown")
     return next((match[1] for match in headings if match), "Untitled")
 
 
 @cache
-def _template(name: str) -> jinja2.Template:
-    return jinja2.Environment(loader=jinja2.FileSystemLoader(WEB), autoescape=True).get_template(name)
+def _templates() -> "Environment":
+    import jinja2
+
+    return jinja2.Environment(loader=jinja2.FileSystemLoader(WEB), autoescape=True)
 
 
 def render(template: str, **values: Any) -> str:
-    return _template(template).render(**values)
-
-
-def copy_assets(folder: Path, *names: str) -> None:
-    for name in ("text.css", *names):
-        write(folder / "assets" / name, (WEB / name).read_bytes())
-    font = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
-    write(folder / "assets" / "STIXTwoMath-Regular.ttf", Path(str(font)).read_bytes())
-    face = '@font-face { font-family: "STIX Two Math"; src: url(STIXTwoMath-Regular.ttf); }\n'
-    write(folder / "assets" / "code.css", face + HtmlFormatter(style="friendly").get_style_defs(".code"))
+    return _templates().get_template(template).render(**values)

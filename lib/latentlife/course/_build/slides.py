@@ -1,75 +1,106 @@
-"""A deck a chapter, from the slide comments in its Markdown cells.
-
-<!-- slide: The one idea, as a title
-A few words or a formula.
-@figure name      (or @table name, or @code function_name)
--->
-"""
+"""The decks as reveal.js pages that open from disk."""
 
 import ast
 import re
+from collections.abc import Callable
+from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from nbformat import NotebookNode
-
-from . import html
-from . import notebooks
-from . import runner
-from .editions import SLIDE
+from . import html, notebooks, runner
+from .decks import SHOWN, Deck, Slide, decks
 from .errors import CourseError
-from .._files import write
+from .parts import made_openly
+from .site import Site
 
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+ASSETS = "reveal.js", "reveal.css", "reveal-notes.js", "reveal-licence.txt", "deck.css", "deck.js"
 CODE_WIDTH = 1840  # a slide holds this many characters in a line, times their size in pixels
 
 
-def build_slides(course: Path, build: Path) -> Path:
-    folder, decks = build / "slides", {}
+def build_slides(course: Path, build: Path, *, solutions: bool = True) -> Path:
+    """Without `solutions`: in public/slides, with no notes and no slide that draws on an answer."""
+    site, chapters = Site(build, "slides", solutions, *ASSETS), {}
     for name, record in runner.records(course, build).items():
-        notebook = notebooks.read(build / "notebooks" / f"{name}.ipynb")
-        comments = [
-            m for cell in notebook.cells if cell.cell_type == "markdown" for m in SLIDE.findall(cell.source)
-        ]
-        if not comments:
-            continue
-        for figure in record["figures"]:
-            write(folder / "figures" / f"{figure}.png", (build / "figures" / f"{figure}.png").read_bytes())
-        slides = [
-            (html.markdown(f"## {title}"), _body(text, name, notebook, record)) for title, text in comments
-        ]
-        decks[name] = html.title(notebook)
-        write(folder / f"{name}.html", html.render("deck.html", title=decks[name], slides=slides))
-    html.copy_assets(folder, "deck.css", "deck.js")
-    write(folder / "index.html", html.render("decks.html", decks=decks))
-    return folder / "index.html"
+        if not record["source"]:
+            notebook = notebooks.read(record["executed"])
+            with html.formulas_of(f"a slide of {name}"):
+                chapters[html.title(notebook)] = add_decks(site, name, notebook, record)
+    site.files["index.html"] = html.render("decks.html", chapters=chapters)
+    return site.save()
 
 
-def _body(text: str, chapter: str, notebook: NotebookNode, record: dict[str, Any]) -> str:
-    pieces = re.split(r"(?m)^@(figure|table|code) +(\w+) *$", text)
-    parts = [html.markdown(pieces[0])]
-    for kind, name, after in zip(pieces[1::3], pieces[2::3], pieces[3::3]):
-        full = f"{chapter[:2]}_{name}"
-        item = _function(notebook, name) if kind == "code" else record[f"{kind}s"].get(full)
+def add_decks(site: Site, chapter: str, notebook: "NotebookNode", record: dict[str, Any]) -> list[Deck]:
+    def shown(kind: str, name: str) -> str:
+        item = (
+            _function(notebook, name) if kind == "code" else record[f"{kind}s"].get(f"{chapter[:2]}_{name}")
+        )
         if item is None:
             raise CourseError(
                 f"a slide of {chapter} asks for the {kind} {name!r}, which the chapter does not make"
             )
         if kind == "figure":
-            parts.append(html.render("slide-figure.html", name=full, caption=item["caption"]))
-        elif kind == "code":  # as large as its longest line allows
+            path = site.copy(f"{item['path']}.png")
+            return html.render("slide-figure.html", path=path, caption=item["caption"])
+        if kind == "code":  # as large as its longest line allows
             size = min(26, CODE_WIDTH // max(map(len, item.splitlines())))
-            parts.append(f'<div style="font-size:{size}px">{html.code(item)}</div>')
+            return f'<div style="font-size: calc({size}px * var(--fit))">{html.code(item)}</div>'
+        return site.moving_figure(item) if kind == "slider" else item["html"]
+
+    found = decks(chapter, notebook)
+    if not site.solutions:
+        found = [deck._replace(slides=_public(deck.slides, notebook)) for deck in found]
+    for deck in found:
+        ends = accumulate(slide.minutes for slide in deck.slides)
+        slides = [
+            {
+                "title": html.inline(slide.title),
+                "steps": [_step(text, shown) for text in _steps(slide.body)],
+                "notes": html.markdown(slide.notes),
+                "minutes": slide.minutes,
+                "end": end,
+            }
+            for slide, end in zip(deck.slides, ends)
+        ]
+        page = html.render("deck.html", chapter=html.title(notebook), deck=deck, slides=slides)
+        site.files[f"{deck.name}.html"] = page
+    return found
+
+
+def _public(slides: list[Slide], notebook: "NotebookNode") -> list[Slide]:
+    return [
+        slide._replace(notes="", minutes=0)
+        for slide in slides
+        if not slide.in_answer and all(made_openly(notebook, name) for _, name in SHOWN.findall(slide.body))
+    ]
+
+
+def _steps(body: str) -> list[str]:
+    """Cut at each @pause, except inside a displayed formula, whose rows are revealed in place."""
+    steps = [""]
+    for line in body.splitlines(keepends=True):
+        if line.strip() == "@pause" and steps[-1].count("$$") % 2 == 0:
+            steps.append("")
         else:
-            parts.append(item["html"])
-        parts.append(html.markdown(after))
-    return "\n".join(parts)
+            steps[-1] += line
+    return steps
 
 
-def _function(notebook: NotebookNode, name: str) -> Any:
+def _step(text: str, shown: Callable[[str, str], str]) -> str:
+    pieces = SHOWN.split(text)
+    prose = [html.relinked(html.markdown(piece), lambda _: None) for piece in pieces[::3]]
+    items = map(shown, pieces[1::3], pieces[2::3])
+    return prose[0] + "".join(item + after for item, after in zip(items, prose[1:]))
+
+
+def _function(notebook: "NotebookNode", name: str) -> str | None:
     for cell in (
         cell for cell in notebook.cells if cell.cell_type == "code" and f"def {name}(" in cell.source
     ):
         for node in ast.parse(cell.source).body:
             if isinstance(node, ast.FunctionDef) and node.name == name:
-                return ast.get_source_segment(cell.source, node)
+                source = ast.get_source_segment(cell.source, node) or ""
+                return re.sub(r"(?m)^ *### (BEGIN|END) SOLUTION\n?", "", source)
     return None

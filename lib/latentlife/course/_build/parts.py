@@ -1,0 +1,84 @@
+"""A chapter as its reader meets it: ordinary cells, and answers that can be folded away or left out."""
+
+import re
+from collections.abc import Iterator
+from copy import copy
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from .editions import SLIDE, has_solution, without_solution
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+_MARKED = re.compile(r"(?ms)(^[^\n]*BEGIN SOLUTION.*?END SOLUTION[^\n]*)")
+_EXERCISE = re.compile(r"(?m)^#+ Exercise (\d+\.\d+)")
+
+
+class Answer(NamedTuple):
+    stub: str  # the code that a student starts from; empty if there is none
+    cells: list["NotebookNode"]  # the solution with its outputs, then its discussion
+
+
+Part: TypeAlias = "NotebookNode | Answer"
+
+
+def walk(notebook: "NotebookNode") -> list[Part]:
+    """In order, without slide comments, the note on setting up, and the parameters that papermill injects."""
+    parts: list[Part] = []
+    for cell in _cells(notebook):
+        if not has_solution(cell):
+            parts.append(cell)
+        elif cell.cell_type != "code" and parts and isinstance(parts[-1], Answer):
+            parts[-1].cells.append(cell)
+        else:
+            framed = cell.cell_type == "code" and _MARKED.sub("", cell.source).strip()
+            parts.append(Answer(without_solution(cell) if framed else "", [cell]))
+    return parts
+
+
+def _cells(notebook: "NotebookNode") -> Iterator["NotebookNode"]:
+    """Prose is cut at its solution markers, since what stands outside them belongs to the question."""
+    for cell in notebook.cells:
+        without_solution(cell)  # refuses markers that do not pair up
+        if {"injected-parameters", "setup"} & set(cell.metadata.get("tags", [])):
+            continue
+        if cell.cell_type == "code":
+            yield cell
+        elif cell.cell_type == "markdown":
+            for text in _MARKED.split(cell.source):
+                if prose := SLIDE.sub("", text).strip():
+                    yield _saying(cell, prose)
+
+
+def _saying(cell: "NotebookNode", source: str) -> "NotebookNode":
+    twin = copy(cell)
+    twin.source = source
+    return twin
+
+
+def exercises(parts: list[Part]) -> dict[str, list[Part]]:
+    """By number, such as "4.5": the parts from an exercise's heading to the next heading of its rank."""
+    found: dict[str, list[Part]] = {}
+    current: list[Part] = []
+    for part in parts:
+        if isinstance(part, Answer) or part.cell_type == "code":
+            current.append(part)
+            continue
+        for text in filter(str.strip, re.split(r"(?m)^(?=#{2,3} )", part.source)):
+            if text.startswith(("## ", "### ")):
+                heading = _EXERCISE.match(text)
+                current = found.setdefault(heading[1], []) if heading else []
+            current.append(_saying(part, text.strip()))
+    return found
+
+
+def is_folded(cell: "NotebookNode") -> bool:
+    """Plotting code, where the picture is the point."""
+    return bool(cell.metadata.get("jupyter", {}).get("source_hidden")) or "chapter.figure(" in cell.source
+
+
+def made_openly(notebook: "NotebookNode", name: str) -> bool:
+    """True if ordinary cells, and no answer, name this figure or table or define this function."""
+    mention = re.compile(rf"""(?m)["']{re.escape(name)}["']|^def {re.escape(name)}\(""")
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code" and mention.search(cell.source)]
+    return bool(cells) and not any(map(has_solution, cells))
