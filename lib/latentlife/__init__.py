@@ -2,11 +2,11 @@
 
 from ._core.driver import Diverged, Run, iterate
 from ._core.errors import DataError, LatentlifeWarning, NoMaximumError
-from ._lifetimes.api import compare, fit, log_likelihood
+from ._lifetimes.api import compare, fit, likelihood_ratio_test, log_likelihood
 from ._lifetimes.data import Lifetimes
 from ._lifetimes.estimates import Fit
 from ._lifetimes.nonparametric import product_limit, turnbull
-from ._lifetimes.plots import probability_plot
+from ._lifetimes.plots import probability_plot, residual_plot
 from ._lifetimes.reader import read_lifetimes
 from ._lifetimes.simulation import run_study, simulate_fleet
 
@@ -16,10 +16,12 @@ __all__ = [
     "fit",
     "Fit",
     "compare",
+    "likelihood_ratio_test",
     "log_likelihood",
     "product_limit",
     "turnbull",
     "probability_plot",
+    "residual_plot",
     "iterate",
     "Run",
     "Diverged",

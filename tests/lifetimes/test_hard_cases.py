@@ -73,7 +73,7 @@ def test_nearly_tied_failures_still_fit():
         ({"time": [1, "two", 3]}, "not a number"),
         ({"time": [[1, 2, 3]]}, "flat"),
         ({"time": np.ma.array([1, 2, 3], mask=[0, 1, 0])}, "missing"),
-        ({"time": pd.to_timedelta([1, 2, 3], "h")}, "plain numbers"),
+        ({"time": pd.date_range("2020-01-01", periods=3)}, "plain numbers"),
         ({"time": [], "event": []}, "no rows"),
         ({"event": [1, 0]}, "lengths differ"),
         ({"event": [1, 2, 1]}, "1 .failed. or 0"),

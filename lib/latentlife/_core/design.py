@@ -2,60 +2,85 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from .covariates import aligned
 from .errors import DataError, warn
-from .linear import identity
+from .formula import Formula
 from .validation import Array, Origin, is_number
 
 MOST_LEVELS = 100
 FAR_OUTSIDE = 4  # half-ranges from the mean: at least a whole range beyond the data
 RESERVED = ("intercept", "sigma", "loglik", "shape", "scale", "rate", "median")
 
+At: TypeAlias = Mapping[str, Any] | pd.DataFrame | None
+
 
 class Design:
-    """`matrix` has one row a coefficient and one column a unit; its first row is all ones.
+    """`matrix` has one row a coefficient and one column a `used` unit; its first row is all ones.
 
-    A categorical covariate gets one indicator for each level but the first.
+    A categorical covariate gets one indicator for each level but the first. With a `formula`, the `chosen`
+    covariates are its variables.
     """
 
-    def __init__(self, columns: Mapping[str, Any], chosen: Sequence[str], used: Array, origin: Origin):
-        self.covariates = [_find(name, columns) for name in ([chosen] if isinstance(chosen, str) else chosen)]
-        self.names = ["intercept"]
+    def __init__(
+        self,
+        columns: Mapping[str, Any],
+        chosen: Sequence[str],
+        used: Array,
+        origin: Origin,
+        formula: Formula | None = None,
+    ):
+        chosen = [chosen] if isinstance(chosen, str) else chosen
+        self.covariates = [find_covariate(name, columns) for name in chosen]
+        self.used, self.formula = used, formula
         self.levels: dict[str, list[str]] = {}
-        self.labels: dict[str, Array] = {}
-        raw: list[Array] = []
-        for name in self.covariates:
-            raw += self._encode(name, columns[name], used, origin)
-        self.matrix = np.ones((len(self.names), np.count_nonzero(used)))
+        self.labels: dict[str, Array] = {}  # of the categorical covariates that have an effect for each level
+        values = [self._checked(name, columns[name], origin) for name in self.covariates]
+        if formula and values:
+            terms = list(formula.learn(dict(zip(formula.variables, values))).items())
+            alone = [name for name, spelled in zip(self.covariates, chosen) if spelled in formula.terms]
+            self.labels = {name: labels for name, labels in self.labels.items() if name in alone}
+        else:
+            terms = self._terms(values)
+        self.names = ["intercept", *(name for name, _ in terms)]
+        self.matrix = np.ones((len(self.names), used.sum()))
         # coefficients in the user's units = to_user @ coefficients of `matrix`
-        self.to_user = identity(len(self.names)).copy()
-        for row, values in enumerate(raw, start=1):
-            centre, spread = values.mean(), np.ptp(values) / 2
+        self.to_user = np.eye(len(self.names))
+        for row, (name, term) in enumerate(terms, start=1):
+            if not np.isfinite(term).all():
+                bad = used.copy()
+                bad[used] = ~np.isfinite(term)
+                origin.refuse(bad, f"{name} is not finite", {c: columns[c] for c in self.covariates})
+            centre, spread = term.mean(), np.ptp(term) / 2
             if spread <= 1e-14 * abs(centre):
-                raise DataError(f"covariate {self.names[row]!r} is constant, so it has no effect to estimate")
-            self.matrix[row] = (values - centre) / spread
+                raise DataError(f"covariate {name!r} is constant, so it has no effect to estimate")
+            self.matrix[row] = (term - centre) / spread
             self.to_user[0, row], self.to_user[row, row] = -centre / spread, 1 / spread
-        if len(raw) > 1:
+        if len(terms) > 1:
             self._refuse_collinear()
 
-    def _encode(self, name: str, values: Any, used: Array, origin: Origin) -> list[Array]:
+    def _checked(self, name: str, values: Any, origin: Origin) -> Array | pd.Categorical:
+        """The used rows of a column, as numbers or as levels."""
+        used = self.used
         if name in RESERVED:
             raise DataError(f"covariate {name!r} has the name of a parameter; rename it")
         if name in origin.doubts:
             raise DataError(origin.doubts[name])
-        origin.refuse(np.asarray(pd.isna(values)), "the covariate's value is missing", {name: values})
+        origin.refuse(used & pd.isna(values), "the covariate's value is missing", {name: values})
         if not isinstance(values, pd.Categorical):
-            numeric = values.dtype.kind not in "OUS" or np.array([is_number(value) for value in values])
-            if np.all(numeric):
-                self.names.append(name)
-                return [origin.numbers(name, values)[used]]
-            if np.any(numeric):
+            text = np.zeros_like(used)
+            if values.dtype.kind in "OUS":
+                text[used] = [not is_number(value) for value in values[used]]
+            if not text.any():
+                filled = values if used.all() else np.where(used, values, values[used][0])
+                return origin.numbers(name, filled)[used]
+            if not text[used].all():
                 advice = "this is text among numbers; correct it, or declare the column categorical"
-                origin.refuse(np.logical_not(numeric), advice, {name: values})
+                origin.refuse(text, advice, {name: values})
         factor = pd.Categorical(values[used]).remove_unused_categories()
         levels = [str(level) for level in factor.categories]
         if not 2 <= len(levels) <= MOST_LEVELS:
@@ -63,8 +88,18 @@ class Design:
         if len({level.casefold() for level in levels}) < len(levels):
             warn(f"some levels of {name!r} differ only in letter case, and count as different: {levels}")
         self.levels[name], self.labels[name] = levels, factor.codes
-        self.names += [f"{name}[{level}]" for level in levels[1:]]
-        return [(factor.codes == code).astype(float) for code in range(1, len(levels))]
+        return factor.rename_categories(levels)
+
+    def _terms(self, values: Sequence[Any]) -> list[tuple[str, Array]]:
+        if self.formula and values:
+            return list(self.formula.apply(dict(zip(self.formula.variables, values))).items())
+        terms = []
+        for name, column in zip(self.covariates, values):
+            if name in self.levels:
+                terms += [(f"{name}[{level}]", 1.0 * (column == level)) for level in self.levels[name][1:]]
+            else:
+                terms.append((name, column))
+        return terms
 
     def _refuse_collinear(self) -> None:
         sizes, directions = np.linalg.eigh(np.corrcoef(self.matrix[1:]))
@@ -76,40 +111,64 @@ class Design:
     def unlabelled(self) -> "Design":
         """For a resample, whose rows no longer match `labels`."""
         twin = copy(self)
-        twin.levels, twin.labels = {}, {}
+        twin.labels = {}
         return twin
 
     def point(self, at: Mapping[str, Any] | None) -> Array:
-        """The column of `matrix` for a unit with these covariate values."""
+        """The column of `matrix` for one unit with these covariate values."""
+        x, _ = self.points(at)
+        if len(x) != 1:
+            raise ValueError(f"`at` must describe one unit here, not {len(x)}")
+        return x[0]
+
+    def points(self, at: At) -> tuple[Array, pd.Index | None]:
+        """One such point a row of `at`, and the rows' labels: None if `at` holds single values."""
+        given, index = self._columns_of(at)
+        terms = self._terms([self._checked_new(name, given[name]) for name in self.covariates])
+        x = np.column_stack([np.ones(1 if index is None else len(index)), *(term for _, term in terms)])
+        if not np.isfinite(x).all():
+            raise ValueError(f"{self.names[np.isfinite(x).all(axis=0).argmin()]} is not finite for this `at`")
+        x = x @ self.to_user
+        for (name, term), far in zip(terms, np.abs(x.T[1:]) > FAR_OUTSIDE):
+            if far.any():
+                advice = "check its units, and distrust the prediction"
+                warn(f"{name} = {term[far][0]:g} lies far outside the data; {advice}")
+        return x, index
+
+    def _columns_of(self, at: At) -> tuple[dict[str, list[Any]], pd.Index | None]:
+        if isinstance(at, list) and all(isinstance(row, Mapping) for row in at):
+            at = pd.DataFrame(at)
         spelled = {name.casefold(): name for name in self.covariates}
         given = {} if at is None else dict(at)
-        at = {
-            key if key in self.covariates else spelled.get(str(key).casefold(), key): given[key]
-            for key in given
-        }
-        if set(at) != set(self.covariates):
+        named = {spelled.get(str(key).casefold(), key): value for key, value in given.items()}
+        named |= {name: given[name] for name in self.covariates if name in given}  # the exact name wins
+        if isinstance(at, pd.DataFrame | pd.Series):  # rows of a table, whose other columns do no harm
+            named = {name: value for name, value in named.items() if name in self.covariates}
+        if set(named) != set(self.covariates):
             raise ValueError(
-                f"`at` must give a value for each of {self.covariates} and no other; got {list(at)}"
+                f"`at` must give a value for each of {self.covariates} and no other; got {list(given)}"
             )
-        raw = [1.0]
-        for name in self.covariates:
-            if name in self.levels:
-                if str(at[name]) not in self.levels[name]:
-                    raise ValueError(f"{name!r} has no level {at[name]!r}; it has {self.levels[name]}")
-                raw += [str(at[name]) == level for level in self.levels[name][1:]]
-            elif is_number(at[name]) and np.isfinite(float(at[name])):
-                raw.append(float(at[name]))
-            else:
-                raise ValueError(f"`at` needs a finite number for {name!r}; got {at[name]!r}")
-        x = np.array(raw) @ self.to_user
-        for name in (name for name, value in zip(self.names, x) if abs(value) > FAR_OUTSIDE):
-            warn(
-                f"{name} = {at[name]} lies far outside the data; check its units, and distrust the prediction"
-            )
-        return x
+        if not isinstance(at, pd.DataFrame):
+            lengths = {len(value) for value in named.values() if np.ndim(value)}
+            if not lengths:
+                return {name: [value] for name, value in named.items()}, None
+            if len(lengths) > 1:
+                raise ValueError("the columns of `at` differ in length")
+            named = at = pd.DataFrame(aligned(named, None)[0])
+        return {name: list(named[name]) for name in self.covariates}, at.index
+
+    def _checked_new(self, name: str, values: list[Any]) -> Array | pd.Categorical:
+        for value in values:
+            if name in self.levels and str(value) not in self.levels[name]:
+                raise ValueError(f"{name!r} has no level {value!r}; it has {self.levels[name]}")
+            if name not in self.levels and not (is_number(value) and np.isfinite(float(value))):
+                raise ValueError(f"`at` needs a finite number for {name!r}; got {value!r}")
+        if name in self.levels:
+            return pd.Categorical([str(value) for value in values], self.levels[name])
+        return np.array(values, dtype=float)
 
 
-def _find(name: str, columns: Mapping[str, Any]) -> str:
+def find_covariate(name: str, columns: Mapping[str, Any]) -> str:
     if name in columns:
         return name
     alike = [known for known in columns if known.casefold() == str(name).strip().casefold()]

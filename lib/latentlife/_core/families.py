@@ -11,7 +11,6 @@ from .validation import Array, check_choice
 
 ROOT_TWO_PI = sqrt(2 * pi)
 LOG_ROOT_TWO_PI = log(ROOT_TWO_PI)
-_MINUS_ONE = np.array(-1.0)
 
 # A function of z that returns its value and its first two derivatives.
 Curve = Callable[[Array], tuple[Array, Array, Array]]
@@ -24,9 +23,13 @@ class Family:
     log_survival: Curve
     log_cdf: Curve
     inverse_log_survival: Callable[[Array], Array]
+    log_mean: Callable[[float], float]  # log E[exp(σε)], given σ
     mean: float
     sd: float
     has_sigma: bool = True
+
+    def __reduce__(self) -> tuple[Callable[[str], "Family"], tuple[str]]:
+        return family_named, (self.name,)  # pickled by name, as functions such as these cannot be
 
     def precise_log_survival(self, z: Array) -> Array:
         """log S(z) to full relative precision, also where S is within rounding of 1."""
@@ -36,16 +39,16 @@ class Family:
 
 def normal_hazard(z: Array) -> Array:
     """φ(z) / (1 - Φ(z)). The scaled erfc cancels the two vanishing exponentials exactly."""
-    return 0.7978845608028654 / special.erfcx(z * 0.7071067811865476)  # √(2/π), 1/√2
+    return sqrt(2 / pi) / special.erfcx(z / sqrt(2))
 
 
 def _normal_log_density(z: Array) -> tuple[Array, Array, Array]:
-    return -0.5 * z * z - LOG_ROOT_TWO_PI, -z, _MINUS_ONE
+    return -0.5 * z * z - LOG_ROOT_TWO_PI, -z, np.full_like(z, -1.0)
 
 
 def _normal_log_survival(z: Array) -> tuple[Array, Array, Array]:
     survival = special.ndtr(-z)
-    if np.count_nonzero(survival < 1e-100):  # near underflow: take the slower route, which is safe from it
+    if (survival < 1e-100).any():  # near underflow: take the slower route, which is safe from it
         hazard = normal_hazard(z)
         return special.log_ndtr(-z), -hazard, hazard * (z - hazard)
     slope = np.exp(-0.5 * z * z) / (-ROOT_TWO_PI * survival)
@@ -74,12 +77,28 @@ def _extreme_log_cdf(z: Array) -> tuple[Array, Array, Array]:
     return z + np.log(special.exprel(-exp)), slope, slope * (1 - exp - slope)
 
 
+def _logistic_log_survival(z: Array) -> tuple[Array, Array, Array]:
+    failed = special.expit(z)
+    return special.log_expit(-z), -failed, -failed * special.expit(-z)
+
+
+def _logistic_log_cdf(z: Array) -> tuple[Array, Array, Array]:
+    value, slope, curvature = _logistic_log_survival(-z)
+    return value, -slope, curvature
+
+
+def _logistic_log_density(z: Array) -> tuple[Array, Array, Array]:
+    value, slope, curvature = _logistic_log_survival(z)  # the density is S(z)·F(z) = S(z)²·exp(z)
+    return 2 * value + z, 2 * slope + 1, 2 * curvature
+
+
 WEIBULL = Family(
     "weibull",
     _extreme_log_density,
     _extreme_log_survival,
     _extreme_log_cdf,
     lambda log_survival: np.log(-log_survival),
+    log_mean=lambda sigma: special.gammaln(1 + sigma),
     mean=-np.euler_gamma,
     sd=np.pi / np.sqrt(6),
 )
@@ -89,11 +108,23 @@ LOGNORMAL = Family(
     _normal_log_survival,
     _normal_log_cdf,
     lambda log_survival: -special.ndtri_exp(log_survival),
+    log_mean=lambda sigma: sigma**2 / 2,
     mean=0.0,
     sd=1.0,
 )
+LOGLOGISTIC = Family(
+    "loglogistic",
+    _logistic_log_density,
+    _logistic_log_survival,
+    _logistic_log_cdf,
+    lambda log_survival: np.log(-np.expm1(log_survival)) - log_survival,
+    log_mean=lambda sigma: -np.log(np.sinc(sigma)) if sigma < 1 else np.inf,
+    mean=0.0,
+    sd=np.pi / np.sqrt(3),
+)
 EXPONENTIAL = replace(WEIBULL, name="exponential", has_sigma=False)
-FAMILIES = {family.name: family for family in (EXPONENTIAL, WEIBULL, LOGNORMAL)}
+FAMILIES = {family.name: family for family in (EXPONENTIAL, WEIBULL, LOGNORMAL, LOGLOGISTIC)}
+USUAL_FAMILIES = ("exponential", "weibull", "lognormal")  # those compared unless others are named
 
 
 def family_named(name: str) -> Family:

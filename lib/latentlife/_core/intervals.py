@@ -44,7 +44,9 @@ def wald(quantity: Quantity, point: Array, cov: Array, level: float) -> Array:
 
 
 def percentile(quantity: Quantity, points: Array, level: float) -> Array:
-    return np.quantile([quantity.value(point) for point in points], [(1 - level) / 2, (1 + level) / 2])
+    values, tails = [quantity.value(point) for point in points], [(1 - level) / 2, (1 + level) / 2]
+    ends = np.quantile(values, tails)
+    return np.where(np.isnan(ends), np.quantile(values, tails, method="higher"), ends)  # next to infinity
 
 
 def profile(

@@ -28,9 +28,9 @@ class Origin:
 
     def refuse(self, bad: Array, problem: str, columns: Mapping[str, Any]) -> None:
         """Raise for the first bad row, quoting its values in these columns."""
-        if not (total := np.count_nonzero(bad)):
+        if not bad.any():
             return
-        index, prefix = int(bad.argmax()), "column " if self.file else ""
+        total, index, prefix = bad.sum(), int(bad.argmax()), "column " if self.file else ""
         cells = " and ".join(
             f"{prefix}{self.headers.get(name, name)!r} = {_quote(values[index])}"
             for name, values in columns.items()
@@ -88,6 +88,13 @@ def check_count(name: str, value: Any, least: int = 1) -> None:
 def check_probability(name: str, value: float) -> None:
     if not 0 < value < 1:
         raise ValueError(f"{name} must lie strictly between 0 and 1; got {value}")
+
+
+def as_shares(p: Any) -> list[float]:
+    shares = np.ravel(p).astype(float).tolist()
+    for share in shares:
+        check_probability("p", share)
+    return shares
 
 
 def parameter_vector(given: Any, names: Sequence[str]) -> Array:

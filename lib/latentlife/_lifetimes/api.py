@@ -1,18 +1,21 @@
-"""The front door: fit one family, compare several, or look at the likelihood itself."""
+"""The front door: fit one family, compare several, test nested fits, or look at the likelihood itself."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
 from .._core.ascent import Derivatives
 from .._core.errors import NoMaximumError, warn
+from .._core.families import USUAL_FAMILIES
 from .._core.validation import Seed
 from .data import Lifetimes
 from .estimates import Fit
 from .likelihood import in_sigma
-from .solver import Model, prepare
+from .sample import prepare
+from .solver import Model
 
 
 def fit(
@@ -21,6 +24,8 @@ def fit(
     covariates: Sequence[str] | None = None,
     method: str = "newton",
     *,
+    formula: str | None = None,
+    missing: str = "raise",
     start: Any = None,
     tol: float | None = None,
     max_iter: int | None = None,
@@ -28,7 +33,10 @@ def fit(
     seed: Seed = None,
     draws: int = 100,
 ) -> Fit:
-    """Fit log T = x'β + σε, with `family` "exponential", "weibull" or "lognormal".
+    """Fit log T = x'β + σε, with `family` "exponential", "weibull", "lognormal" or "loglogistic".
+
+    x holds the `covariates`, or the terms of a `formula` such as "arrhenius(celsius) + log(volts) * batch".
+    A row that lacks one of their values is refused, or left out with a warning if `missing` is "drop".
 
     The default `method` reaches the maximum or raises `NoMaximumError`. The others behave as published,
     and report divergence in the result and with a warning:
@@ -49,7 +57,7 @@ def fit(
     >>> ll.fit(motorettes, "lognormal", covariates=["x"], method="em").params.round(3).to_dict()
     {'intercept': -13.86, 'x': 9.927, 'sigma': 0.597}
     """
-    model = Model(family, *prepare(data, covariates))
+    model = Model(family, *prepare(data, covariates, formula, missing))
     result = Fit(data, model, method, model.run(method, start, tol, max_iter, accelerate, seed, draws))
     if not result.converged:
         warn(f"{method} did not converge: {result.reason}. Its last iterate is not an estimate")
@@ -60,10 +68,15 @@ def fit(
 
 def compare(
     data: Lifetimes,
-    families: Sequence[str] = ("exponential", "weibull", "lognormal"),
+    families: Sequence[str] = USUAL_FAMILIES,
     covariates: Sequence[str] | None = None,
+    *,
+    formula: str | None = None,
+    missing: str = "raise",
 ) -> pd.DataFrame:
     """Families ranked by AIC, with BIC and AIC weights. One without a maximum gets NaN and a warning.
+
+    `covariates`, `formula` and `missing` are as in `fit`.
 
     >>> ll.compare(transformers)[["aic", "aic_weight"]].round(1)
                     aic  aic_weight
@@ -72,10 +85,11 @@ def compare(
     lognormal    3497.3         0.0
     exponential  3712.6         0.0
     """
-    rows, refusals = {}, {}
+    rows, refusals, prepared = {}, {}, prepare(data, covariates, formula, missing)
     for family in [families] if isinstance(families, str) else families:
         try:
-            result = fit(data, family, covariates)
+            model = Model(family, *prepared)
+            result = Fit(data, model, "newton", model.run())
             rows[family] = [len(result.params), result.loglik, result.aic, result.bic]
         except NoMaximumError as refusal:
             rows[family], refusals[family] = [np.nan] * 4, refusal
@@ -90,8 +104,48 @@ def compare(
     return table.sort_values("aic", kind="stable").rename_axis("family")
 
 
+def likelihood_ratio_test(one: Fit, other: Fit) -> pd.Series:
+    """Test the smaller of two nested fits against the larger: the `statistic`, its `df` and the χ² `p_value`.
+
+    They must be fits to the same rows, and of one family or else an exponential within a Weibull.
+
+    >>> smaller, larger = (ll.fit(motorettes, family, ["x"]) for family in ("exponential", "weibull"))
+    >>> ll.likelihood_ratio_test(smaller, larger).round(5).to_dict()
+    {'statistic': 18.1581, 'df': 1.0, 'p_value': 2e-05}
+    """
+    for result in one, other:
+        if not isinstance(result, Fit):
+            raise TypeError(f"the test takes two results of ll.fit, not {type(result).__name__}")
+        if result.method == "ils" or not result.converged or result._model.distance(result._theta) > 0.1:
+            raise ValueError(f"the fit by {result.method} is not at the maximum; fit with the default method")
+    smaller, larger = sorted((one, other), key=lambda result: len(result.params))
+    few, many = smaller._model.sample, larger._model.sample
+    if not all(
+        np.array_equal(getattr(few, c), getattr(many, c)) for c in ("lower", "upper", "entry", "weight")
+    ):
+        cause = (
+            "; remove the rows with missing values before both fits" if one.dropped or other.dropped else ""
+        )
+        raise ValueError(f"the two fits are not to the same rows{cause}")
+    df = len(larger.params) - len(smaller.params)
+    beyond = few.x.T - many.x.T @ np.linalg.lstsq(many.x.T, few.x.T)[0]  # what the larger cannot express
+    related = smaller.family == larger.family or (smaller.family, larger.family) == ("exponential", "weibull")
+    if df == 0 or not related or np.abs(beyond).max() > 1e-6:
+        raise ValueError(
+            "neither fit is a special case of the other with fewer parameters; compare their AIC"
+        )
+    statistic = max(2 * (larger.loglik - smaller.loglik), 0.0)
+    return pd.Series({"statistic": statistic, "df": df, "p_value": chdtrc(df, statistic)})
+
+
 def log_likelihood(
-    data: Lifetimes, family: str, params: Any, covariates: Sequence[str] | None = None
+    data: Lifetimes,
+    family: str,
+    params: Any,
+    covariates: Sequence[str] | None = None,
+    *,
+    formula: str | None = None,
+    missing: str = "raise",
 ) -> Derivatives:
     """The log-likelihood's `value`, `score` and `hessian` at `params`, given by name or in order.
 
@@ -99,7 +153,7 @@ def log_likelihood(
     >>> round(value, 9), score.round(9).tolist(), hessian.round(9).tolist()
     (-4.0, [3.0], [[-4.0]])
     """
-    model = Model(family, *prepare(data, covariates))
+    model = Model(family, *prepare(data, covariates, formula, missing))
     theta, from_user = model.from_user(params), np.linalg.inv(model.to_user)
     with np.errstate(all="ignore"):
         found = model.likelihood(theta)

@@ -1,14 +1,15 @@
 """The one data type for lifetimes: each row says that a life ended between two ages."""
 
-from functools import cached_property
-from typing import Self
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.covariates import Covariates, covariate_columns
+from .._core.covariates import Covariates, aligned, covariate_columns, is_numbering
 from .._core.errors import DataError, warn
+from .._core.units import in_unit, is_duration
 from .._core.validation import IN_MEMORY, Array, Origin
 
 
@@ -18,6 +19,9 @@ class Lifetimes:
     `time` is the age at exit, `event` is 1 for a failure and 0 for a unit still working, `entry` is the
     age at which observation began (0: not truncated) and `count` is a frequency. `covariates` is a
     DataFrame or a dict of columns. All are kept as attributes, beside the bounds `lower` and `upper`.
+
+    `time_unit` names the unit of the ages, such as "hours". Timedeltas are converted to it, or to days.
+    pandas columns whose index is in another order are matched by label, or refused if that is in doubt.
 
     >>> ll.Lifetimes([12, 30, 41], [1, 0, 1], entry=[0, 0, 15])
     Lifetimes of 3 units: 2 failed, 1 right-censored, 1 truncated
@@ -31,13 +35,15 @@ class Lifetimes:
         count: ArrayLike | None = None,
         covariates: Covariates = None,
         *,
+        time_unit: str | None = None,
         _origin: Origin = IN_MEMORY,
     ) -> None:
-        ages = _origin.numbers("time", time)
-        events = _origin.numbers("event", event, ages.size)
+        given = self._arrange(covariates, time_unit, time=time, event=event, entry=entry, count=count)
+        ages = _origin.numbers("time", given["time"])
+        events = _origin.numbers("event", given["event"], ages.size)
         failed = events == 1
         _origin.refuse(events != failed, "an event must be 1 (failed) or 0 (censored)", {"event": events})
-        self._store(ages, np.where(failed, ages, np.inf), entry, count, covariates, _origin, "time", "time")
+        self._store(ages, np.where(failed, ages, np.inf), given, _origin, "time", "time")
 
     @classmethod
     def from_intervals(
@@ -48,6 +54,7 @@ class Lifetimes:
         count: ArrayLike | None = None,
         covariates: Covariates = None,
         *,
+        time_unit: str | None = None,
         _origin: Origin = IN_MEMORY,
     ) -> Self:
         """Lifetimes known to end after `lower` and no later than `upper`.
@@ -58,34 +65,56 @@ class Lifetimes:
         >>> ll.Lifetimes.from_intervals([0, 2, 5, 9], [2, 2, 7, None])
         Lifetimes of 4 units: 1 failed, 1 right-censored, 1 left-censored, 1 interval-censored
         """
-        low = _origin.numbers("lower", lower)
+        self = cls.__new__(cls)
+        given = self._arrange(covariates, time_unit, lower=lower, upper=upper, entry=entry, count=count)
+        low, upper = _origin.numbers("lower", given["lower"]), given["upper"]
         if isinstance(upper, pd.Series):
             upper = upper.to_numpy(dtype=object, na_value=np.nan)
         high = _origin.numbers("upper", upper, low.size, finite=False)
         _origin.refuse(high < low, "the interval ends before it starts", {"lower": low, "upper": high})
-        self = cls.__new__(cls)
         high = np.where(np.isnan(high), np.inf, high)
-        self._store(low, high, entry, count, covariates, _origin, "lower", "upper")
+        self._store(low, high, given, _origin, "lower", "upper")
         return self
+
+    def _arrange(self, covariates: Covariates, time_unit: str | None, **columns: Any) -> dict[str, Any]:
+        """The columns in one row order, with the ages as plain numbers."""
+        if not isinstance(time_unit, str | None):
+            raise TypeError(f"time_unit must be a name such as 'hours'; got {time_unit!r}")
+        columns, covariates = aligned(columns, covariates)
+        self._relabelled = any(
+            isinstance(c, pd.Series) and not is_numbering(c.index) for c in columns.values()
+        )
+        ages = {name: v for name, v in columns.items() if name not in ("event", "count") and v is not None}
+        durations = [name for name, values in ages.items() if is_duration(values)]
+        if durations and time_unit is None:
+            time_unit = "days"
+            for name in ages.keys() - durations:
+                if any(0 < age < np.inf for age in pd.to_numeric(np.ravel(ages[name]), errors="coerce")):
+                    raise DataError(
+                        f"{durations[0]!r} holds timedeltas and {name!r} numbers; give their `time_unit`"
+                    )
+        self.time_unit = time_unit
+        converted = {name: in_unit(name, ages[name], time_unit) for name in durations}
+        return columns | converted | {"covariates": covariates}
 
     def _store(
         self,
         lower: Array,
         upper: Array,
-        entry: ArrayLike | None,
-        count: ArrayLike | None,
-        covariates: Covariates,
+        given: dict[str, Any],
         origin: Origin,
         lower_name: str,
         upper_name: str,
     ) -> None:
+        entry, count = given["entry"], given["count"]
         rows, refuse = lower.size, origin.refuse
         if rows == 0:
             raise DataError("there are no rows of data")
         self.lower, self.upper, self._origin = lower, upper, origin
         self.entry = entry = np.zeros(rows) if entry is None else origin.numbers("entry", entry, rows)
         self.count = count = np.ones(rows) if count is None else origin.numbers("count", count, rows)
-        self._columns = covariate_columns(covariates, rows)
+        self._columns = covariate_columns(given["covariates"], rows)
+        self._frame: pd.DataFrame | None = None  # made on demand, as it costs more than a small fit
         for array in (upper, entry, count):
             array.setflags(write=False)
 
@@ -93,7 +122,7 @@ class Lifetimes:
         refuse(entry < 0, "an entry age cannot be negative", {"entry": entry})
         refuse(count != np.abs(np.rint(count)), "a count must be a whole number, 0 or more", {"count": count})
         self._informative = count > 0
-        if np.count_nonzero(lower <= entry):
+        if (lower <= entry).any():
             self._check_early_exits(lower_name, upper_name)
 
     def _check_early_exits(self, lower_name: str, upper_name: str) -> None:
@@ -136,10 +165,39 @@ class Lifetimes:
         """The decisions taken in reading the file, if the data came from one."""
         return list(self._origin.notes)
 
-    @cached_property
+    @property
     def covariates(self) -> pd.DataFrame:
-        """A copy of the covariates, one row a row of data."""
-        return pd.DataFrame(self._columns, index=range(len(self)), copy=True)
+        """One row a row of data, numbered from 0. Later fits use any change made to its columns."""
+        if self._frame is None:
+            self._frame = pd.DataFrame(self._columns, index=range(len(self)), copy=True)
+        return self._frame
+
+    @covariates.setter
+    def covariates(self, covariates: Covariates) -> None:
+        rows = pd.Series(index=range(len(self)), dtype=float)
+        columns = covariate_columns(aligned({"the data": rows}, covariates)[1], len(self))
+        self._frame = pd.DataFrame(columns, index=rows.index)
+
+    def _current_covariates(self) -> tuple[dict[str, Any], Origin]:
+        """The columns as `covariates` shows them now. An edit settles the reader's doubt about a column."""
+        if self._frame is None:
+            return self._columns, self._origin
+        if len(self._frame) != len(self) or not is_numbering(self._frame.index):
+            raise DataError(
+                "the rows of `covariates` were removed, reordered or relabelled, and no longer match the "
+                "lifetimes; make new Lifetimes from the rows that you want"
+            )
+        columns, before = covariate_columns(self._frame, len(self)), self._columns
+        edited = [
+            n for n in columns if n not in before or not pd.Series(columns[n]).equals(pd.Series(before[n]))
+        ]
+        if edited and self._relabelled:
+            warn(
+                "the rows of `covariates` are numbered from 0, unlike the index of the times, so a Series "
+                f"assigned to {edited[0]!r} may have gone to the wrong rows; assign its .to_numpy()"
+            )
+        doubts = {name: doubt for name, doubt in self._origin.doubts.items() if name not in edited}
+        return columns, replace(self._origin, doubts=doubts)
 
     def counts(self) -> pd.Series:
         """How many units there are of each kind.
@@ -164,5 +222,7 @@ class Lifetimes:
     def __repr__(self) -> str:
         counts = self.counts()
         kinds = ", ".join(f"{number} {kind}" for kind, number in counts.iloc[1:].items() if number)
-        columns = f"; covariates: {', '.join(self._columns)}" if self._columns else ""
-        return f"Lifetimes of {counts['units']} units: {kinds}{columns}"
+        unit = f"; ages in {self.time_unit}" if self.time_unit else ""
+        names = list(map(str, self._columns if self._frame is None else self._frame))
+        columns = f"; covariates: {', '.join(names)}" if names else ""
+        return f"Lifetimes of {counts['units']} units: {kinds}{unit}{columns}"

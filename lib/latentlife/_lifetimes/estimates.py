@@ -1,30 +1,36 @@
 """A fitted lifetime model: estimates, intervals and predictions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property, partial
-from typing import Any
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
+from scipy.special import ndtri
 
 from .._core import intervals
 from .._core.ascent import Derivatives
+from .._core.covariates import in_order_of
+from .._core.design import At
 from .._core.driver import Run
 from .._core.errors import NoMaximumError, warn
 from .._core.intervals import Quantity
 from .._core.linear import identity
 from .._core.parallel import repeat
 from .._core.results import Result
-from .._core.validation import Array, Seed, check_choice, check_count, check_probability
+from .._core.tables import Bounds, crossed, interval_table
+from .._core.units import as_ages
+from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
 from . import predictions
 from .algorithms.em import louis_information
 from .data import Lifetimes
 from .solver import Model
 
 FEW_FAILURES = 20
-At = Mapping[str, Any] | None
+DEFAULT = "default"  # Wald intervals, or none for ILS
+Prediction = Callable[[Model, Array, float], Quantity]
 
 
 class Fit(Result):
@@ -32,11 +38,13 @@ class Fit(Result):
 
     `params`, `se` and `cov` are on the natural-log scale. `loglik` is on the time scale with every
     constant, so `aic` and `bic` compare across families. `converged`, `reason`, `iterations`,
-    `evaluations` and `trace` describe the run; `data`, `family`, `covariates` and `method` are as given.
+    `evaluations` and `trace` describe the run; `data`, `family`, `formula` and `method` are as given.
+    `covariates` names the columns used, and `dropped` counts the rows left out for lacking one.
 
-    The methods with intervals take the same keywords: `at`, the covariate values; `level`; `method`, one
-    of "wald", "profile" and "bootstrap", or None for estimates alone; and the bootstrap's `replicates`
-    and `seed`.
+    The methods with intervals take the same keywords: `at`, the covariate values as a dict, or a DataFrame
+    of several rows; `level`; `method`, one of "wald", "profile" and "bootstrap", or None for estimates
+    alone (by default Wald, and None for ILS); and the bootstrap's `replicates` and `seed`. Ages may be
+    timedeltas if the data have a `time_unit`.
 
     >>> ll.fit(motorettes, "lognormal", ["x"])
     Lognormal fit to 40 units with 17 failures, by newton
@@ -51,6 +59,8 @@ class Fit(Result):
     def __init__(self, data: Lifetimes, model: Model, method: str, run: Run) -> None:
         self.data, self.family, self._model = data, model.family.name, model
         self.covariates = list(model.design.covariates)
+        self.formula = model.design.formula.text if model.design.formula else None
+        self.dropped = int(data._informative.sum()) - model.sample.weight.size
         self._theta = run.final[: len(model.names)]
         self._resamples: dict[tuple[int, int], Array] = {}
         values = model.to_user.dot(self._theta) if model.design.covariates else self._theta
@@ -64,6 +74,10 @@ class Fit(Result):
         with np.errstate(invalid="ignore"):
             trace[names] = thetas @ self._model.to_user.T
         return trace.assign(loglik=[self._model.loglik(theta) for theta in thetas])
+
+    @cached_property
+    def _point(self) -> Array:
+        return _to_point(self._model, self._theta)
 
     @cached_property
     def _point_covariance(self) -> Array:
@@ -85,7 +99,15 @@ class Fit(Result):
         jacobian[-1, -1] *= self._model.likelihood.split(self._theta)[1]
         return jacobian.dot(self._point_covariance).dot(jacobian.T)
 
-    def intervals(self, *, at: At = None, **options: Any) -> pd.DataFrame:
+    def intervals(
+        self,
+        *,
+        at: At = None,
+        level: float = 0.95,
+        method: str | None = DEFAULT,
+        replicates: int = 1000,
+        seed: Seed = None,
+    ) -> pd.DataFrame:
         """The parameters with intervals, then the customary ones: shape and scale, rate, or median.
 
         With covariates, the scale, rate or median is given only for the values in `at`.
@@ -93,10 +115,24 @@ class Fit(Result):
         >>> ll.fit(motorettes, "weibull", ["x"]).intervals(method="profile").loc["shape"].round(2).tolist()
         [3.07, 1.95, 4.48]
         """
-        x = None if at is None and self._model.design.covariates else self._model.design.point(at)
-        return self._table(None, predictions.parameters(self._model, x), **options)
+        design = self._model.design
+        points, rows = ([None], None) if at is None and design.covariates else design.points(at)
+        wanted = [predictions.parameters(self._model, x) for x in points]
+        names = list(wanted[0]) if wanted else []
+        quantities = [quantity for found in wanted for quantity in found.values()]
+        index = crossed(rows, names, None)
+        return interval_table(quantities, index, self._point, self._bounds(level, method, replicates, seed))
 
-    def quantile(self, p: ArrayLike, *, at: At = None, **options: Any) -> pd.DataFrame:
+    def quantile(
+        self,
+        p: ArrayLike,
+        *,
+        at: At = None,
+        level: float = 0.95,
+        method: str | None = DEFAULT,
+        replicates: int = 1000,
+        seed: Seed = None,
+    ) -> pd.DataFrame:
         """The age by which a share `p` has failed: 0.1 gives the B10 life and 0.5 the median.
 
         >>> ll.fit(motorettes, "lognormal", ["x"]).quantile(0.5, at={"x": 2.48}, method="profile").round(-2)
@@ -104,94 +140,173 @@ class Fit(Result):
         p
         0.5   47100.0  25800.0  108100.0
         """
-        x, shares = self._model.design.point(at), _flat(p)
-        for share in shares:
-            check_probability("p", share)
+        shares = as_shares(p)
         return self._table(
-            "p", {q: predictions.remaining_life(self._model, x, 0, q) for q in shares}, **options
+            predictions.quantile, "p", shares, at, self._bounds(level, method, replicates, seed)
         )
 
-    def survival(self, age: ArrayLike, *, at: At = None, **options: Any) -> pd.DataFrame:
+    def survival(
+        self,
+        age: ArrayLike,
+        *,
+        at: At = None,
+        level: float = 0.95,
+        method: str | None = DEFAULT,
+        replicates: int = 1000,
+        seed: Seed = None,
+    ) -> pd.DataFrame:
         """The probability of outliving each age.
 
         >>> ll.fit(transformers, "weibull").survival(50).round(3).loc[50].tolist()
         [0.832, 0.807, 0.854]
         """
-        x = self._model.design.point(at)
-        return self._table("age", {t: predictions.survival(self._model, x, t) for t in _ages(age)}, **options)
+        ages = as_ages(age, self.data.time_unit)
+        return self._table(
+            predictions.survival, "age", ages, at, self._bounds(level, method, replicates, seed)
+        )
 
-    def hazard(self, age: ArrayLike, *, at: At = None, **options: Any) -> pd.DataFrame:
+    def hazard(
+        self,
+        age: ArrayLike,
+        *,
+        at: At = None,
+        level: float = 0.95,
+        method: str | None = DEFAULT,
+        replicates: int = 1000,
+        seed: Seed = None,
+    ) -> pd.DataFrame:
         """The failure rate at each age among the units that reach it.
 
         >>> ll.fit(transformers, "weibull").hazard(50).round(4).loc[50].tolist()
         [0.0128, 0.0114, 0.0143]
         """
-        x, ages = self._model.design.point(at), _ages(age)
+        ages = as_ages(age, self.data.time_unit)
         if 0 in ages:
             raise ValueError("the hazard needs a positive age")
-        return self._table("age", {t: predictions.hazard(self._model, x, t) for t in ages}, **options)
+        return self._table(predictions.hazard, "age", ages, at, self._bounds(level, method, replicates, seed))
 
     def remaining_life(
-        self, age: ArrayLike, p: float = 0.5, *, at: At = None, **options: Any
+        self,
+        age: ArrayLike,
+        p: float = 0.5,
+        *,
+        at: At = None,
+        level: float = 0.95,
+        method: str | None = DEFAULT,
+        replicates: int = 1000,
+        seed: Seed = None,
     ) -> pd.DataFrame:
         """The further time within which a share `p` of the units working at each age will fail.
+
+        If `at` has several rows, each is a unit: give one age for each, or one for all.
 
         >>> ll.fit(transformers, "weibull").remaining_life(50).round(1).loc[50].tolist()
         [28.4, 25.9, 31.2]
         """
         check_probability("p", p)
-        x = self._model.design.point(at)
-        wanted = {t: predictions.remaining_life(self._model, x, t, p) for t in _ages(age)}
-        return self._table("age", wanted, **options)
+        points, rows = self._model.design.points(at)
+        if rows is not None and isinstance(age, pd.Series):
+            age = in_order_of("at", rows, "age", age)
+        ages, bounds = as_ages(age, self.data.time_unit), self._bounds(level, method, replicates, seed)
+        if rows is None or 1 in (len(rows), len(ages)):
+            pairs, index = list(product(points, ages)), crossed(rows, ages, "age")
+        elif len(ages) == len(rows):
+            pairs, index = list(zip(points, ages)), rows
+        else:
+            raise ValueError(
+                f"give one age, or one for each of the {len(rows)} rows of `at`; got {len(ages)}"
+            )
+        quantities = self._quantities(partial(predictions.remaining_life, p=p), pairs)
+        return interval_table(quantities, index, self._point, bounds)
 
-    def _table(
+    def mean_life(
         self,
-        index: str | None,
-        quantities: Mapping[Any, Quantity],
         *,
+        at: At = None,
         level: float = 0.95,
-        method: str | None = "wald",
+        method: str | None = DEFAULT,
         replicates: int = 1000,
         seed: Seed = None,
     ) -> pd.DataFrame:
+        """The mean lifetime of a new unit. A log-logistic has none if sigma is 1 or more.
+
+        >>> ll.fit(transformers, "weibull").mean_life().round(1).loc["mean"].tolist()
+        [73.2, 70.7, 75.8]
+        """
+        points, rows = self._model.design.points(at)
+        quantities = [predictions.mean_life(self._model, x) for x in points]
+        index, bounds = crossed(rows, ["mean"], None), self._bounds(level, method, replicates, seed)
+        table = interval_table(quantities, index, self._point, bounds)
+        if self.family == "loglogistic":
+            log_sigma, error = self._point[-1], np.sqrt(self._point_covariance[-1, -1])
+            if log_sigma >= 0:
+                warn("a log-logistic with sigma of 1 or more has an infinite mean; the median is finite")
+                table[table.columns[1:]] = np.nan
+            elif method in (DEFAULT, "wald") and log_sigma + ndtri((1 + level) / 2) * error >= 0:
+                warn("the interval for the mean has an open end, as that for sigma reaches 1")
+                table["upper"] = np.inf
+        return table
+
+    def residuals(self) -> pd.DataFrame:
+        """One row a fitted row of data, labelled by its position. Residuals are censored as the lives are.
+
+        `location` is x'β, and `residual` is (log time - x'β) / σ. The true value lies from `lower` to
+        `upper`. `cox_snell` is the fitted cumulative hazard from entry to `time`. `event` and `count` are
+        the data's.
+
+        >>> ll.fit(motorettes, "lognormal", ["x"]).residuals().loc[0, ["residual", "upper"]].round(2).tolist()
+        [-1.01, inf]
+        """
+        self._require_estimate()
+        sample, family = self._model.sample, self._model.family
+        beta, sigma = self._model.likelihood.split(self._theta)
+        location, failed = beta @ sample.x, sample.upper < np.inf
+        with np.errstate(divide="ignore"):
+            lower, upper, entry = (np.log([sample.lower, sample.upper, sample.entry]) - location) / sigma
+        residual = np.where(failed, upper, lower)
+        cox_snell = family.precise_log_survival(entry) - family.precise_log_survival(residual)
+        columns = {"location": location, "residual": residual, "lower": lower, "upper": upper}
+        columns |= {"cox_snell": cox_snell, "event": failed.astype(int), "count": sample.weight.astype(int)}
+        return pd.DataFrame(columns, np.flatnonzero(self._model.design.used))
+
+    def _table(
+        self, predict: Prediction, name: str, values: list[float], at: At, bounds: Bounds | None
+    ) -> pd.DataFrame:
+        points, rows = self._model.design.points(at)
+        quantities = self._quantities(predict, product(points, values))
+        return interval_table(quantities, crossed(rows, values, name), self._point, bounds)
+
+    def _quantities(self, predict: Prediction, pairs: Iterable[tuple[Array, float]]) -> list[Quantity]:
+        """Equal rows share one quantity, so that its interval is found once."""
+        known: dict[tuple[float, ...], Quantity] = {}
+        return [known.setdefault((*x, value), predict(self._model, x, value)) for x, value in pairs]
+
+    def _require_estimate(self) -> None:
+        if not self.converged:
+            raise ValueError(
+                f"{self.method} did not converge, so there is no estimate; use the default method"
+            )
+
+    def _bounds(self, level: float, method: str | None, replicates: int, seed: Seed) -> Bounds | None:
         check_probability("level", level)
-        check_choice(
-            "interval method", "wald" if method is None else method, ("wald", "profile", "bootstrap")
-        )
-        model, cov = self._model, self._point_covariance
+        self._require_estimate()
+        if method == DEFAULT:
+            method = None if self.method == "ils" else "wald"
+        if method is None:
+            return None
+        check_choice("interval method", method, ("wald", "profile", "bootstrap"))
+        model, point, cov = self._model, self._point, self._point_covariance
         if np.isnan(cov).any():
             raise ValueError("intervals need the maximum of the likelihood; fit with the default method")
-        point = _to_point(model, self._theta)
-        if method is None:
-            with np.errstate(all="ignore"):
-                values = {label: float(q.back(np.array(q.value(point)))) for label, q in quantities.items()}
-            return pd.DataFrame({"estimate": values}).rename_axis(index)
         if method != "profile" and (doubt := self._too_few_failures(method)):
             warn(doubt)
         if method == "wald":
-            bounds = partial(intervals.wald, point=point, cov=cov)
-        elif method == "profile":
-            bounds = partial(
-                intervals.profile,
-                function=partial(_at_point, model),
-                point=point,
-                cov=cov,
-                scale_last=model.family.has_sigma,
-            )
-        else:
-            bounds = partial(intervals.percentile, points=self._bootstrap(replicates, seed))
-        rows = {}
-        with np.errstate(all="ignore"):
-            for label, quantity in quantities.items():
-                value = quantity.value(point)
-                ends = np.full(2, value)
-                if np.isfinite(value):
-                    ends = bounds(quantity, level=level)
-                    intervals.warn_if_open(ends, f"{index or 'parameter'} {label}")
-                estimate, low, high = quantity.back(np.array([value, *ends]))
-                rows[label] = [estimate, high, low] if low > estimate or high < low else [estimate, low, high]
-        table = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "lower", "upper"])
-        return table.rename_axis(index)
+            return lambda quantity: intervals.wald(quantity, point, cov, level)
+        if method == "profile":
+            loglik, has_sigma = partial(_at_point, model), model.family.has_sigma
+            return lambda quantity: intervals.profile(quantity, loglik, point, cov, level, has_sigma)
+        resamples = self._bootstrap(replicates, seed)
+        return lambda quantity: intervals.percentile(quantity, resamples, level)
 
     def _bootstrap(self, replicates: int, seed: Seed) -> Array:
         check_count("replicates", replicates, 20)
@@ -201,7 +316,7 @@ class Fit(Result):
         points = self._resamples[key]
         fitted = points[~np.isnan(points[:, 0])]
         if len(fitted) < replicates / 2:
-            raise NoMaximumError("most bootstrap samples have no maximum; use method='profile'")
+            raise NoMaximumError("most bootstrap samples have no maximum; use profile intervals")
         if lost := replicates - len(fitted):
             warn(f"{lost} of {replicates} bootstrap samples have no maximum; the interval omits them")
         return fitted
@@ -211,13 +326,13 @@ class Fit(Result):
         if failures >= max(FEW_FAILURES, 5 * len(self._names)):
             return ""
         kind = "Wald" if method == "wald" else method
-        return f"{failures:.0f} failures are too few to trust {kind} intervals; prefer method='profile'"
+        return f"{failures:.0f} failures are too few to trust {kind} intervals; prefer profile intervals"
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
         model = self._model
         table = pd.DataFrame({"estimate": self.params, "std. error": self.se})
         if self.converged:
-            point = _to_point(model, self._theta)
+            point = self._point
             known = predictions.parameters(model, None if model.design.covariates else np.ones(1))
             for name, quantity in list(known.items())[len(table) :]:
                 with np.errstate(all="ignore"):  # each is the exponential of its unbounded form
@@ -225,23 +340,14 @@ class Fit(Result):
                     error = estimate * intervals.standard_error(quantity, point, self._point_covariance)
                 table.loc[name] = [estimate, error]
         remarks = self._remarks()
+        if self.dropped:
+            remarks.append(f"Rows dropped for a missing covariate: {self.dropped}")
         if self.method == "ils":
             remarks.append("ILS is not maximum likelihood: no standard errors, and AIC does not apply")
         elif doubt := self._too_few_failures():
             remarks.append(doubt)
         units = f"{model.sample.size:.0f} units with {model.sample.failures:.0f} failures"
         return f"{self.family.capitalize()} fit to {units}, by {self.method}", table, remarks
-
-
-def _flat(values: ArrayLike) -> list[float]:
-    return np.asarray(values, dtype=float).ravel().tolist()
-
-
-def _ages(values: ArrayLike) -> list[float]:
-    ages = _flat(values)
-    if not all(0 <= age < np.inf for age in ages):
-        raise ValueError(f"ages must be finite and not negative; got {values!r}")
-    return ages
 
 
 def _to_point(model: Model, theta: Array) -> Array:

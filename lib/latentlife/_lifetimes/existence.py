@@ -25,9 +25,9 @@ def require_maximum(likelihood: Likelihood, design: Design) -> None:
     survived = sample.lower > sample.entry
     if not survived.any():
         raise NoMaximumError("every unit had failed when first checked, so a shorter life always fits better")
-    for name, levels in design.levels.items():
-        for code, level in enumerate(levels):
-            rows, group = design.labels[name] == code, f"level {level!r} of {name!r}"
+    for name, labels in design.labels.items():
+        for code, level in enumerate(design.levels[name]):
+            rows, group = labels == code, f"level {level!r} of {name!r}"
             if (sample.upper[rows] == np.inf).all():
                 raise NoMaximumError(f"{group} has no failures, so its life has no finite estimate")
             if not survived[rows].any():

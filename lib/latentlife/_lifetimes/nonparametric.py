@@ -1,15 +1,17 @@
 """Survival curves that assume no family: the product-limit and Turnbull estimates."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from .._core.driver import iterate
 from .._core.errors import DataError, warn
+from .._core.units import in_unit
 from .._core.validation import Array, check_probability
 from .data import Lifetimes
-from .sample import Sample
-from .solver import prepare
+from .sample import Sample, prepare
 
 TINY_RISK_SET = 5
 
@@ -25,7 +27,7 @@ def product_limit(data: Lifetimes, *, after: float = 0.0, level: float = 0.95) -
     """
     check_probability("level", level)
     sample = prepare(data, None)[1]
-    check_after(after, data)
+    after = checked_after(after, data)
     if not sample.only_right_censored:
         raise DataError("the product-limit estimate needs exact failure times; use turnbull for intervals")
     failed = (sample.upper < np.inf) & (sample.lower > after)
@@ -42,11 +44,13 @@ def product_limit(data: Lifetimes, *, after: float = 0.0, level: float = 0.95) -
     return pd.DataFrame(columns | bounds, pd.Index(times, name="time"))
 
 
-def check_after(after: float, data: Lifetimes) -> None:
+def checked_after(after: Any, data: Lifetimes) -> float:
+    after = float(np.ravel(in_unit("after", after, data.time_unit)).item())
     if not 0 <= after < data.time.max():
         raise ValueError(
             f"`after` must be an age from 0 to below the oldest, {data.time.max():g}; got {after}"
         )
+    return after
 
 
 def _weight_before(times: Array, ages: Array, sample: Sample) -> Array:
@@ -63,7 +67,7 @@ def _warn_if_thin(times: Array, failures: Array, at_risk: Array, sample: Sample)
         first = thin.argmax()
         warn(
             f"the risk set is tiny or runs out: only {at_risk[first]:.0f} at risk at the early failure "
-            f"at age {times[first]:g}, which moves the whole curve. Condition on a later age with `after`"
+            f"at age {times[first]:g}, which moves the whole curve. One from a later age is safer"
         )
 
 

@@ -25,7 +25,7 @@ def parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
     found = {name: linear(row) for name, row in zip(model.names, model.to_user)}
     if model.family.has_sigma:
         found["sigma"] = found["sigma"]._replace(back=np.exp)
-    if model.family.name == "weibull":
+    if model.family.name in ("weibull", "loglogistic"):
         found["shape"] = found["sigma"]._replace(back=lambda value: np.exp(-value))
     if x is not None:
         name = {"exponential": "rate", "weibull": "scale"}.get(model.family.name, "median")
@@ -34,14 +34,31 @@ def parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
     return found
 
 
+def mean_life(model: Model, x: Array) -> Quantity:
+    def log_mean(point: Array) -> float:
+        mu, sigma = _location_scale(model, x, point)
+        return mu + model.family.log_mean(sigma)
+
+    return Quantity(log_mean, np.exp)
+
+
+def quantile(model: Model, x: Array, p: float) -> Quantity:
+    z = float(model.family.inverse_log_survival(np.log1p(-p)))
+
+    def log_quantile(point: Array) -> float:
+        mu, sigma = _location_scale(model, x, point)
+        return mu + sigma * z
+
+    return Quantity(log_quantile, np.exp)
+
+
 def remaining_life(model: Model, x: Array, age: float, p: float) -> Quantity:
-    """The further time within which a share p of the survivors to `age` fail. At age 0, the p quantile."""
+    """The further time within which a share p of the survivors to `age` fail."""
+    if age == 0:
+        return quantile(model, x, p)
 
     def log_remaining(point: Array) -> float:
-        mu, sigma = _location_scale(model, x, point)
-        if age == 0:
-            return mu + sigma * float(model.family.inverse_log_survival(np.log1p(-p)))
-        z = _z(model, x, point, age)
+        z, sigma = _z(model, x, point, age), _location_scale(model, x, point)[1]
         later = model.family.inverse_log_survival(model.family.precise_log_survival(z) + np.log1p(-p))
         gain = later - z
         if gain < 1e-6:  # too small to find by subtraction, and so short that the hazard is constant

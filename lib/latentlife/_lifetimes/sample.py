@@ -1,13 +1,17 @@
 """The data as the algorithms want them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
+from .._core.design import Design, find_covariate
+from .._core.errors import DataError, warn
+from .._core.formula import Formula
 from .._core.linear import Points, join, least_squares
-from .._core.validation import Array
+from .._core.validation import Array, check_choice
 from .data import Lifetimes
 
 
@@ -26,11 +30,11 @@ class Sample:
         self.failures = self.size - float(self.right.weight.sum())
 
     @classmethod
-    def of(cls, data: Lifetimes, x: Array) -> Self:
+    def of(cls, data: Lifetimes, design: Design) -> Self:
         columns: Iterable[Array] = (data.lower, data.upper, data.entry, data.count)
-        if x.shape[1] < len(data):
-            columns = [column[data._informative] for column in columns]
-        return cls(x, *columns)
+        if not design.used.all():
+            columns = [column[design.used] for column in columns]
+        return cls(design.matrix, *columns)
 
     def subset(self, rows: Array, weight: Array) -> Self:
         return type(self)(self.x[:, rows], self.lower[rows], self.upper[rows], self.entry[rows], weight)
@@ -54,3 +58,43 @@ class Sample:
     @cached_property
     def naive_fit(self) -> tuple[Array, float]:
         return least_squares(self.typical)
+
+
+def prepare(
+    data: Lifetimes,
+    covariates: Sequence[str] | None = None,
+    formula: str | None = None,
+    missing: str | None = None,
+) -> tuple[Design, Sample]:
+    """`missing` is None for a caller that has no such option."""
+    if not isinstance(data, Lifetimes):
+        raise TypeError(f"data must be Lifetimes, not {type(data).__name__}; see ll.read_lifetimes")
+    if missing is not None:
+        check_choice("value of missing", missing, ("raise", "drop"))
+    used = data._informative
+    if not used.any():
+        raise DataError("no row carries information: every count or observed time is zero")
+    chosen = [covariates] if isinstance(covariates, str) else [] if covariates is None else list(covariates)
+    if chosen and formula is not None:
+        raise DataError("give covariates or a formula, not both")
+    parsed = None if formula is None else Formula(formula)
+    chosen = parsed.variables if parsed else chosen
+    columns, origin = data._current_covariates() if chosen else ({}, data._origin)
+    gaps = {}
+    for name in (find_covariate(name, columns) for name in chosen):
+        gaps[name] = data._informative & pd.isna(columns[name])
+        if missing == "raise":
+            advice = 'fill it in, or leave such rows out with missing="drop" (--missing drop)'
+            origin.refuse(gaps[name], f"the covariate's value is missing; {advice}", {name: columns[name]})
+        elif missing == "drop":
+            used = used & ~gaps[name]
+    if lacking := " or ".join(repr(name) for name in gaps if missing == "drop" and gaps[name].any()):
+        if not used.any():
+            raise DataError(f"every row lacks a value of {lacking}")
+        dropped = data._informative & ~used
+        units = (
+            f", which count {data.count[dropped].sum():.0f} units," if (data.count[dropped] > 1).any() else ""
+        )
+        warn(f"dropped {dropped.sum()} of {len(data)} rows{units} for a missing value of {lacking}")
+    design = Design(columns, chosen, used, origin, parsed)
+    return design, Sample.of(data, design)

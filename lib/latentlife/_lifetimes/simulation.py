@@ -13,7 +13,8 @@ from .._core.parallel import repeat
 from .._core.validation import Seed, check_count
 from .data import Lifetimes
 from .estimates import Fit
-from .solver import Model, prepare
+from .sample import prepare
+from .solver import Model
 
 RECORDS_BEGIN, RECORDS_END = 1980, 2008
 # Cumulative chances of installation in 1960 to 1979, and in 1980 to 1995 (Balakrishnan and Mitra's design).

@@ -1,6 +1,5 @@
 """A family, data and covariates put together, and one run of an algorithm on them."""
 
-from collections.abc import Sequence
 from math import isfinite
 from typing import Any
 
@@ -10,14 +9,13 @@ from scipy.linalg import lapack
 from .._core.ascent import AT_THE_TOP, newton_direction
 from .._core.design import Design
 from .._core.driver import Run, iterate
-from .._core.errors import DataError, NoMaximumError
+from .._core.errors import NoMaximumError
 from .._core.families import family_named
 from .._core.linear import identity
 from .._core.validation import Array, Seed, check_count, parameter_vector
 from .algorithms.catalogue import DEFAULT_TOL, plan
 from .algorithms.newton import NEWTON_LIMIT, safe_newton
 from .algorithms.starts import balanced
-from .data import Lifetimes
 from .existence import require_maximum
 from .likelihood import Likelihood
 from .sample import Sample
@@ -133,12 +131,3 @@ class Model:
         units[len(self.design.names) :] = 1
         curvatures = lapack.dsyev(-self.likelihood(theta).hessian * units * units[:, None], compute_v=0)[0]
         return curvatures[0] if curvatures[0] > max(1e-10, 1e-14 * curvatures[-1]) else 0.0
-
-
-def prepare(data: Lifetimes, covariates: Sequence[str] | None) -> tuple[Design, Sample]:
-    if not isinstance(data, Lifetimes):
-        raise TypeError(f"data must be Lifetimes, not {type(data).__name__}; see ll.read_lifetimes")
-    if not data._informative.any():
-        raise DataError("no row carries information: every count or observed time is zero")
-    design = Design(data._columns, () if covariates is None else covariates, data._informative, data._origin)
-    return design, Sample.of(data, design.matrix)

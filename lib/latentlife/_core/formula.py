@@ -1,0 +1,96 @@
+"""Model formulas, through formulaic. Only the formula's own text is evaluated, never a header or a cell."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import DataError
+from .validation import Array
+
+BOLTZMANN = 8.617333262e-5  # electronvolts a kelvin
+ABSOLUTE_ZERO = -273.15
+
+
+def arrhenius(celsius: Array) -> Array:
+    """1 / kT, so that its coefficient is the activation energy in electronvolts."""
+    return np.where(celsius > ABSOLUTE_ZERO, 1 / (BOLTZMANN * (celsius - ABSOLUTE_ZERO)), np.nan)
+
+
+FUNCTIONS = {"arrhenius": arrhenius, "sqrt": np.sqrt}  # beside formulaic's own
+NAMESPACES = ("np", "contr")
+QUOTED = re.compile(r"`([^`]*)`")
+
+
+class Formula:
+    """`variables` are the columns that it needs. What it learns from the data, it keeps for predictions."""
+
+    def __init__(self, text: str) -> None:
+        import formulaic  # slow to import
+
+        if not isinstance(text, str):
+            raise TypeError(f"formula must be text, such as 'log(volts) + batch'; got {text!r}")
+        self.text = text
+        with self._explaining():
+            self._spec: Any = formulaic.Formula(text)
+        if not isinstance(self._spec, formulaic.SimpleFormula):
+            raise DataError(f"the formula {text!r} must list only covariates, with no left side and no '|'")
+        self.terms = [str(term) for term in self._spec]
+        if "1" not in self.terms:
+            raise DataError(f"the formula {text!r} removes the intercept, which these models need")
+        factors = [factor for term in self._spec for factor in term.factors]
+        self.variables = list(dict.fromkeys(name for factor in factors for name in _variables(factor)))
+
+    def learn(self, values: Mapping[str, Any]) -> dict[str, Array]:
+        """The design's columns by name, without the intercept."""
+        matrix = self._evaluate(values)
+        self._spec = matrix.model_spec
+        for row in 0, len(matrix) - 1:
+            alone = self._evaluate({name: column[row : row + 1] for name, column in values.items()})
+            if not np.allclose(alone.to_numpy(float)[0], matrix.iloc[row].to_numpy(float), equal_nan=True):
+                raise DataError(
+                    f"a term of {self.text!r} depends on the other rows, so predictions would be wrong; "
+                    "center(x) and scale(x) remember the data's mean and spread"
+                )
+        return _named_columns(matrix)
+
+    def apply(self, values: Mapping[str, Any]) -> dict[str, Array]:
+        """The same columns for new rows."""
+        return _named_columns(self._evaluate(values))
+
+    def _evaluate(self, values: Mapping[str, Any]) -> Any:
+        from formulaic.errors import DataMismatchWarning
+
+        # formulaic sees only the columns that the formula names, so no other can shadow a function.
+        with self._explaining(), np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("error", DataMismatchWarning)  # a new level would pass for the first
+            return self._spec.get_model_matrix(pd.DataFrame(values), context=FUNCTIONS, na_action="ignore")
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # a formula is Python, and can raise anything
+            reason = str(error).partition("\n")[0]
+            raise DataError(f"the formula {self.text!r} cannot be used: {reason}") from None
+
+
+def _named_columns(matrix: Any) -> dict[str, Array]:
+    """Levels are named as without a formula: batch[B], where formulaic has batch[T.B]."""
+    names = [name.replace("[T.", "[") for name in matrix.columns]
+    return dict(zip(names[1:], matrix.to_numpy(float).T[1:]))
+
+
+def _variables(factor: Any) -> list[str]:
+    """formulaic's own list omits a column that is named like one of its functions, such as C or I."""
+    if factor.eval_method.value != "python":
+        return [factor.expr] * (factor.eval_method.value == "lookup")
+    nodes = list(ast.walk(ast.parse(QUOTED.sub("()", factor.expr).strip(), mode="eval")))
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
+    return [name for name in names if name not in NAMESPACES] + QUOTED.findall(factor.expr)
