@@ -3,19 +3,32 @@ PYTHON ?= python3
 VENV := .venv
 RUN := $(VENV)/bin/python -m
 READY := $(VENV)/.ready
-SELECT = $(if $(CHAPTER),--chapter $(CHAPTER))
+SELECT = $(if $(CHAPTER),--chapter $(CHAPTER)) $(if $(SOURCE),--source $(SOURCE))
 OVERRIDE = $(if $(PARAMS),--parameter $(PARAMS))
 # Passed through the environment unexpanded, so that any file name is safe.
 override DATA := $(value DATA)
-export DATA
+override SUBMISSIONS := $(value SUBMISSIONS)
+export DATA SUBMISSIONS
+# The pins have wheels for Python 3.11 to 3.13. A later Python gets the ranges of pyproject.toml.
+PIP := $(RUN) pip install --quiet
+install = if $(VENV)/bin/python -c 'import sys; sys.exit(sys.version_info >= (3, 14))'; then \
+	  echo "Installing $(1) into $(VENV); this takes a minute or two"; \
+	  $(PIP) --no-deps --requirement $(1); \
+	else \
+	  echo "The pins are for Python 3.11 to 3.13. Installing the newest packages, with which stored outputs may differ"; \
+	  $(PIP) --editable '.[$(2)]'; \
+	fi
 
-.PHONY: all test lint nbval lab refresh figures slides book student report bench clean help
+.PHONY: all test quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
 
 all: $(READY) ## run every notebook; build the figures, tables, slides and book (the default)
 	@$(RUN) latentlife run $(SELECT) $(OVERRIDE)
 
 test: lint all nbval ## all checks: ruff, mypy, nbval and pytest, which also checks the pairs
 	$(RUN) pytest -n 2 --dist loadfile
+
+quick: lint ## in under a minute: ruff, mypy and the tests that run no notebook
+	$(RUN) pytest -q -n 2 -m "not slow"
 
 lint: $(READY) ## ruff and mypy alone
 	$(RUN) ruff check .
@@ -25,15 +38,15 @@ lint: $(READY) ## ruff and mypy alone
 # nbval runs on a copy, because a notebook writes to the build folder beside it.
 nbval: $(READY) ## compare the committed notebooks' outputs with a fresh run
 	@rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
-	$(RUN) pytest --nbval --nbval-current-env -n 2 --dist loadscope build/nbval/notebooks/*.ipynb
+	$(RUN) pytest --nbval --nbval-current-env -n 2 --dist loadscope build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
 
 lab: $(READY) ## open JupyterLab; saving updates both files of a pair
 	PATH="$$PWD/$(VENV)/bin:$$PATH" $(RUN) jupyterlab $(OPTIONS)
 
-refresh: $(READY) ## re-execute the committed notebooks [CHAPTER=03]
-	@$(RUN) latentlife refresh $(SELECT)
+refresh: $(READY) ## re-execute the committed notebooks [CHAPTER=03] [SOURCE=qu-2016] [KEEP=py]
+	@$(RUN) latentlife refresh $(SELECT) $(if $(KEEP),--keep $(KEEP))
 
-figures: $(READY) ## figures and tables [CHAPTER=03] [PARAMS="seed=7 replicates=200"]
+figures: $(READY) ## figures and tables [CHAPTER=03] [SOURCE=qu-2016] [PARAMS="seed=7 replicates=200"]
 	@$(RUN) latentlife figures $(SELECT) $(OVERRIDE)
 
 slides: $(READY) ## a deck a chapter, in build/slides
@@ -41,6 +54,19 @@ slides: $(READY) ## a deck a chapter, in build/slides
 
 book: $(READY) ## the course as a site, in build/book
 	@$(RUN) latentlife book $(SELECT) $(OVERRIDE)
+
+publish: $(READY) ## the book and slides without solutions, in build/public
+	@$(RUN) latentlife publish $(SELECT) $(OVERRIDE)
+
+pdf: $(VENV)/.pdf ## the book and problem sheets for print, in build/pdf
+	@$(RUN) latentlife pdf $(SELECT) $(OVERRIDE)
+
+assign: $(VENV)/.marking ## export an nbgrader assignment: NAME=week1 EXERCISES="1.2 1.5=10"
+	@$(RUN) latentlife assign --name "$(NAME)" --exercises $(EXERCISES) $(OPTIONS)
+
+mark: $(VENV)/.marking ## run students' code and mark it: NAME=week1 SUBMISSIONS=DIR
+	@test -n "$$SUBMISSIONS" || { echo "Name a folder: make mark NAME=week1 SUBMISSIONS=DIR" >&2; exit 2; }
+	@$(RUN) latentlife mark --name "$(NAME)" --submissions="$$SUBMISSIONS" $(OPTIONS)
 
 student: $(READY) ## the edition without solutions, in build/student
 	@$(RUN) latentlife student
@@ -60,8 +86,11 @@ help: ## list these targets
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.13")'
-	@echo "Installing the pinned packages into $(VENV); this takes a minute or two"
 	@test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)
-	@$(RUN) pip install --quiet --no-deps --requirement requirements.txt
-	@$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
+	@$(call install,requirements.txt,test)
+	@$(PIP) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+$(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements-%.txt $(READY)
+	@$(call install,$<,$*)
 	@touch $@

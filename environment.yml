@@ -8,12 +8,13 @@ dependencies:
   - arviz-stats>=0.8
   - arviz>=0.23
   - editables>=0.5
+  - formulaic>=1.1
   - hatchling>=1.27
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jinja2>=3.1
   - joblib>=1.4
-  - jupyterlab>=4.2
+  - jupyterlab>=4.4.9
   - jupytext>=1.19
   - lifelines>=0.30
   - markdown-it-py>=3
@@ -25,6 +26,8 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.7
+  - pillow>=10
+  - psutil>=5.9
   - pygments>=2.18
   - pytest-xdist>=3.6
   - pytest>=8
@@ -34,8 +37,11 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - axe-playwright-python>=0.1.8
       - latex2mathml>=3.78
+      - marionette-driver>=3.8
       - playwright>=1.50
+      - sphinx-revealjs>=3.2
       - surpyval>=0.30
       - ziamath>=0.12
       - -e .

@@ -24,6 +24,12 @@ output_dir = "../build"
 """
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"build", "course", "release", "browser"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def build():
     """The whole course, built with its default parameters."""
@@ -39,9 +45,9 @@ def course(tmp_path):
     (folder / "notebooks").mkdir(parents=True)
 
     def write(body, name="01_small"):
-        jupytext.write(
-            jupytext.reads(HEAD + body, "py:percent"), folder / "notebooks" / f"{name}.py", fmt="py:percent"
-        )
+        path = folder / "notebooks" / f"{name}.py"
+        path.parent.mkdir(exist_ok=True)
+        jupytext.write(jupytext.reads(HEAD + body, "py:percent"), path, fmt="py:percent")
         return folder
 
     return write

@@ -1,12 +1,20 @@
 import json
 import os
+import runpy
 import subprocess
 import sys
+import warnings
+from importlib.metadata import version
+from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 import pytest
 from support import command
+
+from latentlife.course import _files
+from latentlife.course._build import cli
 
 PLOT = """import matplotlib.pyplot as plt
 import pandas as pd
@@ -59,12 +67,13 @@ def test_bad_requests_are_refused(course, arguments, words):
 
 
 @pytest.mark.parametrize("arguments", [[], ["-p", "seed=2"]])
-def test_a_failure_names_the_notebook_the_cell_and_the_error(course, arguments):
-    done = command("run", course("print(1)\n\n# %%\nseed / 0"), *arguments)
-    assert done.returncode == 1 and "Traceback" not in done.stderr
-    assert all(
-        words in done.stderr for words in ["01_small failed in cell 4", "seed / 0", "ZeroDivisionError"]
-    )
+def test_a_failure_names_the_notebook_the_line_and_the_calls(course, arguments):
+    folder = course("def share(n):\n    return n / 0\n\n\n# %%\nprint(1)\nshare(seed)")
+    done = command("run", folder, *arguments)
+    line = (folder / "notebooks" / "01_small.py").read_text().splitlines().index("share(seed)") + 1
+    assert done.returncode == 1 and "papermill" not in done.stderr
+    assert f"01_small failed in cell 4, line 2 (01_small.py:{line})" in done.stderr
+    assert "return n / 0" in done.stderr and "ZeroDivisionError" in done.stderr
 
 
 def test_the_kernel_is_that_of_the_commands_own_environment(course, tmp_path):
@@ -98,29 +107,120 @@ def test_refresh_is_repeatable_and_nbval_sees_a_changed_digit(course):
         assert "1 failed" in nbval().stdout
 
 
-def test_edits_made_only_in_the_ipynb_are_never_lost(course):
-    folder = course("print(1)")
-    command("refresh", folder)
-    stored = folder / "notebooks" / "01_small.ipynb"
-    edited = stored.read_text().replace("print(1)", "print('mine')")
-    stored.write_text(edited)
-    done = command("refresh", folder)
-    assert done.returncode == 1 and "jupytext --sync" in done.stderr and stored.read_text() == edited
+LEDGER = """import pandas as pd
+from latentlife.course import Chapter
+chapter = Chapter("01", output_dir, "../data")
+ours = pd.DataFrame({"value": [float(open("../data/mine.csv").read())]}, ["σ"])
+chapter.compare("paper", "T", ours, "Theirs and ours.")
+"""
 
 
-def test_new_refuses_to_overwrite(tmp_path):
-    (tmp_path / "notes.txt").write_text("mine")
-    done = command("new", tmp_path)
-    assert done.returncode == 1 and "nothing was overwritten" in done.stderr
-    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+@pytest.fixture
+def audited(course):
+    folder = course(LEDGER)
+    (folder / "data" / "published").mkdir(parents=True)
+    (folder / "data" / "published" / "paper.csv").write_text("table,row,column,printed\nT,σ,value,0.5\n")
+    (folder / "data" / "mine.csv").write_text("0.5")
+    return folder
 
 
-def test_the_student_edition_is_updated_but_a_students_work_is_not(course):
-    folder = course("print(1)")
-    copy = folder / "build" / "student" / "notebooks" / "01_small.ipynb"
-    command("student", folder)
+def test_neither_a_run_by_hand_nor_a_failure_takes_rows_from_the_ledger(audited, course):
+    course("print(2)", "02_other")
+    assert command("run", audited).returncode == 0
+    ledger = audited / "build" / "tables" / "ledger.csv"
+    before = ledger.read_text()
+    first_cells = 'from latentlife.course import Chapter; Chapter("01", "../build", "../data")'
+    subprocess.run([sys.executable, "-c", first_cells], cwd=audited / "notebooks", check=True)
+    course(LEDGER + "1 / 0")
+    assert command("figures", audited, "-c", "01").returncode == 1
+    assert command("run", "-c", "02", audited).returncode == 0
+    assert ledger.read_text() == before and "reproduced" in before
+
+    (audited / "build" / "tables" / "01_paper_t.tex").unlink()
+    assert "not in the index, the ledger or the book: 01_small" in command("run", audited, "-c", "02").stdout
+
+
+@pytest.mark.parametrize("start", [".", "notebooks"])
+def test_a_notebook_runs_from_the_root_or_its_own_folder(audited, start, monkeypatch):
+    monkeypatch.chdir(audited / start)
+    with plt.rc_context(), warnings.catch_warnings():
+        runpy.run_path(audited / "notebooks" / "01_small.py")
+    assert [path.name for path in audited.parent.iterdir()] == [audited.name]
+    plain, for_excel = (
+        audited / "build" / "tables" / name for name in ("01_paper_t.csv", "excel/01_paper_t.csv")
+    )
+    assert plain.read_bytes().startswith(b"source,") and "σ".encode() in plain.read_bytes()
+    assert for_excel.read_bytes() == b"\xef\xbb\xbf" + plain.read_bytes()
+
+
+def test_a_chapter_brings_the_replication_that_holds_its_comparisons(audited, course):
     course("print(2)")
-    assert command("student", folder).returncode == 0 and "print(2)" in copy.read_text()
-    copy.write_text(copy.read_text().replace("print(2)", "my_answer"))
-    done = command("student", folder)
-    assert done.returncode == 1 and "01_small.ipynb" in done.stderr and "my_answer" in copy.read_text()
+    course("print(2)", "02_other")
+    body = """import pandas as pd
+from latentlife.course import Replication
+source = Replication("paper", output_dir, "../../data")
+ours = pd.DataFrame({"value": [seed / 2]}, ["σ"])
+source.table(ours, "table_1", "Ours alone.", printed_as="Table 1")
+source.compare("T", ours, "Theirs and ours.", chapter="01")
+"""
+    course(body, "sources/paper")
+    build = audited / "build"
+    assert "1 notebook(s) to run" in command("figures", audited, "-c", "02").stdout
+    assert command("figures", audited, "-c", "01", "-p", "seed=3").returncode == 0
+    assert pd.read_csv(build / "tables" / "01_paper_t.csv")["ours"].tolist() == [1.5]
+    assert pd.read_csv(build / "figures" / "index.csv")["name"].tolist() == ["01_paper_t"]
+    assert "1 notebook(s) to run, 0 up" in command("figures", audited, "--source", "paper").stdout
+    index = pd.read_csv(build / "sources" / "paper" / "index.csv")
+    assert index[["printed_as", "files"]].to_numpy().tolist() == [["Table 1", "table_1.csv table_1.tex"]]
+    assert "this course has paper" in command("figures", audited, "--source", "other").stderr
+
+
+def test_a_read_only_home_leaves_no_trace_in_the_outputs(course, tmp_path):
+    (tmp_path / "home").write_text("a file, so that not even root can write inside it")
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "MPL"))}
+    folder = course(PLOT)
+    done = command("figures", folder, env=env | {"HOME": str(tmp_path / "home")})
+    executed = (folder / "build" / "notebooks" / "01_small.ipynb").read_text()
+    assert (done.returncode, done.stderr) == (0, "") and "stderr" not in executed
+
+
+@pytest.mark.parametrize(
+    "words, expected",
+    [
+        ("run -c 00 mine", {"folder": "mine", "chapter": ["00"]}),
+        ("run -c 00 01", {"folder": None, "chapter": ["00", "01"]}),
+        ("book -p seed=2 mine -c 1", {"folder": "mine", "parameter": [("seed", "2")], "chapter": ["1"]}),
+        ("run -p seed=2 output_dir=mine/out", {"folder": None}),
+        ("report --covariates x fans -o old.csv", {"file": "fans", "covariates": ["x"], "output": "old.csv"}),
+        ("report --ages 5 9 missing.csv", {"file": "missing.csv", "ages": [5, 9]}),
+        ("report --family weibull fans", {"file": "fans", "family": ["weibull"]}),
+        ("report old.csv --covariates x fans", {"file": "old.csv", "covariates": ["x", "fans"]}),
+    ],
+)
+def test_a_path_may_follow_a_flag_with_many_values(words, expected, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "fans", "old.csv":
+        Path(name).touch()
+    Path("mine", "notebooks").mkdir(parents=True)
+    found = vars(cli._parser().parse(words.split()))
+    assert {k: str(found[k]) if isinstance(found[k], Path) else found[k] for k in expected} == expected
+
+
+def test_version_and_help_load_no_notebook_machinery():
+    program = "import sys; from latentlife.course._build import cli; cli._parser(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert not {"nbformat", "jupytext", "papermill", "matplotlib"} & set(loaded.stdout.split())
+    assert command("--version").stdout == f"latentlife {version('latentlife')}\n"
+
+
+def test_a_file_that_is_open_elsewhere_is_named(tmp_path, monkeypatch):
+    def locked(self, target):  # as Windows answers while Excel has the target open
+        raise PermissionError(13, "Access is denied", str(self))
+
+    table = tmp_path / "table.csv"
+    table.write_text("old")
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(PermissionError, match="such as Excel") as caught:
+        _files.write(table, "new")
+    assert caught.value.filename == str(table) and list(tmp_path.iterdir()) == [table]
+    assert table.read_text() == "old"

@@ -1,6 +1,7 @@
 """The `latentlife` command. The Makefile calls it too. What is slow to import waits until it is needed."""
 
 import argparse
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -17,6 +18,8 @@ BUILDS = {
     "figures": "run the notebooks for their figures and tables",
     "slides": "build the slides",
     "book": "build the book",
+    "pdf": "print the book and the problem sheets",
+    "publish": "build the book and slides without solutions, in DIR/build/public",
 }
 
 
@@ -41,16 +44,43 @@ def _parser() -> Parser:
 
     for name, purpose in BUILDS.items():
         command = on_course(name, purpose, _build)
-        command.add_argument("-p", "--parameter", type=pair, metavar="NAME=VALUE", help="such as seed=7", **MANY)
+        command.add_argument(
+            "-p", "--parameter", type=pair, metavar="NAME=VALUE", help="such as seed=7", **MANY
+        )
 
-    refresh = on_course("refresh", "execute afresh and store the outputs in the paired .ipynb files", _refresh)
+    refresh = on_course(
+        "refresh", "execute afresh and store the outputs in the paired .ipynb files", _refresh
+    )
     refresh.add_argument("--keep", choices=["py", "ipynb"], help="where a pair differs, whose cells to keep")
     on_course("student", "write the student edition to DIR/build/student", _student, selects=False)
+
+    assign = on_course("assign", "export exercises as an nbgrader assignment", _assign, selects=False)
+    assign.add_argument(
+        "--exercises", type=_worth, metavar="N[=POINTS]", required=True, help="such as 1.2 1.5=10", **MANY
+    )
+    mark = on_course(
+        "mark", "mark submissions into a CSV file. This runs students' code", _mark, selects=False
+    )
+    mark.add_argument(
+        "--submissions", type=Path, required=True, help="a folder or a notebook for each student"
+    )
+    mark.add_argument("--timeout", type=int, default=60, metavar="SECONDS", help="for each cell; default 60")
+    for command in assign, mark:
+        command.add_argument("--name", required=True, help="of the assignment, such as week1")
+        command.add_argument("--marking", type=Path, help="the nbgrader course; default: DIR/marking")
 
     report = commands.add_parser("report", help="analyse a file of your own", allow_abbrev=False)
     report.set_defaults(action=report_command.run)
     report_command.add_arguments(report)
     return parser
+
+
+def _worth(text: str) -> tuple[str, float | None]:
+    if not (match := re.fullmatch(r"(\d+\.\d+)(?:=(\d+\.?\d*))?", text)):
+        raise argparse.ArgumentTypeError(
+            f"expected an exercise such as 1.5, or 1.5=10 for ten points, not {text!r}"
+        )
+    return match[1], float(match[2]) if match[2] else None
 
 
 def _course(options: argparse.Namespace) -> Path:
@@ -96,13 +126,38 @@ def _refresh(options: argparse.Namespace) -> None:
     print(f"The executed notebooks are in {_near(course / 'notebooks')}")
 
 
+def _marking_folder(options: argparse.Namespace) -> Path:
+    return (options.marking or _course(options) / "marking").resolve()
+
+
+def _assign(options: argparse.Namespace) -> None:
+    from .assignments import assign
+
+    release = assign(_course(options), _marking_folder(options), options.name, dict(options.exercises))
+    print(f"Hand out {_near(release)}, and nothing else in that course: it holds the solutions and tests")
+
+
+def _mark(options: argparse.Namespace) -> None:
+    from .marking import mark
+
+    if options.timeout < 1:
+        raise CourseError("--timeout must be at least 1 second")
+    print("Marking runs the students' code with your rights; see docs/marking.md")
+    marks = mark(_marking_folder(options), options.name, options.submissions, options.timeout)
+    print(f"The marks are in {_near(marks)}")
+
+
 def _build(options: argparse.Namespace) -> None:
     from . import notebooks, runner
 
     course = _course(options)
     stems = notebooks.selected(course, options.chapter, options.source)
-    stems = stems if options.command == "slides" else runner.with_companions(course, stems)
-    build = runner.run(course, stems, dict(options.parameter), frames=options.command != "figures")
+    if options.command == "pdf" and not options.source:
+        stems = [stem for stem in stems if not notebooks.is_replication(stem)]
+    stems = stems if options.command in ("slides", "pdf") else runner.with_companions(course, stems)
+    build = runner.run(
+        course, stems, dict(options.parameter), frames=options.command not in ("figures", "pdf")
+    )
     results = {"figures": build / "figures", "tables": build / "tables"}
     if sources := [stem.name for stem in stems if notebooks.is_replication(stem)]:
         results["the sources' own"] = build / "sources" / (sources[0] if len(sources) == 1 else "")
@@ -111,21 +166,28 @@ def _build(options: argparse.Namespace) -> None:
         results["slides"] = runner.unless_current(_slides, course, build, "slides")
     if options.command in ("run", "book"):
         results["book"] = runner.unless_current(_book, course, build, "book")
+    if options.command == "publish":
+        _slides(course, build, solutions=False)  # first, since the book links to the decks that exist
+        results = {"without solutions": _book(course, build, solutions=False).parents[1]}
+    if options.command == "pdf":
+        from .printing import build_pdf
+
+        results = {"book and sheets": build_pdf(course, build)}
     print("The results are in:")
     for name, path in results.items():
         print(f"  {name:<19}{_near(path)}")
 
 
-def _slides(course: Path, build: Path) -> Path:
+def _slides(course: Path, build: Path, solutions: bool = True) -> Path:
     from .slides import build_slides
 
-    return build_slides(course, build)
+    return build_slides(course, build, solutions=solutions)
 
 
-def _book(course: Path, build: Path) -> Path:
+def _book(course: Path, build: Path, solutions: bool = True) -> Path:
     from .book import build_book
 
-    return build_book(course, build)
+    return build_book(course, build, solutions=solutions)
 
 
 def _interrupt(number: int, _: Any) -> None:

@@ -72,6 +72,6 @@ def master_files(course: Path) -> list[Path]:
 
 def strangers(course: Path) -> list[str]:
     """What lies in the course's folders without being part of it."""
-    used = set(master_files(course))
+    used = set(master_files(course)) | {course / "docs" / "em_bound.png"}  # the README's picture
     found = [path for folder in FOLDERS for path in _present(course, folder) if path not in used]
     return [path.relative_to(course).as_posix() for path in found if "__pycache__" not in path.parts]

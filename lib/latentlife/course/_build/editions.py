@@ -14,6 +14,7 @@ from .._files import read_json, write
 SLIDE = re.compile(r"\n*<!-- slide: *(.*?)\n(.*?)-->", re.DOTALL)
 _BEGIN, _END = "BEGIN SOLUTION", "END SOLUTION"
 _SOLUTION = re.compile(rf"^( *)[^\n]*{_BEGIN}.*?{_END}[^\n]*", re.DOTALL | re.MULTILINE)
+CHECK = re.compile(r'(?m)^(?:if )?check\("([\w.]+)", (\w+)\)')
 _WRITTEN = ".as-written.json"
 _README = """# latentlife
 
@@ -33,7 +34,14 @@ def has_solution(cell: NotebookNode) -> bool:
 
 
 def is_coding(cell: NotebookNode) -> bool:
-    return cell.cell_type == "code" and has_solution(cell) and cell.source.startswith("def ")
+    """An answer that is a function, or that is checked."""
+    framed = cell.source.startswith("def ") or bool(CHECK.search(cell.source))
+    return cell.cell_type == "code" and has_solution(cell) and framed
+
+
+def without_local_links(text: str) -> str:
+    """For a page that stands alone: such a link becomes its words."""
+    return re.sub(r"\[([^][$]*)\]\((?!\w+:)[\w./#-]*[./#][\w./#-]*\)", r"\1", text)
 
 
 def without_solution(cell: NotebookNode) -> str:
@@ -42,6 +50,8 @@ def without_solution(cell: NotebookNode) -> str:
     def stub(match: re.Match[str]) -> str:
         if cell.cell_type != "code":
             return "*Your answer here.*"
+        if not match[1] and CHECK.search(cell.source):
+            return "# YOUR CODE HERE"
         # Inside a function the check catches the error; outside, it would stop the notebook.
         placeholder = "raise NotImplementedError" if match[1] else 'print("This exercise is not attempted.")'
         return f"{match[1]}# YOUR CODE HERE\n{match[1]}{placeholder}"

@@ -48,16 +48,7 @@ class Kernels:
 
     def _stop(self) -> None:
         self._stopped.set()
-        family = []
-        for process in self._processes:
-            with suppress(psutil.Error):
-                family += [*process.children(recursive=True), process]
-        # Asking first lets joblib's helper tidy its shared memory.
-        for end in psutil.Process.terminate, psutil.Process.kill:
-            for process in family:
-                with suppress(psutil.Error):
-                    end(process)
-            family = psutil.wait_procs(family, timeout=1)[1]
+        end(self._processes)
 
     def execute(
         self,
@@ -75,7 +66,12 @@ class Kernels:
         for remaining in reversed(range(STARTS)):
             with tempfile.TemporaryDirectory() as scratch, Path(scratch, "errors").open("w+") as errors:
                 # Notebooks run side by side, so more threads would only compete.
-                env = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "IPYTHONDIR": scratch, **(environment or {})}
+                env = {
+                    "OPENBLAS_NUM_THREADS": "1",
+                    **os.environ,
+                    "IPYTHONDIR": scratch,
+                    **(environment or {}),
+                }
                 try:
                     executed = papermill.execute_notebook(
                         notebooks.unpaired(notebook),
@@ -92,7 +88,9 @@ class Kernels:
                 except RuntimeError as error:
                     if not (remaining and "kernel_info" in str(error)) or self._stopped.is_set():
                         errors.seek(0)
-                        raise CourseError(f"{stem.name} failed: {error}\n{errors.read()[-2000:]}".strip()) from None
+                        raise CourseError(
+                            f"{stem.name} failed: {error}\n{errors.read()[-2000:]}".strip()
+                        ) from None
         raise AssertionError("the last start returns or raises")
 
     def _manager(self, **launch: Any) -> type:
@@ -112,6 +110,20 @@ class Kernels:
                     kernels._stop()
 
         return Manager
+
+
+def end(processes: Sequence[psutil.Process]) -> None:
+    """End these and all that they started."""
+    family = []
+    for process in processes:
+        with suppress(psutil.Error):
+            family += [*process.children(recursive=True), process]
+    # Asking first lets joblib's helper tidy its shared memory.
+    for signal in psutil.Process.terminate, psutil.Process.kill:
+        for process in family:
+            with suppress(psutil.Error):
+                signal(process)
+        family = psutil.wait_procs(family, timeout=1)[1]
 
 
 def execute(stem: Path, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
@@ -139,7 +151,9 @@ def _failure(stem: Path, notebook: NotebookNode, error: Any, injected: bool) -> 
 def _tidied(executed: NotebookNode, original: NotebookNode) -> NotebookNode:
     executed.metadata = original.metadata
     for cell in executed.cells:
-        cell.metadata = {key: cell.metadata[key] for key in ("tags", "slideshow", "jupyter") if cell.metadata.get(key)}
+        cell.metadata = {
+            key: cell.metadata[key] for key in ("tags", "slideshow", "jupyter") if cell.metadata.get(key)
+        }
         if cell.cell_type == "code":
             cell.outputs = _joined_streams(cell.outputs)
     return notebooks.unpaired(executed)

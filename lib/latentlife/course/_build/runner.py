@@ -54,10 +54,19 @@ class Job:
         # Parsing every notebook would be most of a build that has nothing to do.
         self.read = self.stamp.get("read", {})
         if self.read.get("files") != (files := digest(contents.pair(stem), _software())):
-            cells = [(cell.cell_type, cell.source, cell.metadata.get("tags"), cell.metadata.get("jupyter")) for cell in self.notebook.cells]
-            self.read = {"files": files, "cells": digest([], cells), "defaults": repr(notebooks.defaults(self.notebook))}
+            cells = [
+                (cell.cell_type, cell.source, cell.metadata.get("tags"), cell.metadata.get("jupyter"))
+                for cell in self.notebook.cells
+            ]
+            self.read = {
+                "files": files,
+                "cells": digest([], cells),
+                "defaults": repr(notebooks.defaults(self.notebook)),
+            }
         known = ast.literal_eval(self.read["defaults"])
-        self.overrides = {k: notebooks.typed(k, text, known[k]) for k, text in overrides.items() if k in known}
+        self.overrides = {
+            k: notebooks.typed(k, text, known[k]) for k, text in overrides.items() if k in known
+        }
         if (stem.parent / known.get("output_dir", build)).resolve() != build.resolve():
             self.overrides["output_dir"] = str(build)  # the book is made from what is saved there
         self.parameters = known | self.overrides
@@ -86,12 +95,16 @@ class Job:
         """The stamp changes only on success, so a failure or a run by hand takes nothing from the ledger."""
         began = time.perf_counter()
         with tempfile.TemporaryDirectory() as scratch:
-            environment = {RECORD: f"{scratch}/record.json"} | ({"LATENTLIFE_FRAMES": "1"} if self.frames else {})
+            environment = {RECORD: f"{scratch}/record.json"} | (
+                {"LATENTLIFE_FRAMES": "1"} if self.frames else {}
+            )
             executed = kernels.execute(self.stem, self.notebook, self.overrides, environment)
             record = empty_record() | read_json(Path(environment[RECORD]))
         write(executed_copy(self.stem, self.build), notebooks.dumps(executed))
         outputs = digest(_made(self.stem, self.build, record))
-        self.save_stamp(inputs=self.inputs, outputs=outputs, parameters=self.parameters, record=record, frames=self.frames)
+        self.save_stamp(
+            inputs=self.inputs, outputs=outputs, parameters=self.parameters, record=record, frames=self.frames
+        )
         return f"{self.stem.name} ({time.perf_counter() - began:.0f} s)"
 
 
@@ -99,7 +112,9 @@ def with_companions(course: Path, stems: list[Path]) -> list[Path]:
     """Add the replications that save comparisons among these chapters' tables."""
     asked = [f'chapter="{stem.name[:2]}"' for stem in stems if not notebooks.is_replication(stem)]
     others = [stem for stem in contents.replications(course) if stem not in stems]
-    return stems + [stem for stem in others if any(text in contents.code_and_prose(stem)[0] for text in asked)]
+    return stems + [
+        stem for stem in others if any(text in contents.code_and_prose(stem)[0] for text in asked)
+    ]
 
 
 def run(
@@ -124,7 +139,9 @@ def run(
     for job in (job for job in jobs if job not in stale):
         job.save_stamp()
     kernels = Kernels()
-    for number, done in enumerate(kernels.side_by_side([partial(job.run, kernels) for job in stale]), start=1):
+    for number, done in enumerate(
+        kernels.side_by_side([partial(job.run, kernels) for job in stale]), start=1
+    ):
         print(f"[{number}/{len(stale)}] {done}", flush=True)
     _gather(course, build, [stem.name for stem in stems])
     return build
@@ -135,7 +152,9 @@ def refresh(course: Path, stems: Sequence[Path]) -> None:
     build = run(course, stems, force=True)
     for stem in stems:
         executed = notebooks.read(executed_copy(stem, build))
-        executed.cells = [c for c in executed.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+        executed.cells = [
+            c for c in executed.cells if "injected-parameters" not in c.metadata.get("tags", [])
+        ]
         if notebooks.inputs(pairs.load(stem)) != notebooks.inputs(executed):
             raise CourseError(f"{stem.name} was edited while it ran; refresh again")
         pairs.store(stem, executed)
@@ -163,8 +182,12 @@ def _listed(made: Records) -> pd.DataFrame:
         for kind, suffixes in SUFFIXES.items():
             for name, item in record[kind].items():
                 files = " ".join(name + suffix for suffix in suffixes)
-                rows.append([name, kind[:-1], item["caption"], notebook, settings, item.get("printed_as"), files])
-    return pd.DataFrame(rows, columns=["name", "kind", "caption", "notebook", "parameters", "printed_as", "files"])
+                rows.append(
+                    [name, kind[:-1], item["caption"], notebook, settings, item.get("printed_as"), files]
+                )
+    return pd.DataFrame(
+        rows, columns=["name", "kind", "caption", "notebook", "parameters", "printed_as", "files"]
+    )
 
 
 def index(made: Records) -> pd.DataFrame:
@@ -188,13 +211,15 @@ def _gather(course: Path, build: Path, asked_for: Sequence[str]) -> None:
         print(f"Not built, and so not in the index, the ledger or the book: {', '.join(missing)}")
     for stem in (stem for stem in others if stem.name in made):
         if made[stem.name]["outputs"] != digest(_made(stem, build, made[stem.name])):
-            print(f"The files of {stem.name} have changed since it was built; run it again to match the index")
+            print(
+                f"The files of {stem.name} have changed since it was built; run it again to match the index"
+            )
 
 
 def unless_current(make: Callable[[Path, Path], Path], course: Path, build: Path, name: str) -> Path:
     """Build the site in build/`name`, unless nothing that goes into it or lies in it has changed."""
     folder, stamp = build / name, build / "records" / f"{name}.site.json"
-    sources = [*Path(__file__).parent.rglob("*.*"), *course.glob("docs/*"), *course.glob("data/README.md")]
+    sources = [*Path(__file__).parent.rglob("*.*"), *course.glob("docs/**/*"), *course.glob("data/**/*.*")]
     sources = [path for path in sources if path.suffix != ".pyc"] + list(build.glob("records/*.stamp.json"))
     inputs = digest(sources, _software(), sorted(build.glob("slides/*.html")) if name != "slides" else ())
 

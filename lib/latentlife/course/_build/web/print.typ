@@ -1,0 +1,69 @@
+// The look of the printed book and problem sheets. Only fonts that come with Typst are used.
+#let ink = rgb("#10344d")
+#let horizontalrule = line(length: 100%, stroke: 0.5pt)
+
+#let code(source) = block(
+  width: 100%, inset: (x: 7pt, y: 6pt), fill: rgb("#f4f6f8"), breakable: source.split("\n").len() > 14,
+  raw(source, lang: "python", block: true),
+)
+#let printed(lines) = block(width: 100%, inset: (x: 7pt), raw(lines, block: true))
+#let remark(words) = block(sticky: true, text(size: 9.5pt, style: "italic", words))
+#let picture(path, caption) = block(breakable: false, width: 100%, align(center, {
+  image(path, width: 86%, alt: caption)
+  text(size: 9.5pt, style: "italic", caption)
+}))
+#let results(columns, head, body) = block(breakable: body.len() > 16 * columns, width: 100%, align(center, {
+  set text(size: if columns > 8 { 7.5pt } else { 9pt })
+  table(columns: columns, table.hline(), table.header(..head), table.hline(), ..body, table.hline())
+}))
+
+#let common(title, body) = {
+  set document(title: title, date: none)
+  set page(paper: "a4", margin: (x: 2.2cm, y: 2.4cm), numbering: "1")
+  set text(size: 11pt, lang: "en", region: "gb")
+  set par(justify: true)
+  set table(stroke: none, inset: (x: 5pt, y: 3.2pt))
+  set table.hline(stroke: 0.5pt)
+  show table: set par(justify: false)
+  show table: set align(left)
+  show figure: set block(breakable: true)
+  show heading: set text(fill: ink)
+  show heading: set block(above: 1.5em, below: 0.8em)
+  show heading: set par(justify: false)
+  show raw.where(block: true): set text(size: 6.9pt)
+  show raw.where(block: true): set par(justify: false)
+  // A formula that is wider than the page is made smaller, since it cannot be broken.
+  show math.equation.where(block: true): formula => layout(room => {
+    let width = measure(formula).width
+    if width > room.width { scale(room.width / width * 100%, reflow: true, box(width: width, formula)) } else { align(center, formula) }
+  })
+  body
+}
+
+#let sheet(title, body) = common(title, {
+  text(size: 17pt, weight: "bold", fill: ink, title)
+  parbreak()
+  [The exercises use the data and functions of the chapter's notebook, where each `check` tells you whether your answer is right.]
+  body
+})
+
+#let book(title, body) = common(title, {
+  page(numbering: none, align(horizon, {
+    text(size: 40pt, weight: "bold", fill: ink, title)
+    parbreak()
+    text(size: 16pt)[Estimating lifetimes that were never fully seen]
+    v(2em)
+    [Every number and figure here was computed by the course's notebooks. They also hold the plotting code, and the figures that move.]
+  }))
+  show outline.entry.where(level: 1): entry => block(above: 1.1em, strong(entry))
+  outline(depth: 2)
+  show heading.where(level: 1): chapter => pagebreak(weak: true) + block(below: 1em, text(size: 20pt, chapter))
+  set page(header: context {
+    let chapters = query(heading.where(level: 1))
+    let begun = chapters.filter(chapter => chapter.location().page() <= here().page())
+    if begun.len() > 0 and begun.last().location().page() < here().page() {
+      align(right, text(size: 9pt, style: "italic", begun.last().body))
+    }
+  })
+  body
+})
