@@ -21,17 +21,24 @@
 # main difference is one term in one formula, and it moves our estimate of the insulation's life by thousands
 # of hours.
 #
-# **Time:** 45 minutes. After this chapter you can
+# **Time:** two sittings of 50 minutes; the second begins at "Louis's identity as a matrix". The exercises
+# take about two hours more.
+#
+# **Needs:** chapters 01 and 02; the refresher on several parameters in chapter 00; partial derivatives, and
+# the inverse and eigenvalues of a matrix.
+#
+# After this chapter you can
 #
 # - derive the E-step and M-step for a censored normal regression;
-# - say exactly how EM differs from ILS, and measure the bias of each;
-# - extrapolate to a working temperature, with an honest interval.
+# - say exactly how EM differs from ILS, and measure the bias and spread of each;
+# - get a covariance matrix from EM, and tell whether it stopped at a maximum;
+# - compute a profile interval for the life at a working temperature.
 #
-# We follow Qu (2016); the link between ILS and EM is due to Aitkin (1981).
+# We follow Qu (2016) and Jacob and others (2019); the link between ILS and EM is due to Aitkin (1981).
 
 # %% tags=["parameters"]
 seed = 1
-replicates = 500  # for each level of censoring
+replicates = 300  # of each simulated test
 tol = 1e-6  # the report's stopping rule
 output_dir = "../build"
 data_dir = "../data"
@@ -40,53 +47,66 @@ data_dir = "../data"
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy import optimize
 from scipy.stats import norm
 
 import latentlife as ll
 from latentlife.course import Chapter, check
 
 chapter = Chapter("03", output_dir, data_dir)
+rng = np.random.default_rng(seed)
 
 # %% [markdown]
 # ## The problem
 #
 # The data and the model are those of chapter 02. Unit $i$ has log life $Y_i \sim N(\mu_i, \sigma^2)$ with
 # $\mu_i = \beta_0 + \beta_1 x_i$, in base 10. We record $y_i$: for a failure $Y_i = y_i$, and for a censored
-# unit $Y_i > y_i$. The parameters are $\theta = (\beta_0, \beta_1, \sigma)$, and we start from least squares
-# as before.
+# unit $Y_i > y_i$. The parameters are $\theta = (\beta_0, \beta_1, \sigma)$.
 
 # %%
 motorettes = ll.read_lifetimes(f"{data_dir}/motorettes.csv")
-x, y, censored = motorettes.covariates["x"].to_numpy(), np.log10(motorettes.time), motorettes.event == 0
-n, X, names = len(y), np.column_stack([np.ones(len(y)), x]), ["β0", "β1", "σ"]
+x = motorettes.covariates["x"].to_numpy()
+y = np.log10(motorettes.time)
+censored = motorettes.event == 0
+names = ["β0", "β1", "σ"]
+motorettes
+
+# %% [markdown]
+# We need two helpers from that chapter: the normal hazard, and the one conversion from the library's natural
+# logarithms.
 
 
+# %%
 def H(z):
     return np.exp(norm.logpdf(z) - norm.logsf(z))
 
 
 def to_base_10(params):
-    """The one hand-off from the library's natural logarithms."""
     return params / np.log(10)
 
 
-beta, squares = np.linalg.lstsq(X, y)[:2]
-start = np.append(beta, np.sqrt(squares / (n - 2)))
-motorettes
-
 # %% [markdown]
-# Here is what ILS throws away. At its final line, it knows this much about a unit still running at 150 °C:
+# We run ILS again, and will start EM where ILS starts, from least squares on the data as they stand.
 
 # %%
 ils_fit = ll.fit(motorettes, "lognormal", ["x"], method="ils")
-beta0, beta1, sigma = to_base_10(ils_fit.params)
-mu = beta0 + beta1 * x[0]
-z, grid = (y[0] - mu) / sigma, np.linspace(y[0], 4.9, 200)
+ils_path = to_base_10(ils_fit.trace[["intercept", "x", "sigma"]].to_numpy())
+start, ils_final = ils_path[0], ils_path[-1]
+print("ILS ends at β0 = {:.4f}, β1 = {:.4f}, σ = {:.4f}".format(*ils_final))
+
+# %% [markdown]
+# Here is what ILS throws away. At its final line, it knows this much about a unit still running at 150 °C.
 
 # %%
+mu, sigma = ils_final[0] + ils_final[1] * x[0], ils_final[2]
+log_lives = np.linspace(y[0], 4.9, 200)
+density = norm.pdf(log_lives, mu, sigma) / norm.sf(y[0], mu, sigma)
+kept = mu + sigma * H((y[0] - mu) / sigma)
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.3, 2.7))
-ax.fill_between(grid, norm.pdf(grid, mu, sigma) / norm.sf(z), alpha=0.4, label="what the model says")
-ax.axvline(mu + sigma * H(z), color="black", label="what ILS keeps")
+ax.fill_between(log_lives, density, alpha=0.4, label="what the model says")
+ax.axvline(kept, color="black", label="what ILS keeps")
 ax.axvline(y[0], color="C1", ls="--", label="end of the test")
 ax.set(xlabel="log₁₀ hours", ylabel="Density", xlim=(3.8, 4.9), ylim=(0, None))
 ax.legend()
@@ -95,23 +115,22 @@ chapter.figure(
     "lost_scatter",
     "The conditional distribution of one censored log life, and the single value that ILS puts in its place.",
 )
-print(f"mean {mu + sigma * H(z):.3f}, standard deviation {sigma * np.sqrt(1 + z * H(z) - H(z) ** 2):.3f}")
 
 # %% [markdown]
-# <!-- slide: ILS keeps the mean and throws away the spread
-# @figure lost_scatter
-# -->
+# ILS keeps the mean of this distribution and forgets its width. The recipe of chapter 01 tells us what to do
+# with the width.
 #
 # ## The E-step
 #
-# With every $Y_i$ known, the log-likelihood would be, up to a constant,
+# The hidden data are the censored units' log lives. With every $Y_i$ known, the log-likelihood would be, up
+# to a constant,
 #
 # $$\ell_c(\theta) = -n \log \sigma - \frac{1}{2 \sigma^2} \sum_i (Y_i - \mu_i)^2.$$
 #
-# EM needs the expectation of $\ell_c$, which is not $\ell_c$ at the expected $Y_i$. For the bulbs the two
-# were the same, because $\ell_c$ was linear in the missing values. Here it is quadratic. If $Y_i$ has
-# conditional mean $\bar y_i$ and variance $v_i$ under the current guess $\theta_k$, then
-# $E[(Y_i - \mu_i)^2] = (\bar y_i - \mu_i)^2 + v_i$, so
+# Multiply out the square, and the sufficient statistics are $\sum Y_i$, $\sum x_i Y_i$ and $\sum Y_i^2$. ILS
+# fills in the first two correctly. But it puts the square of the mean for $Y_i^2$, where EM needs the mean of
+# the square. If $Y_i$ has conditional mean $\bar y_i$ and variance $v_i$ under the current guess $\theta_k$,
+# then $E[Y_i^2] = \bar y_i^2 + v_i$, so
 #
 # $$Q(\theta \mid \theta_k) = -n \log \sigma - \frac{1}{2 \sigma^2} \sum_i \left( (\bar y_i - \mu_i)^2 + v_i \right).$$
 #
@@ -123,260 +142,899 @@ print(f"mean {mu + sigma * H(z):.3f}, standard deviation {sigma * np.sqrt(1 + z 
 #
 # all evaluated at $\theta_k$.
 #
-# ## The M-step
+# <!-- slide: ILS keeps the mean and throws away the spread
+# @figure lost_scatter
+# @notes 3
+# Recall the motorettes, and that ILS's sigma was too small even in a huge test. This is one unit still
+# running at 150 °C. ILS replaces the whole blue shape by the black line.
+# -->
+# <!-- slide: Follow the recipe: what would be easy?
+# With every log life known, and $\mu_i = \beta_0 + \beta_1 x_i$,
 #
-# The $v_i$ are now fixed numbers, so the best line is the least-squares line through the $\bar y_i$, exactly
-# as in ILS. With $\mu_i$ from that *new* line, setting $\partial Q / \partial \sigma = 0$ gives
+# $$\ell_c(\theta) = -n \log \sigma - \frac{1}{2 \sigma^2} \sum_i (Y_i - \mu_i)^2$$
+# @pause
+# The sufficient statistics are
 #
-# $$\sigma_{k+1}^2 = \frac{1}{n} \left( \sum_i (\bar y_i - \mu_i)^2 + \sum_i v_i \right).$$
+# $$\sum_i Y_i, \qquad \sum_i x_i Y_i, \qquad \sum_i Y_i^2$$
+# @notes 3
+# Have the room multiply out the square and name the sums. The easy problem is ordinary least squares.
+# -->
+# <!-- slide: Question: which of the three does ILS get wrong?
+# It puts the conditional mean $\bar y_i$ for every $Y_i$ in
 #
-# ILS omits the second sum, and divides by $n - 2$.
+# $$\sum_i Y_i, \qquad \sum_i x_i Y_i, \qquad \sum_i Y_i^2$$
+# @pause
+# **The third.** With $v_i$ the conditional variance,
 #
+# $$E[Y_i^2] = \bar y_i^2 + v_i$$
+# @notes 2
+# For the bulbs, imputing the data and imputing the statistics were the same thing, because the only statistic
+# was linear. Here they part.
+# -->
 # <!-- slide: The expected square has two parts
 # $$E[(Y_i - \mu_i)^2] = (\bar y_i - \mu_i)^2 + v_i$$
-#
-# so the M-step is least squares on the $\bar y_i$, and
-#
-# $$\sigma_{k+1}^2 = \frac{1}{n} \left( \sum_i (\bar y_i - \mu_i)^2 + \sum_i v_i \right)$$
-#
-# ILS leaves out the conditional variances $v_i$.
+# @pause
+# $$Q(\theta \mid \theta_k) = -n \log \sigma - \frac{1}{2 \sigma^2} \sum_i \left( (\bar y_i - \mu_i)^2 + v_i \right)$$
+# @pause
+# A failure has $\bar y_i = y_i$ and $v_i = 0$.
+# @notes 2
+# The mean and variance are computed at the old parameters and then frozen. The line and sigma in Q are free.
+# -->
+# <!-- slide: The variance of a normal tail
+# $$\int_z^\infty w \cdot w \phi(w) \, dw = z \phi(z) + 1 - \Phi(z)$$
+# @pause
+# $$E[\varepsilon^2 \mid \varepsilon > z] = 1 + z H(z)$$
+# @pause
+# $$v = \sigma^2 \left( 1 + z H(z) - H(z)^2 \right)$$
+# @notes 4
+# Integrate by parts on the board, using the derivative of the normal density as last time. Check the limit
+# far below the line: H vanishes and the variance is the whole of sigma squared.
+# -->
+# <!-- slide: The E-step returns two things
+# @code e_step
+# @notes 2
+# The first line of the result is ILS's imputation. The variance is all that is new.
 # -->
 
 
 # %%
-def e_step(theta):
-    mu, sigma = X @ theta[:2], theta[2]
+def e_step(theta, x, y, censored):
+    mu, sigma = theta[0] + theta[1] * x, theta[2]
     z = (y - mu) / sigma
     mean = np.where(censored, mu + sigma * H(z), y)
     variance = np.where(censored, sigma**2 * (1 + z * H(z) - H(z) ** 2), 0)
     return mean, variance
 
 
-def em_step(theta):
-    mean, variance = e_step(theta)
-    beta = np.linalg.lstsq(X, mean)[0]
-    return np.append(beta, np.sqrt(np.mean((mean - X @ beta) ** 2 + variance)))
+# %%
+mean, variance = e_step(ils_final, x, y, censored)
+integral = norm.expect(lambda life: (life - kept) ** 2, loc=mu, scale=sigma, lb=y[0], conditional=True)
+print(f"the unit in the figure has variance {variance[0]:.5f}; by numerical integration {integral:.5f}")
+print(f"that is {variance[0] / sigma**2:.0%} of σ²")
+
+# %% [markdown]
+# The formula holds, and what ILS drops is no small correction.
+#
+# ## The M-step
+#
+# The $v_i$ are now fixed numbers, so the best line is the least-squares line through the $\bar y_i$, exactly
+# as in ILS. With $\mu_i$ from that *new* line, setting
+#
+# $$\frac{\partial Q}{\partial \sigma} = -\frac{n}{\sigma} + \frac{1}{\sigma^3} \sum_i \left( (\bar y_i - \mu_i)^2 + v_i \right)$$
+#
+# to zero gives
+#
+# $$\sigma_{k+1}^2 = \frac{1}{n} \left( \sum_i (\bar y_i - \mu_i)^2 + \sum_i v_i \right).$$
+#
+# ILS omits the second sum, and divides by $n - 2$.
+#
+# <!-- slide: The M-step is least squares, plus one sum
+# The best line is the least-squares line through the $\bar y_i$.
+# @pause
+# $$\frac{\partial Q}{\partial \sigma} = -\frac{n}{\sigma} + \frac{1}{\sigma^3} \sum_i \left( (\bar y_i - \mu_i)^2 + v_i \right) = 0$$
+# @pause
+# $$\sigma_{k+1}^2 = \frac{1}{n} \left( \sum_i (\bar y_i - \mu_i)^2 + \sum_i v_i \right)$$
+# @notes 3
+# Ask why the variances do not affect the line: they only add a constant to the sum of squares. Then circle
+# the last sum. That, and the divisor, are all that separates EM from ILS.
+# -->
+# <!-- slide: One EM step for censored regression
+# @code em_step
+# @notes 2
+# Match each line to the last slide. The residuals are measured from the new line.
+# -->
 
 
+# %%
+def em_step(theta, x, y, censored):
+    mean, variance = e_step(theta, x, y, censored)
+    beta1, beta0 = np.polyfit(x, mean, 1)
+    residuals = mean - (beta0 + beta1 * x)
+    return np.array([beta0, beta1, np.sqrt(np.mean(residuals**2 + variance))])
+
+
+# %% [markdown]
+# We use Qu's stopping rule, which looks at the line alone.
+
+
+# %%
 def line_is_still(old, new):
     return np.abs(new[:2] - old[:2]).max() < tol
 
 
-em = ll.iterate(em_step, start, names=names, stop=line_is_still)
+# %%
+em = ll.iterate(lambda theta: em_step(theta, x, y, censored), start, names=names, stop=line_is_still)
 em
 
 # %% [markdown]
-# We used Qu's stopping rule, which looks at the line alone. The library's EM agrees, and so does its default
-# method, which climbs the likelihood directly. The standard errors of the first come from Louis's identity,
-# those of the second from the likelihood's second derivatives.
-#
-# <!-- slide: One EM step for censored regression
-# @code e_step
-# @code em_step
-# -->
+# Its $\sigma$ is about a quarter larger than ILS's. Step through the two runs side by side.
 
 # %%
-by_em = ll.fit(motorettes, "lognormal", ["x"], method="em")
-mle = ll.fit(motorettes, "lognormal", ["x"])
-assert np.allclose(em.final, to_base_10(mle.params), atol=100 * tol)
-columns = {"EM": by_em.params, "direct": mle.params, "s.e. by Louis": by_em.se, "s.e. direct": mle.se}
-chapter.table(
-    to_base_10(pd.DataFrame(columns)).set_axis(names), "mle", "Two routes to one maximum, in base 10.", 6
-)
+em_e_steps = [e_step(theta, x, y, censored) for theta in em.path]
+ils_e_steps = [e_step(theta, x, y, censored) for theta in ils_path]
+
+
+# %% jupyter={"source_hidden": true}
+def draw_race(iteration=3):
+    """ILS imputes points. EM also keeps their spread, shown as ± 1 conditional standard deviation."""
+    k, ends = min(int(iteration), em.iterations), np.array([2.0, 2.4])
+    fig, axes = plt.subplots(1, 2, sharey=True)
+    runs = ("ILS", ils_path[k], ils_e_steps[k]), ("EM", em.path[k], em_e_steps[k])
+    for ax, (name, theta, (mean, variance)) in zip(axes, runs):
+        bars = np.sqrt(variance[censored]) if name == "EM" else None
+        ax.plot(x[~censored], y[~censored], "o", color="black", markersize=4, label="failed")
+        ax.plot(x[censored], y[censored], "^", color="C1", mfc="none", label="still running")
+        ax.plot(ends, theta[0] + theta[1] * ends, color="C0")
+        ax.errorbar(x[censored], mean[censored], bars, fmt="D", color="C2", capsize=4, label="imputed")
+        ax.set(
+            title=f"{name}, iteration {k}: σ = {theta[2]:.3f}",
+            xlabel="1000 / temperature (1/K)",
+            ylim=(2.5, 4.5),
+        )
+    axes[0].set_ylabel("log₁₀ hours")
+    axes[0].legend(loc="upper left")
+    return fig
+
+
+chapter.slider(draw_race, iteration=(0, 8, 1))
 
 # %% [markdown]
-# ## Qu's trace
+# Both take the same first line. But EM's bars feed its $\sigma$, a larger $\sigma$ imputes longer lives, and
+# those lift the line further.
+#
+# Now the two tests of chapter 01. In the observed log-likelihood a failure contributes its density, and a
+# censored unit the probability of outliving its limit.
+#
+# <!-- slide: EM keeps the spread, and goes further
+# @slider draw_race
+# @notes 3
+# Go back to iteration 0 and step. Watch the two values of sigma part. The green bars feed EM's sigma, which
+# lifts the imputed lives, which lift the line.
+# -->
+
+
+# %%
+def loglik(theta, x, y, censored):
+    mu, sigma = theta[0] + theta[1] * x, theta[2]
+    return np.sum(np.where(censored, norm.logsf(y, mu, sigma), norm.logpdf(y, mu, sigma)))
+
+
+# %%
+heights = [loglik(theta, x, y, censored) for theta in em.path]
+mle = ll.fit(motorettes, "lognormal", ["x"])  # the library's default climbs the likelihood directly
+theta_hat = to_base_10(mle.params.to_numpy())
+assert np.allclose(em.final, theta_hat, atol=100 * tol)
+print("the log-likelihood never falls:", np.all(np.diff(heights) > -1e-9))
+print("direct search: β0 = {:.5f}, β1 = {:.5f}, σ = {:.5f}".format(*theta_hat))
+
+# %% [markdown]
+# It passes both.
+#
+# ## Reading the reports
 #
 # Qu prints every iterate. Ours match in the first update of the line, but not of $\sigma$. The reason is in
 # Qu's code: it measures the residuals from the *previous* line.
+#
+# <!-- slide: It passes the two tests
+# @code loglik
+# - This never falls along the iterates.
+# - The library, climbing it directly, finds the same top.
+# @notes 2
+# Ask them to dictate the two terms before you show the code. Run the test live.
+# -->
 
 
 # %%
 def qu_step(theta):
-    mean, variance = e_step(theta)
-    sigma = np.sqrt(np.mean((mean - X @ theta[:2]) ** 2 + variance))  # round the old line
-    return np.append(np.linalg.lstsq(X, mean)[0], sigma)
+    mean, variance = e_step(theta, x, y, censored)
+    residuals = mean - (theta[0] + theta[1] * x)  # from the old line
+    beta1, beta0 = np.polyfit(x, mean, 1)
+    return np.array([beta0, beta1, np.sqrt(np.mean(residuals**2 + variance))])
 
 
+# %%
 qu = ll.iterate(qu_step, start, names=names, stop=line_is_still)
 first = pd.DataFrame({"exact M-step": em.path[1], "Qu's M-step": qu.path[1]}, names).T
 chapter.table(first, "first_update", "The first update.", 6)
 
+# %% [markdown]
+# The second row is Qu's, to the last digit. The variant is no error. It maximises $Q$ over $\sigma$ first and
+# over the line second, which still raises $Q$, so it climbs to the same maximum by another path.
+#
+# Qu's displayed formulas, unlike the code, have misprints. The 2019 report has the right forms in its section
+# 1.4. In our notation, with $H_i = H(z_i)$ and a star for the current guess:
+#
+# | Where | Qu prints | It should be |
+# | --- | --- | --- |
+# | $H$, in the appendix | $\Phi/(1 - \Phi)$ | $\phi/(1 - \Phi)$ |
+# | (1), the last term of $Q$ | $\bar y_i^2$ | $\mu_i^2$ |
+# | (2), the imputed value in $\beta_0$ | $\mu_i^{*2} + \sigma^{*2} H_i$ | $\mu_i^* + \sigma^* H_i$ |
+# | (3), the slope $\beta_1$ | $\left(\sum x_i \bar y_i - 2 \beta_0 \sum_F x_i\right) / \, 2 \sum_F x_i^2$ | $\left(\sum x_i \bar y_i - \beta_0 \sum x_i\right) / \sum x_i^2$ |
+#
+# Here $\sum_F$ runs over the failures only. There is a quick test of any printed update: given the MLE, it
+# must return the MLE.
+#
+# <!-- slide: Question: is Qu's M-step a mistake?
+# Qu's code measures the residuals from the *old* line.
+# @table first_update
+# @pause
+# **No.** It raises $Q$ in $\sigma$, then in the line, and whatever raises $Q$ climbs.
+# @notes 3
+# Take a vote. The path differs and the limit does not. Updating the parameters in turn is often easier than
+# updating them together.
+# -->
+
 # %%
-whole = ll.iterate(qu_step, start, names=names, tol=1e-9).trace
-variant = "With σ updated round the previous line, as in Qu's code."
-chapter.compare("qu-2016", "EM log", whole, "Qu's whole EM trace.", note=variant)
-twice = ("Rounded twice: the table shortens the seven decimals of the trace.", whole.round(7))
-chapter.compare("qu-2016", "Table 3", whole, "The extract in Qu's Table 3.", explained=twice, note=variant)
-chapter.compare(
-    "qu-2016",
-    "EM iterations",
-    pd.DataFrame({"count": {"iterates": len(qu.trace)}}),
-    "Iterates, counting the start.",
-    note=variant,
+beta0, beta1, sigma = theta_hat
+mu = beta0 + beta1 * x
+mean, _ = e_step(theta_hat, x, y, censored)
+misprinted = np.where(censored, mu**2 + sigma**2 * H((y - mu) / sigma), y)
+x_failed = x[~censored]
+
+# %%
+updates = pd.DataFrame(index=["β0, equation (2)", "β1, equation (3)"])
+updates["MLE"] = beta0, beta1
+updates["2019 report"] = np.mean(mean - beta1 * x), (x @ mean - beta0 * x.sum()) / (x @ x)
+updates["Qu, as printed"] = (
+    np.mean(misprinted - beta1 * x),
+    (x @ mean - 2 * beta0 * x_failed.sum()) / (2 * x_failed @ x_failed),
 )
+chapter.table(updates, "misprints", "What each report's updates return when they are given the MLE.")
 
 # %% [markdown]
-# The trace is reproduced to its printed digits; the one exception in Table 3 was rounded twice. Qu's variant
-# is no error: it maximises $Q$ over $\sigma$ first and over the line second, which still raises $Q$, so it
-# reaches the same maximum by another path. (The report's displayed equations (1) to (3) and its definition of
-# $H$ are misprinted, but its code does not follow them.)
+# The 2019 report's equations pass. Qu's printed ones do not, so Qu's correct results came from the code.
 #
+# <!-- slide: A printed update must leave the MLE where it is
+# @table misprints
+# Qu's code is right; the 2019 report prints the right formulas.
+# @notes 2
+# This test takes a minute and needs no derivation. Recommend it for every formula that they copy from a
+# paper, ours included.
+# -->
+
+# %% [markdown] tags=["master-only"]
+# [The replication](sources/qu-2016.ipynb) regenerates Qu's whole trace, and the report's figures and tables.
+
+# %% [markdown]
 # ## ILS against EM
 #
 # Now we score each algorithm by the log-likelihood. EM aims at its maximum; ILS does not.
 
 # %%
-ils = to_base_10(ils_fit.trace.drop(columns="loglik")).set_axis(names, axis=1)
-traces = {"EM, exact M-step": em.trace, "ILS": ils, "EM, Qu's M-step": qu.trace}
+paths = {"EM, exact M-step": em.path, "ILS": ils_path, "EM, Qu's M-step": qu.path}
+top = loglik(theta_hat, x, y, censored)
+gaps = {name: [top - loglik(theta, x, y, censored) for theta in path] for name, path in paths.items()}
 
-
-def loglik(theta):
-    return ll.log_likelihood(motorettes, "lognormal", theta / to_base_10(1), ["x"]).value
-
-
-# %%
+# %% jupyter={"source_hidden": true}
 fig, (left, right) = plt.subplots(1, 2)
-for (name, trace), style in zip(traces.items(), ["-", "-.", "--"]):
-    left.plot(trace["σ"].iloc[:21], style, label=name)
-    right.semilogy([mle.loglik - loglik(theta) for theta in trace.to_numpy()[:21]], style)
+for (name, path), style in zip(paths.items(), ["-", "-.", "--"]):
+    left.plot(path[:21, 2], style, label=name)
+    right.semilogy(gaps[name][:21], style)
 left.set(xlabel="Iteration", ylabel="σ (log₁₀ hours)")
 right.set(xlabel="Iteration", ylabel="Log-likelihood below maximum")
 fig.legend(loc="outside upper center", ncols=3)
 chapter.figure(fig, "ils_against_em", "ILS settles sooner, but below the maximum.")
 
+# %% [markdown]
+# What does that do to the answer that the engineers want, the median life at 130 °C? (The table gives the
+# log-likelihood of the hours, as the library does. It differs from that of their logarithms by a constant.)
+
 # %%
 x_130 = 1000 / (130 + 273.2)
-rows = {}
-for name, trace in traces.items():
-    updates = (trace[["β0", "β1"]].diff().abs().max(axis=1) < tol).idxmax()
-    theta = trace.loc[updates]
-    life = 10 ** (theta["β0"] + theta["β1"] * x_130)
-    rows[name] = {
-        **theta,
-        "updates": updates,
-        "log-lik.": loglik(theta.to_numpy()),
-        "median at 130 °C (h)": life,
-    }
-chapter.table(
-    pd.DataFrame.from_dict(rows, orient="index"),
-    "comparison",
-    "The algorithms under one stopping rule.",
-    {"median at 130 °C (h)": ",.0f"},
-)
+comparison = pd.DataFrame(columns=[*names, "updates", "log-lik.", "median at 130 °C (h)"], dtype=float)
+for name, path in paths.items():
+    k = 1
+    while k < len(path) - 1 and not line_is_still(path[k - 1], path[k]):
+        k += 1
+    comparison.loc[name] = [*path[k], k, mle.loglik - gaps[name][k], 10 ** (path[k, 0] + path[k, 1] * x_130)]
+
+# %%
+digits = {"updates": 0, "median at 130 °C (h)": ",.0f"}
+chapter.table(comparison, "comparison", "The algorithms under one stopping rule.", digits)
 
 # %% [markdown]
 # ILS is faster, as Qu says, but it is going somewhere else. Its smaller $\sigma$ imputes shorter lives, which
 # flattens the line.
 #
-# <!-- slide: ILS settles sooner, but not at the maximum
-# @figure ils_against_em
-# -->
-# <!-- slide: The missing term moves the answer
-# @table comparison
-# -->
-#
-# ## Which is more biased?
+# ## Which is the better estimator?
 #
 # The MLE is not sacred: in small samples it is biased too. Qu expects EM to be far more biased than maximum
 # likelihood or ILS when failures are few, and also warns that ILS is badly biased under very heavy censoring.
 # EM's limit *is* the MLE, so those two cannot differ. Simulation can test the rest. We take the fitted model
-# as the truth, keep the four temperatures, and stop each test when a chosen share of its units is expected to
-# be still running.
+# as the truth, and keep the four temperatures.
+#
+# <!-- slide: ILS settles sooner, but not at the maximum
+# @figure ils_against_em
+# @notes 2
+# On the right, EM's gap falls along a straight line: linear convergence again. ILS levels off, because it was
+# never climbing this function.
+# -->
+# <!-- slide: The missing term moves the answer
+# @table comparison
+# @notes 2
+# Read the last column. One sum in one formula is worth thousands of hours. But one data set cannot say which
+# answer is nearer the truth.
+# -->
+# <!-- slide: Which is the better estimator? Simulate
+# - Take the fitted model as the truth.
+# - Keep the 40 units and the four temperatures.
+# - Stop each test when a chosen share should still be running.
+# @pause
+# EM's limit *is* the MLE, so there are two estimators to compare, not three.
+# @notes 2
+# Qu expects EM to be more biased than maximum likelihood. Ask why that cannot be: EM is a way of computing an
+# estimate, and not a different estimate.
+# -->
 
 # %%
-truth = mle.params
+true_mu, true_sigma = theta_hat[0] + theta_hat[1] * x, theta_hat[2]
 
 
-def experiment(share):
-    def simulate(rng):
-        mu = truth["intercept"] + truth["x"] * x
-        life, limit = rng.normal(mu, truth["sigma"]), mu + truth["sigma"] * norm.isf(share)
-        return ll.Lifetimes(np.exp(np.minimum(life, limit)), life <= limit, covariates={"x": x})
-
-    return simulate, [("lognormal", "ils"), ("lognormal", "em"), ("lognormal", "newton")]
+def simulate_test(limits, rng):
+    """The 40 motorettes again, stopped at the log hours `limits`."""
+    lives = rng.normal(true_mu, true_sigma)
+    return ll.Lifetimes(10 ** np.minimum(lives, limits), lives <= limits, covariates={"x": x})
 
 
-designs = {percent: experiment(percent / 100) for percent in [10, 30, 50, 60, 70, 80]}
-study = ll.run_study(designs, replicates, covariates=["x"], tol=1e-5, seed=seed, progress=chapter.live)
-sigmas = study.pivot(index=["design", "replicate"], columns="method", values="sigma")
-print(f"Samples without an estimate: {sigmas.isna().any(axis=1).sum()} of {len(sigmas)}")
-print(
-    f"Largest difference in σ between EM and direct maximum likelihood: {(sigmas['em'] - sigmas['newton']).abs().max():.3f}"
+# %% [markdown]
+# Each test stops when a chosen share of its units is expected to be still running. `ll.run_study` is a loop
+# that simulates and fits, with a row of results for each fit. For the MLE we use the library's default,
+# `"newton"`, which is quicker than EM.
+
+
+# %%
+def design(percent):
+    limits = true_mu + true_sigma * norm.isf(percent / 100)
+    return lambda rng: simulate_test(limits, rng), [("lognormal", "ils"), ("lognormal", "newton")]
+
+
+# %%
+designs = {percent: design(percent) for percent in [10, 30, 50, 60, 70, 80]}
+study = ll.run_study(
+    designs, replicates, covariates=["x"], tol=1e-5, seed=seed, workers=1, progress=chapter.live
 )
+print(f"{len(study)} fits, of which {(~study['converged']).sum()} gave no estimate")
 
 # %% [markdown]
 # A heavily censored sample can have all its failures at one end temperature, and then there is no slope to
-# estimate. Any such samples are counted above and left out below. In the rest, EM and maximum likelihood are
-# one estimator.
+# estimate. Any such fits are counted above and left out below. For the rest we find the errors in $\sigma$
+# and in the log median at 130 °C.
 
 # %%
-errors = study.assign(
-    sigma=to_base_10(study["sigma"] - truth["sigma"]),
-    life=to_base_10(study["intercept"] - truth["intercept"] + (study["x"] - truth["x"]) * x_130),
-).groupby(["method", "design"])[["sigma", "life"]]
-bias, noise = errors.mean(), errors.sem()
+true_median = theta_hat[0] + theta_hat[1] * x_130
+study["estimator"] = study["method"].map({"ils": "ILS", "newton": "EM"})
+study["σ"] = to_base_10(study["sigma"]) - true_sigma
+study["log median"] = to_base_10(study["intercept"] + study["x"] * x_130) - true_median
+errors = study.groupby(["design", "estimator"])[["σ", "log median"]]
+bias, noise, spread = errors.mean().unstack(), errors.sem().unstack(), errors.std().unstack()
 
-# %%
+# %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
-for ax, column, label in zip(axes, ["sigma", "life"], ["σ", "log median at 130 °C"]):
-    for method, name, marker in ("em", "EM = maximum likelihood", "o-"), ("ils", "ILS", "s-."):
-        ax.errorbar(
-            list(designs), bias.loc[method, column], 2 * noise.loc[method, column], fmt=marker, label=name
-        )
+for ax, column, label in zip(axes, ["σ", "log median"], ["σ", "log median at 130 °C"]):
+    for method, name, marker in ("EM", "EM = maximum likelihood", "o-"), ("ILS", "ILS", "s-."):
+        ax.errorbar(bias.index, bias[column, method], 2 * noise[column, method], fmt=marker, label=name)
     ax.axhline(0, color="0.6", lw=1)
     ax.set(title=label, xlabel="Share censored (%)", ylabel="Bias (log₁₀ hours)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 chapter.figure(fig, "bias", "Bias in simulated motorette tests, ± 2 Monte Carlo standard errors.")
-summary = {
-    f"{label}, {method.upper()}": bias.loc[method, column]
-    for column, label in [("sigma", "σ"), ("life", "log median")]
-    for method in ["ils", "em"]
-}
-chapter.table(pd.DataFrame(summary).rename_axis("% censored"), "bias", "The biases in the figure.")
+
+# %%
+columns = {f"{what}, {how}": bias[what, how] for what in ["σ", "log median"] for how in ["ILS", "EM"]}
+chapter.table(pd.DataFrame(columns).rename_axis("% censored"), "bias", "The biases in the figure.")
 
 # %% [markdown]
 # With light censoring ILS does as well as EM, or slightly better, thanks to its divisor $n - 2$. As censoring
 # grows its bias grows much faster than EM's, which bears out Qu's warning. Our test, with more than half of
-# its units censored, is in the range where EM is much the less biased. Bias is not the whole error, though:
-# ILS varies less, so its median can be as close on average. But its $\sigma$ is too small, and it offers no
-# interval.
+# its units censored, is in the range where EM is much the less biased.
+#
+# Bias is not the whole error, though. The **root mean square error** (RMSE) also counts how much an estimate
+# varies from test to test: its square is the squared bias plus the variance.
 #
 # <!-- slide: Under heavy censoring ILS is the more biased
 # @figure bias
+# @notes 3
+# The bars are Monte Carlo error. Find our own test on the axis, at a little under 60%. Then ask whether less
+# bias means a better estimate.
 # -->
-#
-# ## The life at 130 °C
-#
-# The log median at $x$ is $\beta_0 + \beta_1 x$, whose variance follows from the covariance matrix of the
-# estimates. The estimate plus or minus 1.96 standard errors is the 95% **Wald interval**. It treats the
-# log-likelihood as a parabola. The **profile interval** does not: it holds every value of the median at which
-# the log-likelihood, maximised over the other parameters, is within $1.96^2/2$ of its top.
 
 # %%
-gradient = np.array([1, x_130, 0])
-print(
-    f"log₁₀ median {to_base_10(gradient @ truth):.6f}, standard error {to_base_10(np.sqrt(gradient @ mle.cov @ gradient)):.6f}"
-)
-intervals = pd.concat(
-    {method: mle.quantile(0.5, at={"x": x_130}, method=method) for method in ["wald", "profile"]}
-)
-chapter.table(
-    intervals.droplevel("p"), "life_at_130", "The median life at 130 °C in hours, with 95% intervals.", ",.0f"
+rmse = np.sqrt(bias**2 + spread**2)
+accuracy = spread["log median"].add_prefix("s.d., ").join(rmse["log median"].add_prefix("RMSE, "))
+accuracy = accuracy.join(rmse["σ"].add_prefix("RMSE of σ, ")).rename_axis("% censored")
+chapter.table(accuracy, "spread", "The standard deviation and RMSE of the log median, and the RMSE of σ.")
+
+# %% [markdown]
+# Under heavy censoring ILS's log median varies less than EM's, and that more than makes up for its bias: in
+# these small tests its RMSE is a little lower. The case for EM is its $\sigma$, on which every other quantile
+# depends, and that it comes with an interval. A larger test would also shrink EM's error, while ILS's bias
+# would stay, as chapter 02 showed.
+#
+# ## Louis's identity as a matrix
+#
+# *The second sitting begins here.*
+#
+# With several parameters the score is a vector and the information a matrix, but chapter 01's argument is
+# unchanged:
+#
+# $$I = I_c - I_m, \qquad I_c = E[-\text{Hessian of } \ell_c], \qquad I_m = \operatorname{Cov}(\text{score of } \ell_c).$$
+#
+# The units are independent, so both parts are sums over units. One unit's share of $\ell_c$ is
+# $-\log \sigma - \varepsilon^2/2$, with $\varepsilon = (Y - \mu)/\sigma$. Differentiate it in
+# $(\mu, \sigma)$, using $\partial \varepsilon/\partial \mu = -1/\sigma$ and
+# $\partial \varepsilon/\partial \sigma = -\varepsilon/\sigma$:
+#
+# $$\text{score} = \frac{1}{\sigma} \begin{pmatrix} \varepsilon \\ \varepsilon^2 - 1 \end{pmatrix}, \qquad -\text{Hessian} = \frac{1}{\sigma^2} \begin{pmatrix} 1 & 2 \varepsilon \\ 2 \varepsilon & 3 \varepsilon^2 - 1 \end{pmatrix}.$$
+#
+# So we need the conditional moments $m_j = E[\varepsilon^j]$ up to the fourth. Then the unit contributes
+#
+# $$I_c = \frac{1}{\sigma^2} \begin{pmatrix} 1 & 2 m_1 \\ 2 m_1 & 3 m_2 - 1 \end{pmatrix}, \qquad I_m = \frac{1}{\sigma^2} \begin{pmatrix} m_2 - m_1^2 & m_3 - m_1 m_2 \\ m_3 - m_1 m_2 & m_4 - m_2^2 \end{pmatrix}.$$
+#
+# A failure has $m_j = z^j$, so nothing is missing. For a censored unit, the same integration by parts as
+# before gives $m_j = (j - 1) m_{j-2} + z^{j-1} H(z)$, starting from $m_0 = 1$ and $m_1 = H(z)$.
+#
+# <!-- slide: Bias is not the whole error
+# @table spread
+# @notes 3
+# Compare the columns in pairs, in the bottom rows. ILS's median varies less, so its total error is even a
+# little lower. Its sigma is much worse, and every other quantile needs sigma.
+# -->
+# <!-- slide: What to remember
+# - Take the expectation of the log-likelihood, not just of the data.
+# - EM is ILS plus the conditional variances.
+# - EM's limit is the MLE, so it has the MLE's bias and no more.
+# @notes 2
+# Set exercises 3.1, 3.2 and 3.5.
+# -->
+# <!-- slide: EM gave us a line. How far can we trust it?
+# @sitting Motorettes: standard errors and intervals
+# - What is the covariance matrix of $(\hat\beta_0, \hat\beta_1, \hat\sigma)$?
+# - Did EM stop at a maximum at all?
+# - What is the life at 130 °C, with an interval?
+# @notes 2
+# Recall the model and the EM step. One matrix answers the first two questions and gives a first answer to the
+# third.
+# -->
+# <!-- slide: Louis's identity holds for matrices
+# $$I = I_c - I_m$$
+# @pause
+# $$I_c = E[-\text{Hessian of } \ell_c], \qquad I_m = \operatorname{Cov}(\text{score of } \ell_c)$$
+# @pause
+# Units are independent, so we work out one and add up.
+# @notes 2
+# The proof is that of chapter 01, with vectors. The covariance matrix of the estimates is the inverse of I.
+# -->
+# <!-- slide: One unit's score and Hessian, in its mean and scatter
+# $$\ell_c = -\log \sigma - \varepsilon^2/2, \qquad \varepsilon = (Y - \mu)/\sigma$$
+# @pause
+# $$\text{score} = \frac{1}{\sigma} \begin{pmatrix} \varepsilon \\ \varepsilon^2 - 1 \end{pmatrix}$$
+# @pause
+# $$-\text{Hessian} = \frac{1}{\sigma^2} \begin{pmatrix} 1 & 2 \varepsilon \\ 2 \varepsilon & 3 \varepsilon^2 - 1 \end{pmatrix}$$
+# @notes 4
+# Write the two derivatives of epsilon on the board: minus one over sigma, and minus epsilon over sigma. Let
+# the room do the score, and do one entry of the Hessian yourself.
+# -->
+# <!-- slide: Average them: four moments are enough
+# With $m_j = E[\varepsilon^j]$, given what we saw,
+#
+# $$I_c = \frac{1}{\sigma^2} \begin{pmatrix} 1 & 2 m_1 \\ 2 m_1 & 3 m_2 - 1 \end{pmatrix}$$
+# @pause
+# $$I_m = \frac{1}{\sigma^2} \begin{pmatrix} m_2 - m_1^2 & m_3 - m_1 m_2 \\ m_3 - m_1 m_2 & m_4 - m_2^2 \end{pmatrix}$$
+# @notes 3
+# The second matrix is the covariance of epsilon and its square. Ask what it is for a failure: zero, since
+# nothing is hidden.
+# -->
+# <!-- slide: Integration by parts gives every moment
+# $$m_j = (j - 1) m_{j-2} + z^{j-1} H(z)$$
+# @code moments
+# @notes 2
+# They met the first two in the E-step. The standard errors cost only two more.
+# -->
+
+
+# %%
+def moments(z, censored):
+    m1 = H(z)
+    m2 = 1 + z * H(z)
+    m3 = 2 * m1 + z**2 * H(z)
+    m4 = 3 * m2 + z**3 * H(z)
+    return np.where(censored, [m1, m2, m3, m4], [z, z**2, z**3, z**4])
+
+
+# %% [markdown]
+# Our parameters are $\beta_0$ and $\beta_1$, not $\mu$. By the chain rule, a derivative in $\beta_0$ is that
+# in $\mu$, and a derivative in $\beta_1$ is $x$ times it. So a unit's 2 × 2 matrix, with $a$ and $d$ on the
+# diagonal and $b$ off it, becomes a 3 × 3 one, and we add those up.
+
+
+# %%
+def add_up(a, b, d):
+    return np.array(
+        [
+            [np.sum(a), np.sum(a * x), np.sum(b)],
+            [np.sum(a * x), np.sum(a * x**2), np.sum(b * x)],
+            [np.sum(b), np.sum(b * x), np.sum(d)],
+        ]
+    )
+
+
+# %%
+def informations(theta):
+    mu, sigma = theta[0] + theta[1] * x, theta[2]
+    m1, m2, m3, m4 = moments((y - mu) / sigma, censored)
+    complete = add_up(np.ones(len(x)), 2 * m1, 3 * m2 - 1)
+    missing = add_up(m2 - m1**2, m3 - m1 * m2, m4 - m2**2)
+    return complete / sigma**2, missing / sigma**2
+
+
+# %% [markdown]
+# The covariance matrix of the estimates is the inverse of $I$. The library's default method gets it from the
+# second derivatives of $\ell$, with no help from Louis.
+
+# %%
+complete, missing = informations(em.final)
+cov = np.linalg.inv(complete - missing)
+routes = pd.DataFrame({"EM": em.final, "direct": theta_hat}, names)
+routes["s.e. by Louis"] = np.sqrt(np.diag(cov))
+routes["s.e. direct"] = to_base_10(mle.se.to_numpy())
+chapter.table(routes, "mle", "Two routes to one maximum, in base 10.", 5)
+
+# %% [markdown]
+# They agree. The fraction of missing information is now a matrix too, $I_c^{-1} I_m$, and each step
+# multiplies the error by it. In the long run its largest eigenvalue sets the speed.
+#
+# <!-- slide: From the mean to the line, by the chain rule
+# A derivative in $\beta_0$ is that in $\mu$. One in $\beta_1$ is $x$ times it.
+# @pause
+# $$\begin{pmatrix} a & b \\ b & d \end{pmatrix} \quad \text{becomes} \quad \begin{pmatrix} a & a x & b \\ a x & a x^2 & b x \\ b & b x & d \end{pmatrix}$$
+# @pause
+# Add over the units, subtract, and invert.
+# @notes 2
+# The top left corner is the familiar matrix of least squares, with a weight for each unit.
+# -->
+# <!-- slide: Two routes, one set of standard errors
+# @table mle
+# @notes 2
+# One column used only the complete-data model, the other only the observed log-likelihood. Run the next cell
+# live: the largest eigenvalue of the missing fraction is EM's measured rate.
+# -->
+
+# %%
+fractions = np.linalg.eigvals(np.linalg.inv(complete) @ missing).real
+strides = np.linalg.norm(np.diff(em.path, axis=0), axis=1)
+print(f"predicted r {fractions.max():.3f}, measured r {strides[-1] / strides[-2]:.3f}")
+
+# %% [markdown]
+# Chapter 01's rule holds in three dimensions.
+#
+# ## A resting point need not be a maximum
+#
+# EM rests wherever the slope of $\ell$ is zero, and as Qu notes, such a **stationary point** need not be a
+# maximum. Here is a small example. Two batches of insulation have standardised log lives $N(d, 1)$ and
+# $N(-d, 1)$, in equal shares, and their labels are lost. We simulate them with $d = 1.5$.
+#
+# The hidden label is a sign $Z_i = \pm 1$, and $\ell_c = -\sum_i (y_i - Z_i d)^2/2$. Since $Z_i^2 = 1$, the
+# easy estimate is the mean of $Z_i y_i$. If Bayes' rule gives the plus sign probability $w_i$, then
+# $E[Z_i] = 2 w_i - 1$.
+#
+# <!-- slide: Question: EM has stopped moving. Is this a maximum?
+# It never goes downhill, and the step is now exactly zero.
+# @pause
+# **Not necessarily.** It rests wherever the slope of $\ell$ is zero.
+#
+# That may be a lower summit, a saddle, or even the bottom of a valley.
+# @notes 2
+# Expect someone to mention local maxima. Few expect a minimum; the next slides show one.
+# -->
+# <!-- slide: Two batches whose labels are lost
+# Log lives are $N(d, 1)$ or $N(-d, 1)$. The sign $Z_i$ is hidden.
+# @pause
+# The easy estimate is the mean of $Z_i y_i$, and $E[Z_i] = 2 w_i - 1$.
+# @code sign_step
+# @notes 3
+# This is the label recipe of chapter 01. Ask what the step does at d equal to zero: every weight is a half,
+# so it returns zero.
+# -->
+
+# %%
+mixed = rng.normal(rng.choice([-1.5, 1.5], 100), 1)
+
+
+def sign_step(d):
+    plus, minus = norm.pdf(mixed - d), norm.pdf(mixed + d)
+    w = plus / (plus + minus)
+    return np.mean((2 * w - 1) * mixed)
+
+
+# %%
+def mixed_loglik(d):
+    return np.sum(np.log(norm.pdf(mixed - d) / 2 + norm.pdf(mixed + d) / 2))
+
+
+# %%
+sign_runs = {guess: ll.iterate(sign_step, guess, names=["d"], tol=1e-6) for guess in [0, 0.01, -2.5]}
+for guess, run in sign_runs.items():
+    print(f"from {guess:4}: {run}")
+
+# %% [markdown]
+# All three runs say that they converged. The log-likelihood shows where.
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+grid = np.linspace(-2.7, 2.7, 109)
+ax.plot(grid, [mixed_loglik(d) for d in grid], color="0.6")
+for (guess, run), marker in zip(sign_runs.items(), "sov"):
+    visited = run.path[:, 0]
+    ax.plot(
+        visited,
+        [mixed_loglik(d) for d in visited],
+        marker,
+        ms=6 if guess else 13,
+        mfc="none",
+        mew=2,
+        label=f"from {guess}",
+    )
+ax.set(xlabel="d (standard deviations)", ylabel="Log-likelihood")
+fig.legend(loc="outside upper center", ncols=3)
+chapter.figure(
+    fig, "stationary", "EM's iterates on simulated lives. Started at 0, it stays at the bottom of the valley."
 )
 
 # %% [markdown]
-# The library warns us, and rightly: with so few failures the likelihood is lopsided, and the profile interval
-# reaches further up. We draw that one.
+# At $d = 0$ every $w_i$ is a half, so EM stays there for ever, at a *minimum*. The smallest nudge frees it.
+# The two summits are the same fit with the batches' names swapped.
+#
+# Louis's identity sounds the alarm. The complete-data score is $\sum_i (Z_i y_i - d)$, so $I_c = n$, and at
+# $d = 0$ its variance is $I_m = \sum_i y_i^2$. A point is a local maximum if $I$ is positive, or for a
+# matrix, if all its eigenvalues are.
+#
+# <!-- slide: Started at zero, EM stays in the valley
+# @figure stationary
+# @notes 3
+# The square never moves, and the driver reports convergence. The circles start a hair away and escape. The
+# two summits are one fit with the names swapped, which the capstone meets again.
+# -->
+# <!-- slide: Two habits that catch it
+# **Look at the information.** At $d = 0$,
+#
+# $$I = I_c - I_m = n - \sum_i y_i^2 < 0$$
+#
+# At a proper summit, every eigenvalue of $I$ is positive.
+# @pause
+# **Try several starts.** The motorettes pass both tests.
+# @notes 2
+# The first habit tells a summit from a valley or saddle. Only the second can tell a low summit from a high
+# one.
+# -->
+
+# %%
+print(f"the two batches, at d = 0: I = {len(mixed) - np.sum(mixed**2):.0f}")
+print(f"the motorettes: the smallest eigenvalue of I is {np.linalg.eigvalsh(complete - missing).min():.2f}")
+
+# %% [markdown]
+# So the motorettes are at a summit. To see whether there is a higher one, start from scattered guesses.
+
+# %%
+guesses = rng.uniform([-10, 0, 0.1], [0, 6, 2], size=(10, 3))
+limits = [ll.iterate(lambda theta: em_step(theta, x, y, censored), guess).final for guess in guesses]
+print(
+    f"{sum(np.allclose(limit, theta_hat) for limit in limits)} of {len(guesses)} starts reach the same maximum"
+)
+
+# %% [markdown]
+# None finds another. With hidden labels that is often not so, as chapter 10 shows.
+#
+# ## The life at 130 °C
+#
+# The log median at a temperature $x_0$ is $\psi = \beta_0 + \beta_1 x_0$. This is $a^\top \theta$ with
+# $a = (1, x_0, 0)$, so its variance is $a^\top I^{-1} a$. The estimate plus or minus 1.96 standard errors is
+# the 95% **Wald interval**.
+#
+# <!-- slide: The Wald interval for the life at 130 °C
+# $$\psi = \beta_0 + \beta_1 x_0 = a^\top \theta, \qquad a = (1, x_0, 0)$$
+# @pause
+# $$\operatorname{Var}(\hat\psi) = a^\top I^{-1} a$$
+# @pause
+# $\hat\psi \pm 1.96$ standard errors treats $\ell$ as a parabola. Is it one?
+# @notes 3
+# Psi is the log of the median life. The covariance matters: intercept and slope are almost perfectly
+# anticorrelated. With so few failures, we should doubt the parabola.
+# -->
+
+# %%
+a = np.array([1, x_130, 0])
+psi_hat, psi_se = a @ theta_hat, np.sqrt(a @ cov @ a)
+wald = psi_hat + norm.ppf([0.025, 0.975]) * psi_se
+print(f"log₁₀ median {psi_hat:.4f}, standard error {psi_se:.4f}")
+print("Wald interval: {:,.0f} to {:,.0f} hours".format(*(10**wald).round(-2)))
+
+# %% [markdown]
+# That treats the log-likelihood as a parabola. With so few failures, is it one? To find out, fix $\psi$, and
+# maximise $\ell$ over everything else. The result, as a function of $\psi$, is the **profile
+# log-likelihood**.
+#
+# Fixing $\psi$ pins the line to the point $(x_0, \psi)$, so that $\mu_i = \psi + \beta_1 (x_i - x_0)$. EM can
+# do this maximising too. The E-step is unchanged, and the M-step becomes least squares through the pin:
+#
+# $$\beta_1 = \frac{\sum_i (x_i - x_0)(\bar y_i - \psi)}{\sum_i (x_i - x_0)^2}.$$
+#
+# <!-- slide: The profile: fix the answer, and refit the rest
+# Fixing $\psi$ pins the line at $x_0$:
+#
+# $$\mu_i = \psi + \beta_1 (x_i - x_0)$$
+# @pause
+# The E-step is unchanged. The M-step is least squares through the pin:
+#
+# $$\beta_1 = \frac{\sum_i (x_i - x_0)(\bar y_i - \psi)}{\sum_i (x_i - x_0)^2}$$
+# @notes 3
+# For each candidate life we ask for the best case that can be made for it. Use a ruler pivoting on a finger.
+# -->
+# <!-- slide: EM with a pinned line
+# @code pinned_step
+# @notes 2
+# Only the two middle lines differ from the ordinary step. A constraint changes the easy problem, and leaves
+# the E-step alone.
+# -->
+
+
+# %%
+def pinned_step(theta, psi):
+    mean, variance = e_step(theta, x, y, censored)
+    beta1 = np.sum((x - x_130) * (mean - psi)) / np.sum((x - x_130) ** 2)
+    beta0 = psi - beta1 * x_130
+    residuals = mean - (beta0 + beta1 * x)
+    return np.array([beta0, beta1, np.sqrt(np.mean(residuals**2 + variance))])
+
+
+# %%
+def pinned_fit(psi):
+    return ll.iterate(lambda theta: pinned_step(theta, psi), theta_hat, tol=1e-6).final
+
+
+def fall(psi):
+    """How far the profile log-likelihood lies below the top."""
+    return top - loglik(pinned_fit(psi), x, y, censored)
+
+
+# %% [markdown]
+# A parabola falls by $1.96^2/2$ at 1.96 standard errors from its top. The 95% **profile interval** keeps that
+# rule and drops the parabola: it holds every $\psi$ at which the profile has fallen by less. We search for
+# each end.
+
+# %%
+cutoff = norm.ppf(0.975) ** 2 / 2
+lower = optimize.brentq(lambda psi: fall(psi) - cutoff, psi_hat - 1, psi_hat)
+upper = optimize.brentq(lambda psi: fall(psi) - cutoff, psi_hat, psi_hat + 1)
+print(f"profile interval: {round(10**lower, -2):,.0f} to {round(10**upper, -2):,.0f} hours")
+
+# %% [markdown]
+# It reaches further up than the Wald interval, and less far down. Move the pin to see why.
+
+# %%
+pins = np.linspace(4.3, 5.1, 17)
+pinned_fits = [pinned_fit(psi) for psi in pins]
+falls = np.array([fall(psi) for psi in pins])
+parabola = ((pins - psi_hat) / psi_se) ** 2 / 2
+
+
+# %% jupyter={"source_hidden": true}
+def draw_profile(log_median=5.0):
+    """The best line through a pinned log median at 130 °C, and how far its log-likelihood is below the top."""
+    k, ends = np.abs(pins - log_median).argmin(), np.array([2.0, x_130])
+    beta0, beta1, sigma = pinned_fits[k]
+    fig, (left, right) = plt.subplots(1, 2)
+    left.plot(x[~censored], y[~censored], "o", color="black", markersize=4, label="failed")
+    left.plot(x[censored], y[censored], "^", color="C1", mfc="none", label="still running")
+    left.plot(ends, beta0 + beta1 * ends, color="C0")
+    left.plot(x_130, pins[k], "D", color="C2", markersize=8, label="the pin")
+    left.set(
+        title=f"Best σ = {sigma:.3f}",
+        xlabel="1000 / temperature (1/K)",
+        ylabel="log₁₀ hours",
+        ylim=(2.4, 5.3),
+    )
+    left.legend(loc="upper left")
+    right.plot(pins, -falls, label="profile")
+    right.plot(pins, -parabola, "--", label="Wald's parabola")
+    right.axhline(-cutoff, color="0.5", lw=1, label="95% cut-off")
+    right.plot(pins[k], -falls[k], "D", color="C2", markersize=8)
+    right.set(xlabel="Median at 130 °C (log₁₀ hours)", ylabel="Log-likelihood from the top", ylim=(-6.5, 0.3))
+    right.set_title(f"{10 ** pins[k]:,.0f} hours")
+    right.legend(loc="lower center")
+    return fig
+
+
+chapter.slider(draw_profile, log_median=(4.3, 5.1, 0.1))
+
+# %% [markdown]
+# A low pin drags the line down among units that were still running, and they object. A high pin meets less
+# resistance: survivors set no upper limit, and a larger $\sigma$ excuses the failures. The library computes
+# both intervals.
+#
+# <!-- slide: The profile is lopsided
+# @slider draw_profile
+# @notes 3
+# Move the pin down: the line runs into the survivors, and the log-likelihood drops fast. Move it up:
+# survivors do not object, and sigma grows to excuse the failures. The interval is where the curve is above
+# the grey line.
+# -->
+
+# %%
+methods = ["wald", "profile"]
+intervals = pd.concat([mle.quantile(0.5, at={"x": x_130}, method=m) for m in methods]).set_axis(methods)
+assert np.allclose(intervals[["lower", "upper"]], 10 ** np.array([wald, [lower, upper]]), rtol=1e-3)
+chapter.table(intervals, "life_at_130", "The median life at 130 °C in hours, with 95% intervals.", ",.0f")
+
+# %% [markdown]
+# Both agree with ours, and the library warns against the first. Is the warning fair? A 95% interval should
+# miss 2.5% of the time on each side. We repeat Crawford's test, with its own stopping times, and count.
+#
+# <!-- slide: The two intervals differ
+# @table life_at_130
+# @notes 2
+# Both are in hours. The upper ends are far apart. Which should we report?
+# -->
+
+# %%
+stopped = pd.Series(y).groupby(x).transform("max").to_numpy()  # each unit's group's last time
+fits = [ll.fit(simulate_test(stopped, rng), "lognormal", ["x"]) for _ in range(replicates)]
+centres = np.array([a @ fit.params for fit in fits])
+reaches = np.array([1.96 * np.sqrt(a @ fit.cov @ a) for fit in fits])
+ends = {"wald": np.exp([centres - reaches, centres + reaches]).T}
+ends["profile"] = np.array([fit.quantile(0.5, at={"x": x_130}, method="profile").iloc[0, 1:] for fit in fits])
+
+# %%
+misses = pd.DataFrame(columns=["wholly too low", "wholly too high"], dtype=float)
+for method in methods:
+    low, high = np.log10(ends[method]).T
+    misses.loc[method] = 100 * np.mean(high < true_median), 100 * np.mean(low > true_median)
+chapter.table(misses, "misses", f"The percentage of {replicates} simulated 95% intervals that miss.", 1)
+
+# %% [markdown]
+# Each figure is uncertain by a point or two. With so few failures, both intervals miss somewhat more often
+# than they should. But Wald's misses are lopsided: it is too low far more often than too high. The profile's
+# are better balanced, so we draw that one.
+#
+# <!-- slide: Question: which interval should we report?
+# A 95% interval should miss 2.5% of the time on each side.
+# @pause
+# @table misses
+# Both miss a little too often. The profile's misses are better balanced.
+# @notes 2
+# Ask how we could find out, before showing the table: simulate from the fitted model and count. Each entry is
+# uncertain by a point or two.
+# -->
 
 # %%
 celsius = np.array([130, 140, 150, 170, 190, 220])
 places = 1000 / (celsius + 273.2)
 median = pd.concat([mle.quantile(0.5, at={"x": place}, method="profile") for place in places])
+ils_median = 10 ** (ils_final[0] + ils_final[1] * places)
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.3, 3.8))
 ax.fill_between(places, median["lower"], median["upper"], alpha=0.2, label="95% profile interval")
 ax.plot(places, median["estimate"], label="median, EM")
-ax.plot(places, 10 ** (beta0 + beta1 * places), "-.", color="C1", lw=1.5, label="median, ILS")
+ax.plot(places, ils_median, "-.", color="C1", lw=1.5, label="median, ILS")
 ax.plot(x[~censored], 10 ** y[~censored], "o", color="black", markersize=4, label="failed")
 ax.plot(x[censored], 10 ** y[censored], "^", color="C1", mfc="none", label="still running")
 ax.plot([x_130, x_130], median.iloc[0][["lower", "upper"]], "_-", color="C0", markersize=10)
@@ -390,25 +1048,45 @@ chapter.figure(fig, "arrhenius", "The Arrhenius plot, extrapolated to the workin
 # line stays straight for 40 °C beyond the coolest failure, and that the scatter is lognormal. Exercise 3.4
 # shows what that trust is worth.
 #
-# <!-- slide: Extrapolation is uncertain even if the model is right
-# @figure arrhenius
-# -->
-#
 # ## Exercises
+#
+# Exercises 3.1, 3.2 and 3.5 need only the first sitting.
 #
 # ### Exercise 3.1: a fixed point has zero score
 #
-# *Derivation, medium.* In the observed log-likelihood a failure contributes $\log \phi(z_i) - \log \sigma$,
-# and a censored unit $\log(1 - \Phi(z_i))$. Show that in both cases the derivative with respect to $\mu_i$ is
-# $(\bar y_i - \mu_i)/\sigma^2$. Conclude that at a fixed point of EM the derivatives in $\beta_0$ and
-# $\beta_1$ vanish. Does the same hold for ILS?
+# *Derivation, medium, 20 minutes.* In the observed log-likelihood a failure contributes
+# $\log \phi(z_i) - \log \sigma$, and a censored unit $\log(1 - \Phi(z_i))$. Show that in both cases the
+# derivative with respect to $\mu_i$ is $(\bar y_i - \mu_i)/\sigma^2$. Conclude that at a fixed point of EM
+# the derivatives in $\beta_0$ and $\beta_1$ vanish. Does the same hold for ILS? Then code those two
+# derivatives, as a pair of numbers; the arguments are those of `e_step`.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
+#
+# Use the chain rule twice: from $z_i$ to $\mu_i$, and from $\mu_i$ to the coefficients.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
 #
 # $\partial z_i / \partial \mu_i = -1/\sigma$. Least-squares residuals sum to zero, and so do their products
 # with $x_i$.
 #
 # </details>
+#
+# <!-- slide: Extrapolation is uncertain even if the model is right
+# @figure arrhenius
+# @notes 2
+# The band covers sampling error only. Ask what else could be wrong: the straight line, and the lognormal.
+# Exercise 3.4 bends the line slightly, and the median grows about tenfold.
+# -->
+# <!-- slide: What to remember
+# - Louis's identity gives the whole covariance matrix.
+# - EM can rest at a point that is no maximum. Check $I$, and vary the start.
+# - With few failures, use a profile interval.
+# - Every interval assumes the model.
+# @notes 2
+# Set exercises 3.3, 3.4 and 3.6.
+# -->
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -423,15 +1101,35 @@ chapter.figure(fig, "arrhenius", "The Arrhenius plot, extrapolated to the workin
 #
 # <!-- END SOLUTION -->
 
+
+# %%
+def line_score(theta, x, y, censored):
+    ### BEGIN SOLUTION
+    mean, _ = e_step(theta, x, y, censored)
+    slopes = (mean - (theta[0] + theta[1] * x)) / theta[2] ** 2
+    return np.sum(slopes), np.sum(x * slopes)
+    ### END SOLUTION
+
+
+if check("3.1", line_score):
+    for name, theta in ("the start", start), ("EM's limit", theta_hat), ("ILS's limit", ils_final):
+        print("at {}: {:z.2f}, {:z.2f}".format(name, *line_score(theta, x, y, censored)))
+
 # %% [markdown]
 # ### Exercise 3.2: below a detection limit
 #
-# *Coding, medium.* An instrument reports only "below the limit" for small values. Write one EM step for
-# $\theta = (\mu, \sigma)$ of a normal sample `y`, where `below` marks the entries that are upper limits. Use
-# the exact M-step, with $\sigma$ measured round the new mean. On the simulated sample it should end near
-# $\mu = 1$ and $\sigma = 2$.
+# *Coding, medium, 15 minutes.* An instrument reports only "below the limit" for small values. Write one EM
+# step for a normal sample. `theta` is the array $(\mu, \sigma)$, `y` the array of readings, and the Boolean
+# array `below` marks those that are upper limits. Return the next $(\mu, \sigma)$. Use the exact M-step, with
+# $\sigma$ measured round the new mean. On the simulated sample it should end near $\mu = 1$ and $\sigma = 2$.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
+#
+# No new integral is needed. Look at the picture of the tail in a mirror.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
 #
 # If $Y < y$ then $-Y > -y$, and $-Y$ is normal with mean $-\mu$. Reflection changes the sign of a mean, but
 # not a variance.
@@ -444,21 +1142,18 @@ def left_censored_step(theta, y, below):
     ### BEGIN SOLUTION
     mu, sigma = theta
     z = (mu - y) / sigma
-    hazard = norm.pdf(z) / norm.sf(z)
-    mean = np.where(below, mu - sigma * hazard, y)
-    variance = np.where(below, sigma**2 * (1 + z * hazard - hazard**2), 0)
+    mean = np.where(below, mu - sigma * H(z), y)
+    variance = np.where(below, sigma**2 * (1 + z * H(z) - H(z) ** 2), 0)
     return mean.mean(), np.sqrt(mean.var() + variance.mean())
     ### END SOLUTION
 
 
 if check("3.2", left_censored_step):
-    readings = np.random.default_rng(seed).normal(1, 2, 2000)
+    amounts = rng.normal(1, 2, 2000)
+    readings, below = np.maximum(amounts, 0.5), amounts < 0.5
     print(
         ll.iterate(
-            lambda theta: left_censored_step(theta, np.maximum(readings, 0.5), readings < 0.5),
-            [0, 1],
-            names=["μ", "σ"],
-            tol=tol,
+            lambda theta: left_censored_step(theta, readings, below), [0, 1], names=["μ", "σ"], tol=tol
         )
     )
 
@@ -473,15 +1168,21 @@ if check("3.2", left_censored_step):
 # %% [markdown]
 # ### Exercise 3.3: the B10 life
 #
-# *Coding, easy.* Warranties depend on the **B10 life**, the age by which 10% have failed. Write the standard
-# error of its logarithm at `x`, given the covariance matrix `cov` of $(\beta_0, \beta_1, \sigma)$. Answer in
-# the units of `cov`, without changing base, and use `norm.ppf`. The cell compares your interval at 130 °C
-# with the library's.
+# *Coding, easy, 10 minutes.* Warranties depend on the **B10 life**, the age by which 10% have failed. Write
+# the standard error of its logarithm, a number. `x` is a number, and `cov` is the 3 × 3 covariance matrix of
+# $(\beta_0, \beta_1, \sigma)$, as an array. Answer in the units of `cov`, without changing base, and use
+# `norm.ppf`. The cell compares your interval at 130 °C with the library's.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# The log B10 life is $\beta_0 + \beta_1 x + \sigma \Phi^{-1}(0.1)$, a linear combination of the three
-# estimates.
+# Write the 10% point of a normal log life in terms of the three parameters.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# It is $\beta_0 + \beta_1 x + \sigma \Phi^{-1}(0.1)$, a linear combination of the estimates, like the
+# chapter's $a^\top \theta$.
 #
 # </details>
 
@@ -495,16 +1196,14 @@ def b10_standard_error(x, cov):
 
 
 if check("3.3", b10_standard_error):
-    b10 = mle.quantile(0.1, at={"x": x_130}).iloc[0]
+    b10, low, high = mle.quantile(0.1, at={"x": x_130}).iloc[0]
     reach = np.exp(norm.ppf(0.975) * b10_standard_error(x_130, mle.cov.to_numpy()))
-    print(
-        f"yours {b10['estimate'] / reach:,.0f} to {b10['estimate'] * reach:,.0f}; the library's {b10['lower']:,.0f} to {b10['upper']:,.0f} hours"
-    )
+    print(f"yours {b10 / reach:,.0f} to {b10 * reach:,.0f}; the library's {low:,.0f} to {high:,.0f} hours")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** The variance of $w^\top \hat\theta$ is $w^\top C w$, for the covariance matrix $C$. The
+# **Solution.** The variance of $a^\top \hat\theta$ is $a^\top C a$, for the covariance matrix $C$. The
 # covariances cannot be skipped: the estimates of $\beta_0$ and $\beta_1$ are almost perfectly anticorrelated,
 # and most of their separate variances cancel.
 #
@@ -513,39 +1212,250 @@ if check("3.3", b10_standard_error):
 # %% [markdown]
 # ### Exercise 3.4: how much rests on the model?
 #
-# *Investigation, medium.* Estimate the median life at 130 °C under a Weibull model, and under a lognormal
-# model with an added term in $x^2$. Compare the log-likelihoods too. Do the data choose between the models?
-# Do the answers agree?
+# *Investigation, medium, 15 minutes.* With the library, estimate the median life at 130 °C under a Weibull
+# model, and under a lognormal model with an added term in $x^2$. Compare the log-likelihoods and the profile
+# intervals too. Do the data choose between the models? Do the answers agree? Set `medians` to the list of the
+# two medians in hours, the Weibull's first.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# `ll.fit(data, "weibull", ["x"])`. For the curve, build new `Lifetimes` with the covariates `x` and `x2`, and
-# give both in `at`.
+# The chapter's calls of `ll.fit` and `quantile` need only small changes. A square is just another covariate.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Build `ll.Lifetimes(motorettes.time, motorettes.event, covariates={"x": x, "x2": x**2})`. Name both
+# covariates in `ll.fit`, and give both values in `at`.
 #
 # </details>
 
 # %%
+medians = None  # your answer
 ### BEGIN SOLUTION
 both = ll.Lifetimes(motorettes.time, motorettes.event, covariates={"x": x, "x2": x**2})
-for family, at in (
-    ("lognormal", {"x": x_130}),
-    ("weibull", {"x": x_130}),
-    ("lognormal", {"x": x_130, "x2": x_130**2}),
-):
+straight, curved, found = {"x": x_130}, {"x": x_130, "x2": x_130**2}, []
+for family, at in ("lognormal", straight), ("weibull", straight), ("lognormal", curved):
     model = ll.fit(both, family, list(at))
-    life, lower, upper = model.quantile(0.5, at=at, method="profile").iloc[0].round(-3)
-    print(
-        f"{family:9} {' + '.join(at):6}  log-likelihood {model.loglik:.2f}, median {life:,.0f} ({lower:,.0f} to {upper:,.0f}) hours"
-    )
+    life, low, high = model.quantile(0.5, at=at, method="profile").iloc[0].round(-3)
+    found.append(life)
+    print(f"{family:9} {' + '.join(at):6}  log-likelihood {model.loglik:.2f}", end=", ")
+    print(f"median {life:,.0f} ({low:,.0f} to {high:,.0f}) hours")
+medians = found[1:]
 ### END SOLUTION
+check("3.4", medians)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The Weibull fits somewhat better, and gives a similar median with a narrower interval. The
-# curve also fits better, by more than $1.96^2/2$, which a useless parameter exceeds only one time in twenty.
-# Yet it multiplies the median about tenfold and makes the interval enormous. The tidy interval of the chapter
-# owes more to the Arrhenius law than to these 40 motorettes.
+# curve also fits better, by more than $1.96^2/2$, which a useless parameter exceeds only about one time in
+# twenty. Yet it multiplies the median about tenfold and makes the interval enormous. The tidy interval of the
+# chapter owes more to the Arrhenius law than to these 40 motorettes.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 3.5: a test that was only inspected
+#
+# *Algorithm, hard, 40 minutes.* Suppose that the ovens had been opened only at 500, 1,000, 2,000 and 4,000
+# hours, and at the end of each test. No lifetime would be seen. All that we would have is this table of how
+# many units failed in each window. Build EM for it.
+
+# %%
+inspected = pd.DataFrame(
+    {
+        "celsius": [150, 170, 170, 170, 170, 190, 190, 190, 220, 220, 220],
+        "after": [8064, 1000, 2000, 4000, 5448, 0, 1000, 1680, 0, 500, 528],
+        "by": [np.inf, 2000, 4000, 5448, np.inf, 500, 1680, np.inf, 500, 528, np.inf],
+        "count": [10, 1, 4, 2, 3, 2, 3, 5, 2, 3, 5],
+    }
+)
+chapter.table(inspected, "inspected", "The motorettes, had they only been inspected. Ages are in hours.", 0)
+
+# %% [markdown]
+# Your functions get the table as four arrays, with an entry for each row: `x`, the log limits `low` and
+# `high`, and `count`. Note that `low` may be $-\infty$ and `high` may be $\infty$. As before, `theta` is the
+# array $(\beta_0, \beta_1, \sigma)$. The library gives us the target.
+
+# %%
+x_rows, count = 1000 / (inspected["celsius"].to_numpy() + 273.2), inspected["count"].to_numpy()
+with np.errstate(divide="ignore"):  # the log of 0 hours is minus infinity
+    windows = x_rows, np.log10(inspected["after"].to_numpy()), np.log10(inspected["by"].to_numpy()), count
+grouped = ll.Lifetimes.from_intervals(
+    inspected["after"], inspected["by"], count=count, covariates={"x": x_rows}
+)
+target = ll.fit(grouped, "lognormal", ["x"])
+print("β0 = {:.4f}, β1 = {:.4f}, σ = {:.4f}".format(*to_base_10(target.params)))
+
+# %% [markdown]
+# **Stage a: the yardstick.** Write the observed log-likelihood, a number.
+#
+# <details><summary>Hint 1</summary>
+#
+# Which row of chapter 00's table of terms applies? How many units share each term?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# A window's probability is a difference of two values of `norm.cdf`, which accepts infinite limits. Its
+# logarithm is counted `count` times.
+#
+# </details>
+
+
+# %%
+def window_loglik(theta, x, low, high, count):
+    ### BEGIN SOLUTION
+    mu, sigma = theta[0] + theta[1] * x, theta[2]
+    return np.sum(count * np.log(norm.cdf(high, mu, sigma) - norm.cdf(low, mu, sigma)))
+    ### END SOLUTION
+
+
+if check("3.5a", window_loglik):
+    yours = window_loglik(to_base_10(target.params.to_numpy()), *windows)
+    print(f"at the target: yours {yours:.4f}, the library's {target.loglik:.4f}")
+
+# %% [markdown]
+# **Stage b: the E-step.** Return two arrays: for each row, the conditional mean of the log life, and its
+# conditional variance.
+#
+# <details><summary>Hint 1</summary>
+#
+# Standardise the limits to $a$ and $b$, and repeat the chapter's two integrals from $a$ to $b$. If you get
+# `nan`, ask what NumPy makes of infinity times zero.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# With $P = \Phi(b) - \Phi(a)$, the noise has mean $(\phi(a) - \phi(b))/P$ and second moment
+# $1 + (a \phi(a) - b \phi(b))/P$. Clipping $a$ and $b$ to $\pm 40$ with `np.clip` changes no probability.
+#
+# </details>
+
+
+# %%
+def window_e_step(theta, x, low, high):
+    ### BEGIN SOLUTION
+    mu, sigma = theta[0] + theta[1] * x, theta[2]
+    a, b = np.clip((low - mu) / sigma, -40, 40), np.clip((high - mu) / sigma, -40, 40)
+    chance = norm.cdf(b) - norm.cdf(a)
+    m1 = (norm.pdf(a) - norm.pdf(b)) / chance
+    m2 = 1 + (a * norm.pdf(a) - b * norm.pdf(b)) / chance
+    return mu + sigma * m1, sigma**2 * (m2 - m1**2)
+    ### END SOLUTION
+
+
+if check("3.5b", window_e_step):
+    mean, variance = window_e_step(theta_hat, *windows[:3])
+    print(inspected.assign(mean=mean, sd=np.sqrt(variance)).round(3))
+
+# %% [markdown]
+# **Stage c: the whole step.** Write $Q$ with the counts in it, maximise it, and return the next
+# $(\beta_0, \beta_1, \sigma)$.
+#
+# <details><summary>Hint 1</summary>
+#
+# A row stands for `count` identical units. What are $n$ and the three sufficient statistics?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Either weight every sum by `count`, or write each row out `count` times with `np.repeat`. Beware that
+# `np.polyfit` squares the weights `w` that it is given.
+#
+# </details>
+
+
+# %%
+def window_step(theta, x, low, high, count):
+    ### BEGIN SOLUTION
+    mean, variance = window_e_step(theta, x, low, high)
+    beta1, beta0 = np.polyfit(x, mean, 1, w=np.sqrt(count))
+    squares = (mean - (beta0 + beta1 * x)) ** 2 + variance
+    return beta0, beta1, np.sqrt(np.average(squares, weights=count))
+    ### END SOLUTION
+
+
+if check("3.5c", window_step):
+    print(ll.iterate(lambda theta: window_step(theta, *windows), start, names=names, tol=tol))
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The complete data are the same as in the chapter, so the easy problem is too: least squares,
+# now weighted by the counts. Only the E-step knows how the data were hidden. That is why one EM is so easily
+# turned into another. With $b = \infty$ the moments reduce to $H(a)$ and $1 + a H(a)$. The estimates are
+# within a standard error of the chapter's, although no lifetime was seen.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 3.6: an interval that is too good
+#
+# *Debugging, medium, 15 minutes.* A colleague wants a profile interval for $\sigma$. This function is meant
+# to say how far the profile log-likelihood at `sigma`, a number, lies below the top. The other arguments are
+# those of `e_step`.
+
+
+# %%
+def faulty_fall(sigma, x, y, censored):
+    best = ll.iterate(lambda theta: em_step(theta, x, y, censored), [y.mean(), 0, y.std()]).final
+    return loglik(best, x, y, censored) - loglik([best[0], best[1], sigma], x, y, censored)
+
+
+# %%
+sigma_ends = to_base_10(mle.intervals(method="profile").loc["sigma", ["lower", "upper"]])
+for end in sigma_ends:
+    print(
+        f"at the library's limit {end:.3f} it falls by {faulty_fall(end, x, y, censored):.2f}, not {cutoff:.2f}"
+    )
+
+# %% [markdown]
+# It falls too fast, so the colleague's interval would be too narrow. Find the fault, and write the mended
+# function, which returns a number.
+#
+# <details><summary>Hint 1</summary>
+#
+# In the moving figure, what happened to the other parameters when the pin moved?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# For the given $\sigma$ the line must be fitted again. Run EM with a step that takes the new line from
+# `em_step`, and keeps $\sigma$ as it is.
+#
+# </details>
+
+
+# %%
+def mended_fall(sigma, x, y, censored):
+    ### BEGIN SOLUTION
+    def held_step(theta):
+        beta0, beta1, _ = em_step(theta, x, y, censored)
+        return beta0, beta1, sigma
+
+    best = ll.iterate(lambda theta: em_step(theta, x, y, censored), [y.mean(), 0, y.std()]).final
+    held = ll.iterate(held_step, best).final
+    return loglik(best, x, y, censored) - loglik(held, x, y, censored)
+    ### END SOLUTION
+
+
+if check("3.6", mended_fall):
+    for end in sigma_ends:
+        print(f"at {end:.3f} it falls by {mended_fall(end, x, y, censored):.2f}")
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The colleague took a *slice* through the log-likelihood, with the line held at its estimate. A
+# profile lets the line adapt, so it is never lower than the slice. Without censoring the two would coincide,
+# since the best line would not depend on $\sigma$. With it, a larger $\sigma$ imputes longer lives and lifts
+# the line.
 #
 # <!-- END SOLUTION -->
 
@@ -554,20 +1464,15 @@ for family, at in (
 #
 # - The E-step takes the expectation of the log-likelihood, not merely of the missing data.
 # - For the normal, that adds the conditional variances to $\sigma^2$. Without them we have ILS.
-# - EM's limit is the MLE. ILS is quicker, but increasingly biased as censoring grows.
+# - EM's limit is the MLE. ILS is quicker and varies less, but is increasingly biased as censoring grows.
+# - Louis's identity gives the covariance matrix, and tells a summit from other points at which EM can rest.
 # - With few failures, prefer a profile interval, and remember that it assumes the model.
-#
-# <!-- slide: What to remember
-# - Take the expectation of the log-likelihood, not just of the data.
-# - EM is ILS plus the conditional variances.
-# - EM's limit is the MLE, so it has the MLE's bias and no more.
-# - With few failures, use a profile interval.
-# -->
 #
 # ## References
 #
 # - Aitkin, M. (1981). A note on the regression analysis of censored data. *Technometrics* 23, 161–163.
+# - Jacob, Robin, Ryan and Shen (2019). *LS v.s. EM*. STAT 661 project report.
+# - Louis, T. A. (1982). Finding the observed information matrix when using the EM algorithm. *JRSS B* 44,
+#   226–233.
 # - Qu, C. (2016). *Iterative least squares and EM algorithm approaches to right censored linear regression*.
 #   Project report.
-# - Schmee, J. and Hahn, G. J. (1979). A simple method for regression analysis with censored data.
-#   *Technometrics* 21, 417–432.
