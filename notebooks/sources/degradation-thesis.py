@@ -177,7 +177,7 @@ print(
 #
 # ## §5.1: the M-step
 #
-# There are three misprints.
+# Our copy, a text conversion, has three misprints.
 #
 # | Where | As printed | Should be |
 # | --- | --- | --- |

@@ -19,7 +19,7 @@
 #
 # These slides race Newton-Raphson against EM in a simulation study, choose among three families by AIC, and
 # analyse two data sets. This notebook checks their formulas, and repeats the whole study at its full size,
-# which takes most of a minute. [Chapter 04](../04_ltrc_newton_vs_em.ipynb) teaches the algorithms, and
+# which takes about a minute. [Chapter 04](../04_ltrc_newton_vs_em.ipynb) teaches the algorithms, and
 # [chapter 05](../05_ltrc_model_selection.ipynb) simulation and model choice.
 #
 # **Finding.** The slides' conclusions hold, and most of their numbers agree with ours within Monte Carlo
@@ -54,8 +54,9 @@ rng = np.random.default_rng(seed)
 # ## Methods
 #
 # Unit $i$ enters the records at age $\tau_i$, which is 0 if it was seen from new. It leaves at age $t_i$,
-# with $\delta_i = 1$ if it failed. (The slides' indicator $v$ is 1 for a unit that is *not* truncated. Their
-# two introductory pictures are missing from our copy.)
+# with $\delta_i = 1$ if it failed. (The slides' indicator $v$ is 1 for a unit that is *not* truncated. Our
+# copy is a text conversion, which lacks their two introductory pictures and may have added misprints of its
+# own.)
 #
 # ### Lognormal
 #
@@ -243,7 +244,7 @@ compare("censoring", censoring, "Per cent censored, by truncated share.", error=
 # label the rows of our tables, as in the slides.
 
 # %%
-truths = [f"({round(row.mu, 3)}, {round(row.sigma, 3)})" for row in plan.itertuples()]
+truths = [f"({round(row.mu, 2)}, {round(row.sigma, 2)})" for row in plan.itertuples()]
 labels = pd.DataFrame({"(μ, σ)": truths, "μ": plan["mu"], "σ": plan["sigma"], "n": plan["n"]})
 labels["Trunc. (%)"] = (100 * plan["truncated"]).round().astype(int)
 labels["Cen. (%)"] = 100 * fleets.groupby("design")["censored"].mean()
@@ -369,9 +370,9 @@ print(pd.DataFrame(ratios).to_string(float_format="{:.2f}".format, na_rep=""))
 
 # %%
 def wide_note(name):
-    least, most = ratios[f"{name}, printed"].min(), ratios[f"{name}, printed"].max()
+    most = ratios[f"{name}, printed"].max()
     return (
-        f"The printed EM intervals are {least:.2f} to {most:.2f} times as wide as the slides' own Newton intervals. By Louis's "
+        f"The printed EM intervals are up to {most:.2f} times as wide as the slides' own Newton intervals. By Louis's "
         "identity they should be equal. No slip of sign or factor that we tried gives them; the cause is not known."
     )
 
@@ -427,8 +428,8 @@ accuracy_table(5, "the lognormal by EM1, 50 units", decimals=2)
 # ## Table 6: the Weibull, 50 units
 #
 # The slides give the truths as $(\eta, \kappa)$ and, shortened, as $(\mu, \sigma) = (\log \eta, 1/\kappa)$.
-# We use the first. NR is Newton in the shape alone, and EM the EM gradient algorithm. The printed table
-# differs from ours in two ways, so we gather the evidence first.
+# We use the first, and round the second, so their 3.55 is our 3.56. NR is Newton in the shape alone, and EM
+# the EM gradient algorithm. The printed table differs from ours in two ways, so we gather the evidence first.
 #
 # **The slides' EM takes other steps.** The slides' Table 11 shows their Weibull EM at work on a sample that
 # we lack, but whose starting point and maximum it prints. We simulate 300 samples from that design, and keep
@@ -478,11 +479,11 @@ print(
 (low_mu, high_mu), (low_sigma, high_sigma) = (steps.iloc[1:]["first EM step", name] for name in "μσ")
 notes = {
     "EM: iterations": "The slides' Weibull step is not the exact EM gradient step: in their Table 11 it goes to (3.665, 0.130), "
-    f"and ours, on like samples, to μ {low_mu:.2f} to {high_mu:.2f} and σ {low_sigma:.2f} to {high_sigma:.2f}. What it is, is not known.",
+    f"and ours, on like samples, to μ {low_mu:.2f} to {high_mu:.2f} and σ {low_sigma:.2f} to {high_sigma:.2f}. The cause is not known.",
     r"WB\(40.*30%.*MSE μ": f"The printed MSE is below {floor:.4f}, the large-sample variance with σ known. The cause is not known.",
     r"WB\(40.*30%, EM: bias σ": "The printed EM bias is 0.0096 above the slides' own Newton bias; in their other designs it is a little below. The cause is not known.",
 }
-accuracy_table(6, "the Weibull, 50 units", notes=notes | counted)
+accuracy_table(6, "the Weibull with η = 35 or 40 and shape 3, 50 units", notes=notes | counted)
 
 # %% [markdown]
 # The rest agrees, and so does the lesson: for the Weibull, Newton is much the faster.

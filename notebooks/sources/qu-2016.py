@@ -186,8 +186,8 @@ source.compare(
 #
 # ### Figures 1 to 5
 #
-# We know these figures from their captions, and Figure 1 also from its code. The symbols, which set the
-# censored units apart, are ours. Tied units lie on top of one another.
+# Our copy lacks the pictures. We know them from their captions, and Figure 1 also from its code. The symbols,
+# which set the censored units apart, are ours. Tied units lie on top of one another.
 
 
 # %% jupyter={"source_hidden": true}
@@ -286,8 +286,8 @@ caption = (
 source.table(table_2, "table_2", caption, 0, printed_as="Table 2")
 
 # %% [markdown]
-# The report's displayed equations need care. Write $\bar y_i$ for the imputed log life, and $\mu_i^*$,
-# $\sigma^*$ for the current guess.
+# The displayed equations need care, at least in our copy, which is a text conversion. Write $\bar y_i$ for
+# the imputed log life, and $\mu_i^*$, $\sigma^*$ for the current guess.
 #
 # | Where | As printed | Should be |
 # | --- | --- | --- |

@@ -6,7 +6,7 @@ from support import DATA, ROOT
 from latentlife.course import _ledger
 
 # Deterministic numbers that we know we do not reproduce. Any other is a regression.
-UNEXPLAINED = {("qu-2016", "ILS iterations"): 1, ("ls-vs-em-2019", "text"): 9}
+UNEXPLAINED = {("ls-vs-em-2019", "text"): 9}
 REPRODUCED = {
     ("ls-vs-em-2019", "iterations"): 154,
     ("ls-vs-em-2019", "text"): 3,
@@ -59,11 +59,26 @@ def test_verdicts_follow_from_the_numbers(ledger):
     )
 
 
+def test_every_unexplained_row_gives_its_evidence(ledger):
+    notes = ledger.loc[ledger["verdict"] == "differs, unexplained", "note"]
+    assert notes.fillna("").str.contains("not known").all() and notes.nunique() == 7
+
+
+def test_em1_takes_the_printed_numbers_of_iterations(ledger):
+    rows = ledger[ledger["quantity"].str.endswith("EM1: iterations")]
+    assert list(rows["verdict"]) == ["within Monte Carlo error"] * 8
+
+
+def test_qus_count_is_that_of_the_loop(ledger):
+    row = ledger.set_index("table").loc["ILS iterations"]
+    assert (row["printed"], row["ours"], row["verdict"]) == ("21", 23, "differs, explained")
+
+
 @pytest.mark.parametrize(
     "quantity, recomputed",
     [
-        ("LN(3.5, 0.5), n=100, 30%, EM1: iterations", 15.5),
-        ("LN(3.5, 0.5), n=100, 60%, EM1: iterations", 11.8),
+        ("LN(3.5, 0.5), n=100, 30%, EM1: iterations", 13.85),
+        ("LN(3.5, 0.5), n=100, 60%, EM1: iterations", 10.33),
         ("LN(3.5, 0.5), n=100, 30%, EM2: iterations", 17.3),
         ("LN(3.5, 0.5), n=100, 30%, NR: iterations", 7.0),
         ("LN(3.5, 0.5), n=50, 30%: NR", 22),
@@ -85,6 +100,13 @@ def test_the_rule():
     assert _ledger.tolerance("86.0", 1.0, 1) == approx(0.05 + 3 * 2**0.5)
     cases = [(0.4204, False, None), (0.4204, True, None), (0.44, False, 0.4203), (0.44, False, 0.43)]
     assert [_ledger.verdict("0.420", ours, 0.0005, *rest) for ours, *rest in cases] == _ledger.VERDICTS[:4]
+
+
+def test_a_note_may_apply_to_some_rows():
+    notes = {r"EM\d: bias": "first", "EM": "second"}
+    quantities = ["EM1: bias", "EM1: MSE", "NR: bias"]
+    assert [_ledger.note_for(notes, quantity) for quantity in quantities] == ["first", "second", ""]
+    assert _ledger.note_for("for all", "NR: bias") == "for all"
 
 
 def test_the_readme_gives_the_totals(ledger):
