@@ -78,6 +78,10 @@ def arrays(paths):
     return wide.to_numpy(), paths.units["working"].to_numpy() == 1
 
 
+Y, working = arrays(paths)
+
+
+# %%
 def posterior_parts(theta, Y):
     """Each unit's rate, and the centre and width of its measurements' Gaussian factor in u = 1/T."""
     alpha0, alpha1, beta0, beta1, sigma = theta
@@ -87,8 +91,6 @@ def posterior_parts(theta, Y):
         sigma / abs(beta1) / np.sqrt(t @ t),
     )
 
-
-Y, working = arrays(paths)
 
 # %% [markdown]
 # ## §5.1: do the E-step's expectations exist?
@@ -117,6 +119,9 @@ rates, centres, width = posterior_parts(top, Y)
 flattest = np.abs(centres).argmin()
 
 
+# %%
+
+
 def integral(k, rate, epsilon):
     def integrand(v):  # in v = log u
         return np.exp((1 - k) * v - rate * np.exp(-v)) * stats.norm.pdf(np.exp(v), centres[flattest], width)
@@ -133,6 +138,8 @@ for g, k in {"1": 2, "T": 3, "1/T": 1, "1/T²": 0}.items():
         for form, rate in [("Factor dropped", 0), ("Factor kept", rates[flattest])]
         for epsilon in [1e-3, 1e-6, 1e-9]
     } | {("Repaired", "bound"): (k / np.e / rates[flattest]) ** k}
+
+# %%
 caption = "The proof's last integral from ε, for one simulated unit."
 source.table(
     pd.DataFrame(rows).T.rename_axis("g(T)"), "existence", caption, ".3g", printed_as="§5.1, existence proof"
@@ -166,6 +173,7 @@ def e_step(theta, Y, working, size):
     )
 
 
+# %%
 effective = e_step(top, Y, working, draws)[-1]
 print(
     f"effective draws out of {draws}: median unit {np.median(effective):.0f}, steepest unit {effective[centres.argmax()]:.0f}"
@@ -238,6 +246,7 @@ def mcem(start, Y, working):
     )
 
 
+# %%
 runs = {factor: mcem(top * [1 / factor, 1, 1, factor, 1], Y, working) for factor in [0.5, 1, 1.5]}
 version = (
     "As printed: σ² omits the conditional variance."
@@ -356,6 +365,7 @@ priors = {
 point = {"α": 0.1, "β0": 0.9, "β1": 2.2, "σ²": 0.3, "T": np.where(working, 20.0, 5.0)}
 
 
+# %%
 def log_joint(point):
     alpha, beta0, beta1, variance, T = point.values()
     prior = sum(law.logpdf(point[name]) for name, law in priors.items())

@@ -81,6 +81,8 @@ fleet, mu, sigma = ll.simulate_fleet("lognormal", 3.5, 0.5, seed=seed), 3.3, 0.6
 z, z_entry = ((np.log(ages) - mu) / sigma for ages in (fleet.time, fleet.entry[fleet.entry > 0]))
 terms = failure_terms(z[fleet.event == 1]) + survivor_terms(z[fleet.event == 0]) - survivor_terms(z_entry)
 _, score, hessian = ll.log_likelihood(fleet, "lognormal", [mu, sigma])
+
+# %%
 rows = {
     "the slides": terms / sigma ** np.array([1, 1, 2, 2, 2]),
     "the library": [*score, *hessian[np.triu_indices(2)]],
@@ -122,15 +124,13 @@ def weibull(sign):
     """`sign` is 1 for our formulas, and -1 for the printed ones."""
     failures = sample.event @ (np.log(kappa / eta) + (kappa - 1) * np.log(exits))
     slope = sample.event @ (1 / kappa + np.log(exits)) - sign * exits**kappa @ np.log(exits)
-    return sign * failures - np.sum(exits**kappa) + np.sum(entries**kappa), slope + entries**kappa @ np.log(
-        entries
-    )
+    value = sign * failures - np.sum(exits**kappa) + np.sum(entries**kappa)
+    return value, slope + entries**kappa @ np.log(entries)
 
 
-for name, (value, slope) in {
-    "as printed": weibull(-1),
-    "mended": weibull(1),
-}.items():
+# %%
+for name, sign in ("as printed", -1), ("mended", 1):
+    value, slope = weibull(sign)
     print(f"{name:12} log-likelihood {value:9.4f}, derivative in the shape {slope:z8.3f}")
 print(f"the library  log-likelihood {top.loglik:9.4f}")
 
@@ -145,9 +145,8 @@ failures = sample.event.sum()
 scale = (np.sum(sample.time**kappa - sample.entry**kappa) / failures) ** (1 / kappa)
 mean_life = np.sum(sample.time - sample.entry) / failures
 print(f"Weibull scale {scale:.4f}; the library {eta:.4f}")
-print(
-    f"exponential mean {mean_life:.4f}; the library {np.exp(ll.fit(sample, 'exponential').params['intercept']):.4f}"
-)
+exponential = ll.fit(sample, "exponential")
+print(f"exponential mean {mean_life:.4f}; the library {np.exp(exponential.params['intercept']):.4f}")
 
 # %% [markdown]
 # ## The simulation's design
@@ -160,33 +159,24 @@ print(
 def year_table(first, last, chance, years):
     """`years` single years with the same `chance`, and the rest sharing what is left."""
     rest = (1 - chance * years) / (last - first + 1 - years)
-    row = dict.fromkeys(map(str, range(first, first + years)), chance) | {
-        f"{first + years}–{last} (each)": rest
-    }
+    row = {str(year): chance for year in range(first, first + years)}
+    row[f"{first + years}–{last} (each)"] = rest
     return pd.DataFrame(row, pd.Index(["Probability"], name="Year"))
 
 
+# %%
 early, late = year_table(1960, 1979, 0.1, 6), year_table(1980, 1995, 0.15, 5)
-source.table(
-    early, "installation_years_truncated", "Truncated units.", 4, printed_as="Installation years, 1960–1979"
-)
-source.table(
-    late,
-    "installation_years_untruncated",
-    "Untruncated units.",
-    4,
-    printed_as="Installation years, 1980–1995",
-)
+for kind, table in ("truncated", early), ("untruncated", late):
+    caption = f"The design's chances of each year of installation, for {kind} units."
+    source.table(table, f"installation_years_{kind}", caption, 4, printed_as=f"Installation years, {kind}")
 
 # %% [markdown]
 # The library's simulator should follow them. We check it on a large fleet whose units are too long-lived to
 # fail early.
 
 # %%
-installed = ll.simulate_fleet("lognormal", 10, 0.1, n=200_000, truncated=0.5, seed=seed).covariates[
-    "installed"
-]
-drawn = installed.value_counts().sort_index() / 100_000
+large = ll.simulate_fleet("lognormal", 10, 0.1, n=200_000, truncated=0.5, seed=seed)
+drawn = large.covariates["installed"].value_counts().sort_index() / 100_000
 wanted = np.append(np.repeat(early.iloc[0], [1] * 6 + [14]), np.repeat(late.iloc[0], [1] * 5 + [11]))
 print(f"largest difference over the {len(drawn)} years: {np.abs(drawn - wanted).max():.4f}")
 
@@ -247,9 +237,9 @@ compare("censoring", censoring, "Per cent censored, by truncated share.", error=
 truths = [f"({round(row.mu, 2)}, {round(row.sigma, 2)})" for row in plan.itertuples()]
 labels = pd.DataFrame({"(μ, σ)": truths, "μ": plan["mu"], "σ": plan["sigma"], "n": plan["n"]})
 labels["Trunc. (%)"] = (100 * plan["truncated"]).round().astype(int)
-labels["Cen. (%)"] = 100 * fleets.groupby("design")["censored"].mean()
+rates = 100 * fleets.groupby("design")["censored"].mean()
 labels["Cen. (%)"] = (
-    labels.groupby(["(μ, σ)", "Trunc. (%)"])["Cen. (%)"].transform("mean").map("{:.1f}".format)
+    rates.groupby([labels["(μ, σ)"], labels["Trunc. (%)"]]).transform("mean").round(1).astype(str)
 )
 shares = ["Trunc. (%)", "Cen. (%)"]
 
@@ -283,21 +273,18 @@ def accuracy_table(number, subject, decimals=1, notes=counted):
     caption = (
         f"Bias, mean squared error and average iterations: {subject}, {replicates} simulated fleets a row."
     )
-    source.table(
-        table,
-        f"table_{number}",
-        caption,
-        dict.fromkeys(table, 5) | {"AI": decimals},
-        printed_as=f"Table {number}",
-    )
+    digits = dict.fromkeys(table, 5) | {"AI": decimals}
+    source.table(table, f"table_{number}", caption, digits, printed_as=f"Table {number}")
     compare(f"Table {number}", accuracy, f"Table {number} beside ours.", error=accuracy_error, note=notes)
 
 
+# %%
 accuracy_table(1, "the lognormal, 100 units")
 
 # %% [markdown]
-# The table agrees, iteration counts included. The biases are small beside the scatter, and the algorithms
-# have nearly the same MSE, since they seek the same maximum. Heavy censoring slows EM far more than Newton.
+# The table agrees, iteration counts included, though EM1's are no independent check. The biases are small
+# beside the scatter, and the algorithms have nearly the same MSE, since they seek the same maximum. Heavy
+# censoring slows EM far more than Newton.
 #
 # ## Tables 2 and 3: intervals
 #
@@ -338,6 +325,7 @@ def interval_table(number, name, ours):
     source.table(table, f"table_{number}", caption, 3, printed_as=f"Table {number}")
 
 
+# %%
 interval_table(2, "μ", for_mu[0])
 
 # %% [markdown]
@@ -353,6 +341,7 @@ def widening(table, rows):
     return (em / newton.to_numpy()).rename(lambda row: row.split(", EM1")[0])
 
 
+# %%
 ratios = {}
 for name, number, (ours, _) in ("μ", 2, for_mu), ("σ", 3, for_sigma):
     printed = source.published(f"Table {number}")
@@ -377,6 +366,7 @@ def wide_note(name):
     )
 
 
+# %%
 compare("Table 2", for_mu[0], "Table 2 beside ours.", error=for_mu[1], note={", EM": wide_note("μ")})
 
 # %%
@@ -390,9 +380,7 @@ compare("Table 3", for_sigma[0], "Table 3 beside ours.", error=for_sigma[1], not
 # ## Table 4: failures to converge
 
 # %%
-per_1000 = summarise({"lost": 1000.0 * ~runs["converged"]}, [runs["design"], runs["Method"]])[0][
-    "lost"
-].unstack()
+per_1000 = 1000 * (~runs["converged"]).groupby([runs["design"], runs["Method"]]).mean().unstack()
 rows = labels.loc[source.published("Table 4").index, ["(μ, σ)", "n", *shares]]
 table = pd.concat(rows.assign(Method=method, NF=per_1000[method]) for method in ["EM1", "EM2", "NR"])
 table = table.assign(Convergence=np.where(table["NF"] > 0, "No", "Yes")).set_index(["Method", *rows])
@@ -404,14 +392,10 @@ source.table(table[["Convergence", "NF"]], "table_4", caption, 1, printed_as="Ta
 count_error = np.sqrt(np.maximum(per_1000 * ratio, 1)) / ratio
 note = "Where the slides report convergence throughout, the printed value is taken as 0.0."
 compare("Table 4", per_1000, "Table 4 beside ours.", error=count_error, note=note)
-print(
-    study[~study["converged"]]
-    .groupby(["family", "method"])
-    .size()
-    .rename("failed fits")
-    .reset_index()
-    .to_string(index=False)
-)
+
+# %%
+for (family, method), lost in study[~study["converged"]].groupby(["family", "method"]):
+    print(f"{family}, {method}: {len(lost)} failed")
 
 # %% [markdown]
 # As the slides say, Newton fails in small, heavily censored samples. The list holds every failure in the
@@ -429,7 +413,8 @@ accuracy_table(5, "the lognormal by EM1, 50 units", decimals=2)
 #
 # The slides give the truths as $(\eta, \kappa)$ and, shortened, as $(\mu, \sigma) = (\log \eta, 1/\kappa)$.
 # We use the first, and round the second, so their 3.55 is our 3.56. NR is Newton in the shape alone, and EM
-# the EM gradient algorithm. The printed table differs from ours in two ways, so we gather the evidence first.
+# the EM gradient algorithm; both start from the moments of the log ages. The printed table differs from ours
+# in two ways, so we gather the evidence first.
 #
 # **The slides' EM takes other steps.** The slides' Table 11 shows their Weibull EM at work on a sample that
 # we lack, but whose starting point and maximum it prints. We simulate 300 samples from that design, and keep
@@ -466,9 +451,8 @@ steps.round(3)
 odd = "WB(40, 3), n=50, 30%"
 floor = (1 / 3) ** 2 / (50 * (1 - source.published("censoring").loc["WB(40, 3), n=50", "30%"] / 100))
 print(f"{odd}: variance with σ known {floor:.4f}")
-print(
-    f"MSE of μ by NR: printed {source.published('Table 6').loc[f'{odd}, NR', 'MSE μ']:.4f}, ours {accuracy.loc[f'{odd}, NR', 'MSE μ']:.4f}"
-)
+for name, table in ("printed", source.published("Table 6")), ("ours", accuracy):
+    print(f"MSE of μ by NR, {name}: {table.loc[f'{odd}, NR', 'MSE μ']:.4f}")
 
 # %% [markdown]
 # The printed value is below that floor. It is also below the table's own value for WB(35, 3), although more
@@ -498,9 +482,8 @@ aic = study[study["method"] == "newton"].pivot(index=["design", "replicate"], co
 values = {f"% {code}": 100.0 * (aic.idxmin(axis=1) == family) for code, family in families.items()}
 values |= {f"AIC {code}": aic[family] for code, family in families.items()}
 choice, choice_error = summarise(values, aic.index.get_level_values("design"))
-choice_error.iloc[:, :3] = np.maximum(
-    choice_error.iloc[:, :3], 100 / replicates
-)  # a rate of 0 is uncertain too
+# A rate of 0 is still uncertain by one sample.
+choice_error.iloc[:, :3] = np.maximum(choice_error.iloc[:, :3], 100 / replicates)
 
 
 # %%
@@ -516,6 +499,7 @@ def choice_table(number, truth, remark="", notes=""):
     compare(f"Table {number}", choice, f"Table {number} beside ours.", error=choice_error, note=notes)
 
 
+# %%
 short = "The printed percentages of this row add up to 97.3."
 choice_table(7, "lognormal", notes={"n=50, 30%: %": short})
 
@@ -583,17 +567,10 @@ source.published("AIC of the data sets")
 # %%
 transformers = ll.read_lifetimes(f"{data_dir}/power_transformer.csv")
 stand_ins = {"RTE transformers": transformers, "our simulated sample": sample}
-table = pd.DataFrame({name: ll.compare(data)["aic"] for name, data in stand_ins.items()}).T[
-    list(families.values())
-]
+table = pd.DataFrame({name: ll.compare(data)["aic"] for name, data in stand_ins.items()}).T
+table = table[list(families.values())].rename(columns=str.capitalize).rename_axis("Data")
 caption = "Stand-in: AIC on two other data sets, not on the slides' own."
-source.table(
-    table.rename(columns=str.capitalize).rename_axis("Data"),
-    "stand_in_aic",
-    caption,
-    2,
-    printed_as="Stand-in for the AIC tables",
-)
+source.table(table, "stand_in_aic", caption, 2, printed_as="Stand-in for the AIC tables")
 
 
 # %% [markdown]
@@ -614,9 +591,8 @@ def traces(data, family, methods, tol, head, tail):
 
 
 # %%
-table = traces(
-    transformers, "lognormal", {"EM1": "em-taylor", "EM2": "em-gradient", "NR": "plain-newton"}, tol, 6, 4
-)
+methods = {"EM1": "em-taylor", "EM2": "em-gradient", "NR": "plain-newton"}
+table = traces(transformers, "lognormal", methods, tol, head=6, tail=4)
 caption = "Stand-in: lognormal iterates on the RTE transformers, not on the slides' data. EM2 and NR diverge; iterates with σ beyond 100 are left out."
 source.table(table, "stand_in_rte_traces", caption, 3, printed_as="Stand-in for Table 10")
 
@@ -635,7 +611,7 @@ caption = "Stand-in: Weibull iterates on our own simulated sample, not the slide
 source.table(table.droplevel(1), "stand_in_simulated_traces", caption, 4, printed_as="Stand-in for Table 11")
 
 # %% [markdown]
-# As in the slides, three more digits cost Newton a few steps at most, and about double the work of EM.
+# As in the slides, three more digits cost Newton a few steps at most, and about double EM's work.
 #
 # ## References
 #
