@@ -26,12 +26,13 @@ OVERFLOWING = """() => Reveal.getSlides().flatMap((slide, number) => {
   const frame = { top: 0, left: 0, right: innerWidth, bottom: innerHeight };
   const beyond = (node, box) => {
     const r = node.getBoundingClientRect();
-    return r.width && Math.max(box.top - r.top, r.bottom - box.bottom, box.left - r.left, r.right - box.right) > 4;
+    const by = [box.top - r.top, r.bottom - box.bottom, box.left - r.left, r.right - box.right];
+    return r.width && Math.max(...by) > 4;
   };
   const hidden = slide.querySelector(".fragment:not(.visible)");
   const spills = [...slide.querySelectorAll(".body *, h1")].some((node) => beyond(node, body));
-  const title = slide.querySelector("h1, h2");
-  return hidden || spills || beyond(slide.querySelector(".sheet"), frame) ? [`${number + 1}: ${title.textContent}`] : [];
+  const title = `${number}: ${slide.querySelector("h1, h2").textContent}`;
+  return hidden || spills || beyond(slide.querySelector(".sheet"), frame) ? [title] : [];
 })"""
 # axe passes over what is hidden, so this lays out every slide and opens every fold.
 UNFOLD = """() => {
@@ -86,7 +87,7 @@ def opened(browser, path):
         yield page
     finally:
         context.close()
-    assert faults == []
+    assert faults == [], faults
 
 
 def overflowing(page):
@@ -102,7 +103,9 @@ def serious_faults(page):
     from axe_playwright_python.sync_playwright import Axe
 
     page.evaluate(UNFOLD)
-    violations = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    violations = (
+        Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
+    )
     return [
         (fault["id"], node["html"][:200])
         for fault in violations

@@ -13,8 +13,8 @@ CHAPTER = r'''# ---
 # %% [markdown]
 # # 1. A specimen
 #
-# See [the notes](../docs/notation.md#Two-Symbols), [the data](../data/lives.csv), [the source](sources/demo.ipynb)
-# and [the library](../lib/latentlife/__init__.py).
+# See [the notes](../docs/notation.md#Two-Symbols), [the data](../data/lives.csv),
+# [the source](sources/demo.ipynb) and [the library](../lib/latentlife/__init__.py).
 
 # %% tags=["parameters"]
 output_dir = "../build"

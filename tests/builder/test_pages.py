@@ -30,7 +30,7 @@ MEASURES = """() => {
   const [aligned, matrix, cases] = document.querySelectorAll("main mtable");
   const box = (node) => node.getBoundingClientRect();
   return {
-    equals: [...aligned.querySelectorAll("mo")].filter((mo) => mo.textContent === "=").map((mo) => box(mo).left),
+    equals: [...aligned.children].map((row) => box(row.lastChild.querySelector("mo")).left),
     flush: [...aligned.children].map((row) => box(row.firstChild.lastChild).right),
     brackets: [matrix, cases].map((table) => box(table.previousSibling).height / box(table).height),
   };
@@ -93,8 +93,8 @@ def test_the_checks_can_fail(browser, small):
     with opened(browser, small / "slides" / "01_specimen.html") as page:
         assert overflowing(page) == []
         page.evaluate("document.querySelector('.fragment').innerHTML += '<p>More</p>'.repeat(30)")
-        page.evaluate("document.querySelector('h2').style.color = '#ddd'")
-        assert [title[0] for title in overflowing(page)] == ["2"]
+        page.evaluate("document.querySelector('section:last-child footer').style.color = '#ddd'")
+        assert [title[0] for title in overflowing(page)] == ["1"]
         assert {name for name, _ in serious_faults(page)} == {"color-contrast"}
 
 
@@ -169,11 +169,11 @@ def test_the_presenter_view_in_firefox(fox, small):
     wait, room = Wait(fox, timeout=60), fox.current_window_handle
     visit(fox, small / "slides" / "01_specimen.html")
     wait.until(lambda _: in_firefox(fox, "() => document.body.classList.contains('ready')"))
+    in_firefox(fox, "() => Reveal.slide(1)")
     fox.find_element("tag name", "body").send_keys("s")
     wait.until(lambda _: len(fox.window_handles) == 2)
-    in_firefox(fox, "() => Reveal.slide(2)")
     fox.switch_to_window(next(handle for handle in fox.window_handles if handle != room))
-    wait.until(lambda _: "Press play." in fox.find_element("tag name", "body").text)
+    wait.until(lambda _: "Say it slowly." in in_firefox(fox, "() => document.body.innerText"))
     fox.close()
     fox.switch_to_window(room)
 
@@ -209,7 +209,9 @@ def test_the_whole_course_in_firefox(fox, build):
         assert in_firefox(fox, too_wide) == [], path.name
     for path in build.glob("slides/[0-9]*.html"):
         visit(fox, path)
-        Wait(fox, timeout=60).until(lambda _: in_firefox(fox, "() => document.body.classList.contains('ready')"))
+        Wait(fox, timeout=60).until(
+            lambda _: in_firefox(fox, "() => document.body.classList.contains('ready')")
+        )
         assert in_firefox(fox, OVERFLOWING) == [], path.name
 
 

@@ -68,10 +68,14 @@ def _start(draw: Draw, name: str, span: Sequence[float]) -> float:
 def _drawn(draw: Draw, values: Mapping[str, float]) -> "Figure":
     import matplotlib.pyplot as plt
 
-    figure = draw(**values)
+    before = set(plt.get_fignums())
+    try:
+        figure = draw(**values)
+    finally:  # a figure left open would appear under the next cell that is run
+        for number in set(plt.get_fignums()) - before:
+            plt.close(number)
     if not isinstance(figure, plt.Figure):
         raise TypeError(f"a slider's function must return its Figure; it returned {type(figure).__name__}")
-    plt.close(figure)
     figure.set_figwidth(WIDTH)
     return figure
 

@@ -42,9 +42,10 @@ def decks(chapter: str, notebook: "NotebookNode") -> list[Deck]:
             if sitting or not found:
                 name = f"{chapter}-{len(found) + 1}" if found else chapter
                 found.append(Deck(name, sitting[1].strip() if sitting else html.title(notebook), []))
-            body, minutes, notes, *more = *_NOTES.split(_SITTING.sub("", text)), None, ""
-            if len(more) > 2:
+            body, *spoken = _NOTES.split(_SITTING.sub("", text))
+            if len(spoken) > 2:
                 raise CourseError(f"the slide {title!r} of {chapter} has @notes twice")
+            minutes, notes = spoken or ("", "")
             _check_directives(chapter, title, body)
             found[-1].slides.append(
                 Slide(title, body, notes.strip(), float(minutes or 0), has_solution(cell))
@@ -57,5 +58,5 @@ def _check_directives(chapter: str, title: str, body: str) -> None:
     if stray := re.search(r"(?m)^.*(?<![`\w])@(pause|notes|sitting|figure|table|code|slider)\b.*", rest):
         raise CourseError(
             f"the slide {title!r} of {chapter} has the line {stray[0].strip()!r}. Each of @pause, "
-            "@notes MINUTES, @sitting TITLE, and @figure, @table, @code or @slider NAME takes a line of its own"
+            "@notes MINUTES, @sitting TITLE, and @figure, @table, @code or @slider NAME takes a whole line"
         )

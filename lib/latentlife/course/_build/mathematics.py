@@ -16,6 +16,8 @@ _REWRITTEN = {
     r"(?s)\\begin\{([pb]matrix)\}.*?\\end\{\1\}": r"{\g<0>}",  # or a power would attach to its bracket
     r"\\\\\[[\d.]+(pt|em|ex|mm)\]": r"\\\\",
     r"\\arg *\\(max|min)(?![a-zA-Z])|\\operatorname\*?\{arg(?:\\,| )?(max|min)\}": r"\\operatorname{arg\1\2}",
+    r"(_(?:\w|\\[a-zA-Z]+|\{[^{}]*\}))('+)": r"\2\1",  # or two primes would part around the subscript
+    r"([-+] *)\\dots": r"\1\\cdots",
     r"\\operatorname\*": r"\\operatorname",
     r"\\not *=": r"\\ne ",
     r"\\not *\\in(?![a-zA-Z])": r"\\notin ",
@@ -27,6 +29,8 @@ _ARITY = dict.fromkeys(["mfrac", "msub", "msup", "mover", "munder", "mroot"], 2)
 )
 _SCRIPTED = ("msub", "msup", "msubsup", "munder", "munderover")
 _ACCENTS = {"¯": "¯", "^": "ˆ", "~": "˜", "˙": "˙", "¨": "¨", "ˇ": "ˇ"}
+_RULED: dict[tuple[str, str | None], str] = {("mover", "―"): "overline", ("munder", "―"): "underline"}
+_RULED |= {("mover", "⏞"): "overline brace", ("munder", "⏟"): "underline brace"}
 _ALPHABETS = {"bold": "BOLD", "bold-italic": "BOLD ITALIC", "script": "SCRIPT", "sans-serif": "SANS-SERIF"}
 _ALPHABETS |= {"double-struck": "DOUBLE-STRUCK", "monospace": "MONOSPACE", "fraktur": "FRAKTUR"}
 _OPENING, _CLOSING, _BARS = set("([{⟨⌊⌈"), set(")]}⟩⌋⌉!′″"), set("|‖")
@@ -128,8 +132,8 @@ def _mend_symbol(node: Element) -> None:
     text = node.text or ""
     if node.tag not in ("mi", "mo"):
         return
-    if text in ("∼", ":", ";", "±", "∓", "·", "⋅", "×", "*", "∗"):
-        node.tag, node.text = "mo", text.replace("*", "∗")
+    if text in ("~", "∼", ":", ";", "±", "∓", "·", "⋅", "×", "*", "∗"):
+        node.tag, node.text = "mo", {"*": "∗", "~": "∼"}.get(text, text)
     elif text in ("⊤", "…", "⋯", "∂", "∇", "∞", "%", "#", "."):
         node.tag = "mi"
     elif text in _OPENING | _CLOSING | _BARS | {"/"} and text not in "′″":
@@ -146,10 +150,13 @@ def _mend_layout(node: Element) -> None:
     last = node[-1].text if len(node) else None
     if node.tag == "mover" and last in _ACCENTS:  # a bar that stretches runs into a fraction's line
         node.set("accent", "true")
-        node[1].text, node[1].attrib = _ACCENTS[last], {"stretchy": "false"}
-    elif (node.tag, last) in (("mover", "―"), ("munder", "―")):
-        node.attrib = {"class": "overline" if node.tag == "mover" else "underline"}
-        node.tag, node[:] = "mrow", node[:1]
+        wide = last == "^" and len("".join(node[0].itertext())) > 1
+        node[1].text = "\N{COMBINING CIRCUMFLEX ACCENT}" if wide else _ACCENTS[last]
+        node[1].attrib = {"stretchy": str(wide).lower()}
+    elif (node.tag, last) in _RULED:  # Chromium stretches these to the wrong width
+        ruled = Element("mrow", {"class": _RULED[node.tag, last]})
+        ruled.append(node[0])
+        node[:] = ruled, Element("mspace", height="0.3em", width="1px")  # Firefox leaves no room for a border
     elif node.tag in ("msup", "msubsup") and last in ("′", "″"):  # the font's prime is raised already
         primed = Element("mrow")
         primed.append(node[0])
@@ -163,7 +170,7 @@ def _mend_layout(node: Element) -> None:
     elif node.tag == "mspace" and node.get("width", "").startswith(("negative", "-")):
         node.attrib = {"style": f"margin-left: -{_THIN}"}
     elif node.tag == "mtable" and node.get("displaystyle"):
-        node.set("class", "aligned")
+        node.attrib = {"class": "aligned", "displaystyle": "true"}
         _mark_pauses(node)
     elif node.tag == "mrow" and len(node) == 1 and last == ",":  # as in 1{,}000
         node[0].attrib |= _TIGHT
@@ -195,6 +202,10 @@ def _is_named(node: Element) -> bool:
 
 def _mend_spacing(row: Element) -> None:
     """TeX spaces a symbol by its neighbours, and a browser only by its place in the row."""
+    if row.tag in _SCRIPTED:
+        for script in row[1:]:
+            for sign in (sign for sign in script.iter("mo") if not _is_named(sign)):
+                sign.attrib |= {"lspace": "0.04em", "rspace": "0.04em"} if "lspace" not in sign.attrib else {}
     if row.tag not in ("mrow", "mtd", "mstyle", "msqrt"):
         return
     nodes = list(row)

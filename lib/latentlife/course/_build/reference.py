@@ -91,7 +91,7 @@ def _by_number(name: str) -> str:
 def figures_page(site: Site, made: dict[str, dict[str, Any]]) -> str:
     notebooks = []
     for notebook, record in made.items():
-        items = [
+        items: list[dict[str, Any]] = [
             {"name": name, "caption": item["caption"], "printed_as": item.get("printed_as", "")}
             | {"files": {suffix[1:]: site.copy(item["path"] + suffix) for suffix in suffixes}}
             for kind, suffixes in runner.SUFFIXES.items()

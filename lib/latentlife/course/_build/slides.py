@@ -34,7 +34,7 @@ def build_slides(course: Path, build: Path, *, solutions: bool = True) -> Path:
 
 def add_decks(site: Site, chapter: str, notebook: "NotebookNode", record: dict[str, Any]) -> list[Deck]:
     def shown(kind: str, name: str) -> str:
-        item = (
+        item: Any = (
             _function(notebook, name) if kind == "code" else record[f"{kind}s"].get(f"{chapter[:2]}_{name}")
         )
         if item is None:

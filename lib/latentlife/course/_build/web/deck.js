@@ -54,7 +54,7 @@ addEventListener("message", ({ data }) => {
 
 Reveal.initialize({
   width: 1280, height: 720, margin: 0, minScale: 0.1, maxScale: 10, center: false, controls: false, hash: true,
-  hashOneBasedIndex: true, transition: "none", scrollActivationWidth: null, pdfSeparateFragments: false,
+  transition: "none", scrollActivationWidth: null, pdfSeparateFragments: false,
   defaultTiming: document.querySelector("section + [data-timing]") ? 60 : null,
   plugins: [RevealNotes],
 }).then(async () => {

@@ -1,0 +1,169 @@
+"""What the book and the slides hold, with and without solutions. test_pages.py looks at them in browsers."""
+
+import json
+import re
+import shutil
+from html import unescape
+from urllib.parse import unquote
+
+import jupytext
+import pytest
+import specimen
+from support import MASTERS, ROOT
+
+from latentlife.course._build import parts
+from latentlife.course._build.book import build_book
+from latentlife.course._build.errors import CourseError
+from latentlife.course._build.slides import build_slides
+
+pytestmark = pytest.mark.slow
+
+
+def publish(course, build):
+    build_slides(course, build, solutions=False)
+    build_book(course, build, solutions=False)
+    return build / "public"
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    return specimen.built(tmp_path_factory.mktemp("mon cours é"))
+
+
+@pytest.fixture
+def copied(small, tmp_path):
+    return shutil.copytree(small.parent, tmp_path / "course")
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+def needs(page):
+    """Every address in a page, as (file, anchor)."""
+    links = re.findall(r'<(?:a|img|link|script)\b[^>]*? (?:href|src)="([^"]*)"', text(page))
+    links += [
+        frame for frames in re.findall(r"data-frames='(.*?)'", text(page)) for frame in json.loads(frames)
+    ]
+    split = (unescape(link).partition("#") for link in links if not re.match(r"\w+:", link))
+    return {((page.parent / unquote(file)).resolve() if file else page, anchor) for file, _, anchor in split}
+
+
+def broken_links(folder, *pages):
+    wanted = {link for pattern in pages for page in folder.glob(pattern) for link in needs(page)}
+    assert wanted
+    return [
+        (file, anchor)
+        for file, anchor in wanted
+        if not (file.is_file() and file.is_relative_to(folder))
+        or (anchor and f'id="{anchor}"' not in text(file))
+    ]
+
+
+def holding(folder, word):
+    return sorted(
+        path.name for path in folder.rglob("*.*") if path.is_file() and word.encode() in path.read_bytes()
+    )
+
+
+def test_links_follow_the_courses_files(small):
+    page = text(small / "book" / "01_specimen.html")
+    for link in "notation.html#two-symbols", "data/lives.csv", "demo.html", "../slides/01_specimen-2.html":
+        assert f'href="{link}"' in page
+    assert "and the library." in page  # it has no page, so it is no link
+    assert 'href="01_specimen.html"' in text(small / "book" / "demo.html").partition("<main")[2]
+    assert broken_links(small, "book/*.html", "slides/*.html") == []
+
+
+def test_a_sources_numbers_lead_to_its_files(small):
+    found = re.findall(r'(?s)<b>(Table \d+)</b>.*?href="(.*?)"', text(small / "book" / "figures.html"))
+    assert found == [("Table 9", "sources/demo/table_9.csv"), ("Table 10", "sources/demo/table_10.csv")]
+
+
+def test_the_walk_tells_questions_from_answers():
+    found = parts.exercises(parts.walk(jupytext.reads(specimen.CHAPTER, "py:percent")))
+    kinds = {number: [type(part).__name__[0] for part in held] for number, held in found.items()}
+    assert kinds == {"1.1": ["N", "A", "N", "A"], "1.2": ["N", "A"]}
+    function, number, proof = (
+        part for held in found.values() for part in held if isinstance(part, parts.Answer)
+    )
+    assert (
+        function.stub.startswith("def double") and number.stub.startswith("slope = None") and not proof.stub
+    )
+    assert [cell.cell_type for cell in function.cells] == ["code", "markdown"]
+
+
+def test_search_and_student_notebook_give_no_solution_away(small):
+    assert "secret" not in text(small / "book" / "notebooks" / "01_specimen.ipynb")
+    entries = json.loads(text(small / "book" / "assets" / "index.js").partition("=")[2].rstrip(";\n"))
+    assert not [entry for entry in entries if "01_specimen.html" in entry["link"] and "secret" in str(entry)]
+
+
+def test_the_public_edition_stands_alone_and_holds_no_solution(copied):
+    assert {"01_specimen.html", "figures.html", "exam.html"} <= set(
+        holding(copied / "build" / "book", "secret")
+    )
+    assert holding(copied / "build" / "slides", "secret") == ["01_specimen-2.html"]
+    public = publish(copied, copied / "build")
+    assert holding(public, "secret") == []
+    assert [*public.rglob("*doubled*"), *public.rglob("*lambda*")] == []
+    assert broken_links(public, "**/*.html") == []
+    page = text(public / "book" / "01_specimen.html")
+    assert all(
+        kept in page for kept in ("Give a number", "Hint 2", "YOUR CODE HERE", "sliders/01_wave/6.webp")
+    )
+    assert "Because." in text(public / "slides" / "01_specimen-2.html")
+
+
+def test_publishing_again_removes_only_its_own_stale_files(copied):
+    public = publish(copied, copied / "build")
+    (public / "book" / "CNAME").write_text("mine")
+    (copied / "docs" / "notation.md").unlink()
+    publish(copied, copied / "build")
+    assert not (public / "book" / "notation.html").exists() and (public / "book" / "CNAME").exists()
+
+
+def test_a_mangled_formula_stops_an_authors_build_but_not_a_students(copied, capsys):
+    build, before = copied / "build", text(copied / "build" / "book" / "01_specimen.html")
+    executed = build / "notebooks" / "01_specimen.ipynb"
+    executed.write_text(text(executed).replace("Give a number", r"$\\nosuch x$"), encoding="utf-8")
+    with pytest.raises(CourseError, match=r"(?s)01_specimen.*\\nosuch x"):
+        build_book(copied, build)
+    assert text(build / "book" / "01_specimen.html") == before
+    (copied / "notebooks" / "01_specimen.py").unlink()
+    shutil.copy(executed, copied / "notebooks")
+    build_book(copied, build)
+    assert r"\nosuch" in capsys.readouterr().err
+
+
+def test_the_course_has_every_page_and_no_broken_link(build):
+    written = [*MASTERS, *ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/sources/*.py")]
+    assert [path.name for path in written if not (build / "book" / f"{path.stem}.html").exists()] == []
+    assert broken_links(build, "book/*.html", "slides/*.html") == []
+    assert 'class="moving"' in text(build / "book" / "index.html")
+    for master in MASTERS:
+        page = text(build / "book" / f"{master.stem}.html")
+        assert 'class="contents"' in page and f'href="notebooks/{master.stem}.ipynb"' in page
+        assert 'type="range"' in page or master.name.startswith(("00", "08", "09"))
+
+
+def test_no_page_of_the_course_is_heavy(build):
+    for page in [*build.glob("book/[0-9]*.html"), *build.glob("slides/*.html")]:
+        loaded = {file for file, _ in needs(page) if file.suffix not in (".html", ".ipynb", ".csv")}
+        loaded |= {page, page.parent / "assets" / "STIXTwoMath-Regular.ttf"}
+        assert sum(file.stat().st_size for file in loaded) < 3.2e6, page.name
+
+
+def test_the_courses_public_edition_holds_none_of_its_solutions(build):
+    def words(page):
+        return " ".join(re.findall(r"\w+", unescape(re.sub(r"<[^>]*>", "", page))))
+
+    public = publish(ROOT, build)
+    assert broken_links(public, "**/*.html") == []
+    files = [*public.rglob("*.html"), *public.rglob("*.ipynb"), public / "book" / "assets" / "index.js"]
+    published = " ".join(words(text(path)) for path in files)
+    for master in MASTERS:
+        page = text(build / "book" / f"{master.stem}.html")
+        for solution in re.findall(r'(?s)<details class="solution">.*?end of solution', page):
+            passages = re.findall(r"(?s)<p>.*?</p>|<pre>.*?</pre>", solution)
+            assert [p for p in map(words, passages) if len(p) > 80 and p in published] == [], master.name
