@@ -547,7 +547,7 @@ x = np.linspace(2, 3, 30)
 y = 1 + 2 * x + rng.normal(0, 0.3, 30)
 (beta1, beta0), cov = np.polyfit(x, y, 1, cov=True)  # the slope comes first
 residuals = y - (beta0 + beta1 * x)
-print(f"β0 = {beta0:.2f}, β1 = {beta1:.2f}; the sums are {residuals.sum():z.6f} and {residuals @ x:z.6f}")
+print(f"sum of the residuals {residuals.sum():z.6f}; of their products with x {residuals @ x:z.6f}")
 
 # %% [markdown]
 # Both sums vanish, as they must.

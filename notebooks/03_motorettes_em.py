@@ -38,7 +38,7 @@
 
 # %% tags=["parameters"]
 seed = 1
-replicates = 300  # of each simulated test
+replicates = 200  # of each simulated test
 tol = 1e-6  # the report's stopping rule
 output_dir = "../build"
 data_dir = "../data"
@@ -267,7 +267,7 @@ em = ll.iterate(lambda theta: em_step(theta, x, y, censored), start, names=names
 em
 
 # %% [markdown]
-# Its $\sigma$ is about a quarter larger than ILS's. Step through the two runs side by side.
+# Its $\sigma$ is about a quarter larger than ILS's. Step through the two runs side by side, from iteration 0.
 
 # %%
 em_e_steps = [e_step(theta, x, y, censored) for theta in em.path]
@@ -275,7 +275,7 @@ ils_e_steps = [e_step(theta, x, y, censored) for theta in ils_path]
 
 
 # %% jupyter={"source_hidden": true}
-def draw_race(iteration=3):
+def draw_race(iteration=8):
     """ILS imputes points. EM also keeps their spread, shown as ± 1 conditional standard deviation."""
     k, ends = min(int(iteration), em.iterations), np.array([2.0, 2.4])
     fig, axes = plt.subplots(1, 2, sharey=True)
@@ -395,10 +395,8 @@ x_failed = x[~censored]
 updates = pd.DataFrame(index=["β0, equation (2)", "β1, equation (3)"])
 updates["MLE"] = beta0, beta1
 updates["2019 report"] = np.mean(mean - beta1 * x), (x @ mean - beta0 * x.sum()) / (x @ x)
-updates["Qu, as printed"] = (
-    np.mean(misprinted - beta1 * x),
-    (x @ mean - 2 * beta0 * x_failed.sum()) / (2 * x_failed @ x_failed),
-)
+qu_slope = (x @ mean - 2 * beta0 * x_failed.sum()) / (2 * x_failed @ x_failed)
+updates["Qu, as printed"] = np.mean(misprinted - beta1 * x), qu_slope
 chapter.table(updates, "misprints", "What each report's updates return when they are given the MLE.")
 
 # %% [markdown]
@@ -525,8 +523,14 @@ true_median = theta_hat[0] + theta_hat[1] * x_130
 study["estimator"] = study["method"].map({"ils": "ILS", "newton": "EM"})
 study["σ"] = to_base_10(study["sigma"]) - true_sigma
 study["log median"] = to_base_10(study["intercept"] + study["x"] * x_130) - true_median
+
+# %% [markdown]
+# An estimator's **bias** is its mean error.
+
+# %%
 errors = study.groupby(["design", "estimator"])[["σ", "log median"]]
-bias, noise, spread = errors.mean().unstack(), errors.sem().unstack(), errors.std().unstack()
+bias = errors.mean().unstack()  # a row for each design, a column for each quantity and estimator
+noise = errors.sem().unstack()  # the Monte Carlo error of that mean
 
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
@@ -558,9 +562,11 @@ chapter.table(pd.DataFrame(columns).rename_axis("% censored"), "bias", "The bias
 # -->
 
 # %%
+spread = errors.std().unstack()
 rmse = np.sqrt(bias**2 + spread**2)
-accuracy = spread["log median"].add_prefix("s.d., ").join(rmse["log median"].add_prefix("RMSE, "))
-accuracy = accuracy.join(rmse["σ"].add_prefix("RMSE of σ, ")).rename_axis("% censored")
+accuracy = pd.DataFrame(index=bias.index.rename("% censored"))
+for label, table in ("s.d.", spread["log median"]), ("RMSE", rmse["log median"]), ("σ RMSE", rmse["σ"]):
+    accuracy[[f"{label}, ILS", f"{label}, EM"]] = table[["ILS", "EM"]]
 chapter.table(accuracy, "spread", "The standard deviation and RMSE of the log median, and the RMSE of σ.")
 
 # %% [markdown]
@@ -804,8 +810,8 @@ chapter.figure(
 # The two summits are the same fit with the batches' names swapped.
 #
 # Louis's identity sounds the alarm. The complete-data score is $\sum_i (Z_i y_i - d)$, so $I_c = n$, and at
-# $d = 0$ its variance is $I_m = \sum_i y_i^2$. A point is a local maximum if $I$ is positive, or for a
-# matrix, if all its eigenvalues are.
+# $d = 0$ its variance is $I_m = \sum_i y_i^2$. A stationary point is a local maximum if $I$ is positive, or
+# for a matrix, if all its eigenvalues are.
 #
 # <!-- slide: Started at zero, EM stays in the valley
 # @figure stationary
@@ -957,7 +963,7 @@ def draw_profile(log_median=5.0):
     right.plot(pins, -parabola, "--", label="Wald's parabola")
     right.axhline(-cutoff, color="0.5", lw=1, label="95% cut-off")
     right.plot(pins[k], -falls[k], "D", color="C2", markersize=8)
-    right.set(xlabel="Median at 130 °C (log₁₀ hours)", ylabel="Log-likelihood from the top", ylim=(-6.5, 0.3))
+    right.set(xlabel="Median at 130 °C (log₁₀ hours)", ylabel="Log-likelihood from the top", ylim=(-5.5, 0.3))
     right.set_title(f"{10 ** pins[k]:,.0f} hours")
     right.legend(loc="lower center")
     return fig
@@ -996,11 +1002,13 @@ chapter.table(intervals, "life_at_130", "The median life at 130 °C in hours, wi
 
 # %%
 stopped = pd.Series(y).groupby(x).transform("max").to_numpy()  # each unit's group's last time
-fits = [ll.fit(simulate_test(stopped, rng), "lognormal", ["x"]) for _ in range(replicates)]
-centres = np.array([a @ fit.params for fit in fits])
-reaches = np.array([1.96 * np.sqrt(a @ fit.cov @ a) for fit in fits])
-ends = {"wald": np.exp([centres - reaches, centres + reaches]).T}
-ends["profile"] = np.array([fit.quantile(0.5, at={"x": x_130}, method="profile").iloc[0, 1:] for fit in fits])
+ends = {"wald": [], "profile": []}
+for _ in range(replicates):
+    fit = ll.fit(simulate_test(stopped, rng), "lognormal", ["x"])
+    centre, reach = a @ fit.params, 1.96 * np.sqrt(a @ fit.cov @ a)  # in natural logarithms
+    ends["wald"].append(np.exp([centre - reach, centre + reach]))
+    _, low, high = fit.quantile(0.5, at={"x": x_130}, method="profile").iloc[0]
+    ends["profile"].append([low, high])
 
 # %%
 misses = pd.DataFrame(columns=["wholly too low", "wholly too high"], dtype=float)
