@@ -40,6 +40,7 @@ data_dir = "../../data"
 
 # %%
 import warnings
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -85,11 +86,8 @@ Y, working = arrays(paths)
 def posterior_parts(theta, Y):
     """Each unit's rate, and the centre and width of its measurements' Gaussian factor in u = 1/T."""
     alpha0, alpha1, beta0, beta1, sigma = theta
-    return (
-        alpha0 * np.exp(alpha1 * stress),
-        (Y - beta0) @ t / (beta1 * t @ t),
-        sigma / abs(beta1) / np.sqrt(t @ t),
-    )
+    rate = alpha0 * np.exp(alpha1 * stress)
+    return rate, (Y - beta0) @ t / (beta1 * t @ t), sigma / abs(beta1) / np.sqrt(t @ t)
 
 
 # %% [markdown]
@@ -155,29 +153,28 @@ source.table(
 
 
 # %%
+def draw_lifetimes(rate, working, size):
+    """Beyond the last time for a working unit, and before it for a failed one."""
+    begin, mass = np.where(working, t[-1], 0), np.where(working, 1, -np.expm1(-rate * t[-1]))
+    return begin - np.log1p(-mass * rng.random((size, len(rate)))) / rate
+
+
+# %%
 def e_step(theta, Y, working, size):
     """Weighted means of T, u and u², and each unit's effective sample size."""
     rate, centre, width = posterior_parts(theta, Y)
-    T = (
-        np.where(working, t[-1], 0)
-        - np.log1p(rng.random((size, len(Y))) * np.where(working, -1, np.expm1(-rate * t[-1]))) / rate
-    )
+    T = draw_lifetimes(rate, working, size)
     log_weight = -((1 / T - centre) ** 2) / (2 * width**2)
-    weight = np.exp(np.maximum(log_weight - log_weight.max(axis=0), -100))
+    weight = np.exp(np.maximum(log_weight - log_weight.max(axis=0), -100))  # the floor avoids slow underflow
     weight /= weight.sum(axis=0)
-    return (
-        (weight * T).sum(axis=0),
-        (weight / T).sum(axis=0),
-        (weight / T**2).sum(axis=0),
-        1 / (weight**2).sum(axis=0),
-    )
+    life, u, u2 = (np.sum(weight * value, axis=0) for value in (T, 1 / T, 1 / T**2))
+    return life, u, u2, 1 / np.sum(weight**2, axis=0)
 
 
 # %%
 effective = e_step(top, Y, working, draws)[-1]
-print(
-    f"effective draws out of {draws}: median unit {np.median(effective):.0f}, steepest unit {effective[centres.argmax()]:.0f}"
-)
+print(f"effective draws out of {draws}: {np.median(effective):.0f} for the median unit")
+print(f"and {effective[centres.argmax()]:.0f} for the steepest")
 
 # %% [markdown]
 # The steepest unit's lifetime is pinned down so sharply that its average rests on a single draw, or nearly.
@@ -237,22 +234,14 @@ source.table(pd.DataFrame(steps, symbols).T, "m_step", caption, 3, printed_as="�
 
 # %%
 def mcem(start, Y, working):
-    return ll.iterate(
-        lambda theta: mcem_step(theta, Y, working),
-        start,
-        names=symbols,
-        max_iter=iterations,
-        stop=lambda *_: False,
-    )
+    step = partial(mcem_step, Y=Y, working=working)
+    return ll.iterate(step, start, names=symbols, max_iter=iterations, stop=lambda *_: False)
 
 
 # %%
 runs = {factor: mcem(top * [1 / factor, 1, 1, factor, 1], Y, working) for factor in [0.5, 1, 1.5]}
-version = (
-    "As printed: σ² omits the conditional variance."
-    if as_printed
-    else "Corrected: σ² includes the conditional variance."
-)
+version = "As printed: σ² omits" if as_printed else "Corrected: σ² includes"
+version += " the conditional variance."
 
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
@@ -306,6 +295,8 @@ errors = {
     f"bootstrap by {name}": np.mean((found - top) ** 2, axis=0) ** 0.5 for name, found in estimates.items()
 }
 errors["observed information"] = mle.se.to_numpy()
+
+# %%
 caption = f"Standard errors from {replicates} bootstrap samples of the simulated data. {version}"
 source.table(pd.DataFrame(errors, symbols).T, "bootstrap", caption, 3, printed_as="§5.1, bootstrap")
 
@@ -356,12 +347,9 @@ source.figure(
 # point.
 
 # %%
-priors = {
-    "α": stats.gamma(2, scale=0.3),
-    "β0": stats.norm(0.5, 2),
-    "β1": stats.norm(1, 3),
-    "σ²": stats.invgamma(3, scale=1 / 4),
-}
+tau1, tau2, lambda1, lambda2 = 2, 0.3, 3, 4
+priors = {"α": stats.gamma(tau1, scale=tau2), "β0": stats.norm(0.5, 2), "β1": stats.norm(1, 3)}
+priors["σ²"] = stats.invgamma(lambda1, scale=1 / lambda2)
 point = {"α": 0.1, "β0": 0.9, "β1": 2.2, "σ²": 0.3, "T": np.where(working, 20.0, 5.0)}
 
 
@@ -380,20 +368,18 @@ used = t / T[:, None]  # the share of each life used at each measurement
 
 def normal(evidence, information, prior):
     total = prior.var() * information + variance
-    return stats.norm(
-        (prior.var() * evidence + variance * prior.mean()) / total, np.sqrt(prior.var() * variance / total)
-    )
+    mean = (prior.var() * evidence + variance * prior.mean()) / total
+    return stats.norm(mean, np.sqrt(prior.var() * variance / total))
 
 
 # %%
 b, c = beta1 / variance * (Y - beta0) @ t, -(beta1**2) / (2 * variance) * (t @ t)
+squares = np.sum((Y - beta0 - beta1 * used) ** 2)
 conditionals = {
-    "α": stats.gamma(len(Y) + 2, scale=0.3 / (1 + 0.3 * T.sum())).logpdf,
+    "α": stats.gamma(len(Y) + tau1, scale=tau2 / (1 + tau2 * T.sum())).logpdf,
     "β0": normal(np.sum(Y - beta1 * used), Y.size, priors["β0"]).logpdf,
     "β1": normal(np.sum((Y - beta0) * used), np.sum(used**2), priors["β1"]).logpdf,
-    "σ²": stats.invgamma(
-        Y.size / 2 + 3, scale=(2 + 4 * np.sum((Y - beta0 - beta1 * used) ** 2)) / (2 * 4)
-    ).logpdf,
+    "σ²": stats.invgamma(Y.size / 2 + lambda1, scale=(2 + lambda2 * squares) / (2 * lambda2)).logpdf,
     "T": lambda T: np.sum(-alpha * T + b / T + c / T**2),
 }
 
@@ -434,14 +420,10 @@ source.figure(
 table = pd.concat(
     {name: posterior.summary()[["mean", "median", "sd", "r_hat"]] for name, posterior in posteriors.items()}
 )
-table = table.rename(
-    index={"alpha": "α", "beta0": "β0", "beta1": "β1", "sigma2": "σ²"},
-    columns={"sd": "s.d.", "r_hat": "R-hat"},
-)
+table.index = pd.MultiIndex.from_product([list(methods), list(priors)], names=["Sampler", "Parameter"])
+table.columns = ["mean", "median", "s.d.", "R-hat"]
 caption = "Posterior summaries on simulated data. An R-hat well above 1 means that the chains disagree."
-source.table(
-    table.rename_axis(["Sampler", "Parameter"]), "gibbs", caption, 3, printed_as="§5.2, the algorithm"
-)
+source.table(table, "gibbs", caption, 3, printed_as="§5.2, the algorithm")
 
 # %% [markdown]
 # Each printed chain stays near its start, so a single one would look settled and give the wrong $\beta_1$.
