@@ -1,8 +1,6 @@
 import zipfile
 
 import numpy as np
-import openpyxl
-import pandas as pd
 import pytest
 
 import latentlife as ll
@@ -10,15 +8,6 @@ from latentlife import degradation
 
 CLEAN = "time,event,entry\n1764.5,1,0\n408,0,12.25\n12772,1,100\n"
 EXPECTED = [[1764.5, 408, 12772], [1, 0, 1], [0, 12.25, 100]]
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save(content, name="life.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
 
 
 def columns(data):
@@ -148,40 +137,6 @@ def test_intervals_and_categories(save):
     assert list(ll.fit(data, "exponential", ["lot"]).params.index) == ["intercept", "lot[8]"]
 
 
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
-
-
-def test_workbooks(tmp_path):
-    rows = [
-        ["Fans"],
-        [],
-        [None, "Time", "Failed", "Entry"],
-        [None, 1764.5, True, 0],
-        [None, "408", False, 12.25],
-        [None, 12772, True, 100],
-    ]
-    assert (
-        columns(ll.read_lifetimes(workbook(tmp_path / "a.xlsx", notes=[["read me"]], data=rows))) == EXPECTED
-    )
-    path = workbook(tmp_path / "b.xlsx", first=rows, second=[*rows, [None, -1, True, 0]])
-    with pytest.raises(ll.DataError, match="`sheet`"):
-        ll.read_lifetimes(path)
-    with pytest.raises(ll.DataError, match="row 7, column 'Time'"):
-        ll.read_lifetimes(path, sheet="second")
-
-
-def test_an_uncalculated_formula_is_not_an_empty_bound(tmp_path):
-    with pytest.raises(ll.DataError, match="row 2.*=A2"):
-        ll.read_lifetimes(workbook(tmp_path / "a.xlsx", data=[["lower", "upper"], [3, "=A2+1"]]))
-
-
 def test_the_size_limit(tmp_path):
     with open(tmp_path / "big.csv", "wb") as file:
         file.truncate(101_000_000)
@@ -200,9 +155,3 @@ def test_paths_share_the_reader(save):
         degradation.read_paths(save("unit,time,measurement,status\n1,2,0.5,1\n"))
     with pytest.raises(ll.DataError, match="row 3, column 'working'"):
         degradation.read_paths(save("unit,time,measurement,working\n1,2,0.5,1\n1,4,1.5,0\n"))
-
-
-def test_a_frame_is_read_as_its_file_is(save):
-    path = save(events("Failed", "running"))
-    assert columns(ll.read_lifetimes(pd.read_csv(path))) == EXPECTED
-    assert columns(ll.read_lifetimes(pd.read_csv(path, index_col="Hours"))) == EXPECTED

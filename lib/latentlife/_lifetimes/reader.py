@@ -1,46 +1,19 @@
-"""Read a file of lifetimes."""
+"""Read a file or a DataFrame of lifetimes."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
 
-from .._core.errors import DataError
-from .._reading.names import TIME_UNITS
+from .._core.validation import check_choice
+from .._reading.dates import ORDERS
 from .._reading.table import Source, Table
-from .._reading.values import plain
 from .data import Lifetimes
-
-_CENSORING = ("censored", "cens", "censor", "censoring", "is censored", "right censored", "suspended")
-SYNONYMS = {
-    "time": (
-        *TIME_UNITS,
-        *(f"{word} {unit}" for word in ("time", "age", "life") for unit in ("h", "hours", "days", "years")),
-        *("duration", "lifetime", "life", "times", "exit", "exit age", "exit time", "age at exit", "stop"),
-        *(
-            "time to failure",
-            "ttf",
-            "failure time",
-            "survival time",
-            "futime",
-            "operating hours",
-            "miles",
-            "km",
-        ),
-    ),
-    "event": (
-        *("status", "failed", "failure", "fail", "events", "observed", "event observed", "dead", "died"),
-        *("death", "delta", "state", "outcome", "f/s", *_CENSORING),
-    ),
-    "lower": ("left", "lower bound", "lower limit", "interval start", "last good", "time1"),
-    "upper": ("right", "upper bound", "upper limit", "interval end", "first failed", "time2"),
-    "entry": (
-        *("entry age", "entry time", "age at entry", "entered", "left truncation", "truncation time"),
-        *("truncation age", "truncation", "start", "start age", "start time", "tstart"),
-    ),
-    "count": ("counts", "frequency", "freq", "quantity", "qty", "number of units", "number in state"),
-}
-_PERHAPS = {"count": ("n", "number", "units", "weight", "weights"), "entry": ("entry", "truncat")}
+from .reading import guesses
+from .reading.ages import read_ages
+from .reading.headers import FALLBACKS, SYNONYMS
+from .reading.service import Service, is_dated
 
 
 def read_lifetimes(
@@ -53,70 +26,40 @@ def read_lifetimes(
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    as_of: str | float | date | None = None,
+    records_from: str | float | date | None = None,
+    date_order: str | None = None,
+    time_unit: str | None = None,
 ) -> Lifetimes:
-    """Read CSV, TSV or xlsx with columns time, event[, entry, count] or lower, upper[, entry, count].
+    """Read CSV, TSV, xlsx or a DataFrame with columns time, event or lower, upper or installed, ended.
 
-    Other columns become covariates; those in `categorical` are levels even if they look like numbers.
-    Usual synonyms, encodings and number formats are recognised, and the other options settle what is
-    ambiguous: `columns` maps a role to a header (None: there is no such column), and `failed` is the value,
-    or list of values, that marks a failure. Files are limited to 100 MB.
+    `entry` and `count` may be added. Other columns become covariates; those in `categorical` are levels
+    even if they look like numbers. Usual synonyms, encodings and number formats are recognised, and the
+    other options settle what is ambiguous: `columns` maps a role to a header (None: there is no such
+    column), and `failed` is the value, or list of values, that marks a failure. Files are limited to 100 MB.
+
+    `installed` and `ended` hold dates or years. Units without an end are in service on the date `as_of`, and
+    those installed before `records_from` enter at their age on that date. `date_order` is "dmy", "mdy" or
+    "ymd". Ages are given in `time_unit`, such as "hours", "days" or "years".
 
     >>> ll.read_lifetimes(data_dir / "motorettes.csv")
     Lifetimes of 40 units: 17 failed, 23 right-censored; covariates: celsius, x
+    >>> import pandas as pd
+    >>> fleet = pd.DataFrame({"installed": [1970, 1990], "failed in": [2001, None]})
+    >>> ll.read_lifetimes(fleet, columns={"ended": "failed in"}, as_of=2020, records_from=1980).entry.tolist()
+    [10.0, 0.0]
     """
-    table = Table(
-        path, SYNONYMS, columns, decimal=decimal, delimiter=delimiter, encoding=encoding, sheet=sheet
-    )
-    if _holds_intervals(table):
-        table.assign("lower"), table.assign("upper")
-        build, first, second = Lifetimes.from_intervals, table.numbers("lower"), table.numbers("upper")
-        if (open_start := np.isnan(first) & np.isfinite(second)).any():
-            first[open_start] = 0
-            table.note("an empty lower bound was read as left censoring", doubtful=True)
-        for header in table.candidates("event"):
-            table.note(f"column {header!r} is not used: the bounds alone say who failed", doubtful=True)
+    if date_order is not None:
+        check_choice("`date_order`", date_order, ORDERS)
+    options = {"decimal": decimal, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
+    table = Table(path, SYNONYMS, columns, fallbacks=FALLBACKS, **options)
+    if is_dated(table, asked=as_of is not None or records_from is not None):
+        lower, upper, entry, unit = Service(table, date_order, time_unit).ages(failed, as_of, records_from)
     else:
-        table.assign("time")
-        build, first, second = Lifetimes, table.numbers("time"), _events(table, failed)  # type: ignore[assignment]
-    entry, count = (table.numbers(r) if table.assign(r, required=False) else None for r in ("entry", "count"))
+        lower, upper, entry, unit = read_ages(table, failed, time_unit)
+    count = guesses.counts(table, upper < np.inf, categorical)
+    rest: dict[str, Any] = {"time_unit": unit, "_origin": table.origin}
     covariates = table.covariates(categorical)
-    _mention_unused(table, covariates)
-    return build(first, second, entry, count, covariates, _origin=table.origin)
-
-
-def _holds_intervals(table: Table) -> bool:
-    if table.chosen.get("time") or table.chosen.get("lower") or table.chosen.get("upper"):
-        return not table.chosen.get("time")
-    lower, upper, time = (table.candidates(role) for role in ("lower", "upper", "time"))
-    if lower and upper and [plain(header) for header in time] == ["time"]:
-        raise DataError(
-            f"{table.file} has both {time} and the bounds {lower + upper}; "
-            "choose with `columns` (at the command line, --time or --lower and --upper)"
-        )
-    return bool(lower and upper) or (bool(lower or upper) and not time)
-
-
-def _events(table: Table, failed: Any) -> np.ndarray:
-    if "event" in table.chosen and table.chosen["event"] is None:
-        table.note("there is no event column, so every row is a failure")
-        return np.ones(len(table.rows))
-    if not table.assign("event", required=False):
-        raise DataError(
-            f"{table.file} has no event column among {list(table.cells)}; name it with `columns` (--event), "
-            "or, if every unit failed, set it to None (--event '')"
-        )
-    censoring = any(
-        word in plain(table.roles["event"]) for word in ("cens", "suspen", "surviv", "alive", "working")
-    )
-    return table.failures("event", failed, not censoring, None if censoring else True)
-
-
-def _mention_unused(table: Table, covariates: Mapping[str, Any]) -> None:
-    """Ignoring counts or entry ages gives a wrong answer that looks right, so near misses get a warning."""
-    for header, column in covariates.items():
-        name = plain(header)
-        looks_like = {"count": name in _PERHAPS["count"], "entry": any(w in name for w in _PERHAPS["entry"])}
-        for role, alike in looks_like.items():
-            if alike and column.dtype == float and role not in table.roles and role not in table.chosen:
-                advice = f"if it is the {role}, say so with `columns` (--{role})"
-                table.note(f"column {header!r} was taken as a covariate; {advice}", doubtful=True)
+    if {"lower", "upper"} & set(table.roles) or (upper[lower < upper] < np.inf).any():
+        return Lifetimes.from_intervals(lower, upper, entry, count, covariates, **rest)
+    return Lifetimes(lower, upper < np.inf, entry, count, covariates, **rest)

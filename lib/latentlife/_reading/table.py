@@ -1,7 +1,7 @@
-"""The one reader: it finds the header, gives columns their roles, and records each decision."""
+"""The one reader: it opens a source, gives its columns their roles, and records each decision."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from os import PathLike
@@ -12,22 +12,24 @@ import numpy as np
 import pandas as pd
 
 from .._core.errors import DataError, warn
+from .._core.units import SECONDS
 from .._core.validation import Array, Origin
-from . import grids, values
-from .grids import Cell, Row
+from . import durations, frame, text, values, workbook
+from .cells import SIZE_LIMIT, Cell, Column, Grid, check_size
+from .decimals import decimal_mark
+from .layout import HEADER_WITHIN, Layout, is_figure
+from .outcomes import read_outcomes
+from .values import key
 
-HEADER_WITHIN = 100  # rows
-Synonyms = Mapping[str, Sequence[str]]
+Synonyms: TypeAlias = Mapping[str, Sequence[str]]
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
-def _key(header: Cell) -> str:
-    """A header without its unit, case and spacing: `Time (h)` is `time`."""
-    return values.plain(re.sub(r"(?<=.)[(\[].*?[)\]]", "", values.as_text(header))).replace(" ", "")
-
-
 class Table:
-    """`synonyms` maps each role to the headers that suggest it; `columns` overrides them."""
+    """`synonyms` maps each role to the headers that suggest it; `columns` overrides them.
+
+    The headers in `fallbacks` count for a role only if none of its synonyms is there.
+    """
 
     def __init__(
         self,
@@ -35,259 +37,282 @@ class Table:
         synonyms: Synonyms,
         columns: Mapping[str, str | None] | None = None,
         *,
+        fallbacks: Synonyms | None = None,
         decimal: str | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
         sheet: str | None = None,
     ) -> None:
-        self.file = "the DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
-        self.chosen, self.decimal = dict(columns or {}), decimal
+        self.chosen = {
+            role: None if name in (None, "") else str(name) for role, name in (columns or {}).items()
+        }
         if unknown := set(self.chosen) - set(synonyms):
             raise ValueError(f"`columns` has no role {sorted(unknown)}; the roles are {list(synonyms)}")
         if decimal not in (None, ".", ",") or (delimiter is not None and len(delimiter) != 1):
             raise ValueError("`decimal` must be '.' or ',', and `delimiter` one character")
-        self.synonyms = {role: {_key(name) for name in (role, *names)} for role, names in synonyms.items()}
+        self.synonyms = {role: {key(name) for name in (role, *names)} for role, names in synonyms.items()}
+        self.fallbacks = {role: set(map(key, (fallbacks or {}).get(role, ()))) for role in synonyms}
+        self.decimal = decimal
         self.notes: list[str] = []
         self.roles: dict[str, str] = {}
         self.doubts: dict[str, str] = {}
-        self.delimiter: str | None = None
+        self._parsed: dict[str, tuple[Array, Array]] = {}
+        self._frame = frame.with_index(source) if isinstance(source, pd.DataFrame) else None
         if isinstance(source, pd.DataFrame):
-            rows: Iterable[Row] = grids.frame_rows(source)
-        elif (raw := grids.load(Path(source))).startswith(b"PK\3\4"):
-            rows = self._worksheet(raw, sheet)
+            self.file, grid = "the DataFrame", frame.frame_grid(self._frame)
         else:
-            rows = self._text(raw, encoding, delimiter)
-        self._take([row for row in rows if any(cell != "" for cell in row[1])])
+            self.file = Path(source).name
+            grid = self._open(Path(source), delimiter, encoding, sheet)
+        self.delimiter = grid.delimiter
+        layout = Layout(self.file, grid, self._score, self.note)
+        self.cells: dict[str, Column] = layout.columns
+        rows: Any = source.index[layout.rows - 1] if isinstance(source, pd.DataFrame) else layout.rows
+        self.rows = rows
         self.origin = Origin(self.file, self.rows, self.roles, self.notes, self.doubts)
+        merged = {index for row, index in grid.merged if row > layout.rows[0]}
+        self.merged = {header for header, index in layout.positions.items() if index in merged}
+        if self.merged:
+            self.note(f"a merged cell holds for all its rows, in {sorted(self.merged)}")
+        if hidden := sorted(grid.hidden_rows and grid.hidden_rows.intersection(layout.rows.tolist())):
+            what = (
+                f"{len(hidden)} hidden or filtered row(s), from row {hidden[0]} on, were read with the rest"
+            )
+            self.note(f"{what}; delete them to leave them out", doubtful=True)
+        for doubt in grid.doubts:
+            self.note(doubt, doubtful=True)
 
-    def _score(self, cells: list[Cell]) -> int:
-        """How many roles this row would fill as a header."""
-        keys = {_key(cell) for cell in cells}
-        wanted = self.synonyms | {role: {_key(name)} for role, name in self.chosen.items() if name}
-        return sum(bool(keys & names) for names in wanted.values())
+    def _open(self, path: Path, delimiter: str | None, encoding: str | None, sheet: str | None) -> Grid:
+        if path.is_dir():
+            raise DataError(f"{self.file} is a folder, not a file")
+        check_size(self.file, path.stat().st_size)
+        with path.open("rb") as file:
+            raw = file.read(path.stat().st_size or SIZE_LIMIT + 1)  # a pipe has no size
+        check_size(self.file, len(raw))
+        if raw.startswith(b"\xd0\xcf\x11\xe0"):
+            raise DataError(
+                f"{self.file} is an old or password-protected workbook; save it as plain .xlsx or CSV"
+            )
+        if raw.startswith(b"PK\3\4"):
+            return self._sheet(workbook.workbook_grids(self.file, raw), sheet)
+        content, encoding = text.decode(self.file, raw, encoding)
+        grid = text.text_grid(self.file, content, delimiter, self.decimal, self._best_score)
+        self.note(f"{encoding} text, separated by {text.DELIMITERS.get(str(grid.delimiter), grid.delimiter)}")
+        return grid
 
-    def _best_score(self, rows: Callable[[], Iterable[Row]]) -> int:
-        best = 0
-        try:
-            for _, cells in islice(rows(), HEADER_WITHIN):
-                best = max(best, self._score(cells))
-        except DataError:
-            pass  # raised again, if it matters, when the chosen reading is made in full
-        return best
-
-    def _text(self, raw: bytes, encoding: str | None, delimiter: str | None) -> Iterable[Row]:
-        text, encoding = grids.decode(self.file, raw, encoding)
-        head = text[:200_000]
-
-        def merit(mark: str) -> tuple[int, bool]:
-            score = self._best_score(partial(grids.text_rows, self.file, head, mark))
-            # Spaces split a title into words that look like headers, so they are the last resort.
-            return score * (
-                mark != " " or not re.search(r"[;\t|]|,.*\n.*,", head)
-            ), mark in head and mark != " "
-
-        self.delimiter = delimiter or grids.declared_delimiter(text) or max(grids.DELIMITERS, key=merit)
-        self.notes.append(
-            f"{encoding} text, separated by {grids.DELIMITERS.get(self.delimiter, self.delimiter)}"
-        )
-        return grids.text_rows(self.file, text, self.delimiter)
-
-    def _worksheet(self, raw: bytes, sheet: str | None) -> Iterable[Row]:
-        sheets = grids.workbook_rows(self.file, raw)
+    def _sheet(self, sheets: dict[str, Grid], sheet: str | None) -> Grid:
         if sheet is None:
-            scores = {name: self._best_score(rows.copy) for name, rows in sheets.items()}
-            fitting = [name for name, score in scores.items() if score >= min(max(scores.values()), 2)]
-            if len(fitting) > 1 and max(scores.values()) > 0:
-                raise DataError(f"{self.file} has data on the sheets {fitting}; choose one with `sheet`")
+            scores = {name: self._best_score(grid, fallbacks=False) for name, grid in sheets.items()}
+            if max(scores.values(), default=0) < 2:
+                scores = {name: self._best_score(grid) for name, grid in sheets.items()}
+            filled = [name for name, grid in sheets.items() if any(any(row[1]) for row in grid.rows())]
+            fitting = [name for name in filled or sheets if scores[name] >= min(max(scores.values()), 2)]
+            if len(fitting) > 1 and filled:
+                raise DataError(
+                    f"{self.file} has data on the sheets {fitting}; choose one with `sheet` (--sheet)"
+                )
             sheet = fitting[0] if fitting else ""
         if sheet not in sheets:
             raise DataError(f"{self.file} has no sheet {sheet!r}; it has {list(sheets)}")
-        self.notes.append(f"workbook, sheet {sheet!r}")
+        self.note(f"workbook, sheet {sheet!r}")
         return sheets[sheet]
 
-    def _take(self, rows: list[Row]) -> None:
-        if not rows:
-            raise DataError(f"{self.file} is empty")
-        top = max(range(min(len(rows), HEADER_WITHIN)), key=lambda i: self._score(rows[i][1]))
-        number, header = rows[top]
-        if top:
-            above = f"the header is row {number}; the {top} filled row(s) above it were taken as titles"
-            numeric = any(isinstance(values.number(cells[0] or "x", "."), float) for _, cells in rows[:top])
-            self.note(above, doubtful=numeric)
-        body = []
-        for row in rows[top + 1 :]:
-            first, rest = values.as_text(row[1][0]), row[1][1:]
-            if row[1] == header or (first.startswith("# ") and not any(rest)):
-                self.note(
-                    f"row {row[0]} is a comment or repeats the header, and was passed over", doubtful=True
-                )
-            elif row is rows[top + 1] and values.names_units(row[1]):
-                self.note(f"row {row[0]} was taken as the columns' units", doubtful=True)
-            elif self.delimiter and any(cell != "" for cell in row[1][len(header) :]):
-                raise DataError(
-                    f"{self.file}, row {row[0]}: more cells than the header in row {number} has names. "
-                    "Put quotes round numbers that hold a comma, or set `delimiter`"
-                )
-            else:
-                body.append(row)
-        if not body:
-            raise DataError(f"{self.file} has no rows of data below its header")
-        self.rows = [number for number, _ in body]
-        self.cells: dict[str, list[Cell]] = {}
-        for index in range(max(len(header), *(len(cells) for _, cells in body))):
-            column = [cells[index] if index < len(cells) else "" for _, cells in body]
-            name = " ".join(values.as_text(header[index]).split()) if index < len(header) else ""
-            if name in self.cells:
-                raise DataError(f"{self.file}, row {number}: two columns are named {name!r}; rename one")
-            if name or any(cell != "" for cell in column):
-                self.cells[name or f"column {index + 1}"] = column
+    def _score(self, cells: list[Cell], fallbacks: bool = True) -> int:
+        """How many roles this row would fill as a header."""
+        keys = {key(cell) for cell in cells}
+        known = {r: names | self.fallbacks[r] if fallbacks else names for r, names in self.synonyms.items()}
+        known |= {role: {key(name)} for role, name in self.chosen.items() if name}
+        matches = [found for names in known.values() if (found := keys & names)]
+        return min(len(matches), len(set().union(*matches)))
+
+    def _best_score(self, grid: Grid, fallbacks: bool = True) -> int:
+        best = 0
+        with suppress(DataError):  # raised again, if it matters, when the chosen reading is made in full
+            for _, cells in islice(grid.rows(), HEADER_WITHIN):
+                best = max(best, self._score([c for c in cells if not is_figure(c)], fallbacks))
+        return best
 
     def note(self, message: str, *, doubtful: bool = False) -> None:
-        self.notes.append(message)
-        if doubtful:
-            warn(f"{self.file}: {message}")
+        if message not in self.notes:
+            self.notes.append(message)
+            if doubtful:
+                warn(f"{self.file}: {message}")
 
-    def _named(self, name: str) -> str:
-        found = [name] if name in self.cells else [h for h in self.cells if _key(h) == _key(name)]
+    @property
+    def headers(self) -> list[str]:
+        """The columns' names, without the row numbers that R and pandas write first."""
+        return [
+            h for h in self.cells if h != "column 1" or h in self.chosen.values() or not self.is_serial(h)
+        ]
+
+    def is_serial(self, header: str) -> bool:
+        """Whether a column gives each row a whole number of its own."""
+        numbers = self.numbers_or_none(header)
+        return (
+            numbers is not None and bool((numbers == np.rint(numbers)).all()) and pd.Index(numbers).is_unique
+        )
+
+    def named(self, name: str) -> str:
+        found = [name] if name in self.cells else [h for h in self.cells if key(h) == key(name)]
         if len(found) != 1:
             raise DataError(f"{self.file} has no one column {name!r}; its columns are {list(self.cells)}")
         return found[0]
 
+    def free(self) -> list[str]:
+        """The headers that have no role, and that the user has not chosen for one."""
+        taken = {self.named(name) for name in self.chosen.values() if name} | set(self.roles.values())
+        return [header for header in self.headers if header not in taken]
+
     def candidates(self, role: str) -> list[str]:
-        """The headers that may play this role. The role's own name beats its synonyms."""
+        """The headers that may play this role. Its own name beats its synonyms, and they its fallbacks."""
         if role in self.chosen:
             name = self.chosen[role]
-            return [] if name is None else [self._named(name)]
-        taken = {self._named(name) for name in self.chosen.values() if name} | set(self.roles.values())
-        free = [header for header in self.cells if header not in taken]
-        return [h for h in free if _key(h) == role] or [h for h in free if _key(h) in self.synonyms[role]]
+            return [] if name is None else [self.named(name)]
+        free = self.free()
+        ranks = (
+            [h for h in free if key(h) in names]
+            for names in ({role}, self.synonyms[role], self.fallbacks[role])
+        )
+        return next((found for found in ranks if found), [])
 
-    def assign(self, role: str, *, required: bool = True) -> bool:
-        found, option = self.candidates(role), f"`columns` (at the command line, --{role})"
+    def assign(self, role: str, *, required: bool = True, among: list[str] | None = None) -> bool:
+        found = self.candidates(role) if among is None else among
+        option = f"`columns` (--{role})"
         if len(found) > 1:
             raise DataError(f"{self.file}: the {role} column could be any of {found}; choose with {option}")
         if found and found[0] in self.roles.values():
             raise DataError(f"{self.file}: column {found[0]!r} cannot play two roles")
+        if required and not found:
+            raise self.lacks(f"{role} column", f"name it with {option}")
+        if found and self._frame is None and values.number(found[0], ".") is not None:
+            raise self.lacks("header", "")
         if found:
             self.roles[role] = found[0]
-            self.notes.append(f"{role}: column {found[0]!r}")
-        elif required:
-            raise DataError(
-                f"{self.file} has no {role} column among {list(self.cells)}; name it with {option}"
-            )
+            self.note(f"{role}: column {found[0]!r}")
         return bool(found)
+
+    def lacks(self, what: str, advice: str) -> DataError:
+        """The error for a column that cannot be found."""
+        if self._frame is None and is_figure(next(iter(self.cells))):
+            advice = (
+                f"{advice}. If these are data, " * bool(advice) + "add a first row that names the columns"
+            )
+        return DataError(f"{self.file} has no {what} among {self.headers}; {advice}")
+
+    def _parse(self, header: str) -> tuple[Array, Array]:
+        """The column as floats, NaN where it is blank or no number, and True where it is no number."""
+        if header not in self._parsed:
+            column = self.cells[header]
+            if column.numbers is not None:
+                commas, parsed = column.mark == ",", (column.numbers, np.zeros(len(self.rows), dtype=bool))
+            else:
+                mark = self.decimal or decimal_mark(self, header)
+                commas = mark == "," and any("," in str(cell) for cell in column.distinct)
+                found = [values.number(cell, mark) for cell in column.distinct]
+                parsed = column.spread(found, float), column.spread([value is None for value in found], bool)
+            self._parsed[header] = parsed
+            if commas:
+                self.note("decimal commas")
+        return self._parsed[header]
 
     def numbers(self, role: str) -> Array:
         """A role's column as floats, NaN where blank."""
         return self.numbers_in(self.roles[role])
 
     def numbers_in(self, header: str) -> Array:
-        parsed = self._parse(header)
-        bad = np.array([value is None for value in parsed])
-        self.origin.refuse(bad, "this is not a number", {header: self.cells[header]})
-        return np.array(parsed, dtype=float)
+        (numbers, bad), column = self._parse(header), self.cells[header]
+        if bad.any():
+            cell, problem = column[int(bad.argmax())], "this is not a number"
+            if workbook.is_formula(cell):
+                problem = f"this {workbook.UNCALCULATED}"
+            elif values.as_text(cell).casefold() in values.UNKNOWN:
+                problem += ", nor is it an empty cell; correct it, or remove the row"
+            self.origin.refuse(bad, problem, {header: column})
+        return numbers.copy()
 
     def holds_numbers(self, header: str) -> bool:
-        return None not in self._parse(header)
+        return not self._parse(header)[1].any()
+
+    def numbers_or_none(self, header: str) -> Array | None:
+        """For looking at a column that may have no role: None if it is not plainly numbers."""
+        with suppress(DataError):
+            return self._parse(header)[0] if self.holds_numbers(header) else None
+        return None
+
+    def ages(
+        self, role: str, unit: str | None = None, assumed: str | None = None
+    ) -> tuple[Array, str | None]:
+        """A role's column and its unit: `unit` if given, or else the one that its header or cells name."""
+        header = self.roles[role]
+        column, own = self.cells[header], durations.header_unit(header) or assumed
+        filled = [] if self.holds_numbers(header) else [c for c in column.distinct if not values.is_blank(c)]
+        if filled and durations.duration(filled[0]):
+            spans = {cell: durations.duration(cell) for cell in filled}
+            odd = column.map(lambda cell: cell in spans and not spans[cell], bool)
+            self.origin.refuse(odd, "this is not a duration, as the cells above are", {role: column})
+            written = min((span[1] for span in spans.values() if span), key=SECONDS.__getitem__)
+            unit = unit or (own if own in SECONDS else written)
+            ages, own = column.map(lambda cell: (spans.get(cell) or [np.nan])[0], float), "seconds"
+            self.note(f"column {header!r} holds durations, which were read in {unit}")
+        else:
+            ages = self.numbers(role)
+            if not (unit and own) or unit == own:
+                return ages, unit or own
+            self.note(f"column {header!r} was converted from {own} to {unit}")
+        if unit not in SECONDS or own not in SECONDS:
+            raise DataError(
+                f"{self.file}: column {header!r} is in {own}, which cannot be converted to {unit}"
+            )
+        return ages * SECONDS[own] / SECONDS[unit], unit
 
     def labels(self, header: str) -> Array:
         """A column as text, None where empty."""
-        return np.array([values.as_text(cell) or None for cell in self.cells[header]], dtype=object)
+        return self.cells[header].map(lambda cell: values.as_text(cell) or None, object)
 
-    @property
-    def headers(self) -> list[str]:
-        return list(self.cells)
-
-    def _parse(self, header: str) -> list[float | None]:
-        column = self.cells[header]
-        decimal = self.decimal or self._decimal_mark(header)
-        if decimal == "," and "decimal commas" not in self.notes and any("," in str(c) for c in column):
-            self.notes.append("decimal commas")
-        known = {cell: values.number(cell, decimal) for cell in set(column)}
-        return [known[cell] for cell in column]
-
-    def _evidence(self, headers: Iterable[str]) -> tuple[set[str], list[str]]:
-        """The decimal marks that some cell demands, and the cells that read differently under each."""
-        marked = (c for h in headers for c in self.cells[h] if isinstance(c, str) and ("." in c or "," in c))
-        demanded, two_faced = set(), []
-        for cell in dict.fromkeys(marked):
-            dot, comma = values.number(cell, "."), values.number(cell, ",")
-            if (dot is None) != (comma is None):
-                demanded.add("." if comma is None else ",")
-            elif dot is not None and cell != ".":
-                two_faced.append(cell)
-        return demanded, two_faced
-
-    def _decimal_mark(self, header: str) -> str:
-        demanded, two_faced = self._evidence([header])
-        if demanded or not two_faced:
-            return "," if demanded == {","} else "."  # with both, the commas are then refused by row
-        cell, column = two_faced[0], self.cells[header]
-        mark = "." if "." in cell else ","
-        if self.delimiter == "," and mark == ".":
-            return "."
-        if len(elsewhere := self._evidence(self.cells)[0]) == 1:
-            return elsewhere.pop()
-        # Thousands are grouped only from 1000 up, so a column of them also tends to have bare hundreds.
-        hundreds = any(re.fullmatch(r"\d{3}", str(other)) for other in column)
-        if self.delimiter == ",":
-            self.note(
-                f"the comma in {cell!r} was read as a thousands mark; if not, set `decimal`",
-                doubtful=not hundreds,
-            )
-            return "."
-        if not hundreds and mark == ("," if self.delimiter == ";" else "."):
-            return mark
-        raise DataError(
-            f"{self.file}, row {self.rows[column.index(cell)]}, column {header!r}: {cell!r} is ambiguous, as "
-            f"{mark!r} may mark decimals or thousands; set `decimal` to '.' or ',' (--decimal)"
-        )
-
-    def failures(self, role: str, failed: Any, yes_is_failure: bool, one_is_failure: bool | None) -> Array:
+    def failures(
+        self, role: str, failed: Any, yes_is_failure: bool | None, one_is_failure: bool | None
+    ) -> Array:
         """True where the role's column says that the unit failed."""
-        header, column = self.roles[role], self.cells[self.roles[role]]
-        lookup = {cell: values.token(cell) for cell in set(column)}
-        tokens = np.array([lookup[cell] for cell in column], dtype=object)
-        self.origin.refuse(tokens == "", "the outcome is missing", {role: column})
-        present, option = set(tokens), "say which value means failure with `failed` (--failed)"
-        if failed is not None:
-            named = {values.token(str(v)) for v in (failed if isinstance(failed, list | tuple) else [failed])}
-            if not named & present:
-                raise DataError(
-                    f"{self.file}: column {header!r} holds {sorted(present)[:9]}, never {failed!r}"
-                )
-            meaning = {name: name in named for name in present}
-        elif one_is_failure and "2" in present and present <= {"1", "2"}:
-            meaning = {"1": False, "2": True}
-            self.note(f"column {header!r} was read in R's coding, 1 = censored and 2 = failed", doubtful=True)
-        else:
-            meaning = values.meanings(present, yes_is_failure, one_is_failure)
-            problem = "this outcome is not understood"
-            if present - set(meaning) <= {"0", "1", "f"}:
-                problem = "this coding is ambiguous, as it is used both for failed and for censored units"
-            self.origin.refuse(
-                np.array([t not in meaning for t in tokens]), f"{problem}; {option}", {role: column}
-            )
-        failing, lasting = (sorted(t for t in present if meaning[t] == side) for side in (True, False))
-        coding = f"failed: {', '.join(failing) or 'none'}; censored: {', '.join(lasting) or 'none'}"
-        self.note(coding, doubtful=failed is not None and len(lasting) > 1)
-        return np.array([meaning[token] for token in tokens])
+        return read_outcomes(self, role, failed, yes_is_failure, one_is_failure) > 0
 
     def covariates(self, categorical: Sequence[str]) -> dict[str, Any]:
         """Every column without a role. A fault in one is an error only if a model uses it."""
         factors = {
-            self._named(name) for name in ([categorical] if isinstance(categorical, str) else categorical)
+            self.named(name) for name in ([categorical] if isinstance(categorical, str) else categorical)
         }
-        found: dict[str, Any] = {}
-        for header in (h for h in self.cells if h not in self.roles.values()):
-            text = [values.as_text(cell) or None for cell in self.cells[header]]
-            if header in factors:
-                found[header] = pd.Categorical(text)
-                continue
-            try:
-                parsed = self._parse(header)
-            except DataError as doubt:
-                self.doubts[header], parsed = str(doubt), [None] * len(text)
-            mixed = [word if value is None else value for word, value in zip(text, parsed)]
-            found[header] = np.array(mixed, dtype=object if None in parsed else float)
-        return found
+        others = [header for header in self.cells if header not in self.roles.values()]
+        return {
+            header: self._levels(header) if header in factors else self._covariate(header)
+            for header in others
+        }
+
+    def _levels(self, header: str) -> pd.Categorical:
+        absent = {"", "na", "nan", "n/a", *values.UNKNOWN}  # but "none" and "-" may well be levels
+        labels = self.cells[header].map(values.as_text, object)
+        return pd.Categorical(
+            labels, sorted(level for level in set(labels) if level.casefold() not in absent)
+        )
+
+    def _covariate(self, header: str) -> Any:
+        column = self.cells[header]
+        original: Any = None if self._frame is None else self._frame.get(header)
+        if isinstance(getattr(original, "dtype", None), pd.CategoricalDtype) and len(original) == len(
+            self.rows
+        ):
+            return original.array  # the order of its levels sets the reference
+        try:
+            numbers, is_text = self._parse(header)
+        except DataError as doubt:
+            self.doubts[header] = str(doubt)
+            return self.labels(header)
+        if not is_text.any():
+            return numbers
+        if self.delimiter is None and any(map(workbook.is_formula, column.distinct)):
+            self.doubts[header] = f"{self.file}: a cell of column {header!r} {workbook.UNCALCULATED}"
+        is_text = is_text & ~column.map(partial(_is_among, values.UNKNOWN), bool)
+        return (
+            np.where(is_text, column.spread(column.distinct, object), numbers) if is_text.any() else numbers
+        )
+
+
+def _is_among(words: set[str], cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in words

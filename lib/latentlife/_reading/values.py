@@ -1,23 +1,34 @@
-"""What cells mean: numbers in either decimal convention, and outcomes in digits or words."""
+"""What cells mean: names to compare, and numbers in either decimal convention."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
-from .grids import Cell
+from .cells import Cell
 
-BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-", "–", "—", "?"}
-YES, NO = {"true", "yes", "y", "t", "wahr", "vrai"}, {"false", "no", "n", "falsch", "faux"}
-FAILED = {"failed", "failure", "fail", "f", "dead", "died", "death", "event", "broken", "no go", "nogo"}
-CENSORED = {
-    *("censored", "censor", "cens", "c", "right censored", "suspended", "suspension", "s"),
-    *("alive", "survived", "survivor", "working", "running", "ok", "pass", "passed", "go"),
-    *("not failed", "unfailed", "no failure", "in service"),
-}
+BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "<na>", ".", "-", "–", "—", "*"}
+# A value that exists but is not known. Unlike a blank, it never stands for an open end.
+UNKNOWN = {"?", "#n/a", "#value!", "#ref!", "#div/0!", "#num!", "#name?", "#null!"}
 
 
 def plain(text: Cell) -> str:
     """Lower-case words with single spaces, for comparing names."""
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", as_text(text)).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def key(header: Cell) -> str:
+    """A header without its unit, case and spacing: `Time (h)` is `time`."""
+    return plain(re.sub(r"(?<=.)[(\[].*?[)\]]", "", as_text(header))).replace(" ", "")
+
+
+def words(header: str) -> str:
+    """`plain`, with camel case taken apart: `StillRunning` is `still running`."""
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in BLANKS
 
 
 def as_text(cell: Cell) -> str:
@@ -38,6 +49,8 @@ def number(cell: Cell, decimal: str) -> float | None:
     """The cell's value with this decimal mark: NaN if it is blank, None if it is no number."""
     if not isinstance(cell, str):
         return cell
+    if cell[:1].isalpha() and cell[0] not in "nNiI" and cell.isascii():  # spares a column of names the rest
+        return None
     if not cell.isascii():
         if re.search("[²³¹⁰-⁹]", cell):  # normalising would turn 10³ into 103
             return None
@@ -49,36 +62,4 @@ def number(cell: Cell, decimal: str) -> float | None:
         return float(re.sub(rf"[^\deE+\-{decimal}]", "", cell).replace(",", "."))
     if cell.casefold() in BLANKS:
         return float("nan")
-    return float(cell) if cell.casefold().lstrip("+") in ("inf", "infinity", "-inf") else None
-
-
-def token(cell: Cell) -> str:
-    """An outcome in a form to compare: `1,0` and `1` are the same, and so are `Failed` and `FAILED`."""
-    value = number(cell, ".")
-    value = number(cell, ",") if value is None or re.fullmatch(r"\d,0+", as_text(cell)) else value
-    if value is None:
-        return plain(cell) or as_text(cell)
-    return "" if value != value else as_text(value)
-
-
-def names_units(cells: list[Cell]) -> bool:
-    """Whether this is a second header line, such as `h, -, (kV)`."""
-    texts = [as_text(cell) for cell in cells]
-    unit = r"-|[(\[].*[)\]]|h|hrs?|hours|s|min|d|days|weeks|months|years|cycles|km|miles"
-    is_data = any(
-        re.match(r"[-+]?\d", text) or len(text) > 1 and plain(text) in FAILED | CENSORED for text in texts
-    )
-    return not is_data and any(re.fullmatch(unit, text, re.IGNORECASE) for text in texts)
-
-
-def meanings(tokens: set[str], yes_is_failure: bool, one_is_failure: bool | None) -> dict[str, bool]:
-    """Which tokens mean failure. Those left out are unknown or ambiguous."""
-    known = dict.fromkeys(FAILED, True) | dict.fromkeys(CENSORED, False)
-    known |= dict.fromkeys(YES, yes_is_failure) | dict.fromkeys(NO, not yes_is_failure)
-    if one_is_failure is not None:
-        known |= {"1": one_is_failure, "0": not one_is_failure}
-    if "t" in tokens:
-        known["f"] = not yes_is_failure
-    elif not tokens & CENSORED and yes_is_failure:
-        del known["f"]  # alone it may be "failed" or "false"
-    return {name: known[name] for name in tokens if name in known}
+    return float(cell) if cell.casefold().lstrip("+") in ("inf", "infinity", "-inf", "-infinity") else None

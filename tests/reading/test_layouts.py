@@ -1,0 +1,229 @@
+"""A guess at the lifetime, the outcome or the count is safe or refused, with advice that works."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import latentlife as ll
+
+OPEN = np.inf
+
+
+def weibull(data):
+    params = ll.fit(data, "weibull").params
+    return approx([1 / params["sigma"], np.exp(params["intercept"])], rel=1e-4)
+
+
+def rows(data):
+    return list(zip(data.lower.tolist(), data.upper.tolist()))
+
+
+@pytest.mark.parametrize(
+    "file, fit",
+    [
+        ("bounds_with_status.csv", [1.5901, 12.362]),
+        ("left_and_right.csv", [2.1622, 12.339]),
+        ("last_inspected.csv", [0.8953, 423.77]),
+        ("running.csv", [1.2636, 1233.0]),
+        ("runout.csv", [1.2636, 1233.0]),
+        ("cnsr.csv", [1.2636, 1233.0]),
+        ("number_of_units.csv", [1.2670, 4333.9]),
+        ("merged_cells.xlsx", [1.5670, 18.391]),
+        ("two_header_rows.xlsx", [1.4013, 579.40]),
+    ],
+)
+def test_layouts_that_need_no_option(source, file, fit):
+    assert weibull(ll.read_lifetimes(source(file))) == fit
+    if file.endswith("csv"):
+        assert weibull(ll.read_lifetimes(pd.read_csv(source(file)))) == fit
+
+
+@pytest.mark.parametrize(
+    "file, flags, fit",
+    [
+        ("age_is_a_covariate.csv", "--time week", [1.1277, 24.345]),
+        ("counting_process.csv", "--entry time1 --time time2", [1.5144, 12.693]),
+        ("star_for_blank.csv", "--lower Start --upper End", [0.8953, 423.77]),
+        ("dates.csv", "--as-of 2023-12-31", [1.1321, 1411.0]),
+        ("calendar_years.csv", "--installed start --ended stop", [2.1772, 19.660]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*empty lower bound")
+def test_following_the_advice_gives_the_right_fit(source, follow, file, flags, fit):
+    assert all(weibull(data) == fit for data in follow(source(file), flags))
+
+
+@pytest.mark.parametrize(
+    "file, model, expected",
+    [
+        ("heatexchanger", None, [3.162091, 0.743210, -54.41471]),
+        ("turbine", None, [3.845397, 0.459605, -189.28719]),
+        ("rocketmotor", None, [3.055358, 0.123058, -15.75412]),
+        ("devicea", "I(11605 / (celsius + 273.15))", [-13.31683, 0.633798, 0.706984, -323.61871]),
+    ],
+)
+def test_published_tables_agree_with_survreg(outside, file, model, expected):
+    fit = ll.fit(ll.read_lifetimes(outside / "as_published" / f"{file}.csv"), "weibull", formula=model)
+    assert [*fit.params, fit.loglik] == approx(expected, rel=1e-5)
+
+
+FAILED_THEN_WORKING = [(5, 5), (9, OPEN)]
+
+
+@pytest.mark.parametrize(
+    "header, failure, survival",
+    [
+        *((name, 0, 1) for name in ("alive", "StillRunning", "in service", "not failed", "Run-out", "OK")),
+        *((name, "no", "yes") for name in ("failure free", "active", "unfailed", "is_censored", "passed")),
+        *((name, 1, 0) for name in ("uncensored", "not working", "broken", "relapse", "fustat")),
+        ("status (0 = dead)", 0, 1),
+        ("status (1=failed; 2=censored)", 1, 2),
+        ("Censor [1: censored]", 0, 1),
+    ],
+)
+def test_a_header_says_which_way_up_its_codes_are(source, header, failure, survival):
+    path = source(f"time,{header} / 5,{failure} / 9,{survival}")
+    assert rows(ll.read_lifetimes(path, columns={"event": header})) == FAILED_THEN_WORKING
+
+
+@pytest.mark.parametrize("header", ["pass/fail", "dead or alive", "survival status", "censored"])
+def test_a_header_that_faces_both_ways(source, follow, header):
+    (data,) = follow(source(f"time,{header} / 5,0 / 9,1"), "--failed 0", f'--event "{header}"')
+    assert rows(data) == FAILED_THEN_WORKING
+
+
+def test_codes_under_an_unknown_header_are_a_stated_guess(source, follow):
+    path = source("time,läuft / 5,0 / 9,1")
+    assert rows(follow(path, "--event läuft --failed 0")[0]) == FAILED_THEN_WORKING
+    with pytest.warns(ll.LatentlifeWarning, match="1 or yes was read as a failure"):
+        ll.read_lifetimes(path, columns={"event": "läuft"})
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("time,status / 2,L / 3,R / 4,E", [(0, 2), (3, OPEN), (4, 4)]),
+        ("time,status / 2,Left / 3,Censored / 4,Failed", [(0, 2), (3, OPEN), (4, 4)]),
+        ("time,status / 2,left-censored / 3,censored", [(0, 2), (3, OPEN)]),
+        ("lower,upper,status / 5,5,1 / 9,9,0", FAILED_THEN_WORKING),
+        ("lower,upper,status / 5,5,F / 9,0,S", FAILED_THEN_WORKING),
+        ("lower,upper,status / 2,,Left / ,3,Left / 4,,Right", [(0, 2), (0, 3), (4, OPEN)]),
+        ("time1,time2,event / 1,2,Interval / 3,3,Right", [(1, 2), (3, OPEN)]),
+        ("time1,time2,event / 1,2,1 / 3,NA,0", [(1, 2), (3, OPEN)]),
+        ("previous inspection,hours,status / 1,2,F / 2,3,S", [(1, 2), (3, OPEN)]),
+        ("lower,upper,eye / 1,2,left / 3,,right", [(1, 2), (3, OPEN)]),
+        ("age,event,load / 5,1,2.5 / 9,0,1.5 / 7,1,4", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("age,event,age in months / 5,1,60 / 9,0,108 / 7,1,84", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("hours,event,week,result / 5,1,3,x / 9,0,4,y", FAILED_THEN_WORKING),
+        ("time,event,left / 5,1,0 / 9,0,1", FAILED_THEN_WORKING),
+        ("Hours / Time,Status / 5,F / 9,S", FAILED_THEN_WORKING),
+        ("Made by,us / time,event / 5,Failed / 9,Censored", FAILED_THEN_WORKING),
+    ],
+)
+def test_outcomes_and_bounds_are_read_by_meaning(source, text, expected):
+    assert rows(ll.read_lifetimes(source(text))) == expected
+
+
+@pytest.mark.parametrize(
+    "text, flags, expected",
+    [
+        ("stime,status,age / 5,1,60 / 9,0,71 / 7,1,55", "--time stime", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("edrel,status,age / 5,1,60 / 9,0,71 / 7,1,55", "--time edrel", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("age,status,q / 5,1,60 / 9,0,71 / 7,1,55", "--time age", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("rtime,status,years / 5,1,12 / 9,0,16 / 7,1,9", "--time rtime", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("entry,exit,time,event / 1,5,4,1 / 2,9,7,0", "--time exit", FAILED_THEN_WORKING),
+        ("time,event / 1990,1 / 2005,0 / 2001,1", "--time time", [(1990, 1990), (2005, OPEN), (2001, 2001)]),
+        ("start,stop,event / 43475,43480,1 / 43000,43009,0", "--time stop", [(43480, 43480), (43009, OPEN)]),
+        ("lifetime / 3 / 4", "--event none", [(3, 3), (4, 4)]),
+        ("lower,upper,kind / 5,5,exact / 9,9,right", "--event kind", FAILED_THEN_WORKING),
+        ("lower,upper,cens / 5,5,0 / 9,9,1", "--failed 0", FAILED_THEN_WORKING),
+        ("lower,upper,status / 1,2,F / 2,3,S", "--lower lower --time upper", [(1, 2), (3, OPEN)]),
+        ("time1,time2,status / 1,2,1 / 2,3,0", "--lower time1 --time time2", [(1, 2), (3, OPEN)]),
+        ("start,stop / 1,2 / 3,4", "--lower start --upper stop", [(1, 2), (3, 4)]),
+        ("checked,hours,status / 2,5,F / 5,9,S", "--lower checked --time hours", [(2, 5), (9, OPEN)]),
+        ("checked,hours,status / 2,5,F / 5,9,S", "--lower none --time hours", FAILED_THEN_WORKING),
+        ("months,status / 5,left / 9,censored", "--failed left", FAILED_THEN_WORKING),
+        ("time,lower,upper,event / 5,4,6,1 / 9,9,,0", "--time time --lower none", FAILED_THEN_WORKING),
+        ("time,lower,upper,event / 5,4,6,1 / 9,9,,0", "--lower lower --upper upper", [(4, 6), (9, OPEN)]),
+        ("Distance,Verdict / 5,Failed / 9,Censored", "--time Distance", None),
+    ],
+)
+def test_following_the_advice_gives_the_right_rows(source, follow, text, flags, expected):
+    if expected is None:  # a second refusal follows the first
+        results, expected = follow(source(text), "--event Verdict", flags), FAILED_THEN_WORKING
+    else:
+        results = follow(source(text), flags)
+    assert all(rows(data) == expected for data in results)
+
+
+def test_one_inspection_a_unit(source, follow, with_flags):
+    path = source("age at inspection,failed / 5,yes / 9,no")
+    earlier = '--time "age at inspection"'
+    assert rows(follow(path, '--upper "age at inspection" --time none', earlier)[0]) == [(0, 5), (9, OPEN)]
+    assert rows(follow(path, "--lower none", earlier)[0]) == FAILED_THEN_WORKING
+    assert weibull(with_flags(source("left_and_right.csv"), "--failed Left")) == [2.1622, 12.339]
+
+
+@pytest.mark.parametrize("header", ["n", "Units", "#", "Number of pumps", "weight", "Stück"])
+def test_a_count_is_never_dropped(source, follow, header):
+    path = source(f"hours,status,{header} / 5,F,1 / 7,F,3 / 9,S,60")
+    flag = header if header.isalpha() else f'"{header}"'
+    assert [data.count.tolist() for data in follow(path, f"--count {flag}")] == [[1, 3, 60]] * 2
+    assert [list(data.covariates) for data in follow(path, "--count none")] == [[header]] * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Count,Test result, / ,time,event / 3,5,1 / 4,9,0",
+        "No. of,Failure, / units,time,event / 3,5,1 / 4,9,0",
+        "time,event,Group / ,,count / 5,1,3 / 9,0,4",
+    ],
+)
+def test_a_header_in_two_rows(source, text):
+    data = ll.read_lifetimes(source(text))
+    assert rows(data) == FAILED_THEN_WORKING and data.count.tolist() == [3, 4]
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("unknown_headers.csv", r"\['Distance', 'Result'\]"),
+        ("Fans / Wear,Verdict,In / 5,Failed,hours / 9,Censored,hours", r"\['Wear', 'Verdict', 'In'\]"),
+        ("120,Failed / 340,Censored", "add a first row"),
+        ("hours,inspected,failed / 4,39,0 / 10,53,4", "count failures"),
+        ("lower,upper,event / 1,2,Left / 3,,Right", "row 2.*cannot have been seen working"),
+        ("lower,upper,event / 1,,Failed / 3,,Right", "row 2.*needs an upper bound"),
+        ("lower,upper,event / 1,1,Interval / 3,,Right", "row 2.*two different ages"),
+        ("lower,upper,event / 1,1,2 / 1,2,3 / 4,4,1 / 3,,0", "in words"),
+        ("unit,time,working / 1,1,0 / 1,2,0 / 2,1,1 / 2,2,1", "--degradation"),
+        ("time,event / 2,Interval / 3,Right", "row 2.*two ages"),
+        ("lower,upper / 1,#N/A / 3,4", "row 2.*nor is it an empty cell"),
+        ("lower,upper / 1,? / 3,4", "row 2.*nor is it an empty cell"),
+    ],
+)
+def test_what_no_option_can_mend(source, text, words):
+    with pytest.raises(ll.DataError, match=words):
+        ll.read_lifetimes(source(text))
+
+
+def test_a_row_of_data_cannot_be_named_as_the_header(source):
+    with pytest.raises(ll.DataError, match="add a first row"):
+        ll.read_lifetimes(source("120,1 / 340,0"), columns={"time": "120", "event": "1"})
+
+
+def test_a_missing_covariate(source):
+    data = ll.read_lifetimes(source("missing_covariate.csv"))
+    with pytest.raises(ll.DataError, match="row 3.*--missing drop"):
+        ll.fit(data, "weibull", ["load"])
+    with pytest.warns(ll.LatentlifeWarning, match="1 "):
+        params = ll.fit(data, "weibull", ["load"], missing="drop").params
+    assert [1 / params["sigma"], params["load"]] == approx([2.0000, -0.4515], abs=1e-4)
+    assert (
+        ll.read_lifetimes(source("missing_covariate.csv"), categorical=["load"])
+        .covariates["load"]
+        .isna()
+        .sum()
+        == 1
+    )
