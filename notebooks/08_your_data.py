@@ -17,48 +17,63 @@
 # %% [markdown] tags=["lesson"]
 # # 08 · Your data
 #
-# This chapter is a complete analysis that you can point at a file of your own. Change `data_file` below, or
-# run
+# Someone hands you a spreadsheet and asks how long the things in it last. Fitting a model takes a line. Most
+# wrong answers come earlier, when a survivor is read as a failure or a calendar year as an age, or later, when
+# nobody checks the fit. This chapter is a complete analysis that you can point at a file of your own.
 #
-#     latentlife report FILE
+# **Time:** 40 minutes in one sitting, and about 20 more to try a file of your own. There are no exercises.
 #
-# to get the same analysis, without the code, as one page that you can send to a colleague.
+# **Needs:** censoring (chapter 01), covariates (02), late entry (04) and AIC (05). There is no new mathematics.
 #
-# **Time:** 30 minutes. After this chapter you can
+# After this chapter you can
 #
-# - get life data from a spreadsheet into the library, and check how they were read;
-# - choose a family, and report lives and survival with intervals;
+# - get ages or dates from a spreadsheet into the library, and check how they were read;
+# - choose a family, check it, and report lives and survival with intervals;
+# - write a model with covariates as a formula, and test it against a simpler one;
 # - recognise data that cannot answer the question.
 #
-# Your file needs one row for each unit, or group of identical units, in either of two layouts:
+# Your file needs one row for each unit, or group of identical units, in one of three layouts:
 #
 # | Columns | Meaning |
 # | --- | --- |
 # | `time`, `event` | age at exit; 1 or "failed" for a failure, 0 or "censored" otherwise |
 # | `lower`, `upper` | the failure lies between them; `lower` 0 if it had failed at the first look, `upper` empty if it never did |
+# | `installed`, `ended` | the dates of installation and failure; `ended` empty if it is still in service |
 #
 # Add `entry` if some units were watched only from a later age, and `count` if a row stands for several. Other
 # columns can serve as covariates. [Your own data](../docs/your-data.md) lists the accepted spellings and
-# options. Until you change it, the example is the RTE transformer data, in years.
+# options. Change `data_file` below, or run
+#
+#     latentlife report FILE
+#
+# to get the same analysis, without the code, as one page that you can send to a colleague. Until you change
+# it, the example is the RTE transformer data, in years.
 #
 # <!-- slide: One command analyses a file of your own
 # `latentlife report FILE`
 #
-# - Columns `time` and `event`, or `lower` and `upper`
+# - Columns `time` and `event`,
+# - or bounds, `lower` and `upper`,
+# - or dates, `installed` and `ended`
 # - Optionally `entry`, `count` and covariates
-# - CSV, TSV or xlsx
+# @notes 2
+# Ask who has a spreadsheet of failures, and which layout it has. The command runs this chapter on the file and
+# keeps the results as one page. We go through that page for the transformers, then meet what goes wrong.
 # -->
 
 # %% tags=["parameters"]
 data_file = "../data/power_transformer.csv"
 read_options = {}  # for ll.read_lifetimes, such as {"columns": {"time": "hours"}, "failed": "F"}
 covariates = []  # columns that affect life
+formula = ""  # in place of covariates, such as "arrhenius(celsius) + log(volts)"
+missing = "raise"  # or "drop", to leave out the rows that lack a covariate
 at = {}  # where to predict; by default each covariate's median or commonest level
 ages = []  # for survival and remaining life; by default spread over the data
-families = ["exponential", "weibull", "lognormal"]
+families = ["exponential", "weibull", "lognormal"]  # and "loglogistic", if you wish
 interval = "auto"  # "profile", "wald" or "bootstrap"; "auto" is profile unless failures abound
 level = 0.95
 seed = 1  # for the bootstrap
+data_dir = "../data"
 output_dir = "../build"
 
 # %%
@@ -69,7 +84,7 @@ import pandas as pd
 import latentlife as ll
 from latentlife.course import Chapter
 
-chapter = Chapter("08", output_dir, "../data")
+chapter = Chapter("08", output_dir, data_dir)
 
 # %% [markdown]
 # ## How the file was read
@@ -78,94 +93,164 @@ chapter = Chapter("08", output_dir, "../data")
 
 # %%
 data = ll.read_lifetimes(data_file, **read_options)
-chapter.table(
-    pd.DataFrame({"Reading": data.notes}), "reading", f"Decisions taken in reading {len(data):,} rows."
-)
-counts = data.counts()
-chapter.table(
-    counts.to_frame().T,
-    "counts",
-    "Units by kind. Left- and interval-censored units failed too, at ages not known exactly.",
-)
+unit = data.time_unit or "the file's unit"
+decisions = pd.DataFrame({"Reading": data.notes})
+chapter.table(decisions, "reading", f"Decisions taken in reading {len(data):,} rows.")
 
 # %% [markdown]
+# The numbers of units should agree with what you know of the data.
+
+# %%
+counts = data.counts()
+caption = "Units by kind. Left- and interval-censored units failed too, at ages not known exactly."
+chapter.table(counts.to_frame().T, "counts", caption)
+
+# %% [markdown]
+# A truncated unit is one that was watched only from some age on; it is also counted under its outcome.
+#
 # <!-- slide: First check how the file was read
 # @table reading
 # @table counts
+# @notes 2
+# Read the line on failed and censored aloud. A file read upside down still gives a tidy fit, and nothing later
+# on the page would show it. In a fleet most units are still working, so expect the censored to be the many.
 # -->
 #
 # ## Which family?
 #
 # The smallest AIC is best. A family within about 2 of it is as good, and one more than 10 behind has no
-# support. The weights share out the evidence among these families alone.
+# support.
 
 # %%
-ranking = ll.compare(data, families, covariates)
-headings = {
-    "loglik": "log-likelihood",
-    "aic": "AIC",
-    "delta_aic": "ΔAIC",
-    "aic_weight": "AIC weight",
-    "bic": "BIC",
-}
-chapter.table(
-    ranking.rename(columns=headings),
-    "families",
-    "The families, best first.",
-    dict.fromkeys(headings.values(), 2) | {"parameters": 0},
-)
-fits = {family: ll.fit(data, family, covariates) for family in ranking.dropna().index}
+model = {"covariates": covariates, "formula": formula or None, "missing": missing}
+ranking = ll.compare(data, families, **model)
+headings = ["parameters", "log-likelihood", "AIC", "ΔAIC", "AIC weight", "BIC"]
+digits = dict.fromkeys(headings, 2) | {"parameters": 0}
+chapter.table(ranking.set_axis(headings, axis=1), "families", "The families, best first.", digits)
+
+# %% [markdown]
+# The weights share out the evidence among these families alone.
+
+# %%
+fits = {family: ll.fit(data, family, **model) for family in ranking.dropna().index}
 best = next(iter(fits.values()))
 if interval == "auto":  # with thousands of failures the two agree, and Wald is far quicker
     interval = "wald" if data.event.sum() > 2000 else "profile"
-chapter.say(
-    f"The results below use the {best.family.replace('weibull', 'Weibull')} family, with {100 * level:g}% {interval.replace('wald', 'Wald')} intervals. Ages are in the file's own unit."
-)
+chapter.say(f"Family used below: {best.family}. Intervals: {100 * level:g}%, {interval}. Ages are in {unit}.")
 
 # %% [markdown]
 # The best family may still be a poor one. On its probability plot the points should follow the line; a steady
 # curve or a kink means that they do not.
 
-# %%
-fig, axes = plt.subplots(1, len(fits), figsize=(6.3, 3), squeeze=False)
-for ax, fit in zip(axes[0], fits.values()):
-    ll.probability_plot(fit, ax).set_xlabel("Rescaled age" if covariates else "Age")
-rescaled = " Ages are rescaled to those of a unit with average covariates." if covariates else ""
-chapter.figure(
-    fig, "probability_plots", f"Probability plots: the data as points, and each fit as a line.{rescaled}"
-)
+# %% jupyter={"source_hidden": true}
+rows = 2 if len(fits) == 4 else 1
+fig, axes = plt.subplots(rows, len(fits) // rows, figsize=(6.3, 3 * rows), squeeze=False)
+for ax, fit in zip(axes.flat, fits.values()):
+    ll.probability_plot(fit, ax).set_xlabel(f"Age ({unit})", parse_math=False)
+rescaled = " Ages are rescaled to those of a unit with average covariates." if best.covariates else ""
+caption = f"Probability plots: the data as points, and each fit as a line.{rescaled}"
+chapter.figure(fig, "probability_plots", caption)
 
 # %% [markdown]
+# Residuals make a second check. A unit's **Cox-Snell residual** is the hazard that it had accumulated, according
+# to the fit, while it was watched. If the model is right these are a censored sample from the standard
+# exponential, so their own cumulative hazard follows the diagonal.
+#
 # <!-- slide: Rank the families, then check the winner
 # @figure probability_plots
+# @notes 2.5
+# The panels are in order of AIC. AIC only ranks: the winner may still be poor. Point at the youngest failures,
+# which leave even the Weibull's line. Ask which predictions that spoils: those for young units.
+# -->
+
+# %% jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 2 if best.covariates else 1, squeeze=False)
+ll.residual_plot(best, axes[0, 0])
+caption = "Cox-Snell residuals, which should follow the diagonal."
+if best.covariates:
+    ll.residual_plot(best, axes[0, 1], against="fitted")
+    caption += " Right: standardised residuals, which should show no trend. A triangle points to where a censored unit's true residual lies."
+chapter.figure(fig, "residuals", caption)
+
+# %% [markdown]
+# The last few points rest on few units, and stray even under the right model.
+#
+# <!-- slide: Residuals should follow the diagonal
+# @figure residuals
+# @notes 2
+# Each unit's fitted cumulative hazard, from entry to exit, is a censored standard exponential if the model is
+# right. Judge the bulk of the points, and forgive the last few. With covariates a second panel looks for trends.
 # -->
 #
 # ## Estimates
 #
-# The model is log life = intercept + effects of the covariates + sigma × noise, in natural logarithms. A
-# coefficient of 0.1 lengthens life by about 10% for each unit of its covariate; that of a level, written
-# `name[level]`, compares it with the first level. A Weibull shape above 1 means wear-out.
-
+# The model is log life = intercept + effects of the covariates + sigma × noise, in natural logarithms.
 
 # %%
-def typical(name):
+used = best.residuals().index  # the rows that were fitted
+columns = data.covariates.loc[used, best.covariates]
+
+
+def typical(column):
     """The median of a number, or the commonest level of a category, over the units."""
-    totals = pd.Series(data.count).groupby(data.covariates[name], observed=True).sum()
-    is_number = name in best.params.index
-    return (totals.cumsum() >= totals.sum() / 2).idxmax() if is_number else totals.idxmax()
+    totals = pd.Series(data.count[used], used).groupby(column, observed=True).sum()
+    if pd.api.types.is_numeric_dtype(column):
+        return (totals.cumsum() >= totals.sum() / 2).idxmax()
+    return totals.idxmax()
 
 
-point = {name: typical(name) for name in best.covariates if name.lower() not in map(str.lower, at)} | at
+# %% [markdown] tags=["lesson"]
+# With covariates, a prediction is for one kind of unit. Whatever `at` leaves out takes its typical value.
+
+# %%
+given = [name.lower() for name in at]
+point = {name: typical(columns[name]) for name in columns if name.lower() not in given} | at
 options = {"at": point, "level": level, "method": interval, "seed": seed}
 if point:
-    chapter.say(
-        "Predictions are for a unit with "
-        + ", ".join(f"{name} = {value}" for name, value in point.items())
-        + "."
-    )
+    chapter.say(f"Predictions are for a unit with {', '.join(f'{k} = {v}' for k, v in point.items())}.")
+
+# %% [markdown] tags=["lesson"]
+# Every interval below takes these `options`.
+
+# %%
 estimates = best.intervals(**options)
 estimates.insert(1, "std. error", best.se)
 chapter.table(estimates, "estimates", "The model's parameters, then the customary ones.", "auto")
+
+# %% [markdown]
+# A coefficient of 0.1 lengthens life by about 10% for each unit of its covariate; that of a level, written
+# `name[level]`, compares it with the first level. A Weibull shape above 1 means wear-out.
+
+# %% [markdown] tags=["lesson"]
+# Do the covariates matter? A **likelihood-ratio test** refits the same rows without them. Twice the loss in
+# log-likelihood is about $\chi^2$ if they have no effect, with a degree of freedom for each coefficient dropped.
+
+
+# %%
+def test_without(names):
+    """The likelihood-ratio test of the best fit against one without these covariates."""
+    arrays = data.lower[used], data.upper[used], data.entry[used], data.count[used]
+    same_rows = ll.Lifetimes.from_intervals(*arrays, covariates=columns)
+    others = [name for name in best.covariates if name not in names]
+    try:
+        return ll.likelihood_ratio_test(ll.fit(same_rows, best.family, others), best)
+    except ll.NoMaximumError as error:
+        print(f"Warning: there is no test of {', '.join(names)}, as in the smaller model {error}")
+        return pd.Series(np.nan, ["statistic", "df", "p_value"])
+
+
+# %% [markdown] tags=["lesson"]
+# The transformers have no covariates, so the next cell shows nothing until you name some. The section on
+# formulas, below, has a test to look at.
+
+# %%
+if best.covariates:
+    tests = {"all covariates": test_without(best.covariates)}
+    if len(covariates) > 1:
+        tests |= {name: test_without([name]) for name in best.covariates}
+    table = pd.DataFrame(tests).T.rename_axis("left out").rename(columns={"p_value": "p-value"})
+    caption = "Likelihood-ratio tests. A small p-value is evidence that what was left out affects life."
+    chapter.table(table, "covariate_tests", caption, {"statistic": 2, "df": 0, "p-value": ".2g"})
 
 # %% [markdown]
 # ## Life
@@ -176,72 +261,191 @@ chapter.table(estimates, "estimates", "The model's parameters, then the customar
 lives = best.quantile([0.1, 0.5], **options).set_axis(["B10 life", "median life"])
 for family, fit in list(fits.items())[1:]:
     lives[f"if {family}"] = fit.quantile([0.1, 0.5], at=point, method=None)["estimate"].to_numpy()
-chapter.table(lives, "life", "Life with its interval, and the estimates under the other families.", "auto")
-oldest = data.time[data.count > 0].max()
-for name in lives.index[lives["estimate"] > oldest]:
+caption = f"Life in {unit}, with its interval, and the estimates under the other families."
+chapter.table(lives, "life", caption, "auto")
+
+# %% [markdown]
+# Where families of similar AIC disagree, the data do not settle the answer, however narrow the interval.
+#
+# <!-- slide: Report lives with intervals, and under rival families
+# @table life
+# @notes 2
+# The interval assumes the family. The columns on the right show what the assumption is worth. Here AIC rules the
+# rivals out; when it does not, their spread belongs in the report beside the interval.
+# -->
+
+# %%
+mean = best.mean_life(**options).set_axis(["mean life"])
+chapter.table(mean, "mean_life", f"Mean life in {unit}.", "auto")
+oldest = data.time[used].max()
+estimated = pd.concat([lives, mean])["estimate"]
+if beyond := " and the ".join(estimated.index[estimated > oldest]):
     print(
-        f"Warning: the {name} lies beyond the oldest age in the data, {oldest:.6g}, so it rests on the choice of family"
+        f"Warning: the choice of family decides the {beyond}, beyond the oldest age in the data, {oldest:.6g}"
     )
 
 # %% [markdown]
-# <!-- slide: Report lives with intervals, and under rival families
-# @table life
-# -->
+# The mean depends on the longest lives, which are the ones least often seen. With heavy censoring, trust it less
+# than the B10 life.
 #
 # ## Survival and remaining life
-#
-# Survival is the share that outlive an age, and the hazard the failure rate among those that reach it. The
-# median remaining life is the further time that half of them will last.
 
 # %%
-horizon = lives.loc["median life", "estimate"] * 2 if covariates else oldest
-grid = np.linspace(0, horizon, 26)
-curve = best.survival(grid, **options)
+horizon = 2 * lives.loc["median life", "estimate"] if best.covariates else oldest
+curve = best.survival(np.linspace(0, horizon, 26), **options)
+inspected = counts["left-censored"] + counts["interval-censored"] > 0
+
+# %% [markdown] tags=["lesson"]
+# Without covariates the curve can be set against an estimate that assumes no family. With late entry that one
+# speaks only from the first entry on, so the fit supplies the share that gets so far.
+
+# %%
+if not best.covariates:
+    first_entry = data.entry.min()
+    reach = best.survival(first_entry, method=None)["estimate"].item()
+    steps = ll.turnbull(data).query("probability > 1e-6") if inspected else ll.product_limit(data)
+    observed = reach * steps["survival"]
+
+# %% [markdown]
+# Survival is the share of units that outlive an age.
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-ax.fill_between(grid, curve["lower"], curve["upper"], alpha=0.25, label="interval")
-ax.plot(grid, curve["estimate"], label=f"{best.family.capitalize()} fit")
-if not covariates:
-    # With late entry the data speak only from the first entry on; the fit supplies the share that reaches it.
-    reach = best.survival(data.entry.min(), method=None)["estimate"].item()
-    if counts["left-censored"] + counts["interval-censored"]:
-        steps = ll.turnbull(data).query("probability > 1e-6")
-        ax.plot(steps.index, reach * steps["survival"], "o", color="black", label="Turnbull estimate")
-    else:
-        steps = ll.product_limit(data)["survival"]
-        ax.step(
-            [data.entry.min(), *steps.index, oldest],
-            reach * np.r_[1, steps, steps.iloc[-1]],
-            where="post",
-            color="black",
-            lw=1.2,
-            label="product-limit estimate",
-        )
-ax.set(xlabel="Age (the file's unit)", ylabel="Share surviving")
+ax.fill_between(curve.index, curve["lower"], curve["upper"], alpha=0.25, label=f"{100 * level:g}% interval")
+ax.plot(curve.index, curve["estimate"], label=f"{best.family.capitalize()} fit")
+if not best.covariates and inspected:
+    ax.plot(observed.index, observed, "o", color="black", label="Turnbull estimate")
+elif not best.covariates:
+    corners = [first_entry, *observed.index, oldest], [reach, *observed, observed.iloc[-1]]
+    ax.step(*corners, where="post", color="black", lw=1.2, label="product-limit estimate")
+ax.set_xlabel(f"Age ({unit})", parse_math=False)
+ax.set_ylabel("Share surviving")
 ax.legend()
 chapter.figure(fig, "survival", "The fitted survival curve, with an interval at each age.")
 
+# %% [markdown]
+# The tables give it at a few ages, with the hazard, which is the failure rate among the units that reach an age,
+# and the median remaining life, which is the further time that half of them will last.
+#
+# <!-- slide: Set the fitted curve against the data
+# @figure survival
+# @notes 2
+# The steps assume no family. The last drop rests on a single unit, so do not read a misfit into it. The band is
+# for one age at a time, and covers sampling error only.
+# -->
+
 # %%
 chosen = ages or [float(f"{share * horizon:.2g}") for share in (0.25, 0.5, 0.75, 1)]
+hazards = best.hazard([age for age in chosen if age > 0], **options)
+remaining = best.remaining_life(chosen, **options)
 chapter.table(best.survival(chosen, **options), "survival", "Share surviving.", "auto")
-chapter.table(
-    best.hazard([age for age in chosen if age], **options),
-    "hazard",
-    "Hazard, in failures for each unit of time.",
-    "auto",
-)
-chapter.table(best.remaining_life(chosen, **options), "remaining_life", "Median remaining life.", "auto")
+chapter.table(hazards, "hazard", "Hazard, in failures for each unit of time.", "auto")
+chapter.table(remaining, "remaining_life", f"Median remaining life in {unit}.", "auto")
 
 # %% [markdown]
 # The intervals cover sampling error only. They assume the family, independent units, and entry and censoring
 # that are unrelated to a unit's condition.
-#
-# <!-- slide: Set the fitted curve against the data
-# @figure survival
-# -->
 
 # %% [markdown] tags=["lesson"]
-# In the transformer example the youngest failures leave the line of the probability plot, as chapter 05
-# found, so distrust the results at young ages. The step curve's last drop rests on a single unit.
+# The report ends here. In the transformer example the youngest failures leave the line of the probability plot,
+# as chapter 05 found, so distrust the results at young ages. The step curve's last drop rests on a single unit.
+#
+# ## Dates
+#
+# Fleet records hold dates, not ages. Here is an invented register of four transformers. A DataFrame is read just
+# as a file is.
+
+# %% tags=["lesson"]
+register = pd.DataFrame(
+    {
+        "installed": ["1962-05-14", "1975-09-30", "1984-03-21", "1999-11-02"],
+        "failed on": ["1998-07-19", None, "2011-01-25", None],
+    }
+)
+chapter.table(register, "register", "An invented register. An empty date means still in service.")
+
+# %% [markdown] tags=["lesson"]
+# Two dates that the analysis needs are not in the table. One is the day on which the register was closed, which
+# gives the ages of the units still in service. The other is the day on which it was begun. Units that failed
+# before then were never written down, so the older ones here are survivors, and enter at the age they had then.
+#
+# <!-- slide: Question: which two dates does this register lack?
+# @table register
+# @pause
+# When it **closed**, which gives the censored ages, and when it **began**, which gives the entry ages.
+# @notes 3
+# Give them a minute. Most find the closing date. Few think of the first: prompt with "where is the transformer
+# that was installed in 1962 and failed in 1970?" The library refuses to go on without the closing date, but it
+# cannot know that the other is missing.
+# -->
+
+# %% tags=["lesson"]
+fleet = ll.read_lifetimes(register, as_of="2024-12-31", records_from="1980-01-01", time_unit="years")
+in_years = register.assign(entry=fleet.entry, time=fleet.time, event=fleet.event)
+chapter.table(in_years, "register_ages", "The register as ages in years, for records from 1980 to 2024.", 1)
+
+# %% [markdown] tags=["lesson"]
+# The two units installed before 1980 are left-truncated, as in chapter 04. Without `as_of` the reader refuses the
+# table. Without `records_from` it must assume that no failure went unrecorded: only you can know better.
+#
+# Nor does it guess whether 01/02/2020 is in January or February.
+#
+# <!-- slide: Dates become ages, with late entry
+# `--as-of 2024-12-31 --records-from 1980-01-01`
+# @table register_ages
+# @notes 1.5
+# Check the first row together: installed in 1962, so it is already in its eighteenth year when the records
+# begin. Leaving out the entry ages would count those years as survival that we might have seen fail.
+# -->
+
+# %% tags=["lesson"]
+unclear = pd.DataFrame({"installed": ["01/02/2020"], "failed on": ["03/04/2020"]})
+try:
+    ll.read_lifetimes(unclear)
+except ll.DataError as error:
+    chapter.say(f"Refused: {error}.")
+
+# %% [markdown] tags=["lesson"]
+# Every refusal is of this kind: it says what is unclear, and which option settles it.
+#
+# ## Formulas
+#
+# Chapter 02 fitted the motorettes on a column computed beforehand from the temperature. A **formula** does such
+# arithmetic itself. `arrhenius(celsius)` is $11605/(\text{celsius} + 273.15)$, scaled so that its coefficient is
+# an activation energy in electronvolts. `log(volts)` gives a power law, and `a * b` adds an interaction.
+
+# %% tags=["lesson"]
+motorettes = ll.read_lifetimes(f"{data_dir}/motorettes.csv")
+arrhenius = ll.fit(motorettes, "lognormal", formula="arrhenius(celsius)")
+temperatures = pd.DataFrame({"celsius": [130, 150, 170]}, index=["130 °C", "150 °C", "170 °C"])
+medians = arrhenius.quantile(0.5, at=temperatures, method="profile")
+chapter.table(medians, "arrhenius", "The motorettes' median life in hours.", "auto")
+
+# %% [markdown] tags=["lesson"]
+# Predictions take the raw temperature, one row of results for each row of `at`.
+#
+# Is the Arrhenius line too simple? `C(celsius)` gives each temperature a level of its own, so the line is a
+# special case of it. No motorette failed at 150 °C, so that level would have no estimate, and we test on the rest.
+#
+# <!-- slide: A formula transforms the covariates for you
+# `--formula "arrhenius(celsius)" --at celsius=130`
+# @table arrhenius
+# @notes 2
+# This is chapter 02's model, from the raw temperatures. Predictions are asked for in degrees too, so nobody has
+# to repeat the transformation by hand. Point out how the interval widens at 130, below every test temperature.
+# -->
+
+# %% tags=["lesson"]
+hot = ll.read_lifetimes(pd.read_csv(f"{data_dir}/motorettes.csv").query("celsius > 150"))
+line = ll.fit(hot, "lognormal", formula="arrhenius(celsius)")
+free = ll.fit(hot, "lognormal", formula="C(celsius)")
+test = ll.likelihood_ratio_test(line, free)
+assert test["p_value"] > 0.05
+test.round(2)
+
+# %% [markdown] tags=["lesson"]
+# The p-value is not small, so these three temperatures give no evidence against the line. That is weak comfort
+# for a prediction at 130 °C, where the insulation may fail in another way.
 #
 # ## Which interval?
 #
@@ -249,14 +453,11 @@ chapter.table(best.remaining_life(chosen, **options), "remaining_life", "Median 
 # invented test, in which 6 of 406 units fail by age 90. Its B10 life lies far beyond that.
 
 # %% tags=["lesson"]
-few = ll.fit(
-    ll.Lifetimes([25, 41, 58, 66, 90, 90], [1, 1, 1, 1, 1, 0], count=[1, 1, 1, 2, 1, 400]), "weibull"
-)
-kinds = {
-    method: few.quantile(0.1, method=method, replicates=500, seed=seed).iloc[0]
-    for method in ["wald", "profile", "bootstrap"]
-}
-chapter.table(pd.DataFrame(kinds).T, "three_intervals", "Three 95% intervals for the B10 life.", 0)
+small_test = ll.Lifetimes([25, 41, 58, 66, 90, 90], [1, 1, 1, 1, 1, 0], count=[1, 1, 1, 2, 1, 400])
+few = ll.fit(small_test, "weibull")
+methods = ["wald", "profile", "bootstrap"]
+kinds = pd.concat([few.quantile(0.1, method=method, replicates=500, seed=seed) for method in methods])
+chapter.table(kinds.set_axis(methods), "three_intervals", "Three 95% intervals for the B10 life.", 0)
 
 # %% [markdown] tags=["lesson"]
 # Wald's is symmetric on the log scale, and the likelihood is not. The profile interval follows the
@@ -264,62 +465,90 @@ chapter.table(pd.DataFrame(kinds).T, "three_intervals", "Three 95% intervals for
 # themselves, with replacement, and with so few failures it has little to redraw.
 #
 # <!-- slide: With few failures, prefer the profile interval
+# Six failures among 406 units:
 # @table three_intervals
+# @notes 2
+# Compare the upper ends. Six early failures hardly bound the B10 life from above, and the profile interval says
+# so. Wald's has to be symmetric on the log scale. The bootstrap can only redraw the same six failures.
 # -->
 #
 # ## Inspection data
 #
 # When failures are found only at inspections, there is no product-limit estimate. **Turnbull's estimate**
-# (1976) takes its place, and it is one more EM algorithm. The E-step shares each failure among the periods in
-# its window, in proportion to their current probabilities. The M-step sets each probability to its share of
-# the total.
-#
-# Suppose that thirty units are inspected at ages 1, 2 and 3, and that some miss an inspection. Each entry
-# below is a window, and the number of units in it.
+# (1976) takes its place. Suppose that thirty units are inspected at ages 1, 2 and 3, and that some miss an
+# inspection. Each entry below is a window, and the number of units in it.
 
 # %% tags=["lesson"]
-lower, upper, number = (
-    np.array([0, 0, 1, 1, 2, 3]),
-    np.array([1, 2, 2, 3, 3, np.inf]),
-    np.array([3, 4, 2, 6, 5, 10]),
-)
+lower = np.array([0, 0, 1, 1, 2, 3])
+upper = np.array([1, 2, 2, 3, 3, np.inf])
+number = np.array([3, 4, 2, 6, 5, 10])
 period_ends = np.array([1, 2, 3, np.inf])
 possible = (lower[:, None] < period_ends) & (period_ends <= upper[:, None])
 
+# %% [markdown] tags=["lesson"]
+# `possible` has a row for each window, marking the periods in which its failures may have happened. The estimate
+# is one more EM algorithm. The E-step shares each failure among those periods, in proportion to their current
+# probabilities. The M-step sets each probability to its share of the total.
 
+
+# %% tags=["lesson"]
 def turnbull_step(p):
     shares = possible * p / (possible @ p)[:, None]  # E-step
     return number @ shares / number.sum()  # M-step
 
 
-print("our step   ", ll.iterate(turnbull_step, np.full(4, 0.25)).final[:3].round(4))
-print(
-    "the library",
-    ll.turnbull(ll.Lifetimes.from_intervals(lower, upper, count=number))["probability"].to_numpy().round(4),
-)
+ll.iterate(turnbull_step, np.full(4, 0.25)).final[:3].round(3)
 
 # %% [markdown] tags=["lesson"]
 # These are the probabilities of failing in each of the first three periods.
 #
 # <!-- slide: Turnbull's estimate is one more EM step
+# `possible[i, j]`: may window $i$'s failures lie in period $j$?
 # @code turnbull_step
+# @notes 2
+# The missing data are the periods in which the failures fell. Share each failure out by the current
+# probabilities, then count. Ask what happens when each window is one period: it stops after one step, at the
+# observed shares.
 # -->
+
+# %% tags=["lesson"]
+inspections = ll.Lifetimes.from_intervals(lower, upper, count=number)
+ll.turnbull(inspections)["probability"].to_numpy().round(3)
+
+# %% [markdown] tags=["lesson"]
+# The library agrees.
 #
 # ## When there is no answer
 #
 # Some data have no maximum-likelihood estimate. An optimiser will still stop somewhere and print a number.
-# The library checks first, and says what is wrong.
+# Before you run the next two cells, say what is wrong with each of these for a Weibull fit.
+#
+# <!-- slide: Question: what is the Weibull fit to these three units?
+# Two are withdrawn, working, at ages 40 and 55. The third fails at 95.
+# @pause
+# **There is none.** "Every unit fails at exactly 95" fits perfectly, so the likelihood grows without limit as
+# $\sigma \to 0$.
+# @notes 3
+# Let them sketch the density that they would choose. Someone will draw a spike at 95. An optimiser stops
+# somewhere on the way and prints a huge shape; the library refuses. Assuming a shape, as the exponential does,
+# gives an answer.
+# -->
 
 # %% tags=["lesson"]
 hopeless = [
-    (ll.Lifetimes([5, 8, 12], [0, 0, 0]), []),
-    (ll.Lifetimes([40, 55, 95], [0, 0, 1]), []),
-    (ll.Lifetimes([3, 5, 9, 9], [1, 1, 0, 0], covariates={"batch": list("AABB")}), ["batch"]),
-    (ll.Lifetimes([10.1, 10.2, 10.5, 90], [1, 1, 1, 0], entry=[10, 10, 10, 10]), []),
+    ll.Lifetimes([5, 8, 12], [0, 0, 0]),
+    ll.Lifetimes([40, 55, 95], [0, 0, 1]),
+    ll.Lifetimes([3, 5, 9, 9], [1, 1, 0, 0], covariates={"batch": list("AABB")}),
+    ll.Lifetimes([10.1, 10.2, 10.5, 90], [1, 1, 1, 0], entry=[10, 10, 10, 10]),
 ]
-for case, columns in hopeless:
+
+# %% [markdown] tags=["lesson"]
+# The library checks first, and gives its reason.
+
+# %% tags=["lesson"]
+for case in hopeless:
     try:
-        ll.fit(case, "weibull", columns)
+        ll.fit(case, "weibull", list(case.covariates))
     except ll.NoMaximumError as error:
         chapter.say(f"{case}. Refused: {error}.")
 
@@ -330,17 +559,22 @@ for case, columns in hopeless:
 # ## Summary
 #
 # - Check how the file was read before anything else.
-# - Rank the families, look at the plot, and see whether the answer survives a change of family.
+# - With dates, ask when the records closed and when they began.
+# - Rank the families, look at the plots, and see whether the answer survives a change of family.
 # - With few failures, use profile intervals. With none, there is no estimate.
 #
 # <!-- slide: What to remember
 # - Check how the file was read.
+# - With dates, ask when the records began and closed.
 # - See whether the answer survives a change of family.
 # - Some data have no estimate, and no optimiser can supply one.
+# @notes 1
+# Ask everyone to run the report on a file of their own, and to bring the first table and any warnings.
 # -->
 #
 # ## References
 #
+# - Cox, D. R. and Snell, E. J. (1968). A general definition of residuals. *JRSS B* 30, 248–275.
 # - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
 # - Turnbull, B. W. (1976). The empirical distribution function with arbitrarily grouped, censored and
 #   truncated data. *JRSS B* 38, 290–295.
