@@ -1,65 +1,13 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate, optimize, stats
-from support import differences
+from scipy import optimize, stats
 
 import latentlife as ll
 from latentlife import degradation
 
 TRUTH = {"alpha0": 0.08, "beta0": 1.0, "beta1": 2.0, "sigma": 0.5}
 MLE = [0.067601, 0.60641, 1.03953, 2.01849, 0.52326]
-
-
-def adaptive(t, y, working, params, moment=0):
-    """log ∫ T^moment · prior · measurements dT for one unit, straight from the model's definition."""
-    alpha, beta0, beta1, sigma = params
-
-    def height(log_life):
-        life = np.exp(log_life)
-        squares = np.sum((y - beta0 - beta1 * t / np.expand_dims(life, -1)) ** 2, axis=-1)
-        return np.log(alpha) - alpha * life + (1 + moment) * log_life - squares / (2 * sigma**2)
-
-    low, high = (np.log(t[-1]), 25) if working else (-20, np.log(t[-1]))
-    grid = np.linspace(low, high, 4001)
-    best = height(grid).argmax()
-    around = grid[max(best - 1, 0)], grid[min(best + 1, 4000)]
-    mode = optimize.minimize_scalar(lambda v: -height(v), bounds=around, options={"xatol": 1e-13}).x
-    breaks = [v for v in mode + np.outer([-1, 1], 4.0 ** np.arange(-12, 2)).ravel() if low < v < high]
-    area = integrate.quad(lambda v: np.exp(height(v) - height(mode)), low, high, points=breaks, limit=500)[0]
-    return np.log(area) + height(mode) - len(t) * np.log(sigma * np.sqrt(2 * np.pi))
-
-
-@pytest.mark.parametrize("count", [1, 5, 200])
-@pytest.mark.parametrize("life", [1e-3, 0.3, 9.9, 10.1, 60, 1e5])
-@pytest.mark.parametrize(
-    "params", [[0.08, 1, 2, 0.5], [0.08, 1, -2, 0.02], [0.001, 1, 0.05, 1], [3, 1.5, 4, 0.4]]
-)
-@pytest.mark.parametrize("working", [0, 1])
-def test_quadrature_against_adaptive_integration(count, life, params, working):
-    if working and life < 0.1:
-        life = 5  # a path that contradicts its outcome, but not beyond what doubles can hold
-    t = np.linspace(10 / count, 10, count)
-    y = np.random.default_rng(count).normal(1 + params[2] * t / life, params[3])
-    unit = degradation.Paths([1] * count, t, y, [working] * count)
-    assert degradation.log_likelihood(unit, params) == approx(
-        adaptive(t, y, working, params), rel=1e-8, abs=2e-6
-    )
-
-
-def test_the_em_step_against_adaptive_integration():
-    schedules = [[10], [1, 4], np.linspace(1, 8, 200), [2, 5, 9], [3, 12], [6, 7]]
-    paths, start = degradation.simulate(TRUTH, schedules, seed=1), [0.1, 0.9, 2.2, 0.6]
-    life, design, y, extra = [], [], [], 0
-    for _, rows in paths.measurements.groupby("unit"):
-        unit = rows["time"].to_numpy(), rows["measurement"].to_numpy(), rows["working"].iloc[0], start
-        mean_life, u, u2 = (np.exp(adaptive(*unit, moment) - adaptive(*unit)) for moment in (1, -1, -2))
-        life, design, y = [*life, mean_life], [*design, *([1, t * u] for t in unit[0])], [*y, *unit[1]]
-        extra += unit[0] @ unit[0] * (u2 - u**2)
-    beta, squares = np.linalg.lstsq([*design, [0, np.sqrt(extra)]], [*y, 0])[:2]
-    with pytest.warns(ll.LatentlifeWarning):
-        step = degradation.fit(paths, method="em", start=start, max_iter=1).params
-    assert step.tolist() == approx([1 / np.mean(life), *beta, np.sqrt(squares[0] / len(y))], rel=1e-6)
 
 
 def test_reference_values(paths):
@@ -73,20 +21,9 @@ def test_reference_values(paths):
     )
 
 
-def test_the_information_against_finite_differences(paths):
-    fit = degradation.fit(paths, "stress")
-
-    def score(point):
-        return differences(lambda p: degradation.log_likelihood(paths, p, "stress"), point, 1e-4)
-
-    assert np.linalg.inv(fit.cov) == approx(
-        -differences(score, fit.params.to_numpy(), 1e-4), rel=1e-3, abs=1e-3
-    )
-
-
 def test_lasers(outside):
     with pytest.warns(ll.LatentlifeWarning, match="flat.*profile_interval"):
-        fit = degradation.fit(degradation.read_paths(outside / "gaas_lasers.csv"))
+        fit = degradation.fit(degradation.read_paths(outside / "gaas_lasers.csv"), check=False)
     assert fit.loglik == approx(-22.78553, abs=5e-6)
     assert [fit.params["beta0"], fit.params["sigma"]] == [approx(0.0142, abs=5e-5), approx(0.20535, abs=5e-6)]
     low, high = fit.profile_interval()

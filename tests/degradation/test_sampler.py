@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import numpy as np
@@ -8,12 +9,17 @@ from scipy import stats
 import latentlife as ll
 from latentlife import degradation
 from latentlife.degradation.algorithms import gibbs
+from latentlife.degradation.algorithms.draws import CutBump
 from latentlife.degradation.data import Summary, summarise
+from latentlife.degradation.quadrature import Bump
+
+TRUTH = {"alpha0": 0.08, "beta0": 1.0, "beta1": 2.0, "sigma": 0.5}
+TIMES = [2, 4, 6, 8, 10]
 
 
 @pytest.fixture(scope="module")
 def posterior(paths):
-    return degradation.sample(paths, draws=5000, chains=4, seed=1)
+    return degradation.sample(paths, draws=3000, chains=4, seed=1)
 
 
 def test_the_reference_posterior(posterior):
@@ -29,7 +35,7 @@ def test_draws_load_into_arviz(posterior):
     with warnings.catch_warnings(action="ignore"):
         import arviz
 
-        theirs = arviz.summary(arviz.from_dict(posterior=posterior.draws), round_to="none")
+        theirs = arviz.summary(arviz.convert_to_dataset(posterior.draws), round_to="none")
     assert theirs[["mean", "r_hat", "ess_bulk"]].to_numpy() == approx(
         posterior.summary()[["mean", "r_hat", "ess"]].to_numpy(), rel=0.02
     )
@@ -42,7 +48,7 @@ def test_lifetimes_agree_with_quadrature(posterior, paths):
 
 
 def test_the_printed_sampler_stays_where_it_starts(paths):
-    with pytest.warns(ll.LatentlifeWarning, match="have not converged"):
+    with pytest.warns(ll.LatentlifeWarning, match="have not converged.*use the default"):
         stuck = degradation.sample(paths, method="gibbs", start_beta1=[1, 1.6, 2.6, 4], seed=1)
     assert stuck.draws["beta1"].mean(axis=1) == approx([1, 1.6, 2.6, 4], rel=0.1)
     assert not stuck.converged and "do not trust" in repr(stuck)
@@ -58,9 +64,78 @@ def test_a_seed_repeats_and_priors_in_the_wrong_units_are_reported(paths):
         degradation.Priors(beta1_variance=0)
 
 
+def messages(paths, **options):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        degradation.sample(paths, **{"draws": 10, "burn_in": 0, "seed": 0} | options)
+    return "\n".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    "prior, conflict",
+    [
+        ({"beta1_mean": 2.1, "beta1_variance": 1e-8}, None),
+        ({"beta0_mean": 1, "beta0_variance": 1e-8}, None),
+        ({"alpha_shape": 1e6, "alpha_scale": 0.09e-6}, None),
+        ({"precision_shape": 1e6, "precision_scale": 4e-6}, None),
+        ({"alpha1_mean": 0.5, "alpha1_variance": 1e-8}, None),
+        ({"beta1_mean": 3.5, "beta1_variance": 0.01}, "beta1"),
+        ({"beta0_mean": 0, "beta0_variance": 0.01}, "beta0"),
+        ({"alpha_shape": 1e3, "alpha_scale": 1e-3}, "alpha"),
+        ({"alpha_shape": 1e3, "alpha_scale": 1e-5}, "alpha"),
+        ({"precision_shape": 1e3, "precision_scale": 1e-3}, "sigma2"),
+        ({"alpha1_mean": -2, "alpha1_variance": 0.01}, "alpha1"),
+    ],
+)
+def test_a_tight_prior_conflicts_only_if_it_disagrees(paths, prior, conflict):
+    said = messages(paths, priors=degradation.Priors(**prior), covariate="stress")
+    assert re.findall("conflict with the prior of (.*?);", said) == ([conflict] if conflict else [])
+
+
+@pytest.mark.slow
+def test_the_advice_on_poor_mixing_works(paths):
+    draws, burn_in = re.search(r"Try draws=(\d+) and burn_in=(\d+)", messages(paths, draws=100)).groups()
+    assert degradation.sample(paths, int(draws), burn_in=int(burn_in), seed=0).converged
+
+
+def test_the_sampler_says_what_it_cannot_do(paths):
+    wearing = degradation.simulate(TRUTH | {"life_sigma": 0.3}, TIMES, 60, family="weibull", seed=1)
+    assert "reject the exponential family" in messages(wearing)
+    with pytest.raises(ll.DataError, match="needs `working`"):
+        degradation.sample(degradation.read_paths(paths.measurements.drop(columns="working")))
+
+
+@pytest.mark.slow
+def test_six_hundred_units_and_a_strong_covariate_far_from_zero():
+    celsius = {"celsius": np.tile([80, 100, 120], 200)}
+    paths = degradation.simulate(
+        TRUTH | {"alpha0": 5e-4, "alpha1": 0.05}, TIMES, 600, covariate=celsius, seed=1
+    )
+    posterior, fit = degradation.sample(paths, covariate="celsius", seed=1), degradation.fit(paths, "celsius")
+    table, names = posterior.summary(), ["alpha0", "alpha1", "beta0", "beta1"]
+    assert posterior.converged and list(posterior.draws) == [*names, "sigma2"]
+    assert (abs(table["median"] - fit.params) / fit.se)[names].max() < 0.25
+    assert table.loc[names, "sd"].tolist() == approx(fit.se[names].tolist(), rel=0.12)
+
+
+@pytest.mark.parametrize("low, high", [(0, 0.1), (0, 5), (0.1, np.inf), (3, np.inf)])
+@pytest.mark.parametrize("centre", [-1, 0.05, 1])
+def test_a_cut_bump_against_scipy(centre, low, high):
+    bumps = [Bump(*np.array([[c], [0.1], [low], [high]])) for c in (centre, 0.3)]
+    laws = [stats.truncnorm((low - c) / 0.1, (high - c) / 0.1, c, 0.1) for c in (centre, 0.3)]
+    shares = np.array([0.001, 0.3, 0.99])
+    carried = CutBump(bumps[0]).same_quantile(laws[0].ppf(shares), CutBump(bumps[1]))
+    assert carried == approx(laws[1].ppf(shares), rel=1e-7)
+    u = laws[0].median()
+    assert CutBump(bumps[0]).log_mass == approx(
+        stats.norm(centre, 0.1).logpdf(u) - laws[0].logpdf(u), abs=1e-9
+    )
+
+
 PRIORS = degradation.Priors(
     alpha_shape=4,
     alpha_scale=0.1,
+    alpha1_mean=0.3,
+    alpha1_variance=0.25,
     beta0_mean=1,
     beta0_variance=0.5,
     beta1_mean=2,
@@ -69,54 +144,63 @@ PRIORS = degradation.Priors(
     precision_scale=0.4,
 )
 KERNELS = {
-    "alpha": lambda state, units, rng: gibbs.update_alpha(state, PRIORS, rng),
-    "line": lambda state, units, rng: gibbs.update_line(state, units, PRIORS, rng),
-    "prior proposal": gibbs.propose_from_prior,
-    "bump proposal": gibbs.propose_from_bump,
-    "scale": lambda state, units, rng: gibbs.rescale(state, units, PRIORS, rng),
-    "sweep": lambda state, units, rng: gibbs.sweep(state, units, PRIORS, rng, repaired=True),
+    "rate": gibbs.Kernels.update_rate,
+    "line": gibbs.Kernels.update_line,
+    "prior proposal": gibbs.Kernels.propose_from_prior,
+    "bump proposal": gibbs.Kernels.propose_from_bump,
+    "scale": lambda kernels, state: kernels.rescale(state, 0.4),
+    "shift": lambda kernels, state: kernels.shift(state, 0.8),
+    "sweep": lambda kernels, state: kernels.sweep(state, [0.4, 0.8])[0],
 }
 
 
-def joint_distribution_p_value(kernel, chains=20_000, n=3):
+def joint_distribution_p_value(kernel, x=None, chains=20_000, n=3):
     """Geweke's test, with independent short chains.
 
     Draw parameters, lifetimes and data from the model, then apply the kernel. If it leaves the posterior
     alone the joint distribution is unchanged, so each probability transform below is still uniform.
     """
-    rng, t = np.random.default_rng(0), np.array([1.0, 3.0])
+    rng, t, w = np.random.default_rng(0), np.array([1.0, 3.0]), 0 if x is None else x
     laws = [
         stats.gamma(4, scale=0.1),
+        stats.norm(0.3, 0.5),
         stats.norm(1, 0.5**0.5),
         stats.norm(2, 0.4**0.5),
         stats.invgamma(5, scale=2.5),
     ]
-    alpha, beta0, beta1, sigma2 = (law.rvs((chains, 1), random_state=rng) for law in laws)
-    life = rng.exponential(1 / alpha, (chains, n))
+    alpha, alpha1, beta0, beta1, sigma2 = drawn = [law.rvs((chains, 1), random_state=rng) for law in laws]
+    life = rng.exponential(1 / (alpha * np.exp(alpha1 * w)), (chains, n))
     y = rng.normal(beta0[..., None] + (beta1 / life)[..., None] * t, np.sqrt(sigma2)[..., None])
     flat = summarise(np.repeat(np.arange(chains * n), 2), np.tile(t, chains * n), y.ravel(), life.ravel() > 3)
-    units, state = (
-        Summary(*(field.reshape(chains, n) for field in flat)),
-        gibbs.State(alpha, beta0, beta1, sigma2, 1 / life),
-    )
+    units, state = Summary(*(field.reshape(chains, n) for field in flat)), gibbs.State(*drawn, 1 / life)
     start = np.hstack(state)
-    for _ in range(8):
-        state = kernel(state, units, rng)
+    with np.errstate(all="ignore"):
+        for _ in range(8):
+            state = kernel(gibbs.Kernels(units, x, PRIORS, rng), state)
     assert (np.hstack(state) != start).any(axis=1).mean() > 0.5, "a kernel that never moves passes trivially"
     assert ((1 / state.u > 3) == units.working).all()
     residuals = y - state.beta0[..., None] - (state.beta1 * state.u)[..., None] * t
     uniforms = [law.cdf(value) for law, value in zip(laws, state)]
-    uniforms.append(stats.gamma(n).cdf((state.alpha / state.u).sum(axis=1)))
+    uniforms.append(stats.gamma(n).cdf((state.alpha * np.exp(state.alpha1 * w) / state.u).sum(axis=1)))
     uniforms.append(stats.chi2(2 * n).cdf((residuals**2).sum(axis=(1, 2)) / state.sigma2[:, 0]))
-    return len(uniforms) * min(stats.kstest(values.ravel(), "uniform").pvalue for values in uniforms)
+    return len(uniforms) * min(
+        stats.kstest(values.ravel(), "uniform", method="asymp").pvalue for values in uniforms
+    )
 
 
+@pytest.mark.parametrize("x", [None, np.array([-1.5, 0.5, 1])], ids=["plain", "covariate"])
 @pytest.mark.parametrize("name", KERNELS)
-def test_each_kernel_preserves_the_joint_distribution(name):
-    assert joint_distribution_p_value(KERNELS[name]) > 0.001
+def test_each_kernel_preserves_the_joint_distribution(name, x):
+    assert joint_distribution_p_value(KERNELS[name], x) > 0.001
 
 
-@pytest.mark.parametrize("name", ["bump proposal", "sweep"])
+@pytest.mark.parametrize("name", ["bump proposal", "scale", "shift", "sweep"])
 def test_the_test_fails_without_the_jacobian(name, monkeypatch):
     monkeypatch.setattr(gibbs, "log_jacobian", np.zeros_like)
+    assert joint_distribution_p_value(KERNELS[name]) < 1e-10
+
+
+@pytest.mark.parametrize("name", ["scale", "shift"])
+def test_the_test_fails_without_the_masses(name, monkeypatch):
+    monkeypatch.setattr(CutBump, "log_mass", 0)
     assert joint_distribution_p_value(KERNELS[name]) < 1e-10

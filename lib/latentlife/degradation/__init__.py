@@ -1,13 +1,16 @@
 """Lifetimes hidden behind degradation paths.
 
-A unit's lifetime T ~ Exp(α0·exp(α1·W)) is never seen. Its measurements are Y ~ N(β0 + β1·t/T, σ²), and
-`working` says whether T exceeds its last measurement time.
+A unit's lifetime T = exp(life_sigma·ε) / (α0·exp(α1·W)) is never seen; by default it is exponential. Its
+measurements are Y ~ N(β0 + β1·t/T, σ²), so its line reaches β0 + β1 as it fails. Either that threshold is
+known, or `working` says whether T exceeds the unit's last measurement time.
 """
 
 from .algorithms.gibbs import Priors
 from .api import fit, log_likelihood
+from .bootstrap import Bootstrap
 from .data import Paths
-from .estimates import Bootstrap, DegradationFit
+from .estimates import DegradationFit
+from .plots import probability_plot, residual_plot
 from .posterior import Posterior, sample
 from .reader import read_paths
 from .simulation import simulate
@@ -20,6 +23,8 @@ __all__ = [
     "DegradationFit",
     "Bootstrap",
     "log_likelihood",
+    "residual_plot",
+    "probability_plot",
     "sample",
     "Priors",
     "Posterior",

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.errors import warn
 from .._core.validation import Seed
+from .checks import complaints
 from .data import Paths
 from .estimates import DegradationFit
 from .solver import Model, design_of
@@ -21,8 +22,15 @@ def fit(
     max_iter: int | None = None,
     seed: Seed = None,
     draws: int = 1000,
+    family: str = "exponential",
+    threshold: float | None = None,
+    check: bool = True,
 ) -> DegradationFit:
     """Estimate alpha0, alpha1 (with a covariate), beta0, beta1 and sigma.
+
+    `family` is "exponential", or "weibull" or "lognormal", which add life_sigma. `threshold` is the
+    measurement at which a unit fails; with it, the paths need no `working`. The methods after the first are
+    the source's, for exponential lifetimes and an unknown threshold:
 
         "newton"         the default: Newton on the quadrature likelihood, in coordinates along its ridge
         "em"             EM with an exact E-step; it crawls along the ridge
@@ -34,11 +42,15 @@ def fit(
     errors for the default method and a relative change for the others. A method that stops short of the
     maximum gives a warning and no standard errors.
 
+    The default method warns if the data plainly contradict the model. `check=False` saves the time that
+    takes, about two thirds of the whole.
+
     >>> degradation.fit(paths, covariate="stress").params.round(3).to_dict()
     {'alpha0': 0.068, 'alpha1': 0.606, 'beta0': 1.04, 'beta1': 2.018, 'sigma': 0.523}
     """
     design = design_of(paths, covariate)
-    model = Model(paths._summary, design, 1)
+    model = Model(paths._summary, design, family, threshold)
+    model.require_scale()
     if method == "newton" and start is None and max_iter is None:
         run = model.maximise(tol)
     else:
@@ -49,7 +61,11 @@ def fit(
             warn(f"{method} did not converge: {result.reason}. Its last iterate is not an estimate")
         elif not result._at_maximum:
             warn(f"{method} met its stopping rule, but not at the maximum of the likelihood")
-        elif result._flat:
+        elif check and method == "newton":
+            result._complaints = complaints(result._checks)
+        for complaint in result._complaints:
+            warn(complaint)
+        if result._flat:
             warn(
                 "the likelihood is flat or far from quadratic in beta1, so the scale is only loosely "
                 "identified and alpha0 and beta1 get no standard errors; use profile_interval()"
@@ -57,13 +73,22 @@ def fit(
     return result
 
 
-def log_likelihood(paths: Paths, params: Any, covariate: str | None = None) -> float:
+def log_likelihood(
+    paths: Paths,
+    params: Any,
+    covariate: str | None = None,
+    *,
+    family: str = "exponential",
+    threshold: float | None = None,
+) -> float:
     """The log-likelihood at `params`, given by name or in order, by quadrature.
+
+    With a `threshold`, beta1 may be left out.
 
     >>> round(degradation.log_likelihood(paths, [0.08, 0.5, 1, 2, 0.5], "stress"), 4)
     -388.3024
     """
     design = design_of(paths, covariate)
-    model = Model(paths._summary, design, 1)
+    model = Model(paths._summary, design, family, threshold)
     point = model.from_user(params)
     return float(model.likelihood(point).value)

@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.covariates import Covariates, covariate_columns
+from .._core.covariates import Covariates, aligned, covariate_columns
 from .._core.errors import DataError
-from .._core.validation import IN_MEMORY, Array, Origin
+from .._core.families import Family, family_named
+from .._core.validation import IN_MEMORY, Array, Origin, check_choice, parameter_vector
+
+FAMILIES = ("exponential", "weibull", "lognormal")
 
 
 class Summary(NamedTuple):
@@ -19,7 +22,8 @@ class Summary(NamedTuple):
 
     n: Array
     last: Array
-    working: Array
+    low: Array  # the range of 1/T that `working` allows
+    high: Array
     t: Array  # Σ t
     tt: Array  # Σ t²
     ty: Array  # Σ t·y
@@ -27,6 +31,19 @@ class Summary(NamedTuple):
     intercept: Array  # of the unit's own least-squares line
     leverage: Array
     scatter: Array
+
+    @property
+    def working(self) -> Array:
+        """Known to be working. Without outcomes, no unit is `working` and none has `failed`."""
+        return self.high < np.inf
+
+    @property
+    def failed(self) -> Array:
+        return self.low > 0
+
+    @property
+    def has_outcomes(self) -> bool:
+        return bool((self.working | self.failed).all())
 
     def slope(self, beta0: Any) -> Array:
         return (self.ty - beta0 * self.t) / self.tt
@@ -39,6 +56,7 @@ class Summary(NamedTuple):
 class Paths:
     """One row a measurement; `working` (1 or 0) and the covariates are the same on all of a unit's rows.
 
+    `working` may be left out if the fit is given a `threshold`.
     `measurements` holds the rows, and `units` one row a unit: `last_time`, `working` and the covariates.
 
     >>> degradation.Paths(["a", "a", "b"], [1, 2, 3], [0.4, 0.9, 2.5], [1, 1, 0])
@@ -50,33 +68,37 @@ class Paths:
         unit: ArrayLike,
         time: ArrayLike,
         measurement: ArrayLike,
-        working: ArrayLike,
+        working: ArrayLike | None = None,
         covariates: Covariates = None,
         *,
         _origin: Origin = IN_MEMORY,
     ) -> None:
+        given = {"unit": unit, "time": time, "measurement": measurement, "working": working}
+        columns, covariates = aligned(given, covariates)
+        unit, time, measurement, working = columns.values()
         t, refuse = _origin.numbers("time", time), _origin.refuse
-        y, z = (
-            _origin.numbers("measurement", measurement, t.size),
-            _origin.numbers("working", working, t.size),
-        )
+        y = _origin.numbers("measurement", measurement, t.size)
         labels = covariate_columns({"unit": unit}, t.size)["unit"]
         if t.size == 0:
             raise DataError("there are no rows of data")
         refuse(np.asarray(pd.isna(labels)), "the unit is missing", {"unit": labels})
         refuse(t < 0, "a time cannot be negative", {"time": t})
-        refuse((z != 0) & (z != 1), "working must be 1 or 0", {"working": z})
         self._index, self._labels = pd.factorize(labels)
         self._first = np.unique(self._index, return_index=True)[1]
         self._t, self._y, self._origin = t, y, _origin
         self._columns = covariate_columns(covariates, t.size)
-        self._require_constant("working", z)
-        self._summary = summarise(self._index, t, y, z[self._first] == 1)
+        self._summary = summarise(self._index, t, y, None if working is None else self._outcomes(working))
         refuse(
             self._summary.last[self._index] == 0,
             "this unit has no measurement after time 0",
             {"unit": labels},
         )
+
+    def _outcomes(self, working: Any) -> Array:
+        z = self._origin.numbers("working", working, self._t.size)
+        self._origin.refuse((z != 0) & (z != 1), "working must be 1 or 0", {"working": z})
+        self._require_constant("working", z)
+        return z[self._first] == 1
 
     def _require_constant(self, name: str, values: Any) -> None:
         codes = pd.factorize(values)[0]
@@ -84,16 +106,18 @@ class Paths:
         self._origin.refuse(codes != codes[self._first][self._index], problem, {name: values})
 
     @property
+    def notes(self) -> list[str]:
+        """The decisions taken in reading the file."""
+        return list(self._origin.notes)
+
+    @property
     def measurements(self) -> pd.DataFrame:
         """One row a measurement, in the form that `read_paths` reads."""
-        working = self._summary.working[self._index].astype(int)
-        columns = {
-            "unit": self._labels[self._index],
-            "time": self._t,
-            "measurement": self._y,
-            "working": working,
-        }
-        return pd.DataFrame(columns | {k: v for k, v in self._columns.items() if k not in columns}, copy=True)
+        columns = {"unit": self._labels[self._index], "time": self._t, "measurement": self._y}
+        if self._summary.has_outcomes:
+            columns["working"] = self._summary.working[self._index].astype(int)
+        others = {name: values for name, values in self._columns.items() if name not in (*columns, "working")}
+        return pd.DataFrame(columns | others, copy=True)
 
     @property
     def units(self) -> pd.DataFrame:
@@ -105,9 +129,9 @@ class Paths:
         return self._first.size
 
     def __repr__(self) -> str:
-        working = self._summary.working.sum()
-        outcome = f"{working} working, {len(self) - working} failed"
-        return f"Paths of {len(self)} units with {self._t.size} measurements: {outcome}"
+        units = self._summary
+        outcome = f": {units.working.sum()} working, {units.failed.sum()} failed" * units.has_outcomes
+        return f"Paths of {len(self)} units with {self._t.size} measurements{outcome}"
 
 
 def require_paths(paths: Any) -> None:
@@ -115,20 +139,45 @@ def require_paths(paths: Any) -> None:
         raise TypeError(f"paths must be Paths, not {type(paths).__name__}; see degradation.read_paths")
 
 
-def summarise(index: Array, t: Array, y: Array, working: Array) -> Summary:
+def summarise(index: Array, t: Array, y: Array, working: Array | None) -> Summary:
     def total(values: Array) -> Array:
         return np.bincount(index, values)
 
-    last = np.zeros(working.size)
+    n = np.bincount(index)
+    last, low, high = np.zeros(n.size), np.zeros(n.size), np.full(n.size, np.inf)
     np.maximum.at(last, index, t)
+    if working is not None:
+        limit = 1 / np.maximum(last, 1e-300)
+        low[~working], high[working] = limit[~working], limit[working]
     sum_t, tt, ty = total(t), np.maximum(total(t * t), 1e-300), total(t * y)
     # The parts of 1 and of y that a slope cannot absorb. Residuals, not raw sums, so that nothing cancels.
     one, rest = 1 - t * (sum_t / tt)[index], y - t * (ty / tt)[index]
     leverage = np.where(total(one * one) > 1e-20, total(one * one), 0)
     intercept = total(one * rest) / np.where(leverage > 0, leverage, np.inf)
     scatter = total((rest - intercept[index] * one) ** 2)
-    return Summary(np.bincount(index), last, working, sum_t, tt, ty, total(y), intercept, leverage, scatter)
+    return Summary(n, last, low, high, sum_t, tt, ty, total(y), intercept, leverage, scatter)
 
 
-def parameter_names(has_covariate: bool) -> list[str]:
-    return ["alpha0", *["alpha1"] * has_covariate, "beta0", "beta1", "sigma"]
+def parameter_names(has_covariate: bool, family: Family) -> list[str]:
+    return [
+        "alpha0",
+        *["alpha1"] * has_covariate,
+        "beta0",
+        "beta1",
+        "sigma",
+        *["life_sigma"] * family.has_sigma,
+    ]
+
+
+def named_parameters(params: Any, names: list[str]) -> dict[str, float]:
+    """Parameters given by name or in order, checked."""
+    values = dict(zip(names, parameter_vector(params, names)))
+    for name in "alpha0", "sigma", "life_sigma":
+        if values.get(name, 1) <= 0:
+            raise ValueError(f"{name} must be positive; got {values[name]}")
+    return values
+
+
+def life_family(name: str) -> Family:
+    check_choice("family", name, FAMILIES)
+    return family_named(name)

@@ -1,68 +1,57 @@
-"""A fitted degradation model: standard errors, the bootstrap, the profile for β1, and units' lifetimes."""
+"""A fitted degradation model: estimates, intervals, predictions and its check."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._core import intervals
+from .._core.design import At
 from .._core.driver import Run
 from .._core.errors import DataError, NoMaximumError, warn
+from .._core.intervals import Quantity
 from .._core.parallel import repeat
-from .._core.results import Printable, Result
-from .._core.validation import Array, Seed, check_count, check_probability
-from .data import Paths, summarise
-from .quadrature import posterior_nodes
-from .simulation import draw
+from .._core.results import Result
+from .._core.tables import Bounds, crossed, interval_table
+from .._core.units import as_ages
+from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
+from . import checks, predictions
+from .bootstrap import Bootstrap, refit
+from .data import Paths, require_paths
 from .solver import MCEM_COLUMNS, Model
 
 FEW_UNITS = 20
 
 
-@dataclass(repr=False)
-class Bootstrap(Printable):
-    """`estimates` has one row a simulated sample, NaN where it had no maximum; `params` is the fit's.
-
-    >>> degradation.fit(paths).bootstrap(20, seed=1, workers=1, progress=False).estimates.shape
-    (20, 4)
-    """
-
-    params: pd.Series
-    estimates: pd.DataFrame
-
-    @property
-    def failures(self) -> int:
-        """The number of samples without a maximum."""
-        return int(self.estimates["sigma"].isna().sum())
-
-    @property
-    def se(self) -> pd.Series:
-        """The source's standard error: the root mean square distance from the original estimate."""
-        return ((self.estimates - self.params) ** 2).mean() ** 0.5
-
-    def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Percentile intervals."""
-        check_probability("level", level)
-        lower, upper = (self.estimates.quantile((1 + side * level) / 2) for side in (-1, 1))
-        return pd.DataFrame({"estimate": self.params, "lower": lower, "upper": upper})
-
-    def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
-        heading = f"Parametric bootstrap: {len(self.estimates)} samples, {self.failures} without a maximum"
-        return heading, self.intervals().assign(se=self.se), ["95% percentile intervals"]
-
-
 class DegradationFit(Result):
     """What `degradation.fit` returns, with the attributes of `Fit`; `paths` holds the data.
+
+    `family`, `covariate` and `threshold` are as given. With a threshold, beta1 is threshold - beta0, and
+    `aic` and `bic` do not count it.
+
+    The methods with intervals take `Fit`'s keywords: `at`, the covariate's value; `level`; `method`, one of
+    "wald", "profile" and "bootstrap", or None for estimates alone; and the bootstrap's `replicates`
+    and `seed`.
 
     >>> degradation.fit(paths, "stress").se.round(3).to_dict()
     {'alpha0': 0.015, 'alpha1': 0.292, 'beta0': 0.065, 'beta1': 0.168, 'sigma': 0.023}
     """
 
     def __init__(self, paths: Paths, model: Model, method: str, run: Run) -> None:
-        self.paths, self._model, self._point = paths, model, run.final[: len(model.names)]
+        free = len(model.names) - (model.threshold is not None)
+        self.paths, self._model, self._point = paths, model, run.final[:free]
+        self.family, self.threshold = model.family.name, model.threshold
+        self.covariate = next(iter(model.design.covariates), None)
         loglik = float(model.likelihood(self._point).value)
         super().__init__(method, run, model.names, model.to_user(self._point), loglik, len(paths))
+        self.aic, self.bic = 2 * free - 2 * loglik, float(np.log(len(paths))) * free - 2 * loglik
+        self._near = predictions.Neighbourhood(model, self._point)
+        self._complaints: list[str] = []
 
     @cached_property
     def trace(self) -> pd.DataFrame:
@@ -82,50 +71,136 @@ class DegradationFit(Result):
         return self.converged and self._model.distance(self._point) < 0.25
 
     @cached_property
-    def _point_covariance(self) -> Array:
+    def _step_covariance(self) -> Array:
         if not self._at_maximum:
             return np.full((self._point.size,) * 2, np.nan)
-        return np.linalg.inv(-self._model.likelihood.damped(self._point).hessian)
+        return np.linalg.inv(-self._near.log_likelihood(0 * self._point).hessian)
 
     @cached_property
     def _flat(self) -> bool:
         """Whether two standard errors along the ridge lose far more or far less than the 2 they should."""
-        cov = self._point_covariance
+        cov = self._step_covariance
+        if self.threshold is not None or not self._at_maximum:
+            return False
         if not cov[-1, -1] < 25:
-            return self._at_maximum
+            return True
         stride = 2 * np.sqrt(cov[-1, -1]) * np.eye(len(cov))[-1]
-        losses = [self.loglik - self._model.likelihood(self._point + side * stride).value for side in (-1, 1)]
+        losses = [self.loglik - self._near.log_likelihood(side * stride).value for side in (-1, 1)]
         return not all(0.4 < loss < 10 for loss in losses)
 
     @cached_property
     def _covariance(self) -> Array:
-        k, values = self._point.size - 3, self._values
-        jacobian = np.zeros((k + 3, k + 3))
-        jacobian[:k, :k] = self._model.design.to_user
-        jacobian[0, -1] = -1
-        jacobian[0] *= values[0]
-        jacobian[k, k], jacobian[k + 1, -1], jacobian[k + 2, -2] = 1, values[-2], values[-1]
+        k, axes, p = self._near.k, np.diag(self._near.stretch), self.params
+        log_beta1 = axes[-1] if self.threshold is None else -axes[k] / p["beta1"]
         if self._flat:
-            jacobian[[0, k + 1]] = np.nan
-        return jacobian @ self._point_covariance @ jacobian.T
+            log_beta1 = log_beta1 * np.nan
+        log_alpha0, *alpha1 = self._model.design.to_user @ axes[:k]
+        scales = [p[name] * axis for name, axis in zip(p.index[k + 2 :], axes[k + 1 :])]
+        jacobian = np.array(
+            [p["alpha0"] * (log_alpha0 - log_beta1), *alpha1, axes[k], p["beta1"] * log_beta1, *scales]
+        )
+        return jacobian @ self._step_covariance @ jacobian.T
 
     def _require_maximum(self) -> None:
         if not self._at_maximum:
             raise ValueError("this needs the maximum of the likelihood; fit with the default method")
 
-    def _log_scale_bounds(self, level: float) -> Array:
+    @cached_property
+    def _checks(self) -> list[checks.Check]:
+        self._require_maximum()
+        return checks.run_checks(self.paths, self._model, self._point)
+
+    def check(self) -> pd.DataFrame:
+        """The model check: each statistic, the limit above which the fit warns, and whether it passed.
+
+        >>> degradation.fit(paths, "stress").check()["passed"].tolist()
+        [True, True, True, True, True]
+        """
+        rows = [(check.name, check.statistic, check.limit, check.passed) for check in self._checks]
+        return pd.DataFrame(rows, columns=["check", "statistic", "limit", "passed"]).set_index("check")
+
+    def intervals(
+        self, *, level: float = 0.95, method: str | None = "wald", replicates: int = 200, seed: Seed = None
+    ) -> pd.DataFrame:
+        """The parameters with intervals.
+
+        >>> degradation.fit(paths, "stress").intervals().loc["sigma"].round(2).tolist()
+        [0.52, 0.48, 0.57]
+        """
+        found, bounds = self._near.parameters(), self._bounds(level, method, replicates, seed)
+        return interval_table(list(found.values()), pd.Index(list(found)), 0 * self._point, bounds)
+
+    def quantile(
+        self,
+        p: ArrayLike,
+        *,
+        at: At = None,
+        level: float = 0.95,
+        method: str | None = "wald",
+        replicates: int = 200,
+        seed: Seed = None,
+    ) -> pd.DataFrame:
+        """The age by which a share `p` has failed: 0.1 gives the B10 life and 0.5 the median.
+
+        >>> degradation.fit(paths, "stress").quantile(0.5, at={"stress": 1}).round(1).loc[0.5].tolist()
+        [5.6, 3.7, 8.3]
+        """
+        return self._table(self._near.quantile, "p", as_shares(p), at, level, method, replicates, seed)
+
+    def survival(
+        self,
+        age: ArrayLike,
+        *,
+        at: At = None,
+        level: float = 0.95,
+        method: str | None = "wald",
+        replicates: int = 200,
+        seed: Seed = None,
+    ) -> pd.DataFrame:
+        """The probability of outliving each age.
+
+        >>> degradation.fit(paths).survival(10).round(2).loc[10].tolist()
+        [0.4, 0.29, 0.51]
+        """
+        return self._table(
+            self._near.survival, "age", as_ages(age, None), at, level, method, replicates, seed
+        )
+
+    def _table(
+        self,
+        wanted: Callable[[Array, float], Quantity],
+        name: str,
+        values: Sequence[float],
+        at: At,
+        *how: Any,
+    ) -> pd.DataFrame:
+        columns, rows = self._model.design.points(at)
+        quantities = [wanted(x, value) for x in columns for value in values]
+        return interval_table(quantities, crossed(rows, values, name), 0 * self._point, self._bounds(*how))
+
+    def _bounds(
+        self, level: float, method: str | None, replicates: int = 0, seed: Seed = None
+    ) -> Bounds | None:
         check_probability("level", level)
         self._require_maximum()
-        scale = intervals.Quantity(lambda point: point[-1], np.exp, self._point.size - 1)
-        with np.errstate(all="ignore"):
-            return intervals.profile(
-                scale,
-                self._model.likelihood.damped,
-                self._point,
-                self._point_covariance,
-                level,
-                scale_last=True,
-            )
+        if method is None:
+            return None
+        check_choice("interval method", method, ("wald", "profile", "bootstrap"))
+        around: dict[str, Any] = {"point": 0 * self._point, "cov": self._step_covariance, "level": level}
+        if method == "wald" and self._flat:
+            warn("the likelihood is flat in beta1, where Wald intervals mean nothing; these are profile ones")
+        if method == "profile" or (method == "wald" and self._flat):
+            return partial(intervals.profile, function=self._near.log_likelihood, scale_last=True, **around)
+        if len(self.paths) < FEW_UNITS:
+            kind = method.replace("wald", "Wald")
+            warn(f"{len(self.paths)} units are too few to trust {kind} intervals; prefer method='profile'")
+        if method == "wald":
+            return partial(intervals.wald, **around)
+        estimates = self.bootstrap(replicates, seed=seed, workers=1, progress=False).estimates.dropna()
+        if len(estimates) < replicates / 2:
+            raise NoMaximumError("most bootstrap samples have no maximum; use method='profile'")
+        points = np.array([copy(self._model).from_user(row) for row in estimates.to_numpy()])
+        return partial(intervals.percentile, points=(points - self._point) / self._near.stretch, level=level)
 
     def profile_interval(self, level: float = 0.95) -> tuple[float, float]:
         """The profile-likelihood interval for beta1, which holds also where the likelihood is flat.
@@ -133,10 +208,8 @@ class DegradationFit(Result):
         >>> [round(bound, 2) for bound in degradation.fit(paths, "stress").profile_interval()]
         [1.69, 2.34]
         """
-        bounds = self._log_scale_bounds(level)
-        intervals.warn_if_open(bounds, "beta1")
-        sign = self._model.likelihood.sign
-        low, high = sign * np.exp(bounds[:: int(sign)])
+        beta1, bounds = self._near.parameters()["beta1"], self._bounds(level, "profile")
+        _, low, high = interval_table([beta1], pd.Index(["beta1"]), 0 * self._point, bounds).iloc[0]
         return float(low), float(high)
 
     def bootstrap(
@@ -147,60 +220,68 @@ class DegradationFit(Result):
         check_count("replicates", replicates, 20)
         if self._flat:
             warn("the likelihood is flat in beta1, where the bootstrap is unreliable; use profile_interval()")
-        refit = partial(_refit, self.paths._index, self.paths._t, self._model, self._point)
+        again = partial(refit, self.paths._index, self.paths._t, self._model, self._point)
         estimates = pd.DataFrame(
-            repeat([refit], replicates, seed, workers, progress), columns=self._model.names
+            repeat([again], replicates, seed, workers, progress), columns=self._model.names
         )
         result = Bootstrap(self.params, estimates)
         if result.failures:
             warn(f"{result.failures} of {replicates} bootstrap samples have no maximum, and are left out")
         return result
 
-    def lifetimes(self, level: float = 0.95) -> pd.DataFrame:
-        """Each unit's median lifetime and remaining life, with intervals.
+    def lifetimes(self, level: float = 0.95, *, paths: Paths | None = None) -> pd.DataFrame:
+        """Each unit's median lifetime and remaining life, with intervals; or those of other `paths`.
 
-        They allow for the uncertain scale by weighting values of beta1 with their likelihood. The other
-        parameters are held at their estimates; `sample` allows for those too.
+        With a threshold they allow for the error of every parameter. Without one they allow for the
+        uncertain scale, and hold the others at their estimates; `sample` allows for those too.
 
         >>> degradation.fit(paths).lifetimes().loc[3, ["working", "lifetime", "remaining"]].round().tolist()
         [1.0, 19.0, 9.0]
         """
         check_probability("level", level)
-        likelihood, bounds = self._model.likelihood, self._log_scale_bounds(0.999)
-        if not np.isfinite(bounds).all():
-            raise NoMaximumError("the scale of the lifetimes is not bounded by these data; use `sample`")
-        if len(self.paths) < FEW_UNITS:
-            warn(f"with under {FEW_UNITS} units these intervals are too narrow; prefer those of `sample`")
-        points = [np.append(self._point[:-1], scale) for scale in np.linspace(bounds[0], bounds[1], 41)]
-        support = np.exp([likelihood(point).value - self.loglik for point in points])
+        paths = self.paths if paths is None else paths
+        require_paths(paths)
+        likelihood = replace(self._model.likelihood, units=paths._summary, x=self._design_for(paths))
+        steps, support = self._plausible_steps()
+        points = self._point + steps * self._near.stretch
+        shares = predictions.median_and_ends(level)
+        quantiles = predictions.lifetime_quantiles(likelihood, points, support, shares)
+        return predictions.lifetime_table(paths, quantiles)
+
+    def _design_for(self, paths: Paths) -> Array:
+        if paths is self.paths:
+            return self._model.design.matrix
+        if (name := self.covariate) is None:
+            return np.ones((1, len(paths)))
+        if name not in paths._columns:
+            raise DataError(f"the new paths need the fit's covariate {name!r}")
+        paths._require_constant(name, paths._columns[name])
+        return self._model.design.points(pd.DataFrame({name: paths._columns[name][paths._first]}))[0].T
+
+    def _plausible_steps(self) -> tuple[Array, Array]:
+        """Steps from the estimate that stand for its error, and their weights."""
+        self._require_maximum()
+        size = self._point.size
+        if self.threshold is not None:  # the fewest points that have the estimate's covariance
+            steps = np.linalg.cholesky(size * self._step_covariance).T
+            return np.vstack([steps, -steps]), np.ones(2 * size)
+        profile = self._bounds(0.999, "profile")
+        assert profile
         with np.errstate(all="ignore"):
-            nodes = [posterior_nodes(*likelihood.rate_and_bump(point)) for point in points]
-        life = 1 / np.vstack([u for u, _, _ in nodes])
-        weights = np.vstack([weight * share for (_, weight, _), share in zip(nodes, support)])
-        return lifetime_table(self.paths, life, weights, level)
+            low, high = profile(self._near.parameters()["beta1"])
+        remedy = "give `threshold`" + ", or use `sample`" * (self.family == "exponential")
+        if not np.isfinite([low, high]).all():
+            raise NoMaximumError(f"the scale of the lifetimes is not bounded by these data; {remedy}")
+        if len(self.paths) < FEW_UNITS:
+            warn(f"with under {FEW_UNITS} units these intervals are too narrow; {remedy}")
+        steps = np.outer(np.linspace(low, high, 41), np.eye(size)[-1])
+        return steps, np.exp([self._near.log_likelihood(step).value - self.loglik for step in steps])
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
         table, remarks = pd.DataFrame({"estimate": self.params, "std. error": self.se}), self._remarks()
         if self.converged and not self._at_maximum:
             remarks.append("This is not the maximum of the likelihood")
-        return f"Degradation fit to {len(self.paths)} units, by {self.method}", table, remarks
-
-
-def lifetime_table(paths: Paths, life: Array, weights: Array, level: float) -> pd.DataFrame:
-    """Quantiles of weighted lifetimes, one column a unit."""
-    table = paths.units[["last_time", "working"]].copy()
-    levels = [0.5, (1 - level) / 2, (1 + level) / 2]
-    quantiles = np.quantile(life, levels, axis=0, weights=weights, method="inverted_cdf")
-    for name, spent in ("lifetime", 0), ("remaining", paths._summary.last):
-        table[[name, f"{name}_lower", f"{name}_upper"]] = np.maximum(quantiles - spent, 0).T
-    return table
-
-
-def _refit(index: Array, t: Array, model: Model, point: Array, rng: np.random.Generator) -> Array:
-    likelihood = model.likelihood
-    life, y = draw(index, t, likelihood.rate_and_bump(point)[0], *likelihood.unpack(point)[1:], rng)
-    twin = Model(summarise(index, t, y, life > likelihood.units.last), model.design, likelihood.sign)
-    try:  # from the sample's own start: on a plateau, a fit begun at `point` would never leave it
-        return twin.to_user(twin.maximise().final)
-    except (NoMaximumError, DataError):
-        return point * np.nan
+        remarks += [f"Check failed: {complaint}" for complaint in self._complaints]
+        family = f", with {self.family} lifetimes" * (self.family != "exponential")
+        known = "" if self.threshold is None else f" that fail at {self.threshold:g}"
+        return f"Degradation fit to {len(self.paths)} units{known}{family}, by {self.method}", table, remarks

@@ -2,22 +2,27 @@
 
 The measurements fix only the slopes β1/T. So the point used here is
 
-    (log(α0·|β1|), [α1], β0, log σ, log |β1|),
+    (log(α0·|β1|), [α1], β0, log σ, [log life_sigma], [log |β1|]),
 
 in which the last coordinate rescales β1 and every lifetime together and moves nothing but the limit that
-`working` sets on each slope. The covariate is centred and scaled, and `sign` is that of β1.
+`working` sets on each slope. A known threshold D removes that coordinate, as β1 = D - β0. The covariate is
+centred and scaled, and `sign` is that of β1.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.ascent import Derivatives
+from .._core.families import Family
 from .._core.validation import Array
 from .data import Summary
-from .quadrature import Bump, bump_of, log_prior, posterior_nodes
+from .quadrature import Bump, Prior, bump_of, posterior_nodes, slope_and_curvature
 
 BLOCK = 64  # units at a time, so that the nodes stay in the processor's cache
+RATE, BETA0, SIGMA, LIFE_SIGMA, SCALE = range(5)  # the coordinates in which one unit is differentiated
 
 
 class Parameters(NamedTuple):
@@ -25,35 +30,52 @@ class Parameters(NamedTuple):
     beta0: float
     beta1: float
     sigma: float
+    life_sigma: float = 1.0
 
 
+@dataclass
 class Likelihood:
-    def __init__(self, units: Summary, x: Array, sign: float) -> None:
-        self.units, self.x, self.sign = units, x, sign
-        self._last: tuple[bytes, Derivatives] | None = None
+    units: Summary
+    x: Array
+    family: Family
+    threshold: float | None = None
+    sign: float = 1.0
+    _last: tuple[bytes, Derivatives] | None = field(default=None, init=False)
 
     def unpack(self, point: Array) -> Parameters:
-        log_rate = point[:-3].copy()
-        log_rate[0] -= point[-1]
-        return Parameters(log_rate, point[-3], self.sign * np.exp(point[-1]), np.exp(point[-2]))
+        k = len(self.x)
+        log_rate, beta0 = point[:k].copy(), point[k]
+        size = np.exp(point[-1]) if self.threshold is None else self.sign * (self.threshold - beta0)
+        log_rate[0] -= np.log(size)
+        life_sigma = np.exp(point[k + 2]) if self.family.has_sigma else 1.0
+        return Parameters(log_rate, beta0, self.sign * size, np.exp(point[k + 1]), life_sigma)
 
-    @staticmethod
-    def pack(p: Parameters) -> Array:
-        point = np.array([*p.log_rate, p.beta0, np.log(p.sigma), np.log(abs(p.beta1))])
-        point[0] += point[-1]
+    def pack(self, p: Parameters) -> Array:
+        scales = [
+            p.sigma,
+            *[p.life_sigma] * self.family.has_sigma,
+            *[abs(p.beta1)] * (self.threshold is None),
+        ]
+        point = np.array([*p.log_rate, p.beta0, *np.log(scales)])
+        point[0] += np.log(abs(p.beta1))
         return point
 
-    def rate_and_bump(self, point: Array) -> tuple[Array, Bump]:
+    def prior_and_bump(self, point: Array) -> tuple[Prior, Bump]:
         p = self.unpack(point)
-        return np.exp(p.log_rate @ self.x), bump_of(self.units, p.beta0, p.beta1, p.sigma)
+        prior = Prior(np.exp(p.log_rate @ self.x), self.family, p.life_sigma)
+        return prior, bump_of(self.units, p.beta0, p.beta1, p.sigma)
+
+    def blocks(self) -> Iterator["Likelihood"]:
+        for first in range(0, self.x.shape[1], BLOCK):
+            part = slice(first, first + BLOCK)
+            units = Summary(*(column[part] for column in self.units))
+            yield Likelihood(units, self.x[:, part], self.family, self.threshold, self.sign)
 
     def __call__(self, point: Array) -> Derivatives:
         key = point.tobytes()
         if self._last is None or self._last[0] != key:
-            blocks = [slice(first, first + BLOCK) for first in range(0, self.x.shape[1], BLOCK)]
             with np.errstate(all="ignore"):
-                p = self.unpack(point)
-                parts = [_block(Summary(*(f[b] for f in self.units)), self.x[:, b], p) for b in blocks]
+                parts = [block._derivatives(point) for block in self.blocks()]
                 self._last = key, Derivatives._make(sum(part) for part in zip(*parts))
         return self._last[1]
 
@@ -62,40 +84,59 @@ class Likelihood:
         value, score, hessian = self(point)
         return Derivatives(value, score, hessian - np.diag([0] * (point.size - 1) + [1e-9]))
 
+    def _derivatives(self, point: Array) -> Derivatives:
+        """The chain rule, from each unit's own coordinates to the point's."""
+        p, k = self.unpack(point), len(self.x)
+        value, scores, hessians = _each_unit(self.units, p, *self.prior_and_bump(point))
+        chain = np.zeros((point.size, *scores.shape))
+        chain[:k, RATE], chain[k, BETA0], chain[k + 1, SIGMA] = self.x, 1, 1
+        if self.family.has_sigma:
+            chain[k + 2, LIFE_SIGMA] = 1
+        if self.threshold is None:
+            chain[-1, SCALE] = 1
+        else:  # the first and second derivatives of log |D - β0|
+            chain[k, SCALE] = -1 / p.beta1
+            hessians[BETA0, BETA0] -= scores[SCALE] / p.beta1**2
+        hessian = np.einsum("pbi,qbi->pq", np.einsum("pai,abi->pbi", chain, hessians), chain)
+        return Derivatives(value, np.einsum("pai,ai->p", chain, scores), hessian)
 
-def _block(units: Summary, x: Array, p: Parameters) -> tuple[float, Array, Array]:
+
+def _each_unit(units: Summary, p: Parameters, prior: Prior, bump: Bump) -> tuple[float, Array, Array]:
     """Fisher's and Louis's identities with the slope as the missing datum, plus the moving limit."""
-    rate, bump = np.exp(p.log_rate @ x), bump_of(units, p.beta0, p.beta1, p.sigma)
-    u, weight, log_integral = posterior_nodes(rate, bump)
-    variance, squares, k = p.sigma**2, units.squares(p.beta0), len(x)
+    u, weight, log_integral = posterior_nodes(prior, bump)
+    variance, squares = p.sigma**2, units.squares(p.beta0)
     value = np.sum(log_integral - squares / (2 * variance) - units.n * np.log(2 * np.pi * variance) / 2)
 
     def complete_scores(u: Array) -> Array:
-        """For a unit's log rate, β0 and log σ, were its slope β1·u known."""
-        excess = p.beta1 * (u - bump.centre)
+        """For the first four coordinates, were the unit's slope β1·u known."""
+        z, excess = prior.z(u), p.beta1 * (u - bump.centre)
+        first = prior.family.log_density(z)[1]
         residuals = units.leverage * (units.intercept - p.beta0) - units.t * excess
-        return np.array(
-            [1 - rate / u, residuals / variance, (squares + units.tt * excess**2) / variance - units.n]
-        )
+        misfit = (squares + units.tt * excess**2) / variance
+        return np.array([first / prior.sigma, residuals / variance, misfit - units.n, -z * first - 1])
 
     scores = complete_scores(u)
     mean = (scores * weight).sum(axis=1)
     scores -= mean[:, None]
-    local = np.zeros((4, 4, rate.size))  # each unit's Hessian in (log rate, β0, log σ, log |β1|)
-    local[:3, :3] = np.einsum("aqi,bqi->abi", scores * weight, scores)
-    local[0, 0] += mean[0] - 1
-    local[1, 1] -= units.n / variance
-    local[1, 2] = local[2, 1] = local[1, 2] - 2 * mean[1]
-    local[2, 2] -= 2 * (mean[2] + units.n)
+    # The complete data's expected Hessian: its diagonal, and the entries above it.
+    z = prior.z(u)
+    bend = weight * prior.family.log_density(z)[2]
+    hessians = np.zeros((5, 5, units.n.size))
+    hessians[RATE, RATE] = bend.sum(axis=0) / prior.sigma**2
+    hessians[RATE, LIFE_SIGMA] = -mean[RATE] - (bend * z).sum(axis=0) / prior.sigma
+    hessians[LIFE_SIGMA, LIFE_SIGMA] = (bend * z * z).sum(axis=0) - mean[LIFE_SIGMA] - 1
+    hessians[BETA0, BETA0] = -units.n / variance
+    hessians[BETA0, SIGMA] = -2 * mean[BETA0]
+    hessians[SIGMA, SIGMA] = -2 * (mean[SIGMA] + units.n)
 
-    limit = 1 / units.last
-    flux = np.where(units.working, 1, -1) * np.exp(
-        log_prior(rate, limit) + bump.log_height(limit) - log_integral
-    )
-    local[3, :3] = local[:3, 3] = flux * (complete_scores(limit) - mean)
-    local[3, 3] = flux * (rate / limit - 1 - limit * (limit - bump.centre) / bump.width**2 - flux)
+    # The scale moves the limit, across which probability flows at the posterior's density there.
+    limit, side = 1 / units.last, 1.0 * units.working - units.failed
+    density = np.exp(prior.log_height(limit) + bump.log_height(limit) - log_integral)
+    flux = np.where(side == 0, 0, side * density)
+    hessians[:SCALE, SCALE] = np.where(flux == 0, 0, flux * (complete_scores(limit) - mean))
+    hessians[SCALE, SCALE] = flux * (slope_and_curvature(prior, bump, limit)[0] - flux)
 
-    chain = np.zeros((k + 3, 4, rate.size))
-    chain[:k, 0], chain[k, 1], chain[k + 1, 2], chain[k + 2, 3] = x, 1, 1, 1
-    score = np.einsum("pai,ai->p", chain, np.vstack([mean, flux]))
-    return float(value), score, np.einsum("pbi,qbi->pq", np.einsum("pai,abi->pbi", chain, local), chain)
+    rows, columns = np.triu_indices(5, 1)
+    hessians[columns, rows] = hessians[rows, columns]
+    hessians[:SCALE, :SCALE] += np.einsum("aqi,bqi->abi", scores * weight, scores)
+    return float(value), np.vstack([mean, flux]), hessians

@@ -5,38 +5,40 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincc, ndtr
+from scipy.special import gammainc, ndtr
 
-from .._core.driver import iterate
-from .._core.errors import DataError, warn
+from .._core.errors import DataError, NoMaximumError, warn
+from .._core.intervals import standard_error
 from .._core.results import Printable
 from .._core.validation import Array, Seed, check_choice, check_count, check_probability
-from .algorithms.em import draw_from_bump
-from .algorithms.gibbs import Priors, State, sweep
-from .data import Paths, Summary, require_paths
-from .estimates import lifetime_table
+from .algorithms.draws import draw_from_bump
+from .algorithms.gibbs import Kernels, Priors, State
+from .algorithms.starts import data_start, unidentified
+from .checks import complaints
+from .data import Paths
+from .estimates import DegradationFit
 from .likelihood import Parameters
+from .predictions import lifetime_table, median_and_ends
 from .quadrature import bump_of
-from .solver import data_start, unidentified
+from .solver import Model, design_of
 
-NAMES = ("alpha", "beta0", "beta1", "sigma2")
 WORST_R_HAT, LEAST_ESS = 1.01, 400  # as advised by Vehtari and others (2021)
+BEST_ACCEPTANCE = 0.44  # of a random walk in one dimension
 
 
 class Posterior(Printable):
     """What `sample` returns.
 
-    `draws` maps alpha, beta0, beta1 and sigma2 to arrays (chain, draw), as `arviz.from_dict` takes them.
+    `draws` maps alpha, beta0, beta1 and sigma2 to arrays (chain, draw), as `arviz.convert_to_dataset` takes
+    them; with a covariate, alpha0 and alpha1 stand in place of alpha.
     `lifetime_draws` is (chain, draw, unit). `converged` says whether the diagnostics are good.
 
     >>> degradation.sample(paths, seed=1).summary()["mean"].round(1).to_dict()
     {'alpha': 0.1, 'beta0': 1.0, 'beta1': 2.0, 'sigma2': 0.3}
     """
 
-    def __init__(self, paths: Paths, states: Array) -> None:
-        self.paths = paths
-        self.draws = {name: states[:, :, i].copy() for i, name in enumerate(NAMES)}
-        self.lifetime_draws = 1 / states[:, :, len(NAMES) :]
+    def __init__(self, paths: Paths, draws: dict[str, Array], lifetime_draws: Array) -> None:
+        self.paths, self.draws, self.lifetime_draws = paths, draws, lifetime_draws
 
     @cached_property
     def _diagnostics(self) -> pd.DataFrame:
@@ -45,9 +47,11 @@ class Posterior(Printable):
         draws = np.array(list(self.draws.values()))
         # One chain is judged by its two halves.
         chains = (
-            draws if draws.shape[1] > 1 else draws[:, 0, : draws.shape[2] // 2 * 2].reshape(len(NAMES), 2, -1)
+            draws if draws.shape[1] > 1 else draws[:, 0, : draws.shape[2] // 2 * 2].reshape(len(draws), 2, -1)
         )
-        return pd.DataFrame({"r_hat": array_stats.rhat(chains), "ess": array_stats.ess(draws)}, list(NAMES))
+        return pd.DataFrame(
+            {"r_hat": array_stats.rhat(chains), "ess": array_stats.ess(draws)}, list(self.draws)
+        )
 
     @property
     def converged(self) -> bool:
@@ -68,11 +72,12 @@ class Posterior(Printable):
     def lifetimes(self, level: float = 0.95) -> pd.DataFrame:
         """Each unit's posterior median lifetime and remaining life, with intervals."""
         check_probability("level", level)
-        life = self.lifetime_draws.reshape(-1, len(self.paths))
-        return lifetime_table(self.paths, life, np.ones_like(life), level)
+        return lifetime_table(
+            self.paths, np.quantile(self.lifetime_draws, median_and_ends(level), axis=(0, 1))
+        )
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
-        chains, draws = self.draws["alpha"].shape
+        chains, draws = self.draws["beta1"].shape
         verdict = (
             "The chains agree" if self.converged else "The diagnostics are poor: do not trust these numbers"
         )
@@ -89,65 +94,150 @@ def sample(
     priors: Priors | None = None,
     burn_in: int = 500,
     start_beta1: Sequence[float] | None = None,
+    covariate: str | None = None,
 ) -> Posterior:
-    """Draw from the posterior of the model without a covariate; `draws` a chain are kept after `burn_in`.
+    """Draw from the posterior of the exponential model; `draws` a chain are kept after `burn_in`.
 
     "gibbs" is the source's Metropolis-within-Gibbs. The default adds a proposal for each lifetime from its
-    own measurements, and a move that rescales beta1 and all lifetimes together. The chains start from
-    half to double the data's own guess of beta1, or from `start_beta1`, with lifetimes to match.
+    own measurements, a move that rescales beta1 and all lifetimes together, and a like move for beta0. The
+    steps of those two are tuned during burn-in. The chains start from half to double the data's own guess
+    of beta1, or from `start_beta1`, with lifetimes to match. It warns as `fit` does if the model is wrong.
 
     >>> degradation.sample(paths, draws=2000, chains=4, seed=1).draws["beta1"].shape
     (4, 2000)
     """
-    require_paths(paths)
+    design = design_of(paths, covariate)
     check_choice("method", method, ("gibbs-repaired", "gibbs"))
     for name, value, least in ("draws", draws, 10), ("chains", chains, 1), ("burn_in", burn_in, 0):
         check_count(name, value, least)
-    units, rng, priors = paths._summary, np.random.default_rng(seed), priors or Priors()
+    units, priors = paths._summary, priors or Priors()
+    if not units.has_outcomes:
+        raise DataError("the sampler needs `working` for each unit; without it, give `fit` a `threshold`")
     if cause := unidentified(units):
         warn(f"{cause}. The posterior of the scale reflects the prior")
+    model = Model(units, design)
+    guess, best = data_start(units, model.family), _maximum(paths, model)
 
-    def step(flat: Array) -> Array:
-        rows = flat.reshape(chains, -1)
-        state = State(rows[:, :1], rows[:, 1:2], rows[:, 2:3], rows[:, 3:4], rows[:, 4:])
-        return np.concatenate(sweep(state, units, priors, rng, method != "gibbs"), axis=1).ravel()
+    x = None if covariate is None else design.matrix[1] / design.to_user[1, 1]
+    kernels = Kernels(units, x, priors, np.random.default_rng(seed))
+    start = _dispersed_start(kernels, guess, chains, start_beta1)
+    # Roughly two posterior standard deviations of log β1 and of β0, for each chain.
+    rough = [1.5 / np.sqrt(len(paths)), 2 * guess.sigma / np.sqrt(1 + units.leverage.sum())]
+    steps = None if method == "gibbs" else np.multiply.outer(rough, np.ones((chains, 1)))
+    (alpha, alpha1, beta0, beta1, sigma2), lives = _run(kernels, start, steps, burn_in, draws)
+    rates = {"alpha": alpha}
+    if covariate is not None:
+        mean = -design.to_user[0, 1] / design.to_user[1, 1]
+        if np.abs(alpha1 * mean).max() > 300:
+            raise DataError(
+                "alpha0, the rate where the covariate is 0, is out of range; centre the covariate"
+            )
+        rates = {"alpha0": alpha * np.exp(-alpha1 * mean), "alpha1": alpha1}
+    posterior = Posterior(paths, rates | {"beta0": beta0, "beta1": beta1, "sigma2": sigma2}, lives)
 
-    guess = data_start(units)
-    start = np.hstack(_dispersed_start(units, guess, chains, start_beta1, rng)).ravel()
-    run = iterate(step, start, max_iter=burn_in + draws, stop=lambda *_: False)
-    if run.iterations < burn_in + draws:
-        raise DataError(f"the sampler broke down ({run.reason}); check that the priors suit the data's units")
-    posterior = Posterior(paths, run.path[-draws:].reshape(draws, chains, -1).swapaxes(0, 1))
     if not posterior.converged:
-        worst, least = posterior._diagnostics["r_hat"].max(), posterior._diagnostics["ess"].min()
-        warn(f"the chains have not converged: R-hat {worst:.3f}, effective sample size {least:.0f} at worst")
-    _warn_of_conflict(priors, guess)
+        warn(_poor_mixing(posterior, method, burn_in))
+    if names := _conflicts(priors, guess, best):
+        warn(
+            f"the data conflict with the prior of {' and '.join(names)}; check `priors` and the data's units"
+        )
+    for complaint in complaints(best._checks) if best else []:
+        warn(
+            f"{complaint}. The sampler has only the exponential family"
+            if "family" in complaint
+            else complaint
+        )
     return posterior
 
 
+def _maximum(paths: Paths, model: Model) -> DegradationFit | None:
+    """What the data say without the priors, if they say enough."""
+    try:
+        best = DegradationFit(paths, model, "newton", model.maximise())
+    except (NoMaximumError, DataError):
+        return None
+    return best if best._at_maximum else None
+
+
 def _dispersed_start(
-    units: Summary, guess: Parameters, chains: int, given: Sequence[float] | None, rng: np.random.Generator
+    kernels: Kernels, guess: Parameters, chains: int, given: Sequence[float] | None
 ) -> State:
     beta1 = guess.beta1 * np.geomspace(0.5, 2, chains) if given is None else np.array(given, dtype=float)
     if beta1.shape != (chains,) or not np.all(np.isfinite(beta1) & (beta1 != 0)):
         raise ValueError(f"start_beta1 needs one finite, non-zero value for each of the {chains} chains")
-    beta1, ones = beta1[:, None], np.ones((chains, 1))
-    u = draw_from_bump(bump_of(units, guess.beta0, beta1, guess.sigma), rng.random((chains, units.n.size)))
-    return State(1 / (1 / u).mean(axis=1, keepdims=True), guess.beta0 * ones, beta1, guess.sigma**2 * ones, u)
+    beta1, ones, units = beta1[:, None], np.ones((chains, 1)), kernels.units
+    bump = bump_of(units, guess.beta0, beta1, guess.sigma)
+    u = draw_from_bump(bump, kernels.rng.random((chains, units.n.size)))
+    alpha = 1 / (1 / u).mean(axis=1, keepdims=True)
+    return State(alpha, 0 * ones, guess.beta0 * ones, beta1, guess.sigma**2 * ones, u)
 
 
-def _warn_of_conflict(priors: Priors, guess: Parameters) -> None:
-    """The default priors are vague only for data of order 1; in other units they can overrule the data.
+def _run(
+    kernels: Kernels, state: State, steps: Array | None, burn_in: int, draws: int
+) -> tuple[Array, Array]:
+    """The kept parameters as (parameter, chain, draw), and the lifetimes as (chain, draw, unit)."""
+    chains, count = state.u.shape
+    parameters, lives = np.empty((5, chains, draws)), np.empty((chains, draws, count))
+    with np.errstate(all="ignore"):
+        for sweep in range(burn_in):
+            state, taken = kernels.sweep(state, steps)
+            if steps is not None and taken is not None:
+                steps = steps * np.exp((taken - BEST_ACCEPTANCE) / np.sqrt(1 + sweep))
+        for draw in range(draws):  # the steps now stay fixed, or the chain would not be Markov
+            state, _ = kernels.sweep(state, steps)
+            parameters[:, :, draw : draw + 1], lives[:, draw] = state[:5], 1 / state.u
+    if not np.isfinite(parameters).all():
+        raise DataError("the sampler broke down; check that the priors suit the data's units")
+    return parameters, lives
 
-    The posterior cannot show this, as it may simply follow the prior. The data's own rough estimates can.
+
+def _poor_mixing(posterior: Posterior, method: str, burn_in: int) -> str:
+    table, draws = posterior._diagnostics, posterior.draws["beta1"].shape[1]
+    worst, least = table["r_hat"].max(), table["ess"].min()
+    if method == "gibbs":
+        advice = "This method barely moves beta1; use the default"
+    else:
+        more = draws * int(np.clip(np.ceil(2 * LEAST_ESS / np.nan_to_num(least, nan=1)), 2, 10))
+        advice = f"Try draws={max(more, 2000)} and burn_in={max(2 * burn_in, 500)}"
+        if worst > 1.1 and draws >= 1000:
+            advice += ". If the chains still disagree, the data may not fix the scale: tighten beta1's prior"
+    found = f"R-hat {worst:.3f}, effective sample size {least:.0f} at worst"
+    return f"the chains have not converged: {found}. {advice}"
+
+
+def _conflicts(priors: Priors, guess: Parameters, best: DegradationFit | None) -> list[str]:
+    """The parameters whose prior lies far from the data's estimate, allowing for that estimate's error.
+
+    The default priors are vague only for data of order 1; in other units they can overrule the data. The
+    posterior cannot show this, as it may simply follow the prior.
     """
-    tails = {
-        "alpha": gammaincc(priors.alpha_shape, np.exp(guess.log_rate[0]) / priors.alpha_scale),
-        "beta0": ndtr(-abs(guess.beta0 - priors.beta0_mean) / np.sqrt(priors.beta0_variance)),
-        "beta1": ndtr(-abs(guess.beta1 - priors.beta1_mean) / np.sqrt(priors.beta1_variance)),
-        "sigma2": gammaincc(priors.precision_shape, guess.sigma**-2 / priors.precision_scale),
-    }
-    if names := [name for name, tail in tails.items() if tail < 1e-4]:
-        warn(
-            f"the data conflict with the prior of {' and '.join(names)}; check `priors` and the data's units"
+    # Without a maximum, the rough guess stands in, good to about a factor of 1.5.
+    p, errors = guess, {"alpha": 0.4, "beta0": guess.sigma, "beta1": 0.4 * abs(guess.beta1), "sigma2": 0.4}
+    if best:
+        p, se = best._model.likelihood.unpack(best._point), best.se
+        errors |= {"beta0": se["beta0"], "sigma2": 2 * se["sigma"] / p.sigma}
+        if not best._flat:
+            at_mean = best._near.quantile(np.eye(p.log_rate.size)[0], 0.5)
+            errors["alpha"] = standard_error(at_mean, 0 * best._point, best._step_covariance)
+            errors["beta1"] = se["beta1"]
+
+    def normal_tail(estimate: float, error: float, mean: float, variance: float) -> float:
+        return ndtr(-abs(estimate - mean) / np.sqrt(variance + error**2))
+
+    def gamma_tail(estimate: float, log_error: float, shape: float, scale: float) -> float:
+        z = np.linspace(-6, 6, 241)
+        below = np.average(
+            gammainc(shape, estimate * np.exp(log_error * z) / scale), weights=np.exp(-z * z / 2)
         )
+        return min(below if shape > 1 else 1, 1 - below)  # a shape of 1 or less does not push away from 0
+
+    tails = {
+        "alpha": gamma_tail(np.exp(p.log_rate[0]), errors["alpha"], priors.alpha_shape, priors.alpha_scale),
+        "beta0": normal_tail(p.beta0, errors["beta0"], priors.beta0_mean, priors.beta0_variance),
+        "beta1": normal_tail(p.beta1, errors["beta1"], priors.beta1_mean, priors.beta1_variance),
+        "sigma2": gamma_tail(p.sigma**-2, errors["sigma2"], priors.precision_shape, priors.precision_scale),
+    }
+    if best and best.covariate:
+        estimate, error = best.params["alpha1"], best.se["alpha1"]
+        tails["alpha1"] = normal_tail(estimate, error, priors.alpha1_mean, priors.alpha1_variance)
+    return [name for name, tail in tails.items() if tail < 1e-4]

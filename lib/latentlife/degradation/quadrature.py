@@ -2,16 +2,18 @@
 
 In u = 1/T the measurements contribute a Gaussian bump. With v = log u the integrand is exp(h(v)),
 
-    h(v) = log rate - rate/u - v - (u - centre)² / (2 width²),
+    h(v) = log f(z) - log life_sigma - (u - centre)² / (2 width²),    z = (log rate - v) / life_sigma,
 
-and `working` keeps u below 1/last, failure above it. The bump may be a needle or flatter than the prior,
-so the panels are of two kinds: even ones over all that can matter, and a ladder round the sharpest mode.
+where f is the family's density, and `working` keeps u below 1/last, failure above it. Either factor may be
+a needle, so the panels are of two kinds: even ones over all that can matter, and a ladder round the
+sharpest mode.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.families import EXPONENTIAL, Family
 from .._core.validation import Array
 from .data import Summary
 
@@ -33,52 +35,86 @@ class Bump(NamedTuple):
         return -0.5 * ((u - self.centre) / self.width) ** 2
 
 
+class Prior(NamedTuple):
+    """What the family says of u = 1/T, where T = exp(sigma·ε) / rate."""
+
+    rate: Array
+    family: Family = EXPONENTIAL
+    sigma: float = 1.0
+
+    def z(self, u: Array) -> Array:
+        return np.log(self.rate / u) / self.sigma
+
+    def log_height(self, u: Array) -> Array:
+        """The log density of log u, which is highest at u = rate."""
+        return self.family.log_density(self.z(u))[0] - np.log(self.sigma)
+
+
 def bump_of(units: Summary, beta0: Any, beta1: Any, sigma: Any) -> Bump:
-    limit = 1 / units.last
-    return Bump(
-        units.slope(beta0) / beta1,
-        sigma / (np.abs(beta1) * np.sqrt(units.tt)),
-        np.where(units.working, 0, limit),
-        np.where(units.working, limit, np.inf),
+    return Bump(units.slope(beta0) / beta1, sigma / np.abs(beta1) / np.sqrt(units.tt), units.low, units.high)
+
+
+def slope_and_curvature(prior: Prior, bump: Bump, u: Array) -> tuple[Array, Array]:
+    """h′ and h″."""
+    _, first, second = prior.family.log_density(np.minimum(prior.z(u), 600))
+    return (
+        -first / prior.sigma - u * (u - bump.centre) / bump.width**2,
+        second / prior.sigma**2 - u * (2 * u - bump.centre) / bump.width**2,
     )
 
 
-def log_prior(rate: Array, u: Array) -> Array:
-    """The exponential lifetime's log density on the scale of log u."""
-    ratio = rate / u
-    return np.log(ratio) - ratio
-
-
-def posterior_nodes(rate: Array, bump: Bump) -> tuple[Array, Array, Array]:
+def posterior_nodes(prior: Prior, bump: Bump) -> tuple[Array, Array, Array]:
     """Nodes u and weights that sum to 1, one column a unit, and the log of each unit's integral."""
-    mode = np.clip(_last_mode(rate, bump), bump.low, bump.high)
-    prior_mode, bump_mode = np.clip(rate, bump.low, bump.high), np.clip(bump.centre, bump.low, bump.high)
-    floor = np.maximum(*(log_prior(rate, u) + bump.log_height(u) for u in (mode, prior_mode))) - DEPTH
+    with np.errstate(all="ignore"):
+        edges = _panels(prior, bump)
+        half = np.diff(edges, axis=0)[:, None] / 2
+        u = np.exp(edges[:-1, None] + half * (1 + _NODES[:, None])).reshape(-1, edges.shape[1])
+        height = prior.log_height(u) + bump.log_height(u)
+        top = height.max(axis=0)
+        mass = (half * _WEIGHTS[:, None]).reshape(u.shape) * np.exp(np.maximum(height - top, -200))
+        total = mass.sum(axis=0)
+        return u, mass / total, top + np.log(total)
+
+
+def _panels(prior: Prior, bump: Bump) -> Array:
+    """The panels' edges in v, one column a unit."""
+    mode, prior_mode, bump_mode = (
+        np.clip(u, bump.low, bump.high) for u in (_last_mode(prior, bump), prior.rate, bump.centre)
+    )
+    floor = np.maximum(*(prior.log_height(u) + bump.log_height(u) for u in (mode, prior_mode))) - DEPTH
     # Neither factor can matter where it stays under the floor even with the other at its best.
-    reach = bump.width * np.sqrt(2 * (log_prior(rate, prior_mode) - floor))
-    room = bump.log_height(bump_mode) - floor
-    low = np.log(np.maximum.reduce([bump.low, bump.centre - reach, rate / (room + np.log(2 * room))]))
-    high = np.minimum(np.log(np.minimum(bump.high, bump.centre + reach)), np.log(rate) + room)
+    reach = bump.width * np.sqrt(2 * (prior.log_height(prior_mode) - floor))
+    room = bump.log_height(bump_mode) - floor - np.log(prior.sigma)
+    tails = prior.family.inverse_log_survival(np.array([-room - np.log(2 * room), -np.exp(-room)]))
+    longest, shortest = np.log(prior.rate) - prior.sigma * tails
+    low = np.maximum(np.log(np.maximum(bump.low, bump.centre - reach)), longest)
+    high = np.minimum(np.log(np.minimum(bump.high, bump.centre + reach)), shortest)
 
-    slope = rate / mode - 1 - mode * (mode - bump.centre) / bump.width**2
-    curvature = rate / mode + mode * (2 * mode - bump.centre) / bump.width**2
-    spread = 1 / np.maximum.reduce([np.abs(slope), np.sqrt(np.abs(curvature)), np.ones_like(mode)])
-    ladder = np.clip(np.log(mode) + spread * _LADDER[:, None], low, high)
-    edges = np.sort(np.vstack([low + (high - low) * _EVEN[:, None], ladder]), axis=0)
-    half = np.diff(edges, axis=0)[:, None] / 2
-    u = np.exp(edges[:-1, None] + half * (1 + _NODES[:, None])).reshape(-1, mode.size)
-    height = log_prior(rate, u) + bump.log_height(u)
-    top = height.max(axis=0)
-    mass = (half * _WEIGHTS[:, None]).reshape(u.shape) * np.exp(np.maximum(height - top, -200))
-    total = mass.sum(axis=0)
-    return u, mass / total, top + np.log(total)
+    slope, curvature = slope_and_curvature(prior, bump, mode)
+    sharpness = np.maximum(np.maximum(np.abs(slope), np.sqrt(np.abs(curvature))), 1 / prior.sigma)
+    brink = np.log(np.maximum(bump.centre, 0) + 2 * bump.width)  # where even a flat bump falls away
+    ladder = np.clip(np.vstack([np.log(mode) + _LADDER[:, None] / sharpness, brink]), low, high)
+    return np.sort(np.vstack([low + (high - low) * _EVEN[:, None], ladder]), axis=0)
 
 
-def _last_mode(rate: Array, bump: Bump) -> Array:
-    """The largest u at which h is level: a root of u³ - centre·u² + width²·(u - rate)."""
-    centre, scaled_rate = bump.centre / bump.width, rate / bump.width
-    companion = np.zeros((centre.size, 3, 3))
-    companion[:, 0] = np.nan_to_num(np.column_stack([centre, -np.ones_like(centre), scaled_rate]))
-    companion[:, 1, 0] = companion[:, 2, 1] = 1
-    roots = np.linalg.eigvals(companion)
-    return bump.width * np.where(roots.imag == 0, roots.real, 0).max(axis=1)
+def _last_mode(prior: Prior, bump: Bump) -> Array:
+    """The largest u at which h is level, by Newton's method within a bracket."""
+    # The start is where the bump pulls down by 1/sigma. The prior pulls up as hard from z = 1 on.
+    centre, push = bump.centre, bump.width**2 / prior.sigma
+    root = (np.abs(centre) + np.sqrt(centre**2 + 4 * push)) / 2
+    v = np.log(np.where(centre > 0, root, push / root))
+    low, high = np.minimum(v, np.log(prior.rate) - prior.sigma), np.maximum(v, np.log(prior.rate))
+    # Above half the centre h is concave, so if it still rises there, its last mode lies beyond.
+    beyond = (centre > 0) & (slope_and_curvature(prior, bump, centre / 2)[0] > 0)
+    low, stride = np.where(beyond, np.log(centre / 2), low), np.full_like(v, np.inf)
+    for _ in range(100):
+        slope, curvature = slope_and_curvature(prior, bump, np.exp(v))
+        searching = (slope**2 > -1e-3 * curvature) & (high - low > 1e-14)
+        if not searching.any():
+            break
+        low, high = np.where(slope > 0, v, low), np.where(slope > 0, high, v)
+        newton = v - slope / curvature
+        brisk = (low < newton) & (newton < high) & (np.abs(newton - v) < stride / 2)
+        new = np.where(searching, np.where(brisk, newton, (low + high) / 2), v)
+        v, stride = new, np.abs(new - v)
+    return np.exp(v)

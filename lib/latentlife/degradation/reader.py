@@ -1,12 +1,18 @@
-"""Read a file of degradation paths."""
+"""Read degradation paths: long, with one row a measurement, or wide, with one column a unit."""
 
+import re
 from collections.abc import Mapping, Sequence
-from os import PathLike
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from .._core.errors import DataError
+from .._core.validation import Array, check_choice
 from .._reading.names import TIME_UNITS
-from .._reading.table import Table
-from .._reading.values import as_text, plain
+from .._reading.table import Source, Table
+from .._reading.values import plain
 from .data import Paths
 
 _FAILING = ("failed", "failure", "event")
@@ -16,10 +22,11 @@ SYNONYMS = {
     "measurement": ("y", "value", "reading", "degradation", "measure", "measurements", "response"),
     "working": ("z", "works", "survived", "status", "outcome", "censored", *_FAILING),
 }
+_RARER_TIMES = ("seconds", "kilocycles", "megacycles", "kilohours", "khours")
 
 
 def read_paths(
-    path: str | PathLike[str],
+    path: Source,
     *,
     columns: Mapping[str, str | None] | None = None,
     failed: Any = None,
@@ -28,22 +35,126 @@ def read_paths(
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    layout: str | None = None,
 ) -> Paths:
-    """Read columns unit, time, measurement, working[, covariates]. The options are `read_lifetimes`'s.
+    """Read a file or a DataFrame. The options are `read_lifetimes`'s, and `layout`, if it cannot be seen:
+
+        "long"  columns unit, time, measurement[, working][, covariates]
+        "wide"  a column of times, and one column of measurements for each unit
 
     >>> degradation.read_paths(data_dir / "degradation_60.csv")
     Paths of 60 units with 300 measurements: 22 working, 38 failed
     """
+    if layout is not None:
+        check_choice("layout", layout, ("long", "wide"))
     table = Table(
         path, SYNONYMS, columns, decimal=decimal, delimiter=delimiter, encoding=encoding, sheet=sheet
     )
-    for role in SYNONYMS:
-        table.assign(role)
+    if not table.candidates("time") and "time" not in table.chosen:
+        rarer = [header for header in _others(table) if plain(header) in _RARER_TIMES]
+        table.chosen |= {"time": rarer[0]} if len(rarer) == 1 else {}
+    table.assign("time")
+    if layout == "wide" or (layout is None and _is_wide(table)):
+        return _wide(table)
+    return _long(table, failed, categorical)
+
+
+def _others(table: Table) -> list[str]:
+    """The columns without a role, less the row numbers that R and pandas write."""
+
+    def numbers_the_rows(header: str) -> bool:
+        unnamed = header in ("column 1", "Unnamed: 0") and table.holds_numbers(header)
+        return unnamed and bool((np.diff(table.numbers_in(header)) == 1).all())
+
+    taken = {*table.roles.values(), *table.chosen.values()}
+    return [header for header in table.headers if header not in taken and not numbers_the_rows(header)]
+
+
+def _is_wide(table: Table) -> bool:
+    """Without a unit column, only columns that are plainly a series of units are taken for one."""
+    if len(table.candidates("unit")) == 1:
+        return False
+    others = _others(table)
+    numbered = all(re.search(r"\d", header) for header in others)
+    patterns = {re.sub(r"\d+|\b[^\W\d]\b", "#", header.replace("_", " ")) for header in others}
+    alike = len(others) > 1 and (len(patterns) == 1 or (numbered and len(others) > 2))
+    has_roles = table.candidates("measurement") or table.candidates("working")
+    if alike and not has_roles and pd.Index(table.labels(table.roles["time"])).is_unique:
+        return True
+    if table.candidates("unit"):
+        return False
+    raise DataError(
+        f"{table.file} has no unit column among {others}; name it with `columns` (--unit). "
+        "If each of these columns is one unit's path, set `layout` to 'wide' (--layout wide)"
+    )
+
+
+def _wide(table: Table) -> Paths:
+    if named := [role for role, header in table.chosen.items() if header and role != "time"]:
+        raise DataError(f"a wide table has a time column and one column a unit, so no {named[0]} column")
+    cells = {header: table.numbers_in(header) for header in _others(table)}
+    if empty := [header for header, values in cells.items() if np.isnan(values).all()]:
+        table.note(f"the columns {empty} hold no measurements, and were passed over", doubtful=True)
+    if len(empty) == len(cells):
+        raise DataError(f"{table.file} has no measurements beside its times")
+    values = np.array(list(cells.values()))
+    unit, row = np.nonzero(~np.isnan(values))
+    table.note(f"wide layout: each of the {len(cells) - len(empty)} other columns is a unit")
+    if gaps := np.isnan(values).sum():
+        table.note(f"{gaps} empty cell(s): not measured")
+    labels = _unit_labels(np.array(list(cells), dtype=object))
+    origin = replace(table.origin, rows=np.asarray(table.rows)[row].tolist())
+    return Paths(labels[unit], table.numbers("time")[row], values[unit, row], _origin=origin)
+
+
+def _long(table: Table, failed: Any, categorical: Sequence[str]) -> Paths:
+    table.assign("unit")
+    unit, time = _unit_labels(table.labels(table.roles["unit"])), table.numbers("time")
+    index = pd.factorize(unit, use_na_sentinel=False)[0]
+    first = np.unique(index, return_index=True)[1][index]
+
+    def changes_within_a_unit(header: str) -> bool:
+        codes = pd.factorize(table.labels(header))[0]
+        return bool((codes != codes[first]).any())
+
+    has_outcomes = table.assign("working", required=failed is not None)
+    if not table.candidates("measurement") and "measurement" not in table.chosen:
+        changing = [header for header in _others(table) if changes_within_a_unit(header)]
+        if len(changing) == 1 and (time != time[first]).any():
+            table.chosen["measurement"] = changing[0]
+            table.note(f"besides the time, only column {changing[0]!r} changes within a unit")
+    table.assign("measurement")
+    if pd.DataFrame({"unit": index, "time": time}).duplicated().any():
+        rivals = [header for header in _others(table) if changes_within_a_unit(header)]
+        if rivals and "time" not in table.chosen and (time == time[first]).all():
+            raise DataError(
+                f"{table.file}: column {table.roles['time']!r} never changes within a unit, while {rivals} "
+                "do; name the time of each measurement with `columns` (--time)"
+            )
+        if rivals:
+            table.note(
+                f"some units have several rows at one time, which differ in {rivals}. They were read as "
+                "repeated measurements; if they are different units, give each a label of its own",
+                doubtful=True,
+            )
+    working = _working(table, failed) if has_outcomes else None
+    measurement = table.numbers("measurement")
+    return Paths(unit, time, measurement, working, table.covariates(categorical), _origin=table.origin)
+
+
+def _working(table: Table, failed: Any) -> Array:
     header = plain(table.roles["working"])
     failing, lasting = header in _FAILING or "fail" in header, header in ("z", "survived") or "work" in header
-    outcome = table.failures("working", failed, failing, failing if failing or lasting else None)
-    labels = [as_text(cell).removesuffix(".0") or None for cell in table.cells[table.roles["unit"]]]
-    whole = all(label and label.isdecimal() and str(int(label)) == label for label in labels)
-    unit: Any = [int(str(label)) for label in labels] if whole else labels
-    time, measurement = table.numbers("time"), table.numbers("measurement")
-    return Paths(unit, time, measurement, ~outcome, table.covariates(categorical), _origin=table.origin)
+    if re.search(r"\b(no|not|non)\b|\b(un|non)(fail|work)", header):
+        failing, lasting = lasting, failing
+    return ~table.failures("working", failed, failing, failing if failing or lasting else None)
+
+
+def _unit_labels(text: Array) -> Array:
+    """Whole numbers if every label is one, and otherwise the text."""
+    codes, labels = pd.factorize(text)
+    labels = [label.removesuffix(".0") for label in labels]
+    if (codes < 0).any():
+        return text
+    whole = all(label.isdecimal() and str(int(label)) == label for label in labels)
+    return np.array([int(label) for label in labels] if whole else labels, None if whole else object)[codes]

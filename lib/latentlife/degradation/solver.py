@@ -1,7 +1,8 @@
-"""Degradation data and a covariate put together: starting values, and one run of an algorithm."""
+"""Degradation data, a family and a covariate put together, and one run of an algorithm."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,19 @@ from .._core.ascent import AT_THE_TOP, ascent, newton_direction
 from .._core.design import Design
 from .._core.driver import Diverged, Run, iterate
 from .._core.errors import DataError, NoMaximumError
-from .._core.validation import Array, Seed, check_choice, check_count, parameter_vector
+from .._core.validation import Array, Seed, check_choice, check_count
 from .algorithms import em
-from .data import Paths, Summary, parameter_names, require_paths
+from .algorithms.starts import data_start, unidentified
+from .data import Paths, Summary, life_family, named_parameters, parameter_names, require_paths
 from .likelihood import Likelihood, Parameters
 
 DEFAULT_TOL = {"newton": 1e-7, "ecme": 1e-7, "em": 1e-4, "mcem": 1e-3, "mcem-repaired": 3e-3}
 CLEAR_GAIN = 1.92  # in log-likelihood: half the 95% point of χ² on one degree of freedom
-NOISELESS = "sigma runs to 0"
+NOISELESS, ALIKE = "sigma runs to 0", "life_sigma runs to 0"
+VANISHING = {
+    NOISELESS: "the noise cannot be told from the scatter of the lifetimes. Measure each unit more often",
+    ALIKE: "the units' slopes differ no more than the noise explains. Test more units, or for longer",
+}
 MCEM_COLUMNS = ["draws", "least_ess", "median_ess", "mc_error"]
 
 
@@ -33,36 +39,20 @@ def design_of(paths: Paths, covariate: str | None) -> Design:
     return design
 
 
-def unidentified(units: Summary) -> str:
-    if units.working.any() and not units.working.all():
-        return ""
-    outcome = "every unit is still working" if units.working.all() else "no unit is still working"
-    return f"{outcome}, so the scale of beta1 and the lifetimes is not identified: only beta1/T is"
-
-
-def data_start(units: Summary) -> Parameters:
-    """Lines through a common intercept, and a threshold that splits their rises as `working` does."""
-    freedom = units.n.sum() - units.n.size - 1
-    if units.leverage.any() and freedom > 0:
-        beta0 = np.average(units.intercept, weights=units.leverage)
-        sigma = np.sqrt(units.squares(beta0).sum() / freedom)
-    else:  # one measurement a unit: the survivors are nearest to the intercept
-        levels = (units.y / units.n)[units.working if units.working.sum() > 1 else slice(None)]
-        beta0, sigma = levels.mean(), levels.std()
-    rises = units.slope(beta0) * units.last
-    if not sigma > 1e-12 * np.abs(rises).max():
-        raise NoMaximumError("the measurements show no noise, so the likelihood rises as sigma runs to 0")
-    share = np.clip(units.working.mean(), 0.5 / rises.size, 1 - 0.5 / rises.size)
-    # Failed units have the steeper paths, so their rises show the direction best.
-    sign = np.sign(rises[~units.working if not units.working.all() else slice(None)].sum()) or 1.0
-    threshold = max(np.quantile(sign * rises, share), sigma / 2)
-    return Parameters(np.log([-np.log(share) / units.last.mean()]), beta0, sign * threshold, sigma)
-
-
 class Model:
-    def __init__(self, units: Summary, design: Design, sign: float) -> None:
-        self.design, self.names = design, parameter_names(len(design.names) == 2)
-        self.likelihood = Likelihood(units, design.matrix, sign)
+    def __init__(
+        self, units: Summary, design: Design, family: str = "exponential", threshold: float | None = None
+    ) -> None:
+        self.units, self.design, self.family, self.threshold = units, design, life_family(family), threshold
+        if threshold is None and not units.has_outcomes:
+            raise DataError(
+                "nothing says when a unit has failed. Give `threshold` (--threshold), the measurement at "
+                "which it does, or a column `working`: 1 if it outlived its last measurement, and 0 if not"
+            )
+        if threshold is not None and not (isinstance(threshold, Real) and np.isfinite(float(threshold))):
+            raise ValueError(f"threshold must be a finite number or None; got {threshold!r}")
+        self.names = parameter_names(len(design.names) == 2, self.family)
+        self.likelihood = Likelihood(units, design.matrix, self.family, threshold)
 
     def to_user(self, point: Array) -> Array:
         p = self.likelihood.unpack(point)
@@ -71,53 +61,84 @@ class Model:
             raise DataError(
                 "alpha0, the rate where the covariate is 0, is out of range; centre the covariate"
             )
-        return np.array([np.exp(log_alpha0), *alpha1, p.beta0, p.beta1, p.sigma])
+        return np.array([np.exp(log_alpha0), *alpha1, *p[1:]])[: len(self.names)]
 
     def from_user(self, params: Any) -> Array:
-        """Also adopts the sign of the given beta1."""
-        alpha0, *alpha1, beta0, beta1, sigma = parameter_vector(params, self.names)
-        if alpha0 <= 0 or beta1 == 0:
-            raise ValueError(f"alpha0 must be positive and beta1 not 0; got {alpha0} and {beta1}")
-        self.likelihood = Likelihood(self.likelihood.units, self.design.matrix, np.sign(beta1))
-        log_rate = np.linalg.solve(self.design.to_user, [np.log(alpha0), *alpha1])
-        return self.likelihood.pack(Parameters(log_rate, beta0, beta1, sigma))
+        """With a threshold, beta1 may be left out."""
+        given = (
+            params.keys() if hasattr(params, "keys") else self.names * (np.size(params) == len(self.names))
+        )
+        derived = self.threshold is not None and "beta1" not in given
+        p = named_parameters(params, [name for name in self.names if not (derived and name == "beta1")])
+        if self.threshold is not None:
+            rise = self.threshold - p["beta0"]
+            if abs(p.get("beta1", rise) - rise) > 1e-6 * abs(rise):
+                raise ValueError(f"the threshold makes beta1 {rise:g}, not {p['beta1']:g}; leave beta1 out")
+            p["beta1"] = rise
+        if p["beta1"] == 0:
+            raise ValueError("beta1, the change from the start to failure, cannot be 0")
+        coefficients = [np.log(p["alpha0"]), p.get("alpha1", 0)][: len(self.design.names)]
+        log_rate = np.linalg.solve(self.design.to_user, coefficients)
+        return self.adopt(Parameters(log_rate, p["beta0"], p["beta1"], p["sigma"], p.get("life_sigma", 1)))
 
-    def start(self, given: Any) -> Array:
+    def adopt(self, p: Parameters) -> Array:
+        """The point for these parameters. The model takes on the sign of their beta1."""
+        self.likelihood = replace(self.likelihood, sign=np.sign(p.beta1))
+        return self.likelihood.pack(p)
+
+    def start(self, given: Any = None) -> Array:
         """`given` may name only some parameters. A beta1 without an alpha0 slides along the ridge."""
         if given is not None and not hasattr(given, "keys"):
             return self.from_user(given)
-        p = data_start(self.likelihood.units)
-        chosen: Mapping[str, float] = {} if given is None else dict(given)
+        p, chosen = data_start(self.units, self.family, self.threshold), {} if given is None else dict(given)
         alpha0 = np.exp(p.log_rate[0]) * abs(p.beta1 / (chosen.get("beta1") or p.beta1))
-        usual = {"alpha0": alpha0, "alpha1": 0.0, "beta0": p.beta0, "beta1": p.beta1, "sigma": p.sigma}
-        return self.from_user({name: usual[name] for name in self.names} | dict(chosen))
+        usual = p._asdict() | {"alpha0": alpha0, "alpha1": 0.0}
+        free = [name for name in self.names if name != "beta1" or self.threshold is None]
+        return self.from_user({name: usual[name] for name in free} | chosen)
 
     def distance(self, point: Array) -> float:
         return newton_direction(*self.likelihood.damped(point)[1:])[1]
 
+    def require_scale(self) -> None:
+        if self.threshold is None and (cause := unidentified(self.units)):
+            raise NoMaximumError(f"{cause}. Give `threshold` (--threshold), the level at which a unit fails")
+
     def maximise(self, tol: float | None = None) -> Run:
         """The default fit from the data's own start: a clear maximum, or an error."""
-        point = self.start(None)
+        self.require_scale()
+        point = self.start()
         run, p = self.run(point, tol=tol), self.likelihood.unpack(point)
-        if abs(p.beta1) < 2 * p.sigma:  # so faint a trend may run either way
-            first, height = self.likelihood, self.likelihood(run.final).value
+        height = self.likelihood(run.final).value
+        if self.threshold is None and abs(p.beta1) < 2 * p.sigma:  # so faint a trend may run either way
+            first = self.likelihood
             other = self.run(self.start({"beta1": -p.beta1}), tol=tol, max_iter=50)
             gain = self.likelihood(other.final).value - height
             if not abs(gain) > CLEAR_GAIN:
                 raise NoMaximumError("the paths show no clear rise or fall, so beta1 is not identified")
             run, self.likelihood = (other, self.likelihood) if gain > 0 else (run, first)
-        # On the way to σ = 0 the score fades too, so only the curvature in log σ shows a real maximum.
-        if run.reason == NOISELESS or abs(self.likelihood(run.final).hessian[-2, -2]) < 0.01:
+        if self.threshold is not None and not self.units.failed.any() and height < self._level() + CLEAR_GAIN:
             raise NoMaximumError(
-                f"the likelihood rises as {NOISELESS}: the noise cannot be told from the scatter of the "
-                "lifetimes. Measure each unit more often"
+                "the paths show no clear rise or fall towards the threshold, so the lifetimes have no limit"
             )
+        # On the way to a scale of 0 the score fades too, so only the curvature in its log shows a maximum.
+        curvatures = self.likelihood(run.final).hessian.diagonal()[len(self.design.names) + 1 :]
+        for fate, curvature in zip(list(VANISHING)[: 1 + self.family.has_sigma], curvatures):
+            if run.reason == fate or (run.reason not in VANISHING and abs(curvature) < 0.01):
+                raise NoMaximumError(f"the likelihood rises as {fate}: {VANISHING[fate]}")
         if not run.converged:
+            doubt = ", or `working` may be reversed: it is 1 for a unit that has not failed"
             raise NoMaximumError(
-                f"the likelihood has no clear maximum ({run.reason}). The paths may say too little, "
-                "or `working` may be reversed: it is 1 for a unit that has not failed"
+                f"the likelihood has no clear maximum ({run.reason}). The paths may say too little"
+                + doubt * self.units.has_outcomes
             )
         return run
+
+    def _level(self) -> float:
+        """The log-likelihood of paths that never move."""
+        units, count = self.units, self.units.n.sum()
+        mean = units.y.sum() / count
+        squares = np.sum(units.squares(mean) + units.tt * units.slope(mean) ** 2)
+        return -count * (np.log(2 * np.pi * squares / count) + 1) / 2
 
     def run(
         self,
@@ -129,10 +150,17 @@ class Model:
         draws: int = 1000,
     ) -> Run:
         check_choice("method", method, DEFAULT_TOL)
-        if cause := unidentified(self.likelihood.units):
-            raise NoMaximumError(cause)
-        tol, size, sigma = DEFAULT_TOL[method] if tol is None else tol, point.size, np.exp(point[-2])
-        units = np.append(np.ones(size - 3), [sigma, 1, 1])
+        if method != "newton" and (self.family.has_sigma or self.threshold is not None):
+            raise ValueError(
+                f"method {method!r} is for exponential lifetimes and an unknown threshold, as in its source; "
+                "use the default method"
+            )
+        tol, size = DEFAULT_TOL[method] if tol is None else tol, point.size
+        sigma = self.likelihood.unpack(point).sigma
+        units = np.where(np.arange(size) == len(self.design.names), sigma, 1)
+        # Far below what any unit's measurements can resolve, and far above the rounding of the Hessian.
+        prior, bump = self.likelihood.prior_and_bump(point)
+        least_life_sigma = 1e-3 * min(1, np.median(bump.width / prior.rate))
 
         def scaled(state: Array) -> Array:
             """Free of units: logarithms, and β0 as a multiple of the starting σ."""
@@ -143,8 +171,11 @@ class Model:
             return np.abs(scaled(new) - scaled(old)).max() + allowance < tol
 
         def move(point: Array, change: Array) -> Array:
-            if abs(point[-2] - np.log(sigma)) > 15:
+            p = self.likelihood.unpack(point)
+            if abs(np.log(p.sigma / sigma)) > 15:
                 raise Diverged(NOISELESS)
+            if p.life_sigma < least_life_sigma:
+                raise Diverged(ALIKE)
             return point + change / max(1, np.abs(scaled(change)).max())
 
         stop, rule = small_change, f"no relative change of {tol:g} or more"

@@ -1,40 +1,19 @@
-"""EM for the degradation model: three E-steps, one M-step, and the step along the ridge."""
+"""EM for the exponential degradation model: three E-steps, one M-step, and the step along the ridge."""
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
 
 from ..._core.ascent import Derivatives, ascent
 from ..._core.driver import Diverged, Step, iterate
 from ..._core.validation import Array
 from ..likelihood import Likelihood, Parameters
-from ..quadrature import Bump, log_prior, posterior_nodes
+from ..quadrature import Bump, Prior, posterior_nodes
+from .draws import CutBump, draw_from_bump, draw_from_prior
 
 MOST_DRAWS = 20_000_000  # in one E-step, over all units
 BATCHES = 10  # the Monte Carlo error of a step is measured from this many parts of its sample
-
-
-def draw_from_prior(rate: Array, bump: Bump, uniform: Array) -> Array:
-    """u = 1/T from the exponential, truncated as `working` demands."""
-    with np.errstate(divide="ignore"):
-        shortest, longest = 1 / bump.high, 1 / bump.low
-    return 1 / (shortest - np.log1p((1 - uniform) * np.expm1(-rate * (longest - shortest))) / rate)
-
-
-def _mirrored(bump: Bump) -> tuple[Array, Array, Array]:
-    """A side, and log Φ at the two limits seen from it: that tail is small, so it keeps its digits."""
-    low, high = (bump.low - bump.centre) / bump.width, (bump.high - bump.centre) / bump.width
-    flip = low > 0
-    return np.where(flip, -1, 1), log_ndtr(np.where(flip, -high, low)), log_ndtr(np.where(flip, -low, high))
-
-
-def draw_from_bump(bump: Bump, uniform: Array) -> Array:
-    """u = 1/T from the Gaussian bump, truncated as `working` demands."""
-    side, log_low, log_high = _mirrored(bump)
-    z = ndtri_exp(log_high + np.log1p(uniform * np.expm1(log_low - log_high)))
-    return np.minimum(np.maximum(bump.centre + side * bump.width * z, bump.low + 1e-150), bump.high)
 
 
 def sample_from_prior(rate: Array, bump: Bump, draws: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -49,10 +28,9 @@ def sample_from_mixture(rate: Array, bump: Bump, draws: int, rng: np.random.Gene
     u = draw_from_bump(bump, uniform)
     u[::5] = draw_from_prior(rate, bump, uniform[::5])
     share = len(u[::5]) / draws
-    _, log_low, log_high = _mirrored(bump)
-    log_bump_mass = log_high + np.log(-np.expm1(log_low - log_high) * bump.width * np.sqrt(2 * np.pi))
+    log_bump_mass = CutBump(bump).log_mass + np.log(bump.width * np.sqrt(2 * np.pi))
     log_prior_mass = -rate / bump.high + np.log(-np.expm1(rate / bump.high - rate / bump.low))
-    prior, height = log_prior(rate, u) - np.log(u), bump.log_height(u)  # both as densities of u
+    prior, height = Prior(rate).log_height(u) - np.log(u), bump.log_height(u)  # both as densities of u
     proposal = np.logaddexp(
         np.log(share) + prior - log_prior_mass, np.log(1 - share) + height - log_bump_mass
     )
@@ -93,7 +71,7 @@ def scale_step(likelihood: Likelihood, point: Array) -> Array:
 
 
 def exact_em_step(likelihood: Likelihood, point: Array, *, rescale: bool) -> Array:
-    u, weight, _ = posterior_nodes(*likelihood.rate_and_bump(point))
+    u, weight, _ = posterior_nodes(*likelihood.prior_and_bump(point))
     new = m_step(likelihood, point, u, weight)
     return scale_step(likelihood, new) if rescale else new
 
@@ -111,7 +89,8 @@ def mcem(
         if draws * likelihood.x.shape[1] > MOST_DRAWS:
             raise Diverged(f"the next E-step would take over {MOST_DRAWS:,} draws; raise tol")
         sampler = sample_from_mixture if repaired else sample_from_prior
-        u, log_weight = sampler(*likelihood.rate_and_bump(point), draws, rng)
+        prior, bump = likelihood.prior_and_bump(point)
+        u, log_weight = sampler(prior.rate, bump, draws, rng)
         maximise, weight = partial(m_step, likelihood, point), _normalised(log_weight)
         new, effective = maximise(u, weight), 1 / (weight**2).sum(axis=0)
         parts = zip(np.array_split(u, BATCHES), np.array_split(log_weight, BATCHES))

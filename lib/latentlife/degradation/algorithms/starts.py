@@ -1,0 +1,74 @@
+"""Rough parameters straight from the paths, and the refusals that need no fit."""
+
+import numpy as np
+
+from ..._core.errors import DataError, NoMaximumError
+from ..._core.families import Family
+from ..data import Summary
+from ..likelihood import Parameters
+
+
+def unidentified(units: Summary) -> str:
+    """Why `working` alone cannot fix the scale, if it cannot."""
+    if units.working.any() and units.failed.any():
+        return ""
+    outcome = "every unit is still working" if units.working.all() else "no unit is still working"
+    return f"{outcome}, so the scale of beta1 and the lifetimes is not identified: only beta1/T is"
+
+
+def data_start(units: Summary, family: Family, threshold: float | None = None) -> Parameters:
+    """Lines through a common intercept, and a rise to failure from the threshold or from `working`."""
+    beta0, sigma, error = _intercept_and_noise(units)
+    rises = units.slope(beta0) * units.last
+    if not sigma > 1e-12 * max(np.abs(rises).max(), abs(beta0)):
+        raise NoMaximumError("the measurements show no noise, so the likelihood rises as sigma runs to 0")
+    share = np.clip(units.working.mean(), 0.5 / rises.size, 1 - 0.5 / rises.size)
+    if threshold is None:
+        # Failed units have the steeper paths, so their rises show the direction best.
+        sign = np.sign(rises[units.failed if units.failed.any() else slice(None)].sum()) or 1.0
+        beta1 = sign * max(np.quantile(sign * rises, share), sigma / 2)
+        if not family.has_sigma:
+            return Parameters(np.log([-np.log(share) / units.last.mean()]), beta0, beta1, sigma)
+    else:
+        beta1 = threshold - beta0
+        _refuse_threshold(units, beta0, beta1, sigma, error)
+    # Each line's own lifetime, though none longer than the noise can tell from for ever.
+    log_life = -np.log(np.maximum(units.slope(beta0) / beta1, sigma / abs(beta1) / np.sqrt(units.tt)))
+    life_sigma = max(log_life.std() / family.sd, 0.05) if family.has_sigma else 1.0
+    log_rate = life_sigma * family.mean - log_life.mean()
+    log_rate = min(log_rate, 3 * life_sigma - log_life.max())  # a Weibull cannot bear a far later failure
+    return Parameters(np.array([log_rate]), beta0, beta1, sigma, life_sigma)
+
+
+def _intercept_and_noise(units: Summary) -> tuple[float, float, float]:
+    """β0, σ, and the standard error of that β0; NaN if the units' own lines do not fix it."""
+    freedom = units.n.sum() - units.n.size - 1
+    if units.leverage.any() and freedom > 0:
+        beta0 = np.average(units.intercept, weights=units.leverage)
+        sigma = np.sqrt(units.squares(beta0).sum() / freedom)
+        return beta0, sigma, sigma / np.sqrt(units.leverage.sum())
+    levels = units.y / units.n  # one measurement a unit
+    if not unidentified(units):  # the survivors are nearest to the intercept
+        levels = levels[units.working if units.working.sum() > 1 else slice(None)]
+    elif np.ptp(units.last) > 0 and levels.size > 2:
+        line = np.polynomial.Polynomial.fit(units.last, levels, 1)
+        return float(line(0)), float(np.std(levels - line(units.last))), np.nan
+    return levels.mean(), levels.std(), np.nan
+
+
+def _refuse_threshold(units: Summary, beta0: float, beta1: float, sigma: float, error: float) -> None:
+    if np.isnan(error) and np.ptp(units.last) == 0 and unidentified(units):
+        raise NoMaximumError(
+            "the units are measured at one time only, so their starting level cannot be told from their "
+            "slopes; add measurements at another time, such as 0"
+        )
+    start = f"the paths start at about {beta0:.4g}"
+    if abs(beta1) < 3 * error:
+        raise DataError(f"{start}, which is the threshold; give the level at which a unit has failed")
+    # In standard errors: how fast the units, taken together, move towards the threshold.
+    approach = np.sign(beta1) * (units.slope(beta0) @ units.tt) / (sigma * np.sqrt(units.tt.sum()))
+    if approach < -10:
+        raise DataError(
+            f"{start} and {'fall' if beta1 > 0 else 'rise'}, away from the threshold {beta0 + beta1:.4g}; "
+            "give the level of the measurement at which a unit has failed, not the change"
+        )
