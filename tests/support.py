@@ -12,6 +12,7 @@ import latentlife as ll
 ROOT = Path(__file__).parents[1]
 DATA, HARD, BUILD = ROOT / "data", ROOT / "tests" / "hard", ROOT / "build"
 MASTERS = sorted((ROOT / "notebooks").glob("[0-9]*.py"))
+REPLICATIONS = sorted((ROOT / "notebooks" / "sources").glob("*.py"))
 FAMILIES = ["exponential", "weibull", "lognormal"]
 
 

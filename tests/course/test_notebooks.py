@@ -7,11 +7,11 @@ import jupytext
 import pytest
 import yaml
 from packaging.requirements import Requirement
-from support import MASTERS, ROOT
+from support import MASTERS, REPLICATIONS, ROOT
 
 from latentlife.course._build import notebooks
 
-each_chapter = pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
+each_chapter = pytest.mark.parametrize("master", MASTERS + REPLICATIONS, ids=lambda path: path.stem)
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 REQUIRED = [Requirement(line) for line in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]]
 

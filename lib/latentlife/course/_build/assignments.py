@@ -81,6 +81,7 @@ def assign(course: Path, folder: Path, name: str, points: Mapping[str, float | N
         raise CourseError(
             f"there is no exercise {unknown[0]}; those chapters have {', '.join(known) or 'none'}"
         )
+    source.mkdir(parents=True)
     try:
         for path in contents.supporting_files(course, stems):
             if path.is_relative_to(course / "data"):

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from .._files import read_json, write
 from . import contents, notebooks, pairs
 from .errors import CourseError
-from .._files import read_json, write
 
 SLIDE = re.compile(r"\n*<!-- slide: *(.*?)\n(.*?)-->", re.DOTALL)
 _BEGIN, _END = "BEGIN SOLUTION", "END SOLUTION"

@@ -132,7 +132,8 @@ def _matched(given: dict[Path, NotebookNode], handed_out: dict[str, NotebookNode
         ]
         if len(alike) > 1:
             raise CourseError(f"{' and '.join(path.name for path in alike)} are both {file}; remove one")
-        chosen |= {file: given[path] for path in alike}
+        if alike:
+            chosen[file] = given[alike[0]]
     return chosen
 
 
