@@ -62,7 +62,7 @@ rng = np.random.default_rng(seed)
 
 # %%
 pumps = pd.read_csv(f"{data_dir}/two_lots.csv")
-lots = {name: rows for name, rows in pumps.groupby("lot")}
+lots = {name: pumps[pumps["lot"] == name] for name in ("A", "B")}
 counts = pumps.groupby("lot")["failed"].agg(pumps="size", failed="sum")
 chapter.table(counts, "counts", "The two simulated lots.")
 
@@ -462,6 +462,7 @@ if check("10.2a", weak_chance):
 
 
 # %%
+# Functions of your own may go here.
 ### BEGIN SOLUTION
 def moments(mu, sigma, y, failed):
     """The mean and variance of each log life, if the pump belongs to this group."""
@@ -614,7 +615,8 @@ check("10.4a", heights)
 # kept them equal, so it found the single lognormal. The second is a local maximum, whose "weak group" is the
 # two earliest failures: a convincing story, resting on two pumps. The third is the highest, and it has no weak
 # group at all. Its components have nearly the same centre, one wide and one narrow. Only by trying several
-# starts do you learn which kind of answer you hold.
+# starts do you learn which kind of answer you hold. The third run also spends hundreds of steps on a nearly
+# level stretch, where a looser tolerance would have stopped it.
 #
 # <!-- END SOLUTION -->
 
@@ -717,7 +719,7 @@ if check("10.5", standard_errors) and em is not None:
 # ### Exercise 10.6: the verdict
 #
 # *Investigation, hard, 60 minutes.* **Stage a.** Set `gains` to the list of the gains $\Lambda$ of lots A and
-# B, with EM started from `[0.5, 6, 1, 9, 1]`. Write it as a function, since you will need it again.
+# B, with EM run to convergence from `[0.5, 6, 1, 9, 1]`. Write a function, since you will need it again.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -737,22 +739,27 @@ gains = None  # your answer
 
 
 ### BEGIN SOLUTION
-def gain(y, failed):
+def gain(y, failed, steps):
     mu, sigma = ll.fit(ll.Lifetimes(np.exp(y), failed), "lognormal").params
-    run = ll.iterate(lambda theta: mixture_step(theta, y, failed), [0.5, 6, 1, 9, 1], tol=1e-3, max_iter=200)
+    run = ll.iterate(
+        lambda theta: mixture_step(theta, y, failed), [0.5, 6, 1, 9, 1], tol=1e-5, max_iter=steps
+    )
+    if not min(run.final[2], run.final[4]) > 0.01:
+        return np.nan  # a component has collapsed
     return 2 * (mixture_loglik(run.final, y, failed) - mixture_loglik([0.5, mu, sigma, mu, sigma], y, failed))
 
 
-gains = [gain(y, failed), gain(y_b, failed_b)]
+gains = [gain(y, failed, 2000), gain(y_b, failed_b, 2000)]
 print(f"the gain is {gains[0]:.0f} for lot A and {gains[1]:.0f} for lot B")
 ### END SOLUTION
 check("10.6a", gains)
 
 # %% [markdown]
 # **Stage b.** Simulate at least 50 lots like B from its fitted lognormal, and as many from its fitted
-# *Weibull*. Compute the same gain for each; 200 steps of EM are enough. Set `mean_gains` to the list of the two
-# means, the lognormal's first. Then write a verdict on each lot, in a few sentences that the pumps' maker
-# could act on.
+# *Weibull*. Compute the gain for each. To save time stop EM after 100 steps, and for a fair test do the same
+# for the real lot. Leave out and count any run that collapses. Set `mean_gains` to the list of the two means,
+# the lognormal's first. Then write a verdict on each lot, in a few sentences that the pumps' maker could act
+# on.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -774,12 +781,15 @@ mean_gains = None  # your answer
 limit = np.log(lots["B"]["watched"].to_numpy())
 size = replicates, len(limit)
 noise = {"lognormal": rng.normal(size=size), "weibull": np.log(rng.exponential(size=size))}
-mean_gains = []
+mean_gains, real = [], gain(y_b, failed_b, 100)
 for family in noise:
     mu, sigma = ll.fit(data["B"], family).params
-    luck = np.array([gain(np.minimum(life, limit), life <= limit) for life in mu + sigma * noise[family]])
+    luck = np.array(
+        [gain(np.minimum(life, limit), life <= limit, 100) for life in mu + sigma * noise[family]]
+    )
+    luck = luck[np.isfinite(luck)]
     mean_gains.append(luck.mean())
-    print(f"{family}: mean gain {luck.mean():.0f}; {np.sum(luck >= gains[1])} of {replicates} reach lot B's")
+    print(f"{family}: mean gain {luck.mean():.0f}; {np.sum(luck >= real)} of {len(luck)} reach lot B's")
 over_weibull = gains[0] - 2 * (ll.fit(data["A"], "weibull").loglik - single["A"].loglik)
 print(f"lot A's mixture gains {over_weibull:.0f} over its best Weibull")
 ### END SOLUTION

@@ -115,7 +115,7 @@ def _graded_notebook(master: NotebookNode, points: Mapping[str, float | None]) -
     parts, notebook.cells = walk(notebook), []
     for part in parts:
         if not isinstance(part, Answer):
-            lesson, *later = re.split(r"(?m)^(?=## Exercises|### Exercise )", part.source)
+            lesson, *later = re.split(r"(?m)^(?=### Exercise )", part.source)
             notebook.cells += [_cell(part, lesson)] if lesson.strip() else []
             if later:
                 break

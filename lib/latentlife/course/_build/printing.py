@@ -50,12 +50,11 @@ def build_pdf(course: Path, build: Path) -> Path:
         chapter, title = Printer(record, walk(notebook)), html.title(notebook)
         book += [*chapter.text(chapter.parts), *chapter.hints(), *chapter.solutions()]
         if problems := [part for exercise in chapter.exercises.values() for part in exercise]:
-            typeset(
-                f"{name}_problems", f"{title}: problems", [*chapter.text(problems), *chapter.hints()], "sheet"
-            )
-            typeset(
-                f"{name}_solutions", f"{title}: solutions", list(chapter.text(problems, solved=True)), "sheet"
-            )
+            opening = chapter.introduction()
+            unsolved = [*opening, *chapter.text(problems), *chapter.hints()]
+            typeset(f"{name}_problems", f"{title}: problems", unsolved, "sheet")
+            solved = [*opening, *chapter.text(problems, solved=True)]
+            typeset(f"{name}_solutions", f"{title}: solutions", solved, "sheet")
     if (notation := course / "docs" / "notation.md").exists():
         book.append(editions.without_local_links(notation.read_text(encoding="utf-8")))
     typeset("book", "latentlife", book, "book")
@@ -86,6 +85,13 @@ class Printer:
                 yield from self._solution(part)
             elif part.stub:
                 yield _raw(f"#code({_string(part.stub)})")
+
+    def introduction(self) -> list[str]:
+        """What stands between the heading "Exercises" and the first of them."""
+        prose = "\n\n".join(
+            p.source for p in self.parts if not isinstance(p, Answer) and p.cell_type != "code"
+        )
+        return [_prose(text) for text in re.findall(r"(?ms)^## Exercises$(.*?)^### ", prose)]
 
     def hints(self) -> Iterator[str]:
         """All the first hints come before any second one, so that a glance gives little away."""

@@ -1,4 +1,4 @@
-"""Checks for the capstone. The student chooses the hidden data, so EM is judged by what every choice obeys."""
+"""Checks for the capstone. The student chooses the hidden data, so only what all choices obey is tested."""
 
 from functools import cached_property, partial
 from typing import Any
@@ -72,7 +72,7 @@ class _Sample:
         found, right = _slope(lambda theta: self.q(answer, theta, old), old), _slope(self.loglik, old)
         require(
             np.allclose(found, right, rtol=1e-3, atol=1e-2),
-            f"At old = {shown(old)} its slopes are {shown(found)}, against {shown(right)}. Look at the survivors.",
+            f"At {shown(old)} its slopes are {shown(found)}, not {shown(right)}. Look at the survivors.",
         )
 
     def q_lies_below(self, answer: Function) -> None:
@@ -106,7 +106,7 @@ class _Sample:
         for name, new, old in zip(NAMES, self.step(answer, self.top), self.top):
             require(
                 abs(new - old) < 1e-3,
-                f"Started there, it moves {name} from {old:.4f} to {new:.4f}. Look at what the survivors add.",
+                f"From there it moves {name} from {old:.4f} to {new:.4f}. Look at what the survivors add.",
             )
 
     def step_climbs_to_the_top(self, answer: Function) -> None:
@@ -200,7 +200,12 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             {"they agree with the log-likelihood's curvature": sample.errors_match_the_curvature}
         ),
         "10.6a": Value(
-            [137.09, 22.52], 0.2, {"The gain is twice the difference in log-likelihood.": [68.55, 11.26]}
+            [137.09, 22.52],
+            0.2,
+            {
+                "The gain is twice the difference in log-likelihood.": [68.55, 11.26],
+                "On lot B, EM stopped on a level stretch. Ask for a smaller tolerance.": [137.09, 18.52],
+            },
         ),
-        "10.6b": Value([3.0, 17.7], [2.5, 6]),  # 300 samples each; the margins are four errors of 50
+        "10.6b": Value([2.9, 17.7], [2.5, 6]),  # 300 samples each; the margins are four errors of 50
     }
