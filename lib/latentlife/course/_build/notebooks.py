@@ -13,7 +13,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from . import contents
-from .errors import CourseError, NotebookFailed  # noqa: F401
+from .errors import CourseError
 
 
 def master() -> Path:
@@ -88,12 +88,6 @@ def typed(name: str, text: str, default: Any) -> Any:
     raise CourseError(
         f"parameter {name} must be of type {type(default).__name__}, like {default!r}; got {text!r}"
     )
-
-
-def execute(stem: Path, notebook: NotebookNode, parameters: Any) -> NotebookNode:
-    from .kernels import execute
-
-    return execute(stem, notebook, parameters)
 
 
 def unpaired(notebook: NotebookNode) -> NotebookNode:

@@ -37,7 +37,7 @@ def build_pdf(course: Path, build: Path) -> Path:
         style = (html.WEB / "print.typ").read_text(encoding="utf-8")
         source = f"{style}\n#show: {kind}.with({_string(title)})\n{done.stdout}"
         try:
-            pages = typst.Compiler(source.encode(), root=build, ignore_system_fonts=True).compile()
+            pages: Any = typst.Compiler(source.encode(), root=build, ignore_system_fonts=True).compile()
         except RuntimeError as error:
             raise CourseError(f"{name}.pdf cannot be set: {error}") from None
         write(folder / f"{name}.pdf", pages)

@@ -197,7 +197,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             {"The share must change hands too.": partial(_in_order, share_too=False)},
         ),
         "10.5": Properties(
-            {"they agree with the log-likelihood's curvature": sample.errors_match_the_curvature}
+            {"they agree with the curvature at the top": sample.errors_match_the_curvature}
         ),
         "10.6a": Value(
             [137.09, 22.52],

@@ -1,0 +1,89 @@
+"""The form that every lesson keeps."""
+
+import re
+from statistics import median
+
+import jupytext
+import pytest
+from support import MASTERS, REPLICATIONS
+
+from latentlife.course._build import editions, parts
+
+WITH_ALGORITHMS = [master for master in MASTERS if master.name[:2] not in ("00", "08", "09")]
+KIND = re.compile(
+    r"\*(Derivation|Coding|Investigation|Algorithm|Debugging), (?:easy|medium|hard), (\d+)\s+minutes\.\*"
+)
+
+
+def each(masters):
+    return pytest.mark.parametrize("master", masters, ids=lambda path: path.stem)
+
+
+def text(exercise):
+    cells = [cell for part in exercise for cell in (part.cells if isinstance(part, parts.Answer) else [part])]
+    return "\n".join(cell.source for cell in cells)
+
+
+def exercises(master):
+    return {number: text(one) for number, one in parts.exercises(parts.walk(jupytext.read(master))).items()}
+
+
+@each(MASTERS)
+def test_cells_are_short_and_plots_are_collapsed(master):
+    code = [cell for cell in jupytext.read(master).cells if cell.cell_type == "code"]
+    assert median(len(cell.source.splitlines()) for cell in code) <= 6
+    plots = [cell for cell in code if "plt.subplots(" in cell.source and not editions.has_solution(cell)]
+    assert [cell.source for cell in plots if not cell.metadata.get("jupyter", {}).get("source_hidden")] == []
+
+
+@each(MASTERS)
+def test_a_lesson_states_its_time_and_needs_and_leaves_the_audit_to_the_replications(master):
+    assert "**Time:**" in master.read_text() and "**Needs:**" in master.read_text()
+    assert not re.search(r"chapter\.(compare|unavailable)", master.read_text())
+    handed_out = "\n".join(cell.source for cell in editions.student_notebook(jupytext.read(master)).cells)
+    assert not re.findall(r"sources/|\bledger\b|\bmake [a-z]+`|SOLUTION|\*\*Solution|<!-- slide", handed_out)
+
+
+@each(MASTERS + REPLICATIONS)
+def test_a_notebook_opened_alone_says_how_to_get_the_package_and_data(master):
+    (note,) = [cell for cell in jupytext.read(master).cells if "setup" in cell.metadata.get("tags", [])]
+    assert "pip install" in note.source and "latentlife new" in note.source
+
+
+@each(MASTERS)
+def test_every_exercise_has_a_kind_two_hints_and_a_solution(master):
+    needed = "<summary>Hint 1", "<summary>Hint 2", "**Solution.**"
+    lacking = [
+        n for n, one in exercises(master).items() if not (KIND.search(one) and all(w in one for w in needed))
+    ]
+    assert lacking == []
+
+
+@each(WITH_ALGORITHMS)
+def test_the_student_builds_an_algorithm_and_moves_a_figure(master):
+    kinds = {number: KIND.search(one)[1] for number, one in exercises(master).items()}
+    assert {"Derivation", "Coding", "Investigation", "Algorithm"} <= set(kinds.values())
+    assert "chapter.slider(" in master.read_text()
+    if master.name[:2] != "10":  # the capstone is one algorithm from end to end
+        stages = [
+            len(editions.CHECK.findall(one))
+            for n, one in exercises(master).items()
+            if kinds[n] == "Algorithm"
+        ]
+        assert max(stages) >= 2 and "Debugging" in kinds.values()
+
+
+@each(WITH_ALGORITHMS)
+def test_no_line_that_only_a_solution_holds_reaches_the_student(master):
+    notebook = jupytext.read(master)
+    handed_out = "\n".join(cell.source for cell in editions.student_notebook(notebook).cells)
+    inside = r"(?s)BEGIN SOLUTION(.*?)END SOLUTION"
+    outside = re.sub(inside, "", "\n".join(cell.source for cell in notebook.cells))
+    lines = {
+        line.strip()
+        for cell in notebook.cells
+        for one in re.findall(inside, cell.source)
+        for line in one.splitlines()
+    }
+    secret = [line for line in lines if line not in outside]
+    assert len(secret) > 20 and [line for line in secret if len(line) > 30 and line in handed_out] == []
