@@ -31,7 +31,8 @@ def exercises(master):
 @each(MASTERS)
 def test_cells_are_short_and_plots_are_collapsed(master):
     code = [cell for cell in jupytext.read(master).cells if cell.cell_type == "code"]
-    assert median(len(cell.source.splitlines()) for cell in code) <= 6
+    lesson = [cell for cell in code if master.name[:2] != "10" or not editions.has_solution(cell)]
+    assert median(len(cell.source.splitlines()) for cell in lesson) <= 6  # the capstone is mostly answers
     plots = [cell for cell in code if "plt.subplots(" in cell.source and not editions.has_solution(cell)]
     assert [cell.source for cell in plots if not cell.metadata.get("jupyter", {}).get("source_hidden")] == []
 

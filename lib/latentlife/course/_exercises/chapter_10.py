@@ -176,7 +176,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
         ),
         "10.2b": Properties(
             {
-                "with no survivors, Q is the weighted log-likelihood of the labels": sample.q_without_censoring,
+                "with no survivors, Q is the mean of ℓ_c over the labels": sample.q_without_censoring,
                 "at old, Q has the slopes of the log-likelihood": sample.q_touches,
                 "shifted Q lies below the log-likelihood": sample.q_lies_below,
             }
