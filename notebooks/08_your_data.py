@@ -227,7 +227,7 @@ chapter.table(estimates, "estimates", "The model's parameters, then the customar
 
 
 # %%
-def test_without(names):
+def against_fit_without(names):
     """The likelihood-ratio test of the best fit against one without these covariates."""
     arrays = data.lower[used], data.upper[used], data.entry[used], data.count[used]
     same_rows = ll.Lifetimes.from_intervals(*arrays, covariates=columns)
@@ -245,9 +245,9 @@ def test_without(names):
 
 # %%
 if best.covariates:
-    tests = {"all covariates": test_without(best.covariates)}
+    tests = {"all covariates": against_fit_without(best.covariates)}
     if len(covariates) > 1:
-        tests |= {name: test_without([name]) for name in best.covariates}
+        tests |= {name: against_fit_without([name]) for name in best.covariates}
     table = pd.DataFrame(tests).T.rename_axis("left out").rename(columns={"p_value": "p-value"})
     caption = "Likelihood-ratio tests. A small p-value is evidence that what was left out affects life."
     chapter.table(table, "covariate_tests", caption, {"statistic": 2, "df": 0, "p-value": ".2g"})

@@ -1,9 +1,26 @@
+import re
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from pytest import approx
-from support import DATA, HARD, command
+from support import DATA, HARD, ROOT
 
 import latentlife as ll
+from latentlife.course._build import cli, report
+
+LAYOUTS = ROOT / "tests" / "reading" / "layouts"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """The command, in an empty folder and without the wait for a new interpreter."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: (cli.main(["report", *map(str, words)]), capsys.readouterr().err)
+
+
+def table(name):
+    return pd.read_csv(f"r_files/tables/{name}.csv", index_col=0)
 
 
 @pytest.mark.parametrize(
@@ -17,12 +34,23 @@ import latentlife as ll
         (["entry_after_exit.csv"], "row 4"),
         (["absent.csv"], "No such file"),
         (["collinear.csv", "--covariates", "kelvin"], "no covariate 'kelvin'"),
-        (["collinear.csv", "--covariates", "celsius", "--at", "celsius=hot"], "finite number"),
+        pytest.param(
+            ["collinear.csv", "--covariates", "celsius", "--at", "celsius=hot"],
+            "finite number",
+            marks=pytest.mark.slow,
+        ),
+        (["collinear.csv", "--covariates", "celsius", "--formula", "celsius"], "not both"),
+        (["collinear.csv", "--threshold", "0"], "--threshold needs --degradation"),
+        (["collinear.csv", "--degradation", "--as-of", "2020"], "--as-of does not apply"),
+        (["collinear.csv", "--degradation", "--event", "none"], "--event does not apply"),
+        (["collinear.csv", "--degradation", "--family", "loglogistic"], "loglogistic does not apply"),
+        (["collinear.csv", "--degradation", "--covariates", "a", "b"], "one covariate"),
+        (["collinear.csv", "--degradation"], "no unit column"),
     ],
 )
-def test_bad_input_gives_a_short_message_and_no_report(tmp_path, arguments, words):
-    done = command("report", HARD / arguments[0], *arguments[1:], cwd=tmp_path)
-    assert done.returncode == 1 and words in done.stderr and len(done.stderr.splitlines()) == 1
+def test_bad_input_gives_a_short_message_and_no_report(run, tmp_path, arguments, words):
+    status, message = run(HARD / arguments[0], *arguments[1:])
+    assert status == 1 and words in message and len(message.splitlines()) == 1
     assert list(tmp_path.iterdir()) == []
 
 
@@ -37,22 +65,24 @@ def test_bad_input_gives_a_short_message_and_no_report(tmp_path, arguments, word
         ("tiny_times", "e-10"),
     ],
 )
-def test_hard_files_that_have_an_answer(tmp_path, file, words):
-    done = command("report", HARD / f"{file}.csv", cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
+@pytest.mark.slow
+def test_hard_files_that_have_an_answer(run, tmp_path, file, words):
+    status, message = run(HARD / f"{file}.csv")
+    assert status == 0, message
     page = (tmp_path / "build" / "reports" / f"{file}.html").read_text()
     assert words in page and "Exercise" not in page and str(tmp_path) not in page
 
 
-def test_options_reach_the_analysis(tmp_path, motorettes):
+@pytest.mark.slow
+def test_options_reach_the_analysis(run, tmp_path, motorettes):
     rows = pd.read_csv(DATA / "motorettes.csv")
     german = pd.DataFrame({"Stunden": rows["time"], "cens": 1 - rows["event"], "x": rows["x"]})
     german.to_csv(tmp_path / "m.csv", sep=";", decimal=",", index=False)
     options = (
         "--time Stunden --failed 0 --covariates x --at x=2.48 --family lognormal --level 0.9 --ages 20000"
     )
-    done = command("report", "m.csv", *options.split(), "-o", "m.html", cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
+    status, message = run("m.csv", *options.split(), "-o", "m.html")
+    assert status == 0, message
     expected = ll.fit(motorettes, "lognormal", ["x"]).remaining_life(
         20000, at={"x": 2.48}, level=0.9, method="profile"
     )
@@ -60,7 +90,74 @@ def test_options_reach_the_analysis(tmp_path, motorettes):
     assert found.to_numpy() == approx(expected.to_numpy())
 
 
-def test_a_file_that_is_not_a_report_is_not_overwritten(tmp_path):
+def test_a_file_that_is_not_a_report_is_not_overwritten(run, tmp_path):
     (tmp_path / "mine.html").write_text("mine")
-    done = command("report", DATA / "motorettes.csv", "-o", tmp_path / "mine.html")
-    assert done.returncode == 1 and (tmp_path / "mine.html").read_text() == "mine"
+    assert run(DATA / "motorettes.csv", "-o", "mine.html")[0] == 1
+    assert (tmp_path / "mine.html").read_text() == "mine"
+
+
+def test_the_file_may_follow_a_flag_with_many_values(run):
+    assert "no covariate 'kelvin'" in run("--covariates", "celsius", "kelvin", HARD / "collinear.csv")[1]
+
+
+@pytest.mark.parametrize("spelling", [["--event", "none"], ["--event", ""], ["--event="], ["--event", "''"]])
+def test_every_shell_can_say_that_there_is_no_such_column(run, monkeypatch, spelling):
+    given = {}
+    monkeypatch.setattr(
+        report, "build_report", lambda _, __, parameters, **___: given.update(parameters) or []
+    )
+    assert run(DATA / "bulbs.csv", *spelling)[0] == 0
+    assert given["read_options"] == {"columns": {"event": None}}
+
+
+@pytest.mark.slow
+def test_a_formula_with_a_missing_value(run, motorettes):
+    rows = pd.read_csv(DATA / "motorettes.csv")
+    pd.concat([rows.head(1).assign(celsius=None), rows]).to_csv("m.csv", index=False)
+    flags = (
+        "--formula arrhenius(celsius) --missing drop --at celsius=130 --family loglogistic --interval wald"
+    )
+    status, message = run("m.csv", *flags.split(), "-o", "r.html")
+    assert status == 0 and message.count("dropped") == 1 and Path("r.html").read_text().count("dropped") == 1
+    fit = ll.fit(motorettes, "loglogistic", formula="arrhenius(celsius)")
+    gain = fit.loglik - ll.fit(motorettes, "loglogistic").loglik
+    assert table("08_covariate_tests").loc["all covariates", "statistic"] == approx(2 * gain)
+    mean = fit.mean_life(at={"celsius": 130}, method=None)["estimate"].item()
+    assert table("08_mean_life")["estimate"].item() == approx(mean)
+    assert Path("r_files/figures/08_residuals.png").exists()
+
+
+@pytest.mark.slow
+def test_dates(run):
+    flags = "--installed start --ended stop --records-from 1995 --family weibull -o r.html"
+    assert run(LAYOUTS / "calendar_years.csv", *flags.split())[0] == 0
+    assert table("08_estimates").loc[["shape", "scale"], "estimate"].tolist() == approx(
+        [1.8739, 18.608], rel=1e-4
+    )
+    assert "Ages are in years" in Path("r.html").read_text()
+
+
+@pytest.mark.slow
+def test_a_large_file_is_left_to_the_notebook(run, monkeypatch):
+    monkeypatch.setattr(report, "QUICK_TO_READ", 0)
+    monkeypatch.delattr(report, "read_lifetimes")
+    status, message = run(HARD / "entry_after_exit.csv")
+    assert status == 1 and "row 4" in message and len(message.splitlines()) == 1
+
+
+def test_each_warning_is_given_once():
+    along_a_curve = [f"no upper end at age {age:g}" for age in (1, 2.5, 1e-9, 1)]
+    by_column = ["column 'x 1' is odd", "column 'x 2' is odd"]
+    assert report.each_once(along_a_curve + by_column) == [
+        "no upper end at age 1 (and 2 more like it)",
+        *by_column,
+    ]
+
+
+def test_no_message_advises_a_flag_that_the_command_lacks(run, capsys):
+    with pytest.raises(SystemExit):
+        run("--help")
+    flags = set(re.findall(r"--[a-z][a-z-]+", capsys.readouterr().out))
+    library = [path for path in (ROOT / "lib").rglob("*.py") if "course" not in path.relative_to(ROOT).parts]
+    advised = {flag for path in library for flag in re.findall(r"--[a-z][a-z-]+", path.read_text())}
+    assert "--as-of" in advised and advised <= flags

@@ -77,7 +77,9 @@ FAILED_THEN_WORKING = [(5, 5), (9, OPEN)]
         *((name, 0, 1) for name in ("alive", "StillRunning", "in service", "not failed", "Run-out", "OK")),
         *((name, "no", "yes") for name in ("failure free", "active", "unfailed", "is_censored", "passed")),
         *((name, 1, 0) for name in ("uncensored", "not working", "broken", "relapse", "fustat")),
+        *((name, 1, 0) for name in ("Failed yes/no", "malfunction", "failed in service", "no. of failures")),
         ("status (0 = dead)", 0, 1),
+        ("relapse (1=no; 2=yes)", 2, 1),
         ("status (1=failed; 2=censored)", 1, 2),
         ("Censor [1: censored]", 0, 1),
     ],
@@ -87,7 +89,9 @@ def test_a_header_says_which_way_up_its_codes_are(source, header, failure, survi
     assert rows(ll.read_lifetimes(path, columns={"event": header})) == FAILED_THEN_WORKING
 
 
-@pytest.mark.parametrize("header", ["pass/fail", "dead or alive", "survival status", "censored"])
+@pytest.mark.parametrize(
+    "header", ["pass/fail", "dead or alive", "survival status", "censored", "no failed", "status (0=kaputt)"]
+)
 def test_a_header_that_faces_both_ways(source, follow, header):
     (data,) = follow(source(f"time,{header} / 5,0 / 9,1"), "--failed 0", f'--event "{header}"')
     assert rows(data) == FAILED_THEN_WORKING
@@ -111,7 +115,7 @@ def test_codes_under_an_unknown_header_are_a_stated_guess(source, follow):
         ("lower,upper,status / 2,,Left / ,3,Left / 4,,Right", [(0, 2), (0, 3), (4, OPEN)]),
         ("time1,time2,event / 1,2,Interval / 3,3,Right", [(1, 2), (3, OPEN)]),
         ("time1,time2,event / 1,2,1 / 3,NA,0", [(1, 2), (3, OPEN)]),
-        ("previous inspection,hours,status / 1,2,F / 2,3,S", [(1, 2), (3, OPEN)]),
+        ("previous inspection,end time,status / 1,2,F / 2,3,S", [(1, 2), (3, OPEN)]),
         ("lower,upper,eye / 1,2,left / 3,,right", [(1, 2), (3, OPEN)]),
         ("age,event,load / 5,1,2.5 / 9,0,1.5 / 7,1,4", [*FAILED_THEN_WORKING, (7, 7)]),
         ("age,event,age in months / 5,1,60 / 9,0,108 / 7,1,84", [*FAILED_THEN_WORKING, (7, 7)]),
@@ -135,6 +139,10 @@ def test_outcomes_and_bounds_are_read_by_meaning(source, text, expected):
         ("entry,exit,time,event / 1,5,4,1 / 2,9,7,0", "--time exit", FAILED_THEN_WORKING),
         ("time,event / 1990,1 / 2005,0 / 2001,1", "--time time", [(1990, 1990), (2005, OPEN), (2001, 2001)]),
         ("start,stop,event / 43475,43480,1 / 43000,43009,0", "--time stop", [(43480, 43480), (43009, OPEN)]),
+        ("time,time2,event / 1,5,1 / 2,9,0", "--entry time --time time2", FAILED_THEN_WORKING),
+        ("time,time2,event / 1,5,1 / 2,,0", "--lower time --upper time2", [(1, 5), (2, OPEN)]),
+        ("time,failed,type / 5,1,left / 9,0,right", "--event type", [(0, 5), (9, OPEN)]),
+        ("lower,upper,state / 1,2,Ohio / 3,4,Utah", "--event none", [(1, 2), (3, 4)]),
         ("lifetime / 3 / 4", "--event none", [(3, 3), (4, 4)]),
         ("lower,upper,kind / 5,5,exact / 9,9,right", "--event kind", FAILED_THEN_WORKING),
         ("lower,upper,cens / 5,5,0 / 9,9,1", "--failed 0", FAILED_THEN_WORKING),
@@ -155,6 +163,13 @@ def test_following_the_advice_gives_the_right_rows(source, follow, text, flags, 
     else:
         results = follow(source(text), flags)
     assert all(rows(data) == expected for data in results)
+
+
+@pytest.mark.parametrize("codes", [(1, 0, 0), (1, 3, 0), ("a", "b", "c")])
+def test_a_status_that_adds_nothing_to_the_bounds(source, codes):
+    with pytest.warns(ll.LatentlifeWarning, match="the bounds alone"):
+        data = ll.read_lifetimes(source("lower,upper,status / 5,5,{} / 1,2,{} / 9,,{}".format(*codes)))
+    assert rows(data) == [(5, 5), (1, 2), (9, OPEN)]
 
 
 def test_one_inspection_a_unit(source, follow, with_flags):
@@ -196,7 +211,7 @@ def test_a_header_in_two_rows(source, text):
         ("lower,upper,event / 1,2,Left / 3,,Right", "row 2.*cannot have been seen working"),
         ("lower,upper,event / 1,,Failed / 3,,Right", "row 2.*needs an upper bound"),
         ("lower,upper,event / 1,1,Interval / 3,,Right", "row 2.*two different ages"),
-        ("lower,upper,event / 1,1,2 / 1,2,3 / 4,4,1 / 3,,0", "in words"),
+        ("lower,upper,event / 1,1,2 / 1,2,3 / 3,,0", "in words"),
         ("unit,time,working / 1,1,0 / 1,2,0 / 2,1,1 / 2,2,1", "--degradation"),
         ("time,event / 2,Interval / 3,Right", "row 2.*two ages"),
         ("lower,upper / 1,#N/A / 3,4", "row 2.*nor is it an empty cell"),

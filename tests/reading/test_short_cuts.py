@@ -65,6 +65,7 @@ def random_file(rng):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_fast_path_changes_nothing(save, monkeypatch, seed):
     monkeypatch.setattr(layout, "HEADER_WITHIN", 2)  # so that most rows lie beyond those looked at first
     rng, at_once, taken = np.random.default_rng(seed), layout.Layout._at_once, []

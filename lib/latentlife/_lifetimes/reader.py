@@ -10,8 +10,8 @@ from .._core.validation import check_choice
 from .._reading.dates import ORDERS
 from .._reading.table import Source, Table
 from .data import Lifetimes
-from .reading import guesses
 from .reading.ages import read_ages
+from .reading.counts import read_counts
 from .reading.headers import FALLBACKS, SYNONYMS
 from .reading.service import Service, is_dated
 
@@ -57,7 +57,7 @@ def read_lifetimes(
         lower, upper, entry, unit = Service(table, date_order, time_unit).ages(failed, as_of, records_from)
     else:
         lower, upper, entry, unit = read_ages(table, failed, time_unit)
-    count = guesses.counts(table, upper < np.inf, categorical)
+    count = read_counts(table, upper < np.inf, categorical)
     rest: dict[str, Any] = {"time_unit": unit, "_origin": table.origin}
     covariates = table.covariates(categorical)
     if {"lower", "upper"} & set(table.roles) or (upper[lower < upper] < np.inf).any():

@@ -39,23 +39,32 @@ WORDS = {word: outcome for outcome, listed in _SPELLINGS.items() for word in lis
 _LETTERS = {"l": Outcome.LEFT, "r": Outcome.CENSORED, "i": Outcome.INTERVAL, "e": Outcome.FAILED}
 _YES, _NO = {"true", "yes", "y", "t", "wahr", "vrai"}, {"false", "no", "n", "falsch", "faux"}
 
-_FAILING = r"fail|dead|death|\bdied|event|broke|crack|fractur|relaps|recur|defect|fault|\bobserved|\bdelta\b"
+_FAILING = (
+    r"fail|dead|death|\bdied|deceased|passed away|(?<!pr)event|broke|crack|fractur|relaps|recur|defect|fault"
+    r"|malfunction|\bobserved|\bdelta\b"
+)
 _CENSORING = r"censor|\bcens|cens\b|suspen"
 _LASTING = (
-    r"\bcnsr|surviv|alive|living|work|running|run ?out|\bactive|in ?service|\bin use|operat|intact|function"
-    r"|\bok\b|\bpass|\bgood|healthy|\bstill\b|ongoing|withdr[ae]w|success"
+    r"\bcnsr|surviv|alive|living|\bwork|running|run ?out|\bactive|in ?service|\bin use|\boperat|intact"
+    r"|\bfunction|\bok\b|\bpass(ed)?\b(?! away)|\bgood|healthy|\bstill\b|ongoing|withdr[ae]w|success"
 )
-_NEGATION = r"\b(not?|non|never|without|free)\b|\b(un|non|not)(?=fail|cens|brok|crack|work|event)"
+_NEGATION = (
+    r"\b(not|non|never|without|free|no (failure|event|fault|defect))\b|\b(un|non|not)(fail|cens|brok|crack)"
+)
 
 
 def sense(header: str) -> tuple[bool | None, bool | None] | None:
-    """Whether `yes`, and whether 1, is a failure under this header. None where that is not clear."""
+    """Whether `yes`, and whether 1, is a failure under this header: None for each that may go either way.
+
+    The whole is None if the header says nothing on the matter.
+    """
     name = words(re.sub(r"(?<=.)[(\[].*?[)\]]", "", header))
     negated = bool(re.search(_NEGATION, name))
     failing, censoring, lasting = (bool(re.search(p, name)) for p in (_FAILING, _CENSORING, _LASTING))
     neutral = bool(re.search(r"stat(us|e)?\b|outcome|\bf s\b", name))
-    if failing and (censoring or lasting):
-        return None, None
+    lasting &= not (failing and re.search(r"\b(in|while|during)\b", name))  # as in `failed in service`
+    if (failing and (censoring or lasting)) or (re.match(r"no (?!of )", name) and not negated):
+        return None, None  # `no failed` may be a number of failures
     if censoring:  # `cens` is 1 for a failure in many of R's data sets, and 0 in others
         return negated, True if negated else None
     if lasting:
@@ -86,10 +95,11 @@ def by_words(present: set[str]) -> dict[str, Outcome]:
     meaning = {name: known[name] for name in present if name in known}
     if "t" in present or Outcome.CENSORED not in meaning.values():
         meaning.pop("f", None)  # it may be "false"
-    if not {"right", "right censored"} & present and set(meaning.values()) <= {
-        Outcome.LEFT,
-        Outcome.CENSORED,
-    }:
+    if (
+        "right" not in present
+        and "right censored" not in present
+        and not {Outcome.FAILED, Outcome.INTERVAL} & set(meaning.values())
+    ):
         meaning.pop("left", None)  # it may be someone who left
     return meaning
 
@@ -104,7 +114,9 @@ def _by_header(header: str, present: set[str], yes: bool | None, one: bool | Non
         fails |= {"1": one, "0": not one}
     legend = re.findall(r"(\d)\s*(?:[=:]|if\b)\s*([^\d,;/)\]]+)", header)  # such as `status (0 = dead)`
     if legend:
-        fails = {code: WORDS[plain(word)] > 0 for code, word in legend if plain(word) in WORDS} or fails
+        known = fails | {word: outcome > 0 for word, outcome in WORDS.items()}
+        said = {code: known.get(plain(word), (sense(word) or [None])[0]) for code, word in legend}
+        fails = {code: meaning for code, meaning in said.items() if meaning is not None}
         if len(fails) == 1 and len(present | set(fails)) == 2:
             fails |= dict.fromkeys(present - set(fails), not any(fails.values()))
     return {name: Outcome(fails[name]) for name in present if name in fails}

@@ -69,6 +69,7 @@ def _from_times(table: Table, failed: Any, unit: str | None) -> tuple[Array, Arr
     guesses.check_time(table, time)
     table.origin.numbers("time", time)
     status = read_status(table, failed)
+    guesses.check_no_second_column(table, time, status)
     lower = np.where(status == Outcome.LEFT, 0, time)
     if table.assign("lower", required=False, among=guesses.previous_inspection(table, time, status)):
         since = _beside(table, "lower", unit)
@@ -110,19 +111,32 @@ def _status_beside_bounds(table: Table, failed: Any, lower: Array, upper: Array)
         check_no_status(table, failed, marks_matter=bool((lower == upper).any() or (upper < np.inf).all()))
         return None
     guesses.check_not_counting_process(table, upper)
-    open_ended = upper == np.inf
+    open_ended, equal = upper == np.inf, lower == upper
+    headers = table.candidates("event")
     try:
-        return read_status(table, failed)
-    except DataError:
-        # An unknown coding does no harm if it cannot be marking other rows as censored than the open ones.
-        for header in table.candidates("event") or [table.roles["event"]]:
-            codes = outcomes.tokens(table.cells[header])[0]
-            equal = set(codes[lower == upper])
-            if failed is not None or not open_ended.any() or len(equal) > 1 or equal & set(codes[open_ended]):
-                raise
-            table.note(f"column {header!r} is not used: the bounds alone say who failed", doubtful=True)
-        table.roles.pop("event", None)
-        return None
+        status = read_status(table, failed)
+    except DataError as doubt:
+        if failed is not None:
+            raise
+        if not (open_ended.any() and all(_changes_nothing(table, h, equal, open_ended) for h in headers)):
+            raise DataError(f"{doubt}. If the bounds alone say who failed, {choose(event=None)}") from None
+    else:
+        # Some files call every inexact row censored, whether or not it has an upper bound.
+        if not (open_ended.any() and (status == equal).all() and (~equal & ~open_ended).any()):
+            return status
+    for header in headers:
+        table.note(f"column {header!r} is not used: the bounds alone say who failed", doubtful=True)
+    table.roles.pop("event", None)
+    return None
+
+
+def _changes_nothing(table: Table, header: str, equal: Array, open_ended: Array) -> bool:
+    """Whether an unknown coding can hardly be marking rows with equal bounds as censored."""
+    codes, names = outcomes.tokens(table.cells[header])
+    marks = {names[code] for code in np.unique(codes[equal])}
+    censoring = {word for word, outcome in outcomes.WORDS.items() if outcome != Outcome.FAILED}
+    censoring |= {names[code] for code in np.unique(codes[open_ended])} | ({"2"} if "3" in names else set())
+    return len(marks) <= 1 and not marks & censoring
 
 
 def _marked_bounds(table: Table, lower: Array, upper: Array, status: Array) -> tuple[Array, Array]:
@@ -135,7 +149,7 @@ def _marked_bounds(table: Table, lower: Array, upper: Array, status: Array) -> t
         table,
         censored & apart,
         "a censored unit has two ages. If it was working at the first, empty the upper bound; "
-        f"if at the second, {last_seen}",
+        f"if at the second, {last_seen}; if it failed between them, {choose(event=None)}",
     )
     _refuse(table, left & apart & ~no_start, "a left-censored unit cannot have been seen working")
     _refuse(table, ~censored & ~left & no_end, "a failure needs an upper bound")

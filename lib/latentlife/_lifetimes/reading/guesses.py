@@ -4,10 +4,8 @@ Each refusal names the rival readings, with the options that choose between them
 """
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ..._core.errors import DataError
 from ..._core.validation import Array
@@ -16,24 +14,22 @@ from ..._reading.durations import duration, header_unit
 from ..._reading.names import choose
 from ..._reading.outcomes import Outcome
 from ..._reading.table import Table
-from ..._reading.values import key, words
+from ..._reading.values import key, plain, words
 from .calendar import are_years, holds_dates, spans_dates
 from .headers import PREVIOUS_INSPECTION
 
 _OFTEN_COVARIATES = ("t", "day", "hour", "days", "weeks", "months", "years")
 _LIKE_TIME = r"time|surv|follow|durat|life|tenure|\b(fu|os|pfs|dfs|rfs|tte|t|week|month|day|hour|cycle)s?\b"
 _OTHER_TIME = r"down|repair|lead|wait|start|entry|diag|stamp"
-_IDENTIFIER = r"\b(id|pid|serial|unit|subject|patient|specimen)\b"
+IDENTIFIER = r"\b(id|pid|serial|unit|subject|patient|specimen)\b"
 _MEASUREMENT = r"measure|reading|degradation|wear"
 _NOT_TIME = (
     r"temp|celsius|kelvin|fahrenheit|volt|\bkv\b|load|stress|pressure|humid|speed|current|power|rating|dose|"
-    rf"size|weight|batch|\blot\b|group|site|plant|\b[xz]\d*\b|{_IDENTIFIER}"
+    rf"size|weight|batch|\blot\b|group|site|plant|\b[xz]\d*\b|{IDENTIFIER}"
 )
-_LIKE_COUNT = r"(n|no|nr|num|number|units|total|cases|anzahl|survivors|suspensions|inspected|tested|at risk)"
-_PERHAPS_COUNT = r"w|wt|weights?|(n|no|nr|num|number) .*|.* (count|qty|quantity)"
 
 
-def _numeric(table: Table) -> dict[str, Array]:
+def unclaimed_numbers(table: Table) -> dict[str, Array]:
     """The columns of numbers that have no role, and no claim to one."""
     claimed = {header for role in ("event", "entry", "count") for header in table.candidates(role)}
     found = {header: table.numbers_or_none(header) for header in table.free() if header not in claimed}
@@ -49,13 +45,13 @@ def check_time(table: Table, time: Array) -> None:
     likely: list[str] = []
     rivals: list[str] = []
     faint: list[str] = []
-    for other, numbers in _numeric(table).items():
+    for other, numbers in unclaimed_numbers(table).items():
         name, levels = words(other), np.unique(numbers[~np.isnan(numbers)])
         if levels.size < 3 or levels[0] < 0 or _in_step(time, numbers):
             continue
         if re.search(_LIKE_TIME if is_age else r"time\b", name) and not re.search(_OTHER_TIME, name):
             likely.append(other)
-        elif is_age and not re.search(_NOT_TIME, name) and not _counts_rows(numbers):
+        elif is_age and not re.search(_NOT_TIME, name) and not numbers_rows(numbers):
             (rivals if levels.size > min(time.size / 2, 10) else faint).append(other)
     if is_age:
         likely += [h for h in table.free() if table.cells[h].numbers is None and duration(table.cells[h][0])]
@@ -82,7 +78,8 @@ def _in_step(first: Array, second: Array) -> bool:
     return bool(np.allclose(first * np.nanmax(second), second * np.nanmax(first), rtol=0.02))
 
 
-def _counts_rows(numbers: Array) -> bool:
+def numbers_rows(numbers: Array) -> bool:
+    """Whether a column only counts up from row to row."""
     return bool((np.diff(numbers) == 1).all())
 
 
@@ -93,13 +90,11 @@ def previous_inspection(table: Table, time: Array, status: Array) -> list[str]:
         return table.candidates("lower")
     named = table.candidates("lower")
     failures = status != Outcome.CENSORED
-    for other, numbers in _numeric(table).items():
+    for other, numbers in unclaimed_numbers(table).items():
         earlier = not (numbers > time)[failures].any() and (numbers < time)[failures].any()
-        if (
-            earlier
-            and other in named
-            and (key(other) in map(key, PREVIOUS_INSPECTION) or Outcome.INTERVAL in status)
-        ):
+        # An end of state, unlike a time of failure, is itself an inspection.
+        paired = key(other) in map(key, PREVIOUS_INSPECTION) and key(header) not in table.synonyms["time"]
+        if earlier and other in named and (paired or Outcome.INTERVAL in status):
             return [other]
         is_flag = set(np.unique(numbers)) <= {0, 1}
         if earlier and not is_flag and (other in named or re.search("inspect|check|visit", words(other))):
@@ -120,6 +115,30 @@ def previous_inspection(table: Table, time: Array, status: Array) -> list[str]:
             f"column (--lower); if at that very age, {choose(lower=None, time=header)}"
         )
     return []
+
+
+def check_no_second_column(table: Table, time: Array, status: Array) -> None:
+    """A second age, or a second column of outcomes, would change what the first ones mean."""
+    header = table.roles["time"]
+    for other in [] if "time" in table.chosen else table.candidates("upper"):
+        numbers = table.numbers_or_none(other)
+        if numbers is not None and (numbers > time).any() and not (numbers < time).any():
+            raise DataError(
+                f"{table.file}: if each failure lies between {header!r} and {other!r}, "
+                f"{choose(lower=header, upper=other)}; if {header!r} is the age at entry, "
+                f"{choose(entry=header, time=other)}; if it is the lifetime, {choose(time=header)}"
+            )
+    for other in [] if "event" in table.chosen else table.free():
+        column = table.cells[other]
+        if column.numbers is None and len(column.distinct) < 20:
+            kinds = column.map(lambda cell: outcomes.WORDS.get(plain(cell), -1), int)
+            if ((kinds > Outcome.FAILED) & (status == Outcome.FAILED)).any() and (
+                (kinds == 0) == (status == 0)
+            ).all():
+                raise DataError(
+                    f"{table.file}: if column {other!r} gives the kind of censoring, {choose(event=other)}; "
+                    f"if not, {choose(event=table.roles['event'])}"
+                )
 
 
 def check_not_counting_process(table: Table, upper: Array) -> None:
@@ -164,8 +183,9 @@ def check_ages(table: Table, lower: Array, upper: Array, entry: Array | None) ->
             f"{table.file}: {start!r} and {header!r} may be dates written as numbers. If so, "
             f"{choose(installed=start, ended=header)}; if they are ages, {choose(**{role: header})}"
         )
-    for other, numbers in _numeric(table).items():
-        if entry is None and "entry" not in table.chosen and re.search("entry|truncat", words(other)):
+    for other, numbers in unclaimed_numbers(table).items():
+        like_entry = re.search(r"entry|truncat|^(enter|t0|from|begin)$", words(other))
+        if like_entry and entry is None and "entry" not in table.chosen:
             advice = "if it is the entry, say so with `columns` (--entry)"
             table.note(f"column {other!r} was taken as a covariate; {advice}", doubtful=True)
         if (
@@ -186,50 +206,10 @@ def check_not_paths(table: Table) -> None:
         return
     measured = any(re.search(_MEASUREMENT, words(header)) for header in table.free())
     if measured or key(table.roles["event"]) not in table.synonyms["event"]:
-        for header in (h for h in table.free() if re.search(_IDENTIFIER, words(h))):
+        for header in (h for h in table.free() if re.search(IDENTIFIER, words(h))):
             if 1 < len(table.cells[header].distinct) <= len(table.rows) / 2:
                 raise DataError(
                     f"{table.file}: each {header!r} has several rows. If they are measurements of wear, use "
                     f"`degradation.read_paths` (--degradation); "
                     f"if lifetimes, {choose(event=table.roles['event'])}"
                 )
-
-
-def counts(table: Table, failed: Array, categorical: Sequence[str]) -> Array | None:
-    """How many units each row stands for. Dropping a count gives a wrong answer that looks right."""
-    if table.assign("count", required=False):
-        if table.roles["count"] in table.merged:
-            raise DataError(
-                f"{table.file}: a merged cell of {table.roles['count']!r} may count each of its rows or all "
-                "of them together; give each row its own count"
-            )
-        return table.numbers("count")
-    if "count" in table.chosen:
-        return None
-    one_unit_a_row = any(re.search(_IDENTIFIER, words(header)) for header in table.free())
-    for header, numbers in _numeric(table).items():
-        name, known = words(header), numbers[~np.isnan(numbers)]
-        if header in categorical or (known == 1).all():
-            continue
-        named = re.fullmatch(_LIKE_COUNT, name) or header.startswith("#")
-        perhaps = re.fullmatch(_PERHAPS_COUNT, name)
-        whole = known.min() >= 0 and (known == np.rint(known)).all()
-        likely = named or (perhaps and known.min() <= 1) or _groups_survivors(numbers, failed)
-        advice = f"if it counts the units in each row, {choose(count=header)}; if not, {choose(count=None)}"
-        if whole and likely and not one_unit_a_row and not _counts_rows(numbers):
-            raise DataError(f"{table.file}: column {header!r} may be a count; {advice}")
-        if name in ("n", "number", "units", "weight", "weights") or (
-            whole and likely and not _counts_rows(numbers)
-        ):
-            table.note(f"column {header!r} was taken as a covariate; {advice}", doubtful=True)
-    return None
-
-
-def _groups_survivors(numbers: Array, failed: Array) -> bool:
-    """The mark of a count under any name: failures come in ones and twos, and survivors in dozens."""
-    if failed.all() or not failed.any() or not numbers.min() >= 1:
-        return False
-    return bool(
-        pd.Series(numbers[failed]).median() <= 3
-        and numbers[~failed].max() >= max(10, 4 * numbers[failed].max())
-    )
