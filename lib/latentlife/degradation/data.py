@@ -58,6 +58,7 @@ class Paths:
 
     `working` may be left out if the fit is given a `threshold`.
     `measurements` holds the rows, and `units` one row a unit: `last_time`, `working` and the covariates.
+    `time_unit` is the one that a file's header or cells name, or None.
 
     >>> degradation.Paths(["a", "a", "b"], [1, 2, 3], [0.4, 0.9, 2.5], [1, 1, 0])
     Paths of 2 units with 3 measurements: 1 working, 1 failed
@@ -86,6 +87,7 @@ class Paths:
         self._index, self._labels = pd.factorize(labels)
         self._first = np.unique(self._index, return_index=True)[1]
         self._t, self._y, self._origin = t, y, _origin
+        self.time_unit: str | None = None
         self._columns = covariate_columns(covariates, t.size)
         self._summary = summarise(self._index, t, y, None if working is None else self._outcomes(working))
         refuse(
@@ -97,13 +99,13 @@ class Paths:
     def _outcomes(self, working: Any) -> Array:
         z = self._origin.numbers("working", working, self._t.size)
         self._origin.refuse((z != 0) & (z != 1), "working must be 1 or 0", {"working": z})
-        self._require_constant("working", z)
+        self._require_constant("working", z, ". With a threshold it can be left out (--working none)")
         return z[self._first] == 1
 
-    def _require_constant(self, name: str, values: Any) -> None:
+    def _require_constant(self, name: str, values: Any, advice: str = "") -> None:
         codes = pd.factorize(values)[0]
         problem = "this must be the same on all of a unit's rows, but differs from its first"
-        self._origin.refuse(codes != codes[self._first][self._index], problem, {name: values})
+        self._origin.refuse(codes != codes[self._first][self._index], problem + advice, {name: values})
 
     @property
     def notes(self) -> list[str]:

@@ -163,7 +163,14 @@ class DegradationFit(Result):
         [0.4, 0.29, 0.51]
         """
         return self._table(
-            self._near.survival, "age", as_ages(age, None), at, level, method, replicates, seed
+            self._near.survival,
+            "age",
+            as_ages(age, self.paths.time_unit),
+            at,
+            level,
+            method,
+            replicates,
+            seed,
         )
 
     def _table(
@@ -241,6 +248,8 @@ class DegradationFit(Result):
         check_probability("level", level)
         paths = self.paths if paths is None else paths
         require_paths(paths)
+        if paths.time_unit and self.paths.time_unit not in (None, paths.time_unit):
+            raise DataError(f"these paths are timed in {paths.time_unit}, the fit in {self.paths.time_unit}")
         likelihood = replace(self._model.likelihood, units=paths._summary, x=self._design_for(paths))
         steps, support = self._plausible_steps()
         points = self._point + steps * self._near.stretch

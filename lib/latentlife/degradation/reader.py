@@ -11,18 +11,22 @@ import pandas as pd
 from .._core.errors import DataError
 from .._core.validation import Array, check_choice
 from .._reading.names import TIME_UNITS
+from .._reading.outcomes import sense
 from .._reading.table import Source, Table
 from .._reading.values import plain
 from .data import Paths
 
-_FAILING = ("failed", "failure", "event")
 SYNONYMS = {
     "unit": ("id", "unit id", "unit no", "item", "specimen", "device", "serial", "subject"),
     "time": TIME_UNITS,
     "measurement": ("y", "value", "reading", "degradation", "measure", "measurements", "response"),
-    "working": ("z", "works", "survived", "status", "outcome", "censored", *_FAILING),
+    "working": ("z", "works", "survived", "status", "outcome", "censored", "failed", "failure", "event"),
 }
-_RARER_TIMES = ("seconds", "kilocycles", "megacycles", "kilohours", "khours")
+FALLBACKS = {
+    "unit": ("serial no", "serial number", "unit number", "specimen no"),
+    "time": ("seconds", "kilohours", "kilocycles", "megacycles", "km", "miles"),
+    "working": ("running", "alive", "runout"),
+}
 
 
 def read_paths(
@@ -48,33 +52,30 @@ def read_paths(
     if layout is not None:
         check_choice("layout", layout, ("long", "wide"))
     table = Table(
-        path, SYNONYMS, columns, decimal=decimal, delimiter=delimiter, encoding=encoding, sheet=sheet
+        path,
+        SYNONYMS,
+        columns,
+        fallbacks=FALLBACKS,
+        decimal=decimal,
+        delimiter=delimiter,
+        encoding=encoding,
+        sheet=sheet,
     )
-    if not table.candidates("time") and "time" not in table.chosen:
-        rarer = [header for header in _others(table) if plain(header) in _RARER_TIMES]
-        table.chosen |= {"time": rarer[0]} if len(rarer) == 1 else {}
     table.assign("time")
+    time, time_unit = table.ages("time")
     if layout == "wide" or (layout is None and _is_wide(table)):
-        return _wide(table)
-    return _long(table, failed, categorical)
-
-
-def _others(table: Table) -> list[str]:
-    """The columns without a role, less the row numbers that R and pandas write."""
-
-    def numbers_the_rows(header: str) -> bool:
-        unnamed = header in ("column 1", "Unnamed: 0") and table.holds_numbers(header)
-        return unnamed and bool((np.diff(table.numbers_in(header)) == 1).all())
-
-    taken = {*table.roles.values(), *table.chosen.values()}
-    return [header for header in table.headers if header not in taken and not numbers_the_rows(header)]
+        paths = _wide(table, time)
+    else:
+        paths = _long(table, time, failed, categorical)
+    paths.time_unit = time_unit
+    return paths
 
 
 def _is_wide(table: Table) -> bool:
     """Without a unit column, only columns that are plainly a series of units are taken for one."""
     if len(table.candidates("unit")) == 1:
         return False
-    others = _others(table)
+    others = table.free()
     numbered = all(re.search(r"\d", header) for header in others)
     patterns = {re.sub(r"\d+|\b[^\W\d]\b", "#", header.replace("_", " ")) for header in others}
     alike = len(others) > 1 and (len(patterns) == 1 or (numbered and len(others) > 2))
@@ -89,10 +90,11 @@ def _is_wide(table: Table) -> bool:
     )
 
 
-def _wide(table: Table) -> Paths:
+def _wide(table: Table, time: Array) -> Paths:
     if named := [role for role, header in table.chosen.items() if header and role != "time"]:
         raise DataError(f"a wide table has a time column and one column a unit, so no {named[0]} column")
-    cells = {header: table.numbers_in(header) for header in _others(table)}
+    # pandas' name for a column without one, which holds the row numbers.
+    cells = {header: table.numbers_in(header) for header in table.free() if header != "Unnamed: 0"}
     if empty := [header for header, values in cells.items() if np.isnan(values).all()]:
         table.note(f"the columns {empty} hold no measurements, and were passed over", doubtful=True)
     if len(empty) == len(cells):
@@ -104,12 +106,12 @@ def _wide(table: Table) -> Paths:
         table.note(f"{gaps} empty cell(s): not measured")
     labels = _unit_labels(np.array(list(cells), dtype=object))
     origin = replace(table.origin, rows=np.asarray(table.rows)[row].tolist())
-    return Paths(labels[unit], table.numbers("time")[row], values[unit, row], _origin=origin)
+    return Paths(labels[unit], time[row], values[unit, row], _origin=origin)
 
 
-def _long(table: Table, failed: Any, categorical: Sequence[str]) -> Paths:
+def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str]) -> Paths:
     table.assign("unit")
-    unit, time = _unit_labels(table.labels(table.roles["unit"])), table.numbers("time")
+    unit = _unit_labels(table.labels(table.roles["unit"]))
     index = pd.factorize(unit, use_na_sentinel=False)[0]
     first = np.unique(index, return_index=True)[1][index]
 
@@ -118,14 +120,18 @@ def _long(table: Table, failed: Any, categorical: Sequence[str]) -> Paths:
         return bool((codes != codes[first]).any())
 
     has_outcomes = table.assign("working", required=failed is not None)
-    if not table.candidates("measurement") and "measurement" not in table.chosen:
-        changing = [header for header in _others(table) if changes_within_a_unit(header)]
-        if len(changing) == 1 and (time != time[first]).any():
-            table.chosen["measurement"] = changing[0]
-            table.note(f"besides the time, only column {changing[0]!r} changes within a unit")
-    table.assign("measurement")
+    changing = None
+    if (
+        not table.candidates("measurement")
+        and "measurement" not in table.chosen
+        and (time != time[first]).any()
+    ):
+        changing = [header for header in table.free() if changes_within_a_unit(header)]
+    if changing and len(changing) == 1:
+        table.note(f"besides the time, only column {changing[0]!r} changes within a unit")
+    table.assign("measurement", among=changing)
     if pd.DataFrame({"unit": index, "time": time}).duplicated().any():
-        rivals = [header for header in _others(table) if changes_within_a_unit(header)]
+        rivals = [header for header in table.free() if changes_within_a_unit(header)]
         if rivals and "time" not in table.chosen and (time == time[first]).all():
             raise DataError(
                 f"{table.file}: column {table.roles['time']!r} never changes within a unit, while {rivals} "
@@ -143,11 +149,22 @@ def _long(table: Table, failed: Any, categorical: Sequence[str]) -> Paths:
 
 
 def _working(table: Table, failed: Any) -> Array:
-    header = plain(table.roles["working"])
-    failing, lasting = header in _FAILING or "fail" in header, header in ("z", "survived") or "work" in header
-    if re.search(r"\b(no|not|non)\b|\b(un|non)(fail|work)", header):
-        failing, lasting = lasting, failing
-    return ~table.failures("working", failed, failing, failing if failing or lasting else None)
+    header = table.roles["working"]
+    if re.search(r"stat(us|e)|outcome", plain(header)) and not re.search("fail|work", plain(header)):
+        meaning: tuple[bool | None, bool | None] = (
+            False,
+            None,
+        )  # a status of 1 is a failure in life data, and `working` is the reverse
+        if failed is None and {"true", "yes", "y", "t"} & {
+            plain(str(cell)) for cell in table.cells[header].distinct
+        }:
+            table.note(
+                f"yes in column {header!r} was read as working; if not, set `failed` (--failed)",
+                doubtful=True,
+            )
+    else:
+        meaning = (False, False) if plain(header) == "z" else sense(header) or (False, None)
+    return ~table.failures("working", failed, *meaning)
 
 
 def _unit_labels(text: Array) -> Array:

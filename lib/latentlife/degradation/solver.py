@@ -19,6 +19,7 @@ from .likelihood import Likelihood, Parameters
 
 DEFAULT_TOL = {"newton": 1e-7, "ecme": 1e-7, "em": 1e-4, "mcem": 1e-3, "mcem-repaired": 3e-3}
 CLEAR_GAIN = 1.92  # in log-likelihood: half the 95% point of χ² on one degree of freedom
+LEVEL = 0.01  # a curvature in the log of a scale: a standard error of ten
 NOISELESS, ALIKE = "sigma runs to 0", "life_sigma runs to 0"
 VANISHING = {
     NOISELESS: "the noise cannot be told from the scatter of the lifetimes. Measure each unit more often",
@@ -53,6 +54,8 @@ class Model:
             raise ValueError(f"threshold must be a finite number or None; got {threshold!r}")
         self.names = parameter_names(len(design.names) == 2, self.family)
         self.likelihood = Likelihood(units, design.matrix, self.family, threshold)
+        k = len(design.names)
+        self._scales = {NOISELESS: k + 1} | ({ALIKE: k + 2} if self.family.has_sigma else {})  # in the point
 
     def to_user(self, point: Array) -> Array:
         p = self.likelihood.unpack(point)
@@ -121,9 +124,9 @@ class Model:
                 "the paths show no clear rise or fall towards the threshold, so the lifetimes have no limit"
             )
         # On the way to a scale of 0 the score fades too, so only the curvature in its log shows a maximum.
-        curvatures = self.likelihood(run.final).hessian.diagonal()[len(self.design.names) + 1 :]
-        for fate, curvature in zip(list(VANISHING)[: 1 + self.family.has_sigma], curvatures):
-            if run.reason == fate or (run.reason not in VANISHING and abs(curvature) < 0.01):
+        hessian = self.likelihood(run.final).hessian
+        for fate, i in self._scales.items():
+            if run.reason == fate or (run.reason not in VANISHING and abs(hessian[i, i]) < LEVEL):
                 raise NoMaximumError(f"the likelihood rises as {fate}: {VANISHING[fate]}")
         if not run.converged:
             doubt = ", or `working` may be reversed: it is 1 for a unit that has not failed"
@@ -156,11 +159,8 @@ class Model:
                 "use the default method"
             )
         tol, size = DEFAULT_TOL[method] if tol is None else tol, point.size
-        sigma = self.likelihood.unpack(point).sigma
+        start, sigma = point, self.likelihood.unpack(point).sigma
         units = np.where(np.arange(size) == len(self.design.names), sigma, 1)
-        # Far below what any unit's measurements can resolve, and far above the rounding of the Hessian.
-        prior, bump = self.likelihood.prior_and_bump(point)
-        least_life_sigma = 1e-3 * min(1, np.median(bump.width / prior.rate))
 
         def scaled(state: Array) -> Array:
             """Free of units: logarithms, and β0 as a multiple of the starting σ."""
@@ -171,11 +171,11 @@ class Model:
             return np.abs(scaled(new) - scaled(old)).max() + allowance < tol
 
         def move(point: Array, change: Array) -> Array:
-            p = self.likelihood.unpack(point)
-            if abs(np.log(p.sigma / sigma)) > 15:
-                raise Diverged(NOISELESS)
-            if p.life_sigma < least_life_sigma:
-                raise Diverged(ALIKE)
+            _, score, hessian = self.likelihood(point)
+            for fate, i in self._scales.items():  # stop long before rounding takes over
+                level = max(abs(score[i]), abs(hessian[i, i])) < LEVEL / 10
+                if start[i] - point[i] > (2 if level else 15):
+                    raise Diverged(fate)
             return point + change / max(1, np.abs(scaled(change)).max())
 
         stop, rule = small_change, f"no relative change of {tol:g} or more"

@@ -1,0 +1,597 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_metadata_filter: tags,slideshow,jupyter,-all
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3 (ipykernel)
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown] tags=["lesson"]
+# # 09 · Your own paths
+#
+# A test is over and hardly anything has failed, but every unit has drifted towards its limit. The drift says
+# how long the units will last, provided that the model is right. This chapter is a complete analysis, with
+# the checks, that you can point at a file of your own.
+#
+# **Time:** 45 minutes in one sitting, and about 20 more to try a file of your own. There are no exercises.
+#
+# **Needs:** the Weibull and lognormal families and AIC (chapter 05), and the degradation model (06). The one
+# derivation uses log(1 + x) ≈ x.
+#
+# After this chapter you can
+#
+# - read degradation paths from a spreadsheet, and fit them with a known failure level;
+# - check the straight lines and the lifetimes' family, and say what a failed check costs;
+# - report the population's life and each unit's remaining life, with intervals;
+# - tell when extrapolating each path to a pseudo-failure time is good enough.
+#
+# Your file may be in either of two layouts:
+#
+# | Layout | Columns |
+# | --- | --- |
+# | long | `unit`, `time`, `measurement`; perhaps `working` and a covariate |
+# | wide | `time`, then one column of measurements for each unit |
+#
+# Something must say what failure is: either a **threshold**, the measurement at which a unit has failed, or
+# the column `working` of chapter 06. [Your own paths](../docs/your-paths.md) lists the options. Change
+# `data_file` and `threshold` below, or run
+#
+#     latentlife report FILE --degradation --threshold 10
+#
+# to get the same analysis, without the code, as one page.
+#
+# Until you change it, the example is **simulated**, after a test of lasers in Meeker and Escobar (1998). A
+# laser needs more current as it ages, and has failed when the increase reaches 10%.
+#
+# <!-- slide: A test without failures can still give a life
+# `latentlife report FILE --degradation --threshold 10`
+#
+# - Long: `unit`, `time`, `measurement`
+# - Wide: `time`, and one column a unit
+# - Failure is a known level, or a column `working`
+# @notes 2
+# Ask what the class measures that drifts: wear, capacity, brightness, crack length. Each has a level at which
+# the unit is useless. The command runs this chapter on a file, and we go through its page for simulated lasers.
+# -->
+
+# %% tags=["parameters"]
+data_file = "../data/lasers_simulated.csv"
+read_options = {}  # for degradation.read_paths, such as {"columns": {"measurement": "wear"}}
+threshold = "10"  # the measurement at which a unit fails; "none" if only `working` says so
+covariate = ""  # a column that affects life
+families = ["exponential", "weibull", "lognormal"]
+ages = []  # for survival; by default spread over the lifetimes
+level = 0.95
+seed = 1  # for the lesson's simulations
+output_dir = "../build"
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import latentlife as ll
+from latentlife import degradation
+from latentlife.course import Chapter
+
+chapter = Chapter("09", output_dir, "../data")
+
+# %% [markdown]
+# ## How the file was read
+#
+# Check this first. If the wrong column was taken, everything below is wrong.
+
+# %%
+paths = degradation.read_paths(data_file, **read_options)
+rows = paths.measurements
+known = None if str(threshold).lower() in ("none", "") else float(threshold)
+time_unit = paths.time_unit or "the file's unit"
+chapter.table(pd.DataFrame({"Reading": paths.notes}), "reading", f"{paths}.")
+
+# %% [markdown]
+# Then look at the paths. The model expects straight lines that fan out from one starting level.
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+for _, path in rows[rows["unit"].isin(paths.units.index[:100])].sort_values("time").groupby("unit"):
+    ax.plot(path["time"], path["measurement"], ".-", color="C0", lw=1, alpha=0.7)
+if known is not None:
+    ax.axhline(known, color="C1", label=f"threshold, {known:g}")
+    ax.legend()
+ax.set(xlabel=f"Time ({time_unit})", ylabel="Measurement (the file's unit)")
+chapter.figure(
+    fig, "paths", "The paths of the first 100 units." if len(paths) > 100 else "Every unit's path."
+)
+
+# %% [markdown] tags=["lesson"]
+# In the example most lasers are still short of the threshold when the test ends. An analysis of failure times
+# alone would know only that they had not failed.
+#
+# <!-- slide: Look at the paths before you fit them
+# @figure paths
+# @notes 2
+# Simulated data. Ask how many lasers have failed, and then which will be next. Everyone can answer the second
+# question, and a table of failure times could not: that is the information we are about to use.
+# -->
+#
+# ## The model, with two additions
+#
+# As in chapter 06, unit $i$ has a hidden lifetime $T_i$, and its measurements scatter about a line:
+#
+# $$Y_{ij} = \beta_0 + \beta_1\, t_{ij}/T_i + \text{noise of standard deviation } \sigma.$$
+#
+# At $t = T_i$ the line stands at $\beta_0 + \beta_1$. So a known threshold $D$ fixes $\beta_1 = D - \beta_0$.
+# The ridge that slowed EM and the Gibbs sampler is gone, and no unit needs to have failed.
+#
+# The lifetimes need not be exponential, either. With a covariate $W_i$,
+#
+# $$\log T_i = -\log\alpha_0 - \alpha_1 W_i + s\,\varepsilon_i,$$
+#
+# where $\varepsilon_i$ is normal for the lognormal family and extreme-value for the Weibull. The library calls
+# $s$ `life_sigma`. The exponential is the Weibull with $s = 1$.
+#
+# <!-- slide: A known threshold removes the ridge
+# $$Y_{ij} = \beta_0 + \beta_1\, t_{ij}/T_i + \text{noise}$$
+# @pause
+# At $t = T_i$ the line reaches the threshold $D$, so $\beta_1 = D - \beta_0$.
+# @pause
+# $$\log T_i = -\log\alpha_0 - \alpha_1 W_i + s\,\varepsilon_i$$
+# The exponential is the Weibull with $s = 1$.
+# @notes 3
+# Recall that the measurements fix only the slope, and that `working` had to fix the scale. Have the class put
+# t = T in the first line. Then free the lifetimes' spread: chapter 06 had it fixed without our noticing.
+# -->
+#
+# <!-- slide: Question: could these lifetimes be exponential?
+# Exponential lifetimes vary widely: one unit in ten fails before a sixth of the median life.
+#
+# What would their paths look like?
+# @pause
+# A few would shoot up, and many would be nearly flat. Ours form a narrow fan.
+# @notes 2
+# Go back to the paths if need be. The slope is inversely proportional to the lifetime, so a tenth of the paths
+# would be over six times as steep as the middle one.
+# -->
+#
+# ## Let it fail
+#
+# Start with chapter 06's family, which is the default.
+
+# %% tags=["lesson"]
+model = {"covariate": covariate or None, "threshold": known}
+exponential = degradation.fit(paths, **model)
+
+# %% [markdown] tags=["lesson"]
+# The fit converges, and on the example it warns. Without the warning its estimates and standard errors would
+# look as sound as any. We shall see below how wrong its answer is.
+
+# %% [markdown]
+# ## Which family?
+#
+# The smallest AIC is best. A family within about 2 of it is as good, and one more than 10 behind has no
+# support.
+
+# %%
+fits = {}
+for family in families:
+    try:
+        fits[family] = degradation.fit(paths, covariate or None, family=family, threshold=known, check=False)
+    except ll.NoMaximumError as refusal:
+        print(f"Warning: no {family} fit: {refusal}")
+if not fits:
+    raise ll.NoMaximumError("none of the families can be fitted; the warnings above say why")
+
+# %%
+ranking = pd.DataFrame(index=pd.Index(fits, name="family"))
+ranking["log-likelihood"] = [fit.loglik for fit in fits.values()]
+ranking["AIC"] = [fit.aic for fit in fits.values()]
+ranking["ΔAIC"] = ranking["AIC"] - ranking["AIC"].min()
+ranking["model check"] = ["passed" if fit.check()["passed"].all() else "failed" for fit in fits.values()]
+chapter.table(ranking.sort_values("AIC"), "families", "The families, best first.", 2)
+
+# %% [markdown]
+# The best of these may still be a poor one. On its probability plot the points should follow the line.
+
+# %% jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, len(fits), figsize=(6.3, 3), squeeze=False)
+for ax, fit in zip(axes[0], fits.values()):
+    degradation.probability_plot(fit, ax).set_xlabel(f"Age ({time_unit})")
+rescaled = " Ages are rescaled to those of the average unit." if covariate else ""
+chapter.figure(
+    fig,
+    "probability_plots",
+    f"Each unit's lifetime as its path suggests it, and each fit as a line.{rescaled}",
+)
+
+# %% [markdown] tags=["lesson"]
+# The example's lifetimes lie far closer together than the exponential allows, so its points cut across its
+# line. These few units lean to the lognormal, from which they were drawn, but do not rule out the Weibull.
+#
+# <!-- slide: The exponential fails its check
+# @table families
+# @notes 2
+# The default fit warns by itself, and names a better family. Point at the gap in AIC, and then at the far smaller
+# one between the other two. The data were drawn from the lognormal.
+# -->
+#
+# <!-- slide: The probability plot shows why
+# @figure probability_plots
+# @notes 2
+# Each point is a unit, at the age where its line reaches the threshold. The exponential's line has a fixed
+# slope and can only slide sideways. The other two can also turn.
+# -->
+
+# %% [markdown]
+# ## Are the paths straight?
+#
+# Every lifetime beyond the end of the test rests on a straight line. If the lines are right, the residuals
+# average 0 and are equally spread throughout. An arch or a bowl means curved paths.
+
+# %%
+best = degradation.fit(paths, covariate or None, family=ranking["AIC"].idxmin(), threshold=known)
+checks = best.check().replace({"passed": {True: "yes", False: "no"}})
+chapter.table(checks, "checks", "The best family's checks. Each fails if its statistic is over the limit.", 2)
+
+# %% jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
+degradation.residual_plot(best, axes[0]).set_xlabel(f"Time ({time_unit})")
+degradation.residual_plot(best, axes[1], against="fitted").set_ylabel("")
+chapter.figure(
+    fig, "residuals", "Each measurement's distance from its unit's line, and their average in black."
+)
+
+# %% [markdown]
+# The first checks look for bends in the paths and for different starting levels, and the others at the
+# lifetimes. Passing means only that nothing is plainly wrong within the test. No check can see a path that
+# bends after the test has ended.
+#
+# <!-- slide: Straight paths leave level residuals
+# @figure residuals
+# @notes 1.5
+# Read the black average first, and then the spread. This is what a right model looks like, wobbles included.
+# -->
+
+# %% [markdown] tags=["lesson"]
+# For contrast, here are simulated cracks that grow faster the longer they are. Each starts at 1 mm and fails
+# at 3 mm.
+
+# %% tags=["lesson"]
+log_length = {"alpha0": 1 / 100, "beta0": 0, "beta1": np.log(3), "sigma": 0.01, "life_sigma": 0.2}
+cracks = degradation.simulate(log_length, np.arange(0, 81, 8), 20, family="lognormal", seed=seed).measurements
+as_measured = degradation.Paths(cracks["unit"], cracks["time"], np.exp(cracks["measurement"]))
+curved = degradation.fit(as_measured, family="lognormal", threshold=3)
+
+# %% [markdown] tags=["lesson"]
+# The warning suggests a transformation. The logarithms of these lengths do grow in straight lines, so we fit
+# those, and take the logarithm of the threshold too.
+
+# %% tags=["lesson"]
+in_logs = degradation.Paths(cracks["unit"], cracks["time"], cracks["measurement"])
+straightened = degradation.fit(in_logs, family="lognormal", threshold=np.log(3))
+for name, fit in {"lengths": curved, "logarithms": straightened}.items():
+    print(f"median life from the {name}: {fit.quantile(0.5)['estimate'].item():.0f} days")
+print(f"true median life: {1 / log_length['alpha0']:.0f} days")
+
+# %% tags=["lesson"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
+degradation.residual_plot(curved, axes[0]).set(title="Lengths", xlabel="Time (days)")
+degradation.residual_plot(straightened, axes[1]).set(
+    title="Their logarithms", xlabel="Time (days)", ylabel=""
+)
+chapter.figure(fig, "curved", "Residuals of simulated cracks, before and after taking logarithms.")
+
+# %% [markdown] tags=["lesson"]
+# A straight line through a path that curves upwards reaches the threshold too late, so the error is on the
+# unsafe side. The bowl on the left gives it away.
+#
+# <!-- slide: Curved paths leave a bowl
+# @figure curved
+# A line through a path that speeds up promises too long a life.
+# @notes 2
+# These simulated cracks grow exponentially. The fit warns, and logarithms mend it. Stress that the threshold
+# must be transformed too, and that the physics should choose the transformation.
+# -->
+
+# %% [markdown]
+# ## Estimates
+#
+# `beta0` is the starting level, `beta1` the change from there to failure, and `sigma` the noise of a
+# measurement. About 1/`alpha0` is a typical life, and `life_sigma` measures the spread of its logarithm. A
+# positive `alpha1` means that the covariate shortens life.
+
+# %%
+at = {}
+if covariate:  # predict for the middle unit
+    values = paths.units[best.covariate].sort_values()
+    at = {best.covariate: values.iloc[len(values) // 2]}
+    chapter.say(f"Predictions are for a unit with {best.covariate} = {at[best.covariate]}.")
+
+# %%
+method = "profile" if len(paths) <= 200 else "wald"  # with many units they agree, and Wald is far quicker
+options = {"level": level, "method": method}
+estimates = best.intervals(**options)
+estimates.insert(1, "std. error", best.se)
+caption = f"The {best.family} fit, with {100 * level:g}% {method} intervals."
+chapter.table(estimates, "estimates", caption.replace("weibull", "Weibull").replace("wald", "Wald"), "auto")
+
+# %% [markdown]
+# ## Life
+#
+# The B10 life is the age by which 10% have failed, and the median the age by which half have.
+
+# %%
+lives = best.quantile([0.1, 0.5], at=at, **options).set_axis(["B10 life", "median life"])
+for family, fit in fits.items():
+    if family != best.family:
+        lives[f"if {family}"] = fit.quantile([0.1, 0.5], at=at, method=None)["estimate"].to_numpy()
+chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under the other families.", "auto")
+
+# %% [markdown] tags=["lesson"]
+# Here is the price of the wrong family. In the example the exponential's B10 life is a small fraction of the
+# others', and falls at an age when no path is anywhere near the threshold. The Weibull, which passed its
+# check, differs from the lognormal by about the sampling error.
+#
+# <!-- slide: The wrong family is wrong many times over
+# @table life
+# @notes 2
+# Read along the B10 row. Then ask the class to find the exponential's B10 life on the plot of the paths: a
+# tenth of the lasers should have crossed the threshold by then.
+# -->
+
+# %% [markdown]
+# Survival is the share of units that outlive an age.
+
+# %%
+early, late = best.quantile([0.005, 0.98], at=at, method=None)["estimate"]
+grid = np.linspace(early, late, 16)
+curve = best.survival(grid, at=at, **options)
+chosen = ages or sorted({float(f"{age:.2g}") for age in grid[[3, 6, 9, 12]]})
+chapter.table(best.survival(chosen, at=at, **options), "survival", "Share surviving.", "auto")
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+ax.fill_between(grid, curve["lower"], curve["upper"], alpha=0.25, label=f"{100 * level:g}% interval")
+ax.plot(grid, curve["estimate"], label=f"{best.family.capitalize()} fit")
+ax.axvline(rows["time"].max(), color="black", ls=":", lw=1.5, label="end of the test")
+ax.set(xlabel=f"Age ({time_unit})", ylabel="Share surviving", ylim=(0, 1.02))
+ax.legend()
+chapter.figure(fig, "survival", "The fitted survival curve, with an interval at each age.")
+
+# %% [markdown]
+# To the right of the dotted line the curve is an extrapolation of the paths. The intervals cover sampling
+# error only. They assume the family, straight paths, and noise that is independent from one measurement to the
+# next.
+#
+# <!-- slide: Most of the curve lies beyond the test
+# @figure survival
+# @notes 1.5
+# The band is sampling error under the model. Whether the lines stay straight to the right of the dotted line
+# is a question for the engineer, and no interval covers it.
+# -->
+#
+# ## Each unit's remaining life
+#
+# A unit's own path says far more about it than the population's curve does.
+
+# %%
+try:
+    remaining = best.lifetimes(level).sort_values("remaining", kind="stable")
+    shown = remaining.filter(regex="^(last_time|lifetime|remaining.*)$").rename(
+        columns=lambda c: c.replace("_", " ")
+    )
+    chapter.table(shown, "remaining_life", f"Each unit's life ({time_unit}), the most urgent first.", "auto")
+except ll.NoMaximumError as refusal:
+    print(f"Warning: no remaining lives: {refusal}")
+
+# %% [markdown]
+# A remaining life of 0 means that the unit has probably failed already.
+
+# %% [markdown] tags=["lesson"]
+# The fit also serves for units that were not in the test. We return to simulated lasers, whatever your file
+# is, and follow one new laser through its first readings.
+
+# %% tags=["lesson"]
+laser = {"alpha0": 1 / 5000, "beta0": 0, "beta1": 10, "sigma": 0.2, "life_sigma": 0.2}
+schedule, rng = np.arange(250, 4001, 250), np.random.default_rng(seed)
+fleet = degradation.simulate(laser, schedule, 60, family="lognormal", seed=rng)
+fleet_fit = degradation.fit(fleet, family="lognormal", threshold=10, check=False)
+newcomer = degradation.simulate(laser, schedule, 1, family="lognormal", seed=rng).measurements
+
+# %% tags=["lesson"]
+forecasts = {}
+for readings in 1, 2, 4, 8:
+    so_far = degradation.read_paths(newcomer[["unit", "time", "measurement"]].head(readings))
+    forecasts[readings] = fleet_fit.lifetimes(paths=so_far).iloc[0]
+forecasts = pd.DataFrame(forecasts).T.filter(regex="time").rename_axis("readings")
+caption = f"Forecasts for a new laser, in hours. Its true lifetime is {newcomer['true_lifetime'][0]:.0f}."
+chapter.table(forecasts.rename(columns=lambda c: c.replace("_", " ")), "newcomer", caption, 0)
+
+# %% [markdown] tags=["lesson"]
+# After one reading the forecast is mostly the population's. With each further reading the laser's own slope
+# takes over, and the interval closes in.
+#
+# <!-- slide: A new unit's forecast sharpens with each reading
+# `fit.lifetimes(paths=new_paths)`
+# @table newcomer
+# @notes 2
+# This is chapter 06's E-step put to work: the population is the prior, and the unit's readings are the bump.
+# Ask what a line through one noisy reading would have predicted.
+# -->
+
+# %% [markdown]
+# ## The usual shortcut
+#
+# A common practice is to fit a line to each path, extend it to the threshold, and treat that **pseudo-failure
+# time** as if it had been observed. A unit whose line never gets there counts as a survivor at its last
+# measurement.
+
+
+# %%
+def pseudo_failures(rows, threshold):
+    """The age at which each unit's own least-squares line reaches the threshold."""
+    t, y, unit = rows["time"], rows["measurement"], rows["unit"]
+    lead = t - t.groupby(unit).transform("mean")
+    slope = (lead * y).groupby(unit).sum() / (lead * lead).groupby(unit).sum()
+    crossing = t.groupby(unit).mean() + (threshold - y.groupby(unit).mean()) / slope
+    arrives = crossing.between(0, np.inf, inclusive="neither")
+    return crossing.where(arrives, t.groupby(unit).max()), arrives
+
+
+# %%
+failure_level = best.params["beta0"] + best.params["beta1"]  # the threshold, known or estimated
+age, arrives = (column.loc[paths.units.index] for column in pseudo_failures(rows, failure_level))
+both = lives[["estimate"]].set_axis(["likelihood"], axis=1)
+try:
+    shortcut = ll.fit(ll.Lifetimes(age, arrives, covariates=paths.units[list(at)]), best.family, list(at))
+    both["shortcut"] = shortcut.quantile([0.1, 0.5], at=at, method=None)["estimate"].to_numpy()
+except ll.NoMaximumError as refusal:
+    chapter.say(f"The shortcut gives no answer here: {refusal}.")
+chapter.table(both, "shortcut", f"Life ({time_unit}) by the likelihood above, and by the shortcut.", "auto")
+
+# %% [markdown]
+# The two agree when each unit's slope is measured precisely. Where they differ, prefer the likelihood: the
+# shortcut takes the noise in the slopes for real differences between the units.
+
+# %% [markdown] tags=["lesson"]
+# <!-- slide: The shortcut: extend each line to the threshold
+# @code pseudo_failures
+# @notes 1.5
+# Fit a line, solve for the crossing, and hand the crossings to chapter 08 as if they were failures. It is
+# simple, and widely used.
+# -->
+#
+# <!-- slide: Question: when will the shortcut go wrong?
+# @table shortcut
+# Here the two agree. What if the test were much shorter?
+# @pause
+# The slopes would be noisy, and the shortcut would take that noise for spread in the lifetimes.
+# @notes 2
+# Take guesses at the direction: is the shortcut's B10 life too long or too short? Many expect the errors to
+# average out. They do at the centre, and not in the tails.
+# -->
+#
+# ## When do the two differ?
+#
+# Suppose that a unit's fitted slope is $\hat b = b\,(1 + e)$, where the relative error $e$ has standard
+# deviation $r$. The pseudo-failure time is inversely proportional to the slope, so for small $e$
+#
+# $$\begin{aligned}
+# \log \hat T &= \log T - \log(1 + e) \approx \log T - e, \\
+# \operatorname{Var} \log \hat T &\approx s^2 + r^2
+# \end{aligned}$$
+#
+# in the lognormal family. The centre stays put and the spread grows. The B10 life lies 1.28 standard
+# deviations below the centre, so the shortcut multiplies it by about
+#
+# $$\exp\left\{-1.28\left(\sqrt{s^2 + r^2} - s\right)\right\}.$$
+#
+# The number of units is not in this formula: testing more of them does not help. What matters is $r$ against
+# $s$, and a short test makes $r$ large.
+#
+# <!-- slide: Noise in the slopes passes for spread in the lifetimes
+# A slope with relative error $e$, of standard deviation $r$:
+# $$\begin{aligned}
+# \log \hat T &\approx \log T - e \\
+# @pause
+# \operatorname{Var} \log \hat T &\approx s^2 + r^2 \\
+# @pause
+# \widehat{B_{10}} / B_{10} &\approx \exp\{-1.28(\sqrt{s^2 + r^2} - s)\}
+# \end{aligned}$$
+# @notes 2.5
+# Lifetime is inversely proportional to slope, and independent variances add. Ask where the number of units
+# appears in the last line. It does not: this is a bias.
+# -->
+#
+# We try it on 60 simulated lasers, each read eight times, in ever shorter tests. One experiment gives the B10
+# life by both methods, as a multiple of the true one, and whether each 95% interval holds the truth.
+
+# %% tags=["lesson"]
+true_b10 = np.exp(-1.2816 * laser["life_sigma"]) / laser["alpha0"]
+
+
+def experiment(times):
+    rows = degradation.simulate(laser, times, 60, family="lognormal", seed=rng).measurements
+    measured = degradation.Paths(rows["unit"], rows["time"], rows["measurement"])
+    full = degradation.fit(measured, family="lognormal", threshold=10, check=False)
+    quick = ll.fit(ll.Lifetimes(*pseudo_failures(rows, 10)), "lognormal")
+    return {"likelihood": full.quantile(0.1).iloc[0], "shortcut": quick.quantile(0.1).iloc[0]}
+
+
+# %% tags=["lesson"]
+schedules = {hours: np.linspace(hours / 8, hours, 8) for hours in (4000, 2000, 1000, 500)}
+results = {
+    (hours, run): pd.DataFrame(experiment(times)).T for hours, times in schedules.items() for run in range(40)
+}
+ratios = pd.concat(results, names=["hours", "run", "method"]) / true_b10
+ratios["covered"] = (ratios["lower"] < 1) & (ratios["upper"] > 1)
+averages = ratios.groupby(["method", "hours"]).mean()
+
+# %% [markdown] tags=["lesson"]
+# Beside the averages we put the formula's prediction. A least-squares slope has the standard error
+# $\sigma / \sqrt{\sum (t - \bar t)^2}$, and a typical slope is $\alpha_0 \beta_1$.
+
+# %% tags=["lesson"]
+slope_error = pd.Series(
+    {hours: laser["sigma"] / (t.std() * np.sqrt(t.size)) for hours, t in schedules.items()}
+)
+r, s = slope_error / (laser["alpha0"] * laser["beta1"]), laser["life_sigma"]
+study = pd.DataFrame({"r / s": r / s, "predicted": np.exp(-1.2816 * (np.hypot(s, r) - s))}).rename_axis(
+    "hours"
+)
+for name in "shortcut", "likelihood":
+    study[name], study[f"{name} covers"] = averages.loc[name, "estimate"], averages.loc[name, "covered"]
+chapter.table(study, "study", "Mean B10 life over the true one, and the share of intervals that cover it.", 2)
+
+# %% tags=["lesson"] jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+places = np.arange(len(schedules))
+for name, offset, marker in ("likelihood", -0.15, "o"), ("shortcut", 0.15, "s"):
+    cloud = ratios["estimate"].xs(name, level="method").unstack().loc[list(schedules)].to_numpy()
+    jitter = np.linspace(-0.08, 0.08, cloud.shape[1])
+    ax.plot((places[:, None] + offset + jitter).ravel(), cloud.ravel(), marker, ms=3, alpha=0.6, label=name)
+ax.plot(
+    places + 0.15, study["predicted"], "_", color="black", ms=28, mew=2, label="predicted for the shortcut"
+)
+ax.axhline(1, color="grey", lw=1)
+ax.set_xticks(places, list(schedules))
+ax.set(xlabel="Length of the test (hours)", ylabel="Estimated / true B10 life")
+ax.legend(loc="lower left")
+chapter.figure(fig, "study", "The B10 life by each method. Each point is one simulated experiment.")
+
+# %% [markdown] tags=["lesson"]
+# While $r$ is under about half of $s$, the shortcut is as good as the likelihood, and simpler. Once $r$ passes
+# $s$ its B10 life is too short, much as predicted, and its intervals miss the truth far too often. The
+# likelihood stays centred, because it estimates the noise apart from the spread.
+#
+# <!-- slide: In a short test the shortcut is biased
+# @figure study
+# @notes 2
+# On the left nothing separates the methods, so do not oversell the likelihood. On the right the shortcut's
+# whole cloud has sunk below the truth, about as the formula says.
+# -->
+#
+# ## Summary
+#
+# - A known threshold fixes the scale, so a test in which nothing has failed can be fitted.
+# - Check the family and the straight lines. A wrong model converges as smoothly as a right one.
+# - Pseudo-failure times serve when the slopes' error is small beside their spread, and not otherwise.
+#
+# <!-- slide: What to remember
+# - A known threshold gives a life without failures.
+# - Check the family, and check the lines.
+# - Pseudo-failure times need precise slopes.
+# @notes 1
+# Ask everyone to run the command on a file of their own, and to read the warnings at the top of the page first.
+# -->
+#
+# ## References
+#
+# - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
