@@ -19,14 +19,19 @@
 #
 # Some units can be tested only once, at the end, and the test says only "works" or "does not". On the way,
 # though, we can measure something that drifts as they age. In this chapter **no lifetime is ever seen**. We
-# shall code a published algorithm for this problem, watch it give a wrong answer that looks converged, and
-# repair it.
+# shall code a published algorithm for this problem, find when and why it fails, and repair it.
 #
-# **Time:** 50 minutes. After this chapter you can
+# **Time:** two sittings of about 60 minutes; the second begins at "A better proposal". The exercises take
+# two hours more.
 #
-# - carry out an E-step by importance sampling, and tell when it has collapsed;
-# - recognise a ridge in a likelihood, and explain why EM cannot follow it;
-# - repair both faults, and check the result against numerical integration;
+# **Needs:** chapter 01 (EM, its rate, Monte Carlo EM), 02 (least squares on imputed values) and 03 (the
+# profile interval). Bayes's rule, a change of variable in a density, and Newton's method.
+#
+# After this chapter you can
+#
+# - carry out an E-step by importance sampling, say why that works, and tell when it has collapsed;
+# - recognise a ridge in a likelihood, and explain why EM is slow to follow it;
+# - write a Monte Carlo EM that repairs both faults, and check it against numerical integration;
 # - compare bootstrap, Wald and profile measures of uncertainty.
 #
 # The source is a thesis chapter, *Estimation procedures*, whose author we do not know. It prints no data or
@@ -36,17 +41,20 @@
 seed = 1
 replicates = 200  # bootstrap samples
 draws = 1000  # for each unit in an E-step
+experiments = 24  # fresh data sets on which the source's algorithm is tried
+mc_tol = 0.01  # relative, for the repaired Monte Carlo EM
 workers = -1  # every core; the results do not depend on it
 output_dir = "../build"
 data_dir = "../data"
 
 # %%
 import warnings
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import latentlife as ll
 from latentlife import degradation
@@ -58,42 +66,65 @@ rng = np.random.default_rng(seed)
 # %% [markdown]
 # ## The model
 #
-# Unit $i$ has a hidden exponential lifetime $T_i$, whose rate depends on a stress $x_i$. At times $t_{ij}$ we
-# take measurements
+# Unit $i$ has a hidden exponential lifetime $T_i$, whose rate $\lambda_i = \alpha_0 e^{\alpha_1 x_i}$ depends
+# on a stress $x_i$. At times $t_j$ we take measurements
 #
-# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_{ij}}{T_i} + \sigma \varepsilon_{ij}, \qquad T_i \text{ exponential with rate } \lambda_i = \alpha_0 e^{\alpha_1 x_i},$$
+# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij},$$
 #
-# with standard normal noise $\varepsilon_{ij}$. So $t/T_i$ is the share of its life that the unit has used.
-# It starts at $\beta_0$ and has risen by $\beta_1$ when it fails. It goes on rising afterwards, as nobody
-# notices the failure until the final test. (We keep the source's letters, so $\beta$ and $\sigma$ now
-# describe the measurements, and not the log lifetime.) At its last measurement, at time $c_i$, we learn
-# whether it is still **working**, that is whether $T_i > c_i$.
+# with independent standard normal noise $\varepsilon_{ij}$. Here $t_j/T_i$ is the share of its life that the
+# unit has used. So its path starts at $\beta_0$, and has risen by $\beta_1$ when it fails. It goes on rising
+# afterwards, as nobody notices the failure. At the last measurement, at time $c$, we learn whether the unit
+# is still **working**, that is whether $T_i > c$.
+#
+# We keep the source's letters, so $\beta$ and $\sigma$ now describe the measurements, and not the log
+# lifetime. All five parameters together are $\theta$. Our $n$ units share one schedule, which keeps the code
+# short; the library allows each its own.
 #
 # <!-- slide: No lifetime is ever seen
-# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_{ij}}{T_i} + \sigma \varepsilon_{ij}$$
+# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}$$
 #
-# - $T_i$ is exponential, with rate $\alpha_0 e^{\alpha_1 x_i}$.
-# - At the end we learn only whether the unit still works.
+# - $T_i$ is exponential, with rate $\lambda_i = \alpha_0 e^{\alpha_1 x_i}$.
+# - A path starts at $\beta_0$, and has risen by $\beta_1$ at failure.
+# - At the last time $c$ we learn only whether the unit still works.
+# @notes 3
+# Think of a device that can be fired only once, with a resistance that drifts in storage. Read t over T as
+# the share of life used. Warn that β and σ now describe the measurements, not the log lifetime.
 # -->
 
 # %%
 paths = degradation.read_paths(f"{data_dir}/degradation_60.csv")
 truth = pd.Series({"alpha0": 0.08, "alpha1": 0.5, "beta0": 1.0, "beta1": 2.0, "sigma": 0.5})
-wide = paths.measurements.pivot(index="unit", columns="time", values="measurement")
-Y, t, c = wide.to_numpy(), wide.columns.to_numpy(), wide.columns.max()
-working, stress = paths.units["working"].to_numpy() == 1, paths.units["stress"].to_numpy()
+t = np.unique(paths.measurements["time"])
+c = t.max()
+paths
+
+# %% [markdown]
+# For our own code we want plain arrays. `Y` has one row a unit. The outcome confines each lifetime to an
+# **allowed range**, from `low` to `high`: $(c, \infty)$ for a working unit, and $(0, c]$ for a failed one.
+
 
 # %%
+def as_arrays(paths):
+    Y = paths.measurements.pivot(index="unit", columns="time", values="measurement").to_numpy()
+    working = paths.units["working"].to_numpy() == 1
+    low, high = np.where(working, c, 0), np.where(working, np.inf, c)
+    return SimpleNamespace(Y=Y, working=working, low=low, high=high, stress=paths.units["stress"].to_numpy())
+
+
+# %%
+data = as_arrays(paths)
+steepest = data.Y[:, -1].argmax()
+print(f"The steepest path, unit {paths.units.index[steepest]}, reaches {data.Y[steepest, -1]:.0f}.")
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-ax.plot(t, Y[~working].T, color="C1", lw=1, ls="--")[0].set_label("failed")
-ax.plot(t, Y[working].T, color="C0", lw=1)[0].set_label("working")
-ax.axhline(truth["beta0"] + truth["beta1"], color="black", label="failure level, β0 + β1")
+failed_lines = ax.plot(t, data.Y[~data.working].T, color="C1", lw=1, ls="--")
+working_lines = ax.plot(t, data.Y[data.working].T, color="C0", lw=1)
+level = ax.axhline(truth["beta0"] + truth["beta1"], color="black")
 ax.set(xlabel="Time (time units)", ylabel="Measurement", ylim=(-0.5, 12))
-fig.legend(loc="outside upper center", ncols=3)
+labels = ["failed", "working", "failure level, β0 + β1"]
+fig.legend([failed_lines[0], working_lines[0], level], labels, loc="outside upper center", ncols=3)
 chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The steepest leave the frame.")
-steepest = Y[:, -1].argmax()
-print(paths)
-print(f"The steepest path, unit {wide.index[steepest]}, reaches {Y[steepest, -1]:.0f}.")
 
 # %% [markdown]
 # A steep path means a short life. The failure level is not given to us: we must learn it from where the
@@ -101,56 +132,164 @@ print(f"The steepest path, unit {wide.index[steepest]}, reaches {Y[steepest, -1]
 #
 # <!-- slide: Steep paths mean short lives
 # @figure paths
+# @notes 2
+# The black line is not known to us. Ask where the room would draw it from the colours alone. Mention that one
+# path ends far above the frame; it will matter.
 # -->
 #
 # ## One unit's lifetime
 #
-# Write $u = 1/T$. A unit's measurements are then a regression on time with slope $\beta_1 u$. Completing the
-# square in $u$ shows that their likelihood is a Gaussian **bump**,
+# The E-step needs the density of a unit's lifetime given its measurements $Y$ and its outcome $Z$. By Bayes's
+# rule this **posterior** is proportional to the **prior** $f(T) = \lambda e^{-\lambda T}$ times
+# $f(Y, Z \mid T)$.
 #
-# $$\exp\left(-\frac{(u - m_i)^2}{2 s_i^2}\right), \qquad m_i = \frac{\sum_j t_{ij} (Y_{ij} - \beta_0)}{\beta_1 \sum_j t_{ij}^2}, \qquad s_i^2 = \frac{\sigma^2}{\beta_1^2 \sum_j t_{ij}^2},$$
+# The measurements and the outcome are related, since a steep path goes with a failure. But they are related
+# only through $T$: once we know it, the outcome is settled, and the measurements vary only by their own
+# noise. They are **conditionally independent** given $T$, so $f(Y, Z \mid T)$ is a product:
 #
-# times a factor free of $u$. By Bayes's rule, the **posterior** density of $T_i$ given its data is
-# proportional to three things: the exponential **prior** $\lambda_i e^{-\lambda_i T}$, this bump, and an
-# indicator that $T$ is on the side of $c_i$ that the outcome demands.
+# $$f(T \mid Y, Z) \propto f(T) \, f(Y \mid T) \, P(Z \mid T).$$
+#
+# The last factor is 1 on the allowed range and 0 elsewhere. Different units are independent, so we can treat
+# them one at a time.
+#
+# <!-- slide: Given the lifetime, path and outcome are independent
+# Bayes's rule, for measurements $Y$ and outcome $Z$:
+#
+# $$f(T \mid Y, Z) \propto f(T) \, f(Y, Z \mid T)$$
+# @pause
+# Once $T$ is known, $Z$ is settled and $Y$ has only its own noise:
+#
+# $$f(T \mid Y, Z) \propto f(T) \, f(Y \mid T) \, P(Z \mid T)$$
+# @pause
+# The last factor is 1 on the allowed side of $c$, and 0 on the other.
+# @notes 3
+# Path and outcome are strongly dependent, as the last figure showed. Stress the word "given": all their
+# dependence runs through T.
+# -->
+#
+# ### Completing the square
+#
+# For the middle factor write $u = 1/T$, so that the path is a line with slope $\beta_1 u$. The normal density
+# has in its exponent the sum of squares
+#
+# $$\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2 = \sum_j (Y_j - \beta_0)^2 - 2 u \beta_1 \sum_j t_j (Y_j - \beta_0) + u^2 \beta_1^2 \sum_j t_j^2.$$
+#
+# This is a parabola in $u$. Any parabola is its least value plus its leading coefficient times $(u - m)^2$,
+# where $m$ is the place of the minimum. Setting the derivative to zero finds $m$:
+#
+# $$\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2 = \mathrm{RSS} + (u - m)^2 \beta_1^2 \sum_j t_j^2, \qquad m = \frac{\sum_j t_j (Y_j - \beta_0)}{\beta_1 \sum_j t_j^2}.$$
+#
+# The least value, RSS, is the residual sum of squares about the unit's best line, and is free of $u$. Divide
+# by $-2 \sigma^2$ and exponentiate. As a function of $u$, the measurements' density is a Gaussian **bump**:
+#
+# $$f(Y \mid T) \propto \exp\left(-\frac{(u - m)^2}{2 s^2}\right), \qquad s^2 = \frac{\sigma^2}{\beta_1^2 \sum_j t_j^2}.$$
+#
+# <!-- slide: The sum of squares is a parabola in u = 1/T
+# $$\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2$$
+# @pause
+# $$= \sum_j (Y_j - \beta_0)^2 - 2 u \beta_1 \sum_j t_j (Y_j - \beta_0) + u^2 \beta_1^2 \sum_j t_j^2$$
+# @pause
+# $$= \mathrm{RSS} + (u - m)^2 \beta_1^2 \sum_j t_j^2, \qquad m = \frac{\sum_j t_j (Y_j - \beta_0)}{\beta_1 \sum_j t_j^2}$$
+# @notes 3
+# Expand, then let the room find the minimum. It is the least-squares slope through β0, divided by β1. RSS is
+# the least value and holds no u.
+# -->
+# <!-- slide: So the measurements give a Gaussian bump in u
+# $$f(Y \mid T) \propto \exp\left(-\frac{(u - m)^2}{2 s^2}\right), \qquad s^2 = \frac{\sigma^2}{\beta_1^2 \sum_j t_j^2}$$
+# @pause
+# @code bump
+# @notes 2
+# A whole path is reduced to a centre and a width. More or later measurements narrow the bump.
+# -->
 
 
 # %%
-def bump(theta):
-    """Each unit's centre m, and the width s, which is the same for all as they share one schedule."""
+def bump(theta, Y):
+    """Each unit's centre m, and the width s that they share."""
     _, _, beta0, beta1, sigma = theta
-    return (Y - beta0) @ t / (beta1 * t @ t), sigma / abs(beta1) / np.sqrt(t @ t)
+    centre = np.sum(t * (Y - beta0), axis=-1) / (beta1 * np.sum(t**2))
+    return centre, sigma / np.sqrt(beta1**2 * np.sum(t**2))
 
 
-def rates(theta):
-    alpha0, alpha1, *_ = theta
+# %%
+def log_bump(T, centre, width):
+    return -((1 / T - centre) ** 2) / (2 * width**2)
+
+
+def rates(theta, stress):
+    alpha0, alpha1, _, _, _ = theta
     return alpha0 * np.exp(alpha1 * stress)
 
 
-centre, width = bump(truth)
-unit = np.where(working, centre, -np.inf).argmax()  # the working unit nearest to failure
-T = np.linspace(2, 25, 2000)
-prior, likelihood = np.exp(-rates(truth)[unit] * T), np.exp(-((1 / T - centre[unit]) ** 2) / (2 * width**2))
-posterior = prior * likelihood * (c < T)
+# %% [markdown]
+# So the posterior is prior × bump × outcome. We work it out on a grid for the working unit that is nearest to
+# failure, at the true parameters.
 
 # %%
+rate = rates(truth, data.stress)
+centre, width = bump(truth, data.Y)
+unit = np.where(data.working, centre, -np.inf).argmax()
+
+ages = np.linspace(2, 40, 20_000)
+prior = rate[unit] * np.exp(-rate[unit] * ages)
+measured = np.exp(log_bump(ages, centre[unit], width))
+posterior = prior * measured * (ages > c)
+print(f"unit {paths.units.index[unit]}: posterior mean lifetime {np.average(ages, weights=posterior):.2f}")
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-ax.plot(T, prior / prior.max(), ":", color="C2", label="prior")
-ax.plot(T, likelihood, "--", color="C1", label="measurements")
-ax.fill_between(T, posterior / posterior.max(), alpha=0.4, label="posterior, given that it works")
-ax.set(xlabel="Lifetime T (time units)", ylabel="Relative height", ylim=(0, None))
+ax.plot(ages, prior / prior.max(), ":", color="C2", label="prior")
+ax.plot(ages, measured, "--", color="C1", label="bump, from the measurements")
+ax.fill_between(ages, posterior / posterior.max(), alpha=0.4, label="posterior, given that it works")
+ax.set(xlabel="Lifetime T (time units)", ylabel="Relative height", xlim=(2, 25), ylim=(0, None))
 ax.legend()
 chapter.figure(fig, "one_unit", "What is known of one working unit's lifetime, at the true parameters.")
-print(f"unit {wide.index[unit]}: posterior mean lifetime {T @ posterior / posterior.sum():.2f}")
 
 # %% [markdown]
-# The area under prior times bump, on the allowed side, is this unit's likelihood, apart from the factor free
-# of $u$. It has no formula, but it is an integral in one dimension, and numerical integration (*quadrature*)
-# placed on the bump gets it to many digits. The library's default fit maximises that likelihood. It is our
-# yardstick.
+# The bump is symmetric in $1/T$, and so skewed in $T$. The outcome cuts off all that lies below $c$.
 #
 # <!-- slide: A unit's posterior is prior × bump × outcome
 # @figure one_unit
+# @notes 2
+# Point at each factor in turn. The path alone suggests that this unit had failed; the test says that it had
+# not. No standard distribution has this shape.
+# -->
+#
+# ### A yardstick
+#
+# A unit's likelihood is the area under prior × bump on the allowed range, times the factor free of $u$ that
+# we dropped, which is the measurements' density at $u = m$. The area has no formula. But it is an integral in
+# one dimension, and numerical integration (**quadrature**) on a grid that covers the bump gets it to many
+# digits.
+
+
+# %%
+def area(rate, centre, width, low, high):
+    shortest = max(low, 1 / (centre + 8 * width))
+    longest = min(high, 1 / max(centre - 8 * width, 0.001))
+    T = np.geomspace(shortest, longest, 5000)
+    return np.trapezoid(rate * np.exp(-rate * T + log_bump(T, centre, width)), T)
+
+
+# %%
+areas = [area(rate[i], centre[i], width, data.low[i], data.high[i]) for i in range(len(paths))]
+best_lines = truth["beta0"] + truth["beta1"] * np.outer(centre, t)
+dropped = stats.norm.logpdf(data.Y, best_lines, truth["sigma"]).sum()
+print(f"log-likelihood at the truth: ours {np.log(areas).sum() + dropped:.3f}")
+print(f"                    the library's {degradation.log_likelihood(paths, truth, 'stress'):.3f}")
+
+# %% [markdown]
+# They agree, which confirms the algebra. The library's default fit maximises this likelihood directly. It
+# will be our yardstick for the Monte Carlo methods, which are needed when a unit hides too many variables for
+# a grid.
+#
+# <!-- slide: Quadrature gives us a yardstick
+# - A unit's likelihood is the area under prior × bump × outcome.
+# - One dimension, so a grid gets it to many digits.
+# @code area
+# @notes 2
+# Expect the question "then why simulate?". With ten hidden variables a unit, no grid would do. We learn the
+# method here because here we can check it.
 # -->
 
 # %%
@@ -158,322 +297,833 @@ mle = degradation.fit(paths, covariate="stress")
 mle
 
 # %% [markdown]
-# ## Monte Carlo EM as printed
+# Each estimate is within a standard error or so of the truth.
 #
-# The complete-data log-likelihood involves the hidden lifetimes only through $T_i$, $u_i$ and $u_i^2$:
+# ## The E-step by importance sampling
 #
-# $$\ell_c = \sum_i (\log \lambda_i - \lambda_i T_i) - \sum_{i,j} \left( \log \sigma + \frac{(Y_{ij} - \beta_0 - \beta_1 t_{ij} u_i)^2}{2 \sigma^2} \right).$$
+# With $N$ measurements in all, the complete-data log-likelihood is, up to a constant,
 #
-# **E-step.** We cannot draw from the posterior directly. In **importance sampling** we draw from a simpler
-# *proposal*, and weight each draw by posterior over proposal. The source proposes $M$ lifetimes from the
-# prior, truncated by the outcome. With $U$ uniform, a failed unit gets chapter 01's formula, and a working
-# one $c - \log(U)/\lambda$, since the exponential has no memory. The weight is then just the bump. Weighted
-# averages give $\bar T_i$, $\bar u_i$ and the variance $v_i$ of $u_i$.
+# $$\ell_c = \sum_i (\log \lambda_i - \lambda_i T_i) - N \log \sigma - \frac{1}{2 \sigma^2} \sum_{i,j} (Y_{ij} - \beta_0 - \beta_1 t_j u_i)^2.$$
+#
+# It is linear in $T_i$, $u_i$ and $u_i^2$. So, by chapter 01's recipe, the E-step needs three numbers for each
+# unit: the posterior means $\bar T_i$ and $\bar u_i$, and the posterior variance $v_i$ of $u_i$.
+#
+# <!-- slide: The E-step needs three numbers a unit
+# $$\ell_c = \sum_i (\log \lambda_i - \lambda_i T_i) - N \log \sigma - \frac{1}{2 \sigma^2} \sum_{i,j} (Y_{ij} - \beta_0 - \beta_1 t_j u_i)^2$$
+# @pause
+# It is linear in $T_i$, $u_i$ and $u_i^2$.
+# @pause
+# So we need the means $\bar T_i$ and $\bar u_i$, and the variance $v_i$ of $u_i$.
+# @notes 2
+# Ask which functions of the hidden lifetime appear. Someone will offer one over the mean of T for the mean of
+# u; they differ, by Jensen's inequality.
+# -->
+#
+# In chapter 01 we drew from the posterior by inverting its distribution function. This one has no formula to
+# invert. **Importance sampling** draws from a simpler density $q$, the **proposal**, and corrects for having
+# done so. Let $p$ be the posterior without its normalising constant, and $g$ any function. Multiply and divide
+# by $q$:
+#
+# $$E[g(T) \mid Y, Z] = \frac{\int g \, p \, dT}{\int p \, dT} = \frac{\int g \, (p/q) \, q \, dT}{\int (p/q) \, q \, dT}.$$
+#
+# Both integrals are now means under $q$. By the law of large numbers, averages over $M$ draws $T^{(k)}$ from
+# $q$ tend to them. So
+#
+# $$E[g(T) \mid Y, Z] \approx \sum_k w_k \, g(T^{(k)}), \qquad w_k \propto \frac{p(T^{(k)})}{q(T^{(k)})}, \qquad \sum_k w_k = 1.$$
+#
+# A draw from where $q$ is too generous gets a small **weight**, and one from where $q$ is too sparing gets a
+# large one. Constant factors in $p$ or $q$ cancel. The one condition is that $q$ is positive wherever $p$ is.
+#
+# <!-- slide: Importance sampling: draw from q, and correct for it
+# $$E[g(T)] = \frac{\int g \, p \, dT}{\int p \, dT}$$
+# @pause
+# $$= \frac{\int g \, (p/q) \, q \, dT}{\int (p/q) \, q \, dT}$$
+# @pause
+# $$\approx \sum_k w_k \, g(T^{(k)}), \qquad w_k \propto \frac{p(T^{(k)})}{q(T^{(k)})}, \qquad T^{(k)} \sim q$$
+# @notes 4
+# The only trick is to multiply and divide by q. Top and bottom are then means under q, and the law of large
+# numbers does the rest. The weights are scaled to sum to 1, so p's constant is never needed. Ask what goes
+# wrong if q is zero where p is not.
+# -->
+# <!-- slide: Question: what is the weight, if we propose from the prior?
+# The posterior is prior × bump × outcome.
+#
+# We draw from the prior, truncated to the allowed range.
+# @pause
+# **Just the bump.** Prior and outcome cancel, and the truncation's constant is the same for every draw.
+# @notes 2
+# Give them a minute. This is the source's choice, and it is a natural one.
+# -->
+#
+# The source proposes from the prior, truncated to the allowed range, which we draw by inversion as in chapter
+# 01. Then $p/q$ is just the bump. Each array below has one row a draw and one column a unit.
 
 
 # %%
-def e_step(theta, size):
-    rate, (centre, width) = rates(theta), bump(theta)
-    U = rng.random((size, len(Y)))
-    T = np.where(working, c - np.log(U) / rate, -np.log1p(U * np.expm1(-rate * c)) / rate)
-    log_weight = -((1 / T - centre) ** 2) / (2 * width**2)
-    weight = np.exp(log_weight - log_weight.max(axis=0))
-    return T, weight / weight.sum(axis=0)
-
-
-# %% [markdown]
-# **M-step.** The two sums separate. For $\alpha$, with $n$ units, the equations are
-# $\sum_i \lambda_i \bar T_i = n$ and $\sum_i x_i \lambda_i \bar T_i = \sum_i x_i$, which Newton's method
-# solves. For $\beta$ we have the equations of least squares on $t_{ij} u_i$, with $\bar u_i$ in place of
-# $u_i$ and $\bar u_i^2 + v_i$ in place of $u_i^2$. Summing over all $N$ measurements,
-#
-# $$N \beta_0 + \beta_1 \sum t_{ij} \bar u_i = \sum Y_{ij},$$
-#
-# $$\beta_0 \sum t_{ij} \bar u_i + \beta_1 \sum t_{ij}^2 (\bar u_i^2 + v_i) = \sum t_{ij} \bar u_i Y_{ij},$$
-#
-# $$\sigma_{k+1}^2 = \frac{1}{N} \sum_{i,j} \left( (Y_{ij} - \beta_0 - \beta_1 t_{ij} \bar u_i)^2 + \beta_1^2 t_{ij}^2 v_i \right).$$
-#
-# We have mended three misprints. The source's (5.2) should have the cross term
-# $\beta_1 (Y_{ij} - \beta_0) t_{ij} \bar u_i/\sigma^2$, the first equation of its (5.4) has lost the term
-# $n/\alpha_0$, and its $\sigma^2$ omits the variance, which is the very slip that ILS makes.
+def draw_prior(rate, low, high, size):
+    U = rng.random((size, len(rate)))
+    mass = 1 - np.exp(-rate * (high - low))
+    return low - np.log1p(-U * mass) / rate
 
 
 # %%
-def m_step(theta, T, weight):
-    life, u, u2 = (np.sum(weight * value, axis=0) for value in (T, 1 / T, 1 / T**2))
-    design, a = np.array([np.ones(len(Y)), stress]), np.array([np.log(theta[0]), theta[1]])
-    for _ in range(10):  # Newton for (log α0, α1)
-        exposure = life * np.exp(a @ design)
-        score, information = design @ (1 - exposure), (design * exposure) @ design.T
-        a += np.linalg.solve(information, score)
-    normal = [[Y.size, t.sum() * u.sum()], [t.sum() * u.sum(), t @ t * u2.sum()]]
-    beta0, beta1 = np.linalg.solve(normal, [Y.sum(), u @ Y @ t])
-    squares = np.sum((Y - beta0 - beta1 * np.outer(u, t)) ** 2) + beta1**2 * (t @ t) * np.sum(u2 - u**2)
-    return np.exp(a[0]), a[1], beta0, beta1, np.sqrt(squares / Y.size)
+def normalise(log_weight):
+    weight = np.exp(log_weight - log_weight.max(axis=0))  # or a steep unit's weights could all round to 0
+    return weight / weight.sum(axis=0)
 
 
-one_step = m_step(truth.to_numpy(), *e_step(truth, 100 * draws))
-with warnings.catch_warnings(action="ignore"):  # we know that one step does not converge
-    exact_step = degradation.fit(paths, "stress", "em", start=truth, max_iter=1).params
-chapter.table(
-    pd.DataFrame({"ours, a very large sample": one_step, "library, exact E-step": exact_step}).T,
-    "one_step",
-    "One EM step from the true parameters.",
-)
+# %%
+def prior_sample(theta, data, size):
+    T = draw_prior(rates(theta, data.stress), data.low, data.high, size)
+    centre, width = bump(theta, data.Y)
+    return T, normalise(log_bump(T, centre, width))
+
 
 # %% [markdown]
-# With an enormous sample, our step is the library's exact EM step. Now we iterate, from a $\beta_1$ that is
-# too low and one that is too high.
+# The three numbers are weighted averages. We try them on the unit in the last figure.
+
+
+# %%
+def moments(T, weight):
+    life = np.sum(weight * T, axis=0)
+    u = np.sum(weight / T, axis=0)
+    v = np.sum(weight * (1 / T - u) ** 2, axis=0)
+    return life, u, v
+
+
+# %%
+life, u, v = moments(*prior_sample(truth, data, 50 * draws))
+print(f"mean lifetime by importance sampling {life[unit]:.2f}")
+print(f"                         on the grid {np.average(ages, weights=posterior):.2f}")
+
+# %% [markdown]
+# Draws from the wrong distribution have given the right mean.
 #
 # <!-- slide: The source's E-step draws from the prior and weights by the bump
-# @code e_step
+# @code prior_sample
+# @code moments
+# @notes 2
+# Rows are draws and columns are units. The weights are formed in logs, with each unit's largest taken off
+# first. In the notebook the weighted mean matches the grid's.
+# -->
+#
+# ## The M-step
+#
+# Put the three numbers into $\ell_c$, using $E[(a - b u)^2] = (a - b \bar u)^2 + b^2 v$. Then $Q$ falls into
+# two parts with no parameter in common, which we maximise separately:
+#
+# $$Q_1 = \sum_i (\log \lambda_i - \lambda_i \bar T_i), \qquad Q_2 = -N \log \sigma - \frac{A}{2 \sigma^2},$$
+#
+# $$A = \sum_{i,j} \left( (Y_{ij} - \beta_0 - \beta_1 t_j \bar u_i)^2 + \beta_1^2 t_j^2 v_i \right).$$
+#
+# **The rates.** Write $\log \lambda_i = a_0 + a_1 x_i$, so that $a = (\log \alpha_0, \alpha_1)$, and let $X$ be
+# the matrix with rows $(1, x_i)$. With $e_i = \lambda_i \bar T_i$, the gradient of $Q_1$ is $X^\top (1 - e)$
+# and its Hessian is $-X^\top \operatorname{diag}(e) X$. So $Q_1$ is concave, and from the current guess a few
+# Newton steps reach its top.
+#
+# <!-- slide: Q falls into two parts
+# $$Q_1 = \sum_i (\log \lambda_i - \lambda_i \bar T_i)$$
+# @pause
+# $$Q_2 = -N \log \sigma - \frac{A}{2 \sigma^2}$$
+# @pause
+# $$A = \sum_{i,j} \left( (Y_{ij} - \beta_0 - \beta_1 t_j \bar u_i)^2 + \beta_1^2 t_j^2 v_i \right)$$
+# @notes 3
+# The mean of a square is the square of the mean plus the variance: that is the last term. The two parts share
+# no parameter. The first is an exponential regression on the mean lifetimes, solved by a few Newton steps.
 # -->
 
 
 # %%
-def start_at(beta1):
-    """The truth, with every lifetime and β1 rescaled together."""
-    return truth * [2 / beta1, 1, 1, beta1 / 2, 1]
+def update_rates(theta, life, stress):
+    X = np.column_stack([np.ones(len(stress)), stress])
+    a = np.array([np.log(theta[0]), theta[1]])
+    for _ in range(6):
+        e = np.exp(X @ a) * life
+        a = a + np.linalg.solve(X.T @ np.diag(e) @ X, X.T @ (1 - e))
+    return np.exp(a[0]), a[1]
 
-
-fig, axes = plt.subplots(1, 2, sharey=True)
-for ax, size in zip(axes, [10 * draws, draws]):
-    for beta1 in 1.0, 3.0:
-        run = ll.iterate(
-            lambda theta, size=size: m_step(theta, *e_step(theta, size)),
-            start_at(beta1),
-            names=list(truth.index),
-            max_iter=30,
-        )
-        ax.plot(run.trace["beta1"], label=f"started at {beta1:g}")
-        print(f"M = {size}, started at {beta1:g}: β1 ends at {run.final[3]:.2f} and σ at {run.final[4]:.2f}")
-    ax.axhline(mle.params["beta1"], color="black", ls="--", label="MLE")
-    ax.set(title=f"{size:,} draws a unit", xlabel="Iteration")
-axes[0].set_ylabel("β1 (measurement units)")
-fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-chapter.figure(fig, "as_printed", "Monte Carlo EM as printed, with its misprints mended.")
 
 # %% [markdown]
-# With many draws neither run approaches the MLE, and a slow one would pass for converged. With fewer draws
-# both drift off to the same wrong region, so even agreement between starts is no proof. There are two
-# separate faults.
+# **The line.** Setting the derivatives of $A$ to zero gives the equations of least squares on $t_j \bar u_i$,
+# but with $\bar u_i^2 + v_i$ where $\bar u_i^2$ would stand:
 #
-# <!-- slide: As printed, no run finds the maximum
+# $$\begin{pmatrix} N & \sum t_j \bar u_i \\ \sum t_j \bar u_i & \sum t_j^2 (\bar u_i^2 + v_i) \end{pmatrix} \begin{pmatrix} \beta_0 \\ \beta_1 \end{pmatrix} = \begin{pmatrix} \sum Y_{ij} \\ \sum t_j \bar u_i Y_{ij} \end{pmatrix}.$$
+
+
+# %%
+def update_line(u, v, Y):
+    used = np.outer(u, t)  # the mean share of life used, at each measurement
+    used_squared = np.outer(u**2 + v, t**2)
+    left = [[Y.size, used.sum()], [used.sum(), used_squared.sum()]]
+    return np.linalg.solve(left, [Y.sum(), np.sum(used * Y)])
+
+
+# %% [markdown]
+# **The noise.** At the new line, $\sigma^2 = A/N$. The source's formula leaves out the term in $v_i$, which is
+# the same omission that ILS makes in chapter 02; exercise 6.1 finds what it costs. We put it back, and mend
+# two misprints in the source's equations (5.2) and (5.4).
+#
+# <!-- slide: The line is least squares, with the variance put back
+# $$\begin{pmatrix} N & \sum t_j \bar u_i \\ \sum t_j \bar u_i & \sum t_j^2 (\bar u_i^2 + v_i) \end{pmatrix} \begin{pmatrix} \beta_0 \\ \beta_1 \end{pmatrix} = \begin{pmatrix} \sum Y_{ij} \\ \sum t_j \bar u_i Y_{ij} \end{pmatrix}$$
+# @pause
+# $$\sigma^2 = A/N$$
+# @pause
+# Leave $v_i$ out of $A$, and $\sigma$ is too small, as with ILS.
+# @notes 2
+# Cover the v with your hand and these are the usual normal equations. The source's σ lacks the variance term;
+# exercise 6.1 finds the cost.
+# -->
+
+
+# %%
+def update_noise(beta0, beta1, u, v, Y):
+    residuals = Y - beta0 - beta1 * np.outer(u, t)
+    A = np.sum(residuals**2) + beta1**2 * np.sum(np.outer(v, t**2))
+    return np.sqrt(A / Y.size)
+
+
+# %%
+def m_step(theta, life, u, v, data):
+    alpha0, alpha1 = update_rates(np.asarray(theta), life, data.stress)
+    beta0, beta1 = update_line(u, v, data.Y)
+    sigma = update_noise(beta0, beta1, u, v, data.Y)
+    return np.array([alpha0, alpha1, beta0, beta1, sigma])
+
+
+# %% [markdown]
+# The library's `method="em"` does its E-step by quadrature. We compare one step of each, using the very large
+# sample from above.
+
+# %%
+with warnings.catch_warnings(action="ignore"):  # we know that one step does not converge
+    exact_step = degradation.fit(paths, "stress", "em", start=truth, max_iter=1).params
+steps = {"ours, a very large sample": m_step(truth, life, u, v, data), "library, exact E-step": exact_step}
+chapter.table(pd.DataFrame(steps).T, "one_step", "One EM step from the true parameters.")
+
+# %% [markdown]
+# Our step is close to the exact one. Of the five, $\sigma$ is the least reliable, even with this many draws.
+# We shall soon see why.
+#
+# <!-- slide: With a huge sample, our step is close to the exact one
+# @code m_step
+# @table one_step
+# @notes 2
+# Test one step against an independent one before iterating. Ask the room to remember the σ column.
+# -->
+#
+# ## The source's algorithm at work
+#
+# Now we iterate, with a fixed number of draws. We start from a $\beta_1$ that is too low and one that is too
+# high, with $\alpha_0$ set so that the paths' slopes still look right.
+
+
+# %%
+def source_mcem(start, data, iterations):
+    def step(theta):
+        life, u, v = moments(*prior_sample(theta, data, draws))
+        return m_step(theta, life, u, v, data)
+
+    return ll.iterate(step, start, names=list(truth.index), max_iter=iterations).trace
+
+
+# %%
+def rescaled(theta, rho):
+    """Multiply β1 and the mean lifetime by rho."""
+    alpha0, alpha1, beta0, beta1, sigma = theta
+    return np.array([alpha0 / rho, alpha1, beta0, rho * beta1, sigma])
+
+
+# %% [markdown]
+# One path is far steeper than the rest, so we also try the data without it.
+
+# %%
+rows = paths.measurements[paths.measurements["unit"] != paths.units.index[steepest]]
+milder = degradation.Paths(
+    rows["unit"], rows["time"], rows["measurement"], rows["working"], {"stress": rows["stress"]}
+)
+cases = {"all units": paths, "without the steepest": milder}
+targets = {name: degradation.fit(case, "stress").params for name, case in cases.items()}
+
+# %%
+runs = {}
+for name, case in cases.items():
+    for rho in 0.5, 1.5:
+        runs[name, rho] = source_mcem(rescaled(truth, rho), as_arrays(case), 120)
+        start, end = runs[name, rho].iloc[0], runs[name, rho].iloc[-1]
+        print(
+            f"{name}: β1 goes from {start['beta1']:.0f} to {end['beta1']:.1f}; σ ends at {end['sigma']:.1f}"
+        )
+
+# %% jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 2, sharey=True)
+for ax, name in zip(axes, cases):
+    ax.plot(runs[name, 0.5]["beta1"], label="started low")
+    ax.plot(runs[name, 1.5]["beta1"], "-.", label="started high")
+    ax.axhline(targets[name]["beta1"], color="black", ls="--", lw=1, label="MLE")
+    ax.set(title=name.capitalize(), xlabel="Iteration")
+axes[0].set_ylabel("β1 (measurement units)")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+chapter.figure(
+    fig, "as_printed", f"The source's Monte Carlo EM, misprints mended, with {draws:,} draws a unit."
+)
+
+# %% [markdown]
+# With all the units, both runs leave the MLE behind, and $\sigma$ ends far too large. Without the steepest,
+# they stay in the right region, but close in on the MLE very slowly. These are two separate faults: the
+# first lies in the Monte Carlo, and the second in EM itself.
+#
+# <!-- slide: With one steep unit it runs away; without it, it crawls
 # @figure as_printed
+# @notes 3
+# Same code, same starts; the only difference is one unit in sixty. On the left, even agreement between two
+# starts would prove nothing. Two faults: today the left panel, next time the right.
 # -->
 #
 # ## Fault 1: the weights collapse
 #
-# If one weight is nearly 1, the average rests on one draw, however many we made. With weights $w$ that sum to
-# 1, the **effective sample size** $1/\sum w^2$ counts the draws that matter.
+# Importance sampling is right as $M$ grows, but that does not say how large $M$ must be. A weighted mean of
+# independent values with variance 1 has variance $\sum w_k^2$, and a plain mean of $M$ has $1/M$. So the
+# **effective sample size** $1/\sum w_k^2$ is roughly the number of plain draws that our weighted ones are
+# worth. It is $M$ when the weights are equal, and 1 when one draw has them all.
+#
+# <!-- slide: The effective sample size counts the draws that matter
+# A plain mean of $M$ values has variance $1/M$.
+# @pause
+# A weighted mean has variance $\sum_k w_k^2$.
+# @pause
+# $$\mathrm{ESS} = \frac{1}{\sum_k w_k^2}$$
+#
+# Equal weights give $M$. One weight of 1 gives 1.
+# @notes 2
+# The values have variance 1, and the weights are treated as fixed, so this is a rule of thumb. It costs one
+# line, and should be printed with every importance sample.
+# -->
+
 
 # %%
-effective = 1 / np.sum(e_step(truth, draws)[1] ** 2, axis=0)
+def effective_size(weight):
+    return 1 / np.sum(weight**2, axis=0)
+
+
+effective = effective_size(prior_sample(truth, data, draws)[1])
 print(f"of {draws} draws: median unit {np.median(effective):.0f}, steepest unit {effective[steepest]:.0f}")
 
 # %% [markdown]
-# The steepest unit's lifetime is pinned down so sharply that a draw from the prior almost never lands on it.
-# The nearest miss takes all the weight, and its huge residuals jolt $\sigma$ and $\beta_1$. Better data make
-# this *worse*, since more measurements narrow every bump. The source warns of this, and promises a
-# modification in its next chapter, which we have not seen.
+# The steepest unit's average rests on a single draw. To watch this come about, we fix 300 draws for one
+# failed unit, and weight them for ever steeper paths.
+
+# %%
+proposed = draw_prior(rate[:1], 0, c, 300)[:, 0]
+
+
+def weights_for(rise):
+    """The weights of those draws, for a path that has risen by `rise` at time c."""
+    return normalise(log_bump(proposed, rise / (truth["beta1"] * c), width))
+
+
+# %% jupyter={"source_hidden": true}
+def draw_weights(rise=6):
+    """The same 300 draws from the prior, weighted for a path that rises by more and more."""
+    weight = weights_for(rise)
+    fig, ax = plt.subplots()
+    ax.vlines(proposed, 0, weight / weight.max(), lw=1.5)
+    ax.plot(proposed, np.full(len(proposed), -0.05), "|", color="C1", label="draws")
+    ax.axvline(truth["beta1"] * c / rise, color="black", ls=":", lw=1, label="the bump's centre")
+    ax.set(xscale="log", xlim=(0.2, 10), ylim=(-0.1, 1.25), xlabel="Lifetime T (time units)")
+    ax.set_xticks([0.2, 0.5, 1, 2, 5, 10], ["0.2", "0.5", "1", "2", "5", "10"])
+    ax.set(ylabel="Weight, relative to the largest")
+    ax.set_title(f"A rise of {rise}: effective sample size {effective_size(weight):.1f}")
+    fig.legend(loc="outside upper center", ncols=2)
+    return fig
+
+
+chapter.slider(draw_weights, rise=(3, 48, 3))
+
+# %% [markdown]
+# The bump has the same width $s$ in $u$ for every unit, so its width in $T$ is about $s T^2$. A life ten times
+# shorter is a target a hundred times narrower. When no draw hits it, the nearest miss takes all the weight.
+# Its line fits the path badly, and the large residuals inflate $\sigma$ and jolt $\beta_1$.
 #
-# Our repair is to propose from the bump, truncated by the outcome. One draw in five still comes from the
-# prior, as insurance for flat paths, whose bumps say little. The library's two MCEM methods record their
-# effective sample sizes, so we take one step of each on ever denser data.
+# <!-- slide: The steeper the path, the fewer draws count
+# @slider draw_weights
+# @notes 3
+# Step to the right. The draws never change; only the bump moves and narrows, as T squared. Stop at a frame
+# where the one surviving draw is off the dotted line: that miss is what inflates σ.
+# -->
+# <!-- slide: Question: would more measurements of each unit help?
+# We measure each unit 200 times in place of 5, and keep the number of draws.
+#
+# Does the E-step get better or worse?
+# @pause
+# **Worse.** Every bump narrows, and the prior hits it less often. The better the data, the worse the prior is
+# as a proposal.
+# @notes 2
+# Take a vote; most say better. The source itself warns of this, and promises a remedy in a later chapter.
+# -->
+#
+# ### How often does it matter?
+#
+# One data set is an anecdote, and ours might be unlucky. So we simulate fresh experiments of the same design.
 
 # %%
-sizes, baseline = {}, truth.drop("alpha1")
-for count in [1, 2, 5, 20, 50, 200]:
-    dense = degradation.simulate(baseline, np.linspace(c / count, c, count), 60, seed=seed)
-    for method in "mcem", "mcem-repaired":
-        with warnings.catch_warnings(action="ignore"):
-            first = degradation.fit(
-                dense, method=method, start=baseline, draws=draws, seed=seed, max_iter=1
-            ).trace.loc[1]
-        sizes[method, count] = first[["median_ess", "least_ess"]]
-sizes = pd.DataFrame(sizes).T
+stresses = {"stress": data.stress}
+fresh = [degradation.simulate(truth, t, len(paths), covariate=stresses, seed=rng) for _ in range(experiments)]
+with warnings.catch_warnings(action="ignore"):  # the fit's check of the model raises a rare false alarm
+    fresh_fits = [degradation.fit(experiment, "stress") for experiment in fresh]
+
+# %% [markdown]
+# To leave slowness out of it, we start each run *at its own MLE*, where exact EM would stay for ever. Then we
+# measure how far the worst parameter has strayed, in standard errors.
 
 # %%
+ends = [source_mcem(fit.params, as_arrays(fit.paths), 40).iloc[-1] for fit in fresh_fits]
+strayed = np.array([np.max(np.abs(end - fit.params) / fit.se) for end, fit in zip(ends, fresh_fits)])
+highest = np.array([experiment.measurements["measurement"].max() for experiment in fresh])
+print(f"{np.sum(strayed > 1)} of {experiments} runs end more than one standard error from the MLE.")
+print(f"{np.sum(highest > data.Y.max())} of the experiments have a steeper path than our steepest.")
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-for method, name, colour in ("mcem-repaired", "from the bump", "C0"), ("mcem", "from the prior", "C1"):
-    ax.loglog(sizes.loc[method, "median_ess"], "o-", color=colour, label=f"{name}: median unit")
-    ax.loglog(sizes.loc[method, "least_ess"], "v--", color=colour, label=f"{name}: worst unit")
+ax.loglog(highest, strayed, "o")
+ax.axhline(1, color="black", ls="--", lw=1, label="one standard error")
+ax.axvline(data.Y.max(), color="C1", ls=":", label="our data's steepest path")
+ax.set(xlabel="Highest measurement in the experiment", ylabel="Distance strayed (standard errors)")
+ax.legend(loc="upper left")
+chapter.figure(fig, "how_often", "The source's algorithm on fresh experiments, 40 iterations from the MLE.")
+
+# %% [markdown]
+# Our data are worse than most, but the failure is common, and the steepest path decides it. Where all paths
+# are mild the algorithm stays near the maximum. An exponential density is highest at zero, so among many
+# units one very short life is to be expected.
+#
+# <!-- slide: On fresh data, the steepest path decides
+# @figure how_often
+# @notes 3
+# Each dot is a new experiment, started at its own MLE, so slowness is no excuse. Below the dashed line the
+# algorithm is fine. Count the dots above it. Our data lie to the right: unlucky, but no freak.
+# -->
+# <!-- slide: What to remember
+# - Given the lifetime, the posterior is prior × bump × outcome.
+# - Importance sampling weights each draw by target over proposal.
+# - It fails when the target is much narrower than the proposal.
+# - Always look at the effective sample size.
+# @notes 1
+# Set exercises 6.1 to 6.3. Ask them to think what they would propose from in place of the prior.
+# -->
+
+# %% [markdown] tags=["master-only"]
+# [The replication](sources/degradation-thesis.ipynb) runs the source's algorithms and its bootstrap as
+# printed, lists the misprints, and goes through its proof that the E-step's expectations exist.
+
+# %% [markdown]
+# ## A better proposal
+#
+# *The second sitting begins here.*
+#
+# The source warns that its E-step may do poorly when there are many measurements, and promises a
+# modification in its next chapter, which we have not seen. Ours is to propose from the sharpest factor: draw
+# $u$ from the bump, and take $T = 1/u$. A draw outside the allowed range gets weight 0.
+#
+# That alone is unsafe. A unit's bump may lie almost wholly on the wrong side of $c$, and then no draw would
+# count. So one draw in five still comes from the truncated prior, and the proposal is a **mixture**. Its
+# density is the same mixture of the two densities, whichever of them a draw came from:
+#
+# $$q(T) = \frac{1}{5} \cdot \frac{\lambda e^{-\lambda T}}{P} + \frac{4}{5} \cdot \frac{1}{s} \phi\left(\frac{1/T - m}{s}\right) \frac{1}{T^2}.$$
+#
+# Here $P$ is the prior probability of the allowed range, and $\phi$ the standard normal density. The factor
+# $1/T^2 = |du/dT|$ is the **Jacobian**, which turns a density of $u$ into one of $T$. Constants no longer
+# cancel inside the sum, so each part must be a true density.
+#
+# The weight is still prior × bump over $q$. Since $q$ is at least its first term, no weight can exceed $5P$
+# times the bump. So the mixture is never much worse than the source's proposal.
+#
+# <!-- slide: Where we were
+# @sitting Repairing Monte Carlo EM
+# - A unit's posterior is prior × bump × outcome.
+# - The source draws from the prior, and weights by the bump.
+# - **Fault 1:** a steep unit's weights collapse.
+# - **Fault 2:** even without such a unit, EM crawls.
+# @notes 2
+# Ask what they would propose from. Today we repair both faults, then ask how sure the estimate is.
+# -->
+# <!-- slide: Propose from the bump, and keep the prior as insurance
+# Draw $u$ from the bump. As a density of $T = 1/u$ that is
+#
+# $$q_{\text{bump}}(T) = \frac{1}{s} \phi\left(\frac{1/T - m}{s}\right) \frac{1}{T^2}$$
+# @pause
+# One draw in five comes from the prior, on an allowed range of probability $P$:
+#
+# $$q(T) = \frac{1}{5} \cdot \frac{\lambda e^{-\lambda T}}{P} + \frac{4}{5} \, q_{\text{bump}}(T)$$
+# @notes 4
+# One over T squared is the Jacobian. Draws on the wrong side of c get weight 0, and a bump can lie almost
+# wholly there: hence the insurance. Every draw is weighted by the whole mixture, wherever it came from.
+# -->
+# <!-- slide: The mixture's weights are bounded
+# $$w = \frac{\lambda e^{-\lambda T} \times \text{bump}}{q(T)}$$
+# @pause
+# $$q(T) \ge \frac{1}{5} \cdot \frac{\lambda e^{-\lambda T}}{P}$$
+# @pause
+# $$w \le 5 P \times \text{bump}$$
+# @notes 2
+# At worst we have a fifth of the source's sample. Inside a sum, constants such as P do not cancel; exercise
+# 6.6 turns on this, so do not labour it.
+# -->
+
+
+# %%
+def log_mixture(T, rate, centre, width, low, high):
+    P = np.exp(-rate * low) - np.exp(-rate * high)
+    from_prior = np.log(rate / P) - rate * T
+    from_bump = log_bump(T, centre, width) - np.log(width * np.sqrt(2 * np.pi) * T**2)
+    return np.logaddexp(np.log(0.2) + from_prior, np.log(0.8) + from_bump)
+
+
+# %%
+def mixture_sample(theta, data, size):
+    rate = rates(theta, data.stress)
+    centre, width = bump(theta, data.Y)
+    from_prior = draw_prior(rate, data.low, data.high, size // 5)
+    from_bump = 1 / rng.normal(centre, width, (4 * len(from_prior), len(centre)))
+    T = np.vstack([from_prior, from_bump])
+    log_p = -rate * T + log_bump(T, centre, width)
+    log_q = log_mixture(T, rate, centre, width, data.low, data.high)
+    allowed = (data.low < T) & (T <= data.high)
+    return T, normalise(np.where(allowed, log_p - log_q, -np.inf))
+
+
+# %%
+T, weight = mixture_sample(truth, data, draws)
+effective = effective_size(weight)
+print(f"of {draws} draws: steepest unit {effective[steepest]:.0f}, worst unit {effective.min():.0f}")
+print(
+    f"σ after one step: ours {m_step(truth, *moments(T, weight), data)[4]:.3f}, exact {exact_step['sigma']:.3f}"
+)
+
+# %% [markdown]
+# Now most of the steepest unit's draws count, and a small sample gets $\sigma$ right.
+#
+# The library's `"mcem"` is the source's algorithm. Its `"mcem-repaired"` has our mixture, except that it also
+# truncates the bump, so as to waste no draw. Both record their effective sample sizes. We take one step of
+# each on ever denser measurements.
+#
+# <!-- slide: The repaired E-step
+# @code mixture_sample
+# @notes 2
+# Three parts: draw, weigh target against proposal, and zero whatever contradicts the outcome. The M-step does
+# not change at all.
+# -->
+
+# %%
+baseline = truth.drop("alpha1")
+
+
+def library_sizes(method, count):
+    dense = degradation.simulate(baseline, np.linspace(c / count, c, count), 60, seed=seed)
+    with warnings.catch_warnings(action="ignore"):  # one step does not converge
+        fit = degradation.fit(dense, method=method, start=baseline, draws=draws, seed=seed, max_iter=1)
+    return fit.trace.loc[1, ["median_ess", "least_ess"]]
+
+
+# %%
+sizes = {}
+for method in "mcem", "mcem-repaired":
+    sizes[method] = pd.DataFrame({count: library_sizes(method, count) for count in [1, 2, 5, 20, 50, 200]}).T
+    print(f"{method}, 200 measurements: the median unit has {sizes[method].loc[200, 'median_ess']:.0f}")
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+for method, name, colour in ("mcem-repaired", "mixture", "C0"), ("mcem", "prior", "C1"):
+    ax.loglog(sizes[method]["median_ess"], "o-", color=colour, label=f"{name}: median unit")
+    ax.loglog(sizes[method]["least_ess"], "v--", color=colour, label=f"{name}: worst unit")
 ax.set(xlabel="Measurements a unit", ylabel="Effective sample size")
 fig.legend(loc="outside upper center", ncols=2)
 chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in simulated experiments of 60 units.")
-print(sizes.xs(200, level=1).round().astype(int).to_string())
 
 # %% [markdown]
-# <!-- slide: Better data make the prior a worse proposal
+# More measurements narrow every bump, so better data make the prior a *worse* proposal, just as the source
+# warns. The mixture narrows with them.
+#
+# <!-- slide: The mixture keeps its draws, however sharp the data
 # @figure weights
+# @notes 2
+# Both axes are logarithmic. The prior's curves fall as the data improve, which answers last time's question.
+# The rule that carries over: propose from the sharpest factor.
 # -->
 #
 # ## Fault 2: the ridge
 #
-# Even a perfect E-step would not save us. Multiply $\beta_1$ and every lifetime by the same factor $\rho$,
-# and divide $\alpha_0$ by $\rho$ to match. Every slope $\beta_1/T_i$ is unchanged, so the measurements cannot
-# tell the difference. Only the outcomes can, and only those of the few units near the failure level. The
-# likelihood therefore has a **ridge**, along which $\alpha_0 \beta_1$ is constant.
+# Even a perfect E-step leaves the second fault. Multiply $\beta_1$ and every lifetime by the same factor
+# $\rho$, and divide $\alpha_0$ by $\rho$ to match, as `rescaled` does. Every slope $\beta_1/T_i$ is unchanged,
+# so the measurements cannot tell the difference. Only the outcomes can, and only those of the few units near
+# the failure level. The likelihood therefore has a **ridge**, along which $\alpha_0 \beta_1$ is constant.
+#
+# <!-- slide: Question: double β1 and every lifetime. What changes?
+# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}$$
+# @pause
+# **No path changes**, since $2 \beta_1 / (2 T_i) = \beta_1 / T_i$.
+# @pause
+# Only the outcomes of units near the failure level can object. The likelihood has a **ridge**, with
+# $\alpha_0 \beta_1$ constant.
+# @notes 3
+# Let them talk in pairs. Follow up: what must α0 do? It halves. Three hundred measurements say nothing about
+# the scale; a handful of yes-or-no answers say all that we know.
+# -->
 
 # %%
-beta1s, alpha0s = np.linspace(1.3, 2.9, 33), np.linspace(0.03, 0.14, 33)
-drop = [
-    [
-        mle.loglik - degradation.log_likelihood(paths, {**mle.params, "alpha0": a, "beta1": b}, "stress")
-        for b in beta1s
-    ]
-    for a in alpha0s
-]
-start = {**start_at(2.6), "alpha0": 0.12}
-crawl = degradation.fit(paths, "stress", "em", start=start, tol=1e-12, max_iter=500).trace
-ecme = degradation.fit(paths, "stress", "ecme", start=start, tol=1e-5)
-
-# %%
-fig, ax = plt.subplots(figsize=(6.3, 3.8))
-ax.clabel(
-    ax.contour(beta1s, alpha0s, drop, [0.5, 2, 5, 10], colors="0.6", linewidths=0.8), fmt="−%g", fontsize=8
-)
-ax.plot(
-    beta1s,
-    mle.params["alpha0"] * mle.params["beta1"] / beta1s,
-    ":",
-    color="black",
-    lw=1.2,
-    label="α0 β1 constant",
-)
-ax.plot(crawl["beta1"], crawl["alpha0"], "s-", color="C1", label=f"EM, {len(crawl) - 1} steps")
-ax.plot(
-    ecme.trace["beta1"],
-    ecme.trace["alpha0"],
-    "o--",
-    color="C0",
-    lw=1.4,
-    label=f"with the scale step, {ecme.iterations} steps",
-)
-ax.plot(*mle.params[["beta1", "alpha0"]], "*", color="black", markersize=11)
-ax.set(xlabel="β1 (measurement units)", ylabel="α0 (per time unit)")
-fig.legend(loc="outside upper center", ncols=3)
-chapter.figure(
-    fig,
-    "ridge",
-    "EM with an exact E-step corrects α0 at once, and then stalls. The contours hold the other parameters at the MLE, the star.",
-)
-pace, remaining = crawl["beta1"].diff().iloc[-1], crawl["beta1"].iloc[-1] - mle.params["beta1"]
-print(
-    f"EM moves β1 by {pace:.1e} a step and has {remaining:.2f} to go: about {round(remaining / -pace, -3):,.0f} steps at that pace."
-)
+beta1s, alpha0s = np.linspace(1.3, 2.9, 21), np.linspace(0.03, 0.14, 21)
+drop = np.zeros((len(alpha0s), len(beta1s)))
+for i, j in np.ndindex(drop.shape):
+    point = {**mle.params, "alpha0": alpha0s[i], "beta1": beta1s[j]}
+    drop[i, j] = mle.loglik - degradation.log_likelihood(paths, point, "stress")
 
 # %% [markdown]
-# The warning is deserved: EM's five hundred steps are nearly all hidden under one marker.
+# On that map of the log-likelihood we follow EM with an exact E-step, from a start off the ridge. The figure
+# also shows the cure, `"ecme"`, which we come to next.
+
+# %%
+start = {**truth, "alpha0": 0.12, "beta1": 2.6}
+crawl = degradation.fit(paths, "stress", "em", start=start, tol=1e-12, max_iter=200).trace
+ecme = degradation.fit(paths, "stress", "ecme", start=start, tol=1e-5)
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots(figsize=(6.3, 3.8))
+contours = ax.contour(beta1s, alpha0s, drop, [0.5, 2, 5, 10], colors="0.6", linewidths=0.8)
+ax.clabel(contours, fmt="−%g", fontsize=9)
+ridge = mle.params["alpha0"] * mle.params["beta1"] / beta1s
+ax.plot(beta1s, ridge, ":", color="black", lw=1.2, label="α0 β1 constant")
+ax.plot(crawl["beta1"], crawl["alpha0"], "s-", color="C1", label=f"EM, {len(crawl) - 1} steps")
+label = f"with the scale step, {ecme.iterations} steps"
+ax.plot(ecme.trace["beta1"], ecme.trace["alpha0"], "o--", color="C0", lw=1.4, label=label)
+ax.plot(mle.params["beta1"], mle.params["alpha0"], "*", color="black", markersize=11)
+ax.set(xlabel="β1 (measurement units)", ylabel="α0 (per time unit)")
+fig.legend(loc="outside upper center", ncols=3)
+caption = "Exact EM corrects α0 at once, and then stalls. The contours hold the other parameters at the MLE, the star."
+chapter.figure(fig, "ridge", caption)
+
+# %% [markdown]
+# The warning is deserved: nearly all EM's steps are hidden under one marker. A rule that stops at a small
+# change would call this converged.
 #
-# Chapter 01 explains the crawl. Given the current $\beta_1$, the E-step is nearly certain of the steep units'
-# lifetimes. Given those lifetimes, the M-step is nearly certain that $\beta_1$ is what it was. The complete
-# data would fix the scale superbly and the observed data hardly do, so the fraction of missing information is
-# almost 1. The steepest unit does most of the pinning; without it EM would be slow, not stuck. But
-# exponential lifetimes produce such a unit now and then.
-#
-# The cure is to add a step that moves everything together. After each M-step, maximise the *observed*
-# likelihood over $\rho$ along $(\alpha_0/\rho, \rho \beta_1)$. This is an ECME algorithm
-# ("expectation/conditional maximisation either"; Liu and Rubin 1994), and it still never goes downhill.
+# Chapter 01 explains the crawl. Given $\beta_1$, the E-step is nearly certain of the steep units' lifetimes.
+# Given those lifetimes, the M-step is nearly certain that $\beta_1$ is what it was. A step covers the share
+# $I/I_c$ of the distance that remains. For $\beta_1$, the observed information $I$ is one over its squared
+# standard error, and $I_c$ is about that of a regression on known $t_j u_i$, which is
+# $\sum t_j^2 u_i^2/\sigma^2$. Halving the distance takes about $\log 2 \cdot I_c/I$ steps.
 #
 # <!-- slide: EM reaches the ridge and stalls
 # @figure ridge
+# @notes 3
+# This E-step is exact, so Monte Carlo is not to blame. Follow the orange squares: nearly all are under the
+# last one. A stopping rule would fire there. Leave the blue path for later.
 # -->
-# <!-- slide: The measurements fix only the slopes
-# Rescale $\beta_1$ and every lifetime by $\rho$, and no slope changes:
-#
-# $$\frac{\rho \beta_1}{\rho T_i} = \frac{\beta_1}{T_i}$$
-#
-# EM moves them in turn, so it is stuck. Add a step that moves them together.
+# <!-- slide: Nearly all the information about the scale is missing
+# A step covers the share $I/I_c$ of the distance.
+# @pause
+# $$I_c \approx \frac{\sum t_j^2 u_i^2}{\sigma^2} \quad \text{is huge, if one } u_i \text{ is large}$$
+# @pause
+# $$\text{steps to halve the distance} \approx \log 2 \cdot \frac{I_c}{I}$$
+# @notes 3
+# Recall chapter 01's rate. Given β1 the lifetimes are pinned, and given the lifetimes β1 is. The notebook
+# sets this prediction beside the measured pace, and repeats it for fresh experiments.
 # -->
+
+
+# %%
+def halving_steps(fit):
+    u, _ = bump(fit.params, as_arrays(fit.paths).Y)
+    complete = np.sum(np.outer(u, t) ** 2) / fit.params["sigma"] ** 2
+    return np.log(2) * complete * fit.se["beta1"] ** 2
+
+
+# %%
+before, after = crawl["beta1"].iloc[-2:]
+share = (before - after) / (before - mle.params["beta1"])
+print(
+    f"steps to halve the distance: predicted {halving_steps(mle):.1e}, at EM's last pace {np.log(2) / share:.1e}"
+)
+quartiles = np.quantile([halving_steps(fit) for fit in fresh_fits], [0.25, 0.5, 0.75])
+print("predicted in the fresh experiments, quartiles:", quartiles.round(-1))
+
+# %% [markdown]
+# The prediction holds near the MLE and we measured far from it, but it has the right order of size. The
+# steepest unit dominates $I_c$, so in a typical experiment EM is slow, and in ours it is all but stuck.
+#
+# ### The scale step
+#
+# EM moves $\beta_1$ and the lifetimes in turn, so the cure is a step that moves them together. After each
+# M-step, maximise the *observed* likelihood over $\rho$ along $(\alpha_0/\rho, \rho \beta_1)$. Since $\rho = 1$
+# is among the choices, this cannot go downhill. An EM with such a step is called ECME, for
+# "expectation/conditional maximisation either" (Liu and Rubin 1994).
 
 
 # %%
 def scale_step(theta):
-    def rescaled(rho):
-        return np.asarray(theta) * [1 / rho, 1, 1, rho, 1]
+    def loss(rho):
+        return -degradation.log_likelihood(paths, rescaled(theta, rho), "stress")
 
-    best = optimize.minimize_scalar(
-        lambda rho: -degradation.log_likelihood(paths, rescaled(rho), "stress"), bounds=(0.3, 3)
-    )
-    return rescaled(best.x)
+    best = optimize.minimize_scalar(loss, bounds=(0.3, 3), options={"xatol": 1e-4})
+    return rescaled(theta, best.x)
 
 
+# %%
+stalled = crawl[truth.index].iloc[-1]
+print(f"One scale step takes β1 from {stalled['beta1']:.3f} to {scale_step(stalled)[3]:.3f}.")
 print(
-    f"One scale step takes β1 from {crawl['beta1'].iloc[-1]:.3f} to {scale_step(crawl.iloc[-1, :5])[3]:.3f}. The MLE is {mle.params['beta1']:.3f}."
+    f"The MLE is {mle.params['beta1']:.3f}. EM had left β0 at {stalled['beta0']:.3f}, for {mle.params['beta0']:.3f}."
 )
 
 # %% [markdown]
-# One step does not go all the way, because $\beta_0$ had shifted to make up for the wrong $\beta_1$.
-# Alternating the two steps corrects both.
+# One search does the work of thousands of EM steps. It does not go all the way, because $\beta_0$ had shifted
+# to make up for the wrong $\beta_1$. Alternating the two steps corrects both.
+#
+# <!-- slide: Add a step that moves everything together
+# Maximise the observed likelihood along $(\alpha_0/\rho, \rho \beta_1)$.
+# @code scale_step
+# @pause
+# $\rho = 1$ is allowed, so it never goes downhill. This is **ECME**.
+# @notes 3
+# A search in one dimension does the work of thousands of EM steps. Go back two slides to the blue path. It
+# takes several rounds, because β0 has to follow.
+# -->
 #
 # ## The repaired algorithm
 #
-# The library's `"mcem-repaired"` has the better proposal, the scale step, and the growing sample and stopping
-# rule of chapter 01. We start it at half and at double the true $\beta_1$.
+# One part remains: as in chapter 01, the sample must grow, and the stopping rule must know its own noise.
+# There we had a formula for a step's Monte Carlo error. Here it is easier to measure it. Split the draws into
+# ten **batches**, and take an E-step and an M-step with each. The mean of the ten results is our step, and
+# their standard deviation over $\sqrt{10}$ is its error.
+
+
+# %%
+def repaired_step(theta, size):
+    results = []
+    for _ in range(10):
+        life, u, v = moments(*mixture_sample(theta, data, size // 10))
+        results.append(m_step(theta, life, u, v, data))
+    error = np.std(results, axis=0, ddof=1) / np.sqrt(10)
+    return scale_step(np.mean(results, axis=0)), error
+
+
+# %% [markdown]
+# The two rules are chapter 01's. We apply them to the largest relative change and the largest relative error,
+# which suits parameters that are not near zero.
+
+
+# %%
+def repaired_mcem(theta, size):
+    trace = [[*theta, np.nan]]
+    for _ in range(100):
+        new, error = repaired_step(theta, size)
+        trace.append([*new, size])
+        change, noise = np.max(np.abs(1 - theta / new)), np.max(np.abs(error / new))
+        if change + 3 * noise < mc_tol:
+            return pd.DataFrame(trace, columns=[*truth.index, "draws"])
+        if change < 2 * noise:
+            size = 2 * size
+        theta = new
+    raise RuntimeError("no convergence in 100 iterations")
+
+
+# %% [markdown]
+# That is the whole algorithm. We start it at half and at double the true $\beta_1$, on all the units.
 #
-# <!-- slide: One search along the ridge does the work of thousands of EM steps
-# @code scale_step
+# <!-- slide: Ten batches measure a step's noise
+# @code repaired_step
+# @notes 2
+# All three repairs are on this slide: the mixture, the scale step and a measured error. Batches spare us the
+# derivative that chapter 01 needed.
+# -->
+# <!-- slide: Grow the sample when noise swamps the step
+# @code repaired_mcem
+# @notes 2
+# These are chapter 01's two rules. Stop when the change plus three errors is small; double the draws when the
+# change is mostly noise.
 # -->
 
 # %%
-repaired = {
-    beta1: degradation.fit(
-        paths, "stress", "mcem-repaired", start=start_at(beta1), draws=draws, seed=seed + k
-    )
-    for k, beta1 in enumerate([1, 4])
-}
+repaired = {beta1: repaired_mcem(rescaled(truth, beta1 / truth["beta1"]), draws // 2) for beta1 in [1, 4]}
 
-# %%
+# %% jupyter={"source_hidden": true}
 fig, (left, right) = plt.subplots(1, 2)
-for (beta1, fit), style in zip(repaired.items(), ["o-", "s--"]):
-    left.plot(fit.trace["beta1"], style, markersize=3, label=f"started at {beta1}")
-    right.semilogy(fit.trace["draws"], style, markersize=3)
+for (beta1, trace), style in zip(repaired.items(), ["o-", "s--"]):
+    left.plot(trace["beta1"], style, markersize=3, label=f"started at {beta1}")
+    right.plot(trace["draws"], style, markersize=3)
 left.axhline(mle.params["beta1"], color="black", lw=1, label="MLE")
 left.set(xlabel="Iteration", ylabel="β1 (measurement units)")
-right.set(xlabel="Iteration", ylabel="Draws a unit")
+right.set(xlabel="Iteration", ylabel="Draws a unit", ylim=(0, None))
+for ax in left, right:
+    ax.locator_params(axis="x", integer=True)
 fig.legend(loc="outside upper center", ncols=3)
 chapter.figure(
     fig, "repaired", "The repaired Monte Carlo EM forgets its start, and spends its draws at the end."
 )
-fits = {f"MCEM from {beta1}": fit for beta1, fit in repaired.items()} | {"ECME": ecme, "quadrature": mle}
-chapter.table(
-    pd.DataFrame({name: {**fit.params, "loglik": fit.loglik} for name, fit in fits.items()}).T,
-    "against_exact",
-    "Monte Carlo against the exact answer.",
-)
+
+# %% [markdown]
+# Both runs arrive, and they use large samples only for the last few steps. We set them beside the library's
+# three routes to the maximum.
+
+# %%
+library = degradation.fit(paths, "stress", "mcem-repaired", draws=draws, tol=mc_tol, seed=seed)
+found = {f"MCEM from {beta1}": trace[truth.index].iloc[-1] for beta1, trace in repaired.items()}
+found |= {"library's MCEM": library.params, "ECME": ecme.params, "quadrature": mle.params}
+table = pd.DataFrame(found).T
+table["loglik"] = [degradation.log_likelihood(paths, params, "stress") for params in found.values()]
+chapter.table(table, "against_exact", "Monte Carlo against the exact answer.")
 
 # %% [markdown]
 # All agree, to well within a standard error. Notice that the scale step needs the observed likelihood. Here
-# quadrature supplies it, and could have done the whole job. MCEM earns its keep when each unit hides several
-# variables, and the lesson that carries over is to *find the direction in which EM is stuck*.
+# quadrature supplies it, and could have done the whole job. The lesson that carries over to harder models is
+# to *find the direction in which EM is stuck*, and add a step along it.
 #
 # <!-- slide: Repaired, it forgets its start
 # @figure repaired
+# @notes 2
+# These are all sixty units, the steep one included. Early steps are cheap, since a rough direction is enough.
+# -->
+# <!-- slide: Monte Carlo agrees with quadrature
+# @table against_exact
+# @notes 2
+# Read down the last column. Be frank that the scale step used quadrature; what carries over is to find the
+# direction in which EM is stuck.
 # -->
 #
 # ## How sure are we?
 #
-# The source uses the **parametric bootstrap**: simulate $B$ new experiments from the fitted model, refit each
-# to get $\theta^*_b$, and take as the standard error
+# The source uses the **parametric bootstrap**. A standard error is the scatter of an estimate over repeated
+# experiments. We cannot repeat the real one, so we simulate from the fitted model, on the same schedule and
+# stresses, and fit again. Here is one such repeat.
+
+# %%
+twin = degradation.simulate(mle.params, t, len(paths), covariate=stresses, seed=rng)
+degradation.fit(twin, "stress").params.round(3)
+
+# %% [markdown]
+# It differs from $\hat\theta$ much as $\hat\theta$ differs from the truth. From $B$ such estimates
+# $\theta^*_b$, the standard error is
 #
 # $$\sqrt{\frac{1}{B} \sum_b (\theta^*_b - \hat\theta)^2}.$$
 #
-# It is only as good as the fitting algorithm. Started at $\hat\theta$, an EM that cannot move along the ridge
-# would return almost the same $\beta_1$ every time, and report a tiny error. We use the default fit.
+# The library does the repeating.
+#
+# <!-- slide: The bootstrap repeats the experiment on the fitted model
+# 1. Simulate new lifetimes, paths and outcomes from $\hat\theta$.
+# 2. Fit again, to get $\theta^*_b$.
+# @pause
+# $$\text{standard error} = \sqrt{\frac{1}{B} \sum_b (\theta^*_b - \hat\theta)^2}$$
+# @notes 2
+# The fitted model stands in for the truth. The schedule and the stresses stay as they were; all that was
+# random is drawn again.
+# -->
 
 # %%
 boot = mle.bootstrap(replicates, seed=seed, workers=workers, progress=chapter.live)
-errors = pd.DataFrame(
-    {"truth": truth, "estimate": mle.params, "s.e., information": mle.se, "s.e., bootstrap": boot.se}
-)
-chapter.table(
-    errors,
-    "standard_errors",
-    f"Two kinds of standard error. {boot.failures} of {replicates} bootstrap samples had no maximum.",
-)
+boot_se = np.sqrt(((boot.estimates - mle.params) ** 2).mean())
+assert np.allclose(boot_se, boot.se)
+errors = {"truth": truth, "estimate": mle.params, "s.e., information": mle.se, "s.e., bootstrap": boot_se}
+caption = f"Two kinds of standard error. {boot.failures} of {replicates} bootstrap samples had no maximum."
+chapter.table(pd.DataFrame(errors), "standard_errors", caption)
 
-# %%
+# %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
 for ax, name, label in zip(axes, ["beta1", "alpha0"], ["β1 (measurement units)", "α0 (per time unit)"]):
     ax.hist(boot.estimates[name], 18, density=True, alpha=0.6, label="bootstrap")
@@ -482,83 +1132,152 @@ for ax, name, label in zip(axes, ["beta1", "alpha0"], ["β1 (measurement units)"
     ax.set(xlabel=label, ylabel="Density")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 chapter.figure(fig, "bootstrap", "Bootstrap estimates against the normal approximation.")
-print("95% profile interval for β1: {:.2f} to {:.2f}".format(*mle.profile_interval()))
 
 # %% [markdown]
-# Here the two agree, and the bootstrap adds that $\hat\alpha_0$ is skewed.
+# Here the two kinds of standard error are close, and the bootstrap adds that $\hat\alpha_0$ is skewed.
+#
+# A bootstrap is only as good as the algorithm that refits. Our fresh experiments are a small bootstrap about
+# the truth, so they can show this. We already have their MLEs and the source's runs. We add exact EM without
+# the scale step, started at the value that generated the data, as is usual in a bootstrap.
 #
 # <!-- slide: The bootstrap agrees with the observed information
 # @figure bootstrap
+# @notes 2
+# The curve is the normal approximation behind a Wald interval. It fits β1 well, and misses the skew in α0.
+# -->
+
+# %%
+with warnings.catch_warnings(action="ignore"):  # as we have seen, these runs stall
+    stalled_fits = [degradation.fit(one, "stress", "em", start=truth, max_iter=20) for one in fresh]
+refits = {
+    "maximum likelihood": [fit.params["beta1"] for fit in fresh_fits],
+    "exact EM, 20 steps": [fit.params["beta1"] for fit in stalled_fits],
+    "the source's MCEM, 40 steps": [end["beta1"] for end in ends],
+}
+
+# %%
+scatter = np.sqrt(((pd.DataFrame(refits) - truth["beta1"]) ** 2).mean())
+chapter.table(
+    scatter.to_frame("standard error of β1"), "refits", "The same experiments, refitted in three ways.", 2
+)
+
+# %% [markdown]
+# The two faults err in opposite directions. An EM that cannot follow the ridge returns nearly its start every
+# time, and reports far too small an error. Collapsed weights throw some runs far off, and report too large a
+# one.
+#
+# <!-- slide: Question: what if the bootstrap refits with a faulty algorithm?
+# Is the standard error too large or too small, with stalled EM? With collapsed weights?
+# @pause
+# @table refits
+# @notes 3
+# Take a vote on each. Stalled EM hands back its start, so the error looks tiny: that is the dangerous one.
+# Collapsed weights throw a few runs far away, and those dominate the mean square.
 # -->
 #
-# They need not agree. With very precise measurements, we know each unit's rise almost exactly, and then
-# $\beta_1$ can be *anywhere* between the highest survivor and the lowest failure. The likelihood is a
-# plateau, and its curvature means nothing.
+# ### When curvature misleads
+#
+# A Wald interval, the estimate plus or minus 1.96 standard errors, takes the log-likelihood for a parabola.
+# Chapter 03's profile interval does not. On our data it hardly matters.
+
+# %%
+wald = mle.params["beta1"] + np.array([-1.96, 1.96]) * mle.se["beta1"]
+print("95% intervals for β1: Wald {:.2f} to {:.2f}".format(*wald))
+print("                   profile {:.2f} to {:.2f}".format(*mle.profile_interval()))
+
+# %% [markdown]
+# But with very precise measurements we know each unit's rise almost exactly. Then $\beta_1$ can be *anywhere*
+# between the highest survivor and the lowest failure.
 
 # %%
 precise = degradation.simulate({"alpha0": 0.08, "beta0": 1, "beta1": 2, "sigma": 0.01}, t, 15, seed=seed)
 plateau = degradation.fit(precise)
-low, high = plateau.profile_interval()
-factors = np.linspace(low - 0.1, high + 0.1, 150) / plateau.params["beta1"]
-heights = [
-    degradation.log_likelihood(precise, plateau.params * [1 / rho, 1, rho, 1]) - plateau.loglik
-    for rho in factors
-]
+lower, upper = plateau.profile_interval()
+print(f"95% profile interval for β1: {lower:.2f} to {upper:.2f}")
 
 # %%
+levels, heights = np.linspace(lower - 0.1, upper + 0.1, 100), []
+for beta1 in levels:
+    alpha0 = plateau.params["alpha0"] * plateau.params["beta1"] / beta1
+    point = {**plateau.params, "alpha0": alpha0, "beta1": beta1}
+    heights.append(degradation.log_likelihood(precise, point) - plateau.loglik)
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.3, 2.7))
-ax.plot(factors * plateau.params["beta1"], heights, label="along the ridge")
-ax.plot([low, high], [-1.92, -1.92], "|--", markersize=12, label="95% profile interval")
+ax.plot(levels, heights, label="along the ridge")
+ax.plot([lower, upper], [-1.92, -1.92], "|--", markersize=12, label="95% profile interval")
 ax.set(xlabel="β1 (measurement units)", ylabel="Relative log-likelihood", ylim=(-6, 0.5))
 ax.legend(loc="lower center")
 chapter.figure(fig, "plateau", "Fifteen simulated units with almost no measurement noise.")
-print(f"95% profile interval for β1: {low:.2f} to {high:.2f}")
 
 # %% [markdown]
-# The library notices, withholds the standard error, and points to the profile interval, which still makes
-# sense. If *every* unit works, or none does, the plateau has no edge on one side, and the fit is refused.
+# The likelihood is a plateau, and its curvature means nothing. The library notices, withholds the standard
+# error, and points to the profile interval, which still makes sense. If *every* unit works, or none does, the
+# plateau has no edge on one side, and the fit is refused.
+#
+# In practice the failure level is often known, which removes the ridge, and lifetimes are seldom exponential.
+# Chapter 09 takes up both, and applies the model to a file of your own.
 #
 # <!-- slide: With precise measurements the likelihood is a plateau
 # @figure plateau
+# @notes 3
+# The left cliff is the highest survivor and the right one the lowest failure. Ask for the curvature at the
+# top: there is none, so a Wald interval is meaningless. The profile interval still finds the cliffs.
 # -->
 #
 # ## Exercises
 #
 # ### Exercise 6.1: the missing variance
 #
-# *Derivation, easy.* Derive the M-step for $\sigma^2$ from $\ell_c$. The source's version leaves out $v_i$.
-# In which direction is it wrong, and by roughly what factor, if each unit has five measurements and
-# $v_i \approx s_i^2$?
+# *Derivation, easy, 10 minutes.* Derive $\sigma^2 = A/N$ from $Q_2$. The source's version leaves $v_i$ out of
+# $A$. Suppose that each unit has five measurements, and that its posterior is nearly its bump. By what factor
+# does the omission multiply $\sigma$? Give one number, to two decimals.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# $E[(a - b u)^2] = (a - b \bar u)^2 + b^2 v$. Then put the formula for $s_i^2$ in place of $v_i$.
+# If the posterior of $u_i$ is the bump, you know its variance.
 #
 # </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Put $s^2$ for $v_i$ in one unit's omitted term. The whole of $A$ comes to about $\sigma^2$ a measurement.
+#
+# </details>
+
+# %%
+factor = None  # your answer
+### BEGIN SOLUTION
+factor = np.sqrt(4 / 5)
+### END SOLUTION
+check("6.1", factor)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** With $a = Y_{ij} - \beta_0$ and $b = \beta_1 t_{ij}$, the hint gives
-# $Q = -N \log \sigma - A/(2 \sigma^2)$ plus terms free of $\sigma$, where $A$ is the sum in the chapter's
-# formula. Its maximum is at $\sigma^2 = A/N$. Each unit's omitted part is
-# $\beta_1^2 s_i^2 \sum_j t_{ij}^2 = \sigma^2$, out of a total of about $5 \sigma^2$. So the source's
-# $\sigma^2$ is about a fifth too small, and its $\sigma$ about a tenth: each hidden lifetime uses up one
-# degree of freedom.
+# **Solution.** The derivative of $Q_2$ is $-N/\sigma + A/\sigma^3$, which is zero at $\sigma^2 = A/N$. Each
+# unit's omitted part is $\beta_1^2 s^2 \sum_j t_j^2 = \sigma^2$, out of a total of about $5 \sigma^2$. So
+# $\sigma^2$ is multiplied by $4/5$, and $\sigma$ by its square root. Each hidden lifetime uses up one degree of
+# freedom.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
-# ### Exercise 6.2: weights for the better proposal
+# ### Exercise 6.2: weights for the bump alone
 #
-# *Coding, medium.* Suppose that `u` is drawn from the bump. Write the log importance weight, up to a
-# constant. The cell uses it to find the posterior mean lifetime of the unit in the chapter's second figure;
-# your answer should match the one printed there to about 0.01.
+# *Coding, medium, 10 minutes.* Suppose that values of $u = 1/T$ are drawn from the bump alone. Given an array
+# `u` of draws in the allowed range, and the scalar `rate`, return the array of log importance weights, up to a
+# constant. The cell uses them on the unit in the chapter's second figure.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# The bump cancels, and the prior remains. But the draws are values of $u$, so you need the prior density *of*
-# $u = 1/T$, with the factor $|dT/du|$.
+# Target and proposal must be densities of the same variable. Which factor do they share?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# The bump cancels, and the prior remains. Turn it from a density of $T$ into one of $u$, with $|dT/du|$.
 #
 # </details>
 
@@ -571,31 +1290,35 @@ def log_weight(u, rate):
 
 
 if check("6.2", log_weight):
-    u = rng.normal(centre[unit], width, 400_000)
-    u = u[(u > 0) & (u < 1 / c)]
-    print(
-        f"posterior mean lifetime {np.average(1 / u, weights=np.exp(log_weight(u, rates(truth)[unit]))):.2f}"
-    )
+    drawn = rng.normal(centre[unit], width, 400_000)
+    drawn = drawn[(drawn > 0) & (drawn < 1 / c)]
+    mean_life = np.average(1 / drawn, weights=np.exp(log_weight(drawn, rate[unit])))
+    print(f"mean lifetime: yours {mean_life:.2f}, on the grid {np.average(ages, weights=posterior):.2f}")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** $T = 1/u$ has $|dT/du| = 1/u^2$, so the prior density of $u$ is $\lambda e^{-\lambda/u}/u^2$.
-# This factor is called the *Jacobian*. It varies slowly across a narrow bump, and that is why the weights are
-# nearly equal.
+# It varies slowly across a narrow bump, and that is why the weights are nearly equal.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ### Exercise 6.3: an M-step without Newton
 #
-# *Coding, easy.* When `stress` is 0 or 1, the M-step for $\alpha$ has a formula. Given the expected lifetimes
-# `life`, return $(\alpha_0, \alpha_1)$. The cell takes one step on the driver with your formula, and one with
-# the chapter's Newton loop.
+# *Coding, easy, 10 minutes.* When every stress is 0 or 1, the maximum of $Q_1$ has a formula. `life` and
+# `stress` are arrays with one value a unit. Return the pair $(\alpha_0, \alpha_1)$.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Each stress group is a complete exponential sample with a rate of its own.
+# Two parameters and two stress levels: does one group's rate constrain the other's?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Treat each group as a complete exponential sample with a rate of its own, then solve
+# $\lambda = \alpha_0 e^{\alpha_1 x}$ for the two parameters.
 #
 # </details>
 
@@ -609,51 +1332,57 @@ def alpha_step(life, stress):
 
 
 if check("6.3", alpha_step):
-    lives, weights = e_step(truth, draws)
+    print("yours:  alpha0 = {:.5f}, alpha1 = {:.5f}".format(*alpha_step(life, data.stress)))
     print(
-        ll.iterate(
-            lambda alpha: alpha_step(np.sum(lives * weights, axis=0), stress),
-            [0.08, 0.5],
-            names=["alpha0", "alpha1"],
-        )
+        "Newton: alpha0 = {:.5f}, alpha1 = {:.5f}".format(*update_rates(truth.to_numpy(), life, data.stress))
     )
-    print("Newton: alpha0 = {:.6g}, alpha1 = {:.6g}".format(*m_step(truth.to_numpy(), lives, weights)[:2]))
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** The two equations say that $\lambda_i \bar T_i$ averages to 1 within each group. So each
-# group's rate is one over its mean expected lifetime, $\alpha_0$ is the rate at no stress, and $\alpha_1$ is
-# the log of the ratio.
+# **Solution.** The gradient is zero when $\lambda_i \bar T_i$ averages to 1 within each group. So each group's
+# rate is one over its mean expected lifetime, $\alpha_0$ is the rate at no stress, and $\alpha_1$ is the log
+# of the ratio.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ### Exercise 6.4: when should the test stop?
 #
-# *Investigation, hard.* You have 60 units with the chapter's `baseline` parameters, and five evenly spaced
-# measurements of each. Simulate tests that end at $c$ = 1, 10 and 40, and compare the scatter of
-# $\hat\beta_1$ over 40 experiments each. Explain what you find.
+# *Investigation, hard, 25 minutes.* You have 60 units with the chapter's `baseline` parameters, and five
+# evenly spaced measurements of each. Simulate tests that end at $c$ = 1, 10 and 40, and compare the scatter of
+# $\hat\beta_1$. Explain what you find. Then use your explanation to work out the best $c$ for estimating
+# $\beta_1$, and give it to the nearest time unit.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# `degradation.simulate(baseline, times, 60, seed=seed)` makes one experiment. Fit it; `bootstrap` then
-# repeats it for you, and counts the samples without an estimate. Which units carry the information about
-# $\beta_1$?
+# `degradation.simulate(baseline, times, 60, seed=rng)` makes one experiment, and `degradation.fit` raises
+# `ll.NoMaximumError` if it has no estimate. Which units carry the information about $\beta_1$?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Find the probability that $T$ lies within a small fixed percentage of $c$, and maximise it over $c$.
 #
 # </details>
 
 # %%
+best_end = None  # your answer
 ### BEGIN SOLUTION
 for end in 1, 10, 40:
-    pilot = degradation.simulate(baseline, np.linspace(end / 5, end, 5), 60, seed=seed)
-    share = 1 - np.exp(-truth["alpha0"] * end)
-    try:
-        repeats = degradation.fit(pilot).bootstrap(40, seed=seed, workers=1, progress=False)
-        print(f"c = {end}: {share:.1%} fail on average; the scatter of β1 is {repeats.se['beta1']:.2f}")
-    except ll.NoMaximumError as error:
-        print(f"c = {end}: {share:.1%} fail on average; {error}")
+    estimates = []
+    for _ in range(experiments):
+        pilot = degradation.simulate(baseline, np.linspace(end / 5, end, 5), 60, seed=rng)
+        try:
+            with warnings.catch_warnings(action="ignore"):  # some likelihoods are plateaus
+                estimates.append(degradation.fit(pilot).params["beta1"])
+        except ll.NoMaximumError:
+            pass
+    print(f"c = {end}: {len(estimates)} of {experiments} have an estimate; scatter {np.std(estimates):.2f}")
+best_end = 1 / baseline["alpha0"]
 ### END SOLUTION
+check("6.4", best_end)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -665,18 +1394,251 @@ for end in 1, 10, 40:
 # <!-- END SOLUTION -->
 
 # %% [markdown]
+# ### Exercise 6.5: Monte Carlo EM for another model
+#
+# *Algorithm, hard, 40 minutes.* In another test the failure level is known, and the measurements are scaled so
+# that a path starts at 0 and fails at 1. There is no final test, and the lifetimes are **lognormal**:
+#
+# $$Y_{ij} = \frac{t_j}{T_i} + \sigma \varepsilon_{ij}, \qquad \log T_i \sim N(\mu, \sigma_T^2).$$
+#
+# Build Monte Carlo EM for `theta` $= (\mu, \sigma_T, \sigma)$, in four stages. Throughout, `t` is an array of
+# times and `Y` an array with one row a unit and one column a time. The checks use schedules of their own, so
+# do not call the chapter's `bump`, which has this chapter's built in. Here are simulated data to try it on.
+
+# %%
+lognormal_truth = np.array([2.5, 0.8, 0.3])
+hidden = rng.lognormal(lognormal_truth[0], lognormal_truth[1], 60)
+scaled_paths = rng.normal(np.outer(1 / hidden, t), lognormal_truth[2])
+
+# %% [markdown]
+# **(a) The target.** For one unit with measurements `y`, return the log posterior density *of $u = 1/T$*, up
+# to a constant, at each value in the array `u` of positive numbers.
+#
+# <details><summary>Hint 1</summary>
+#
+# There are two factors now, as there is no outcome. What is the distribution of $\log u$?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# $\log u$ is normal with mean $-\mu$, and its density needs a Jacobian to become that of $u$. The bump is the
+# chapter's, with $\beta_0 = 0$ and $\beta_1 = 1$.
+#
+# </details>
+
+
+# %%
+def log_target(u, theta, y, t):
+    ### BEGIN SOLUTION
+    mu, sigma_T, sigma = theta
+    centre, width = np.sum(t * y) / np.sum(t**2), sigma / np.sqrt(np.sum(t**2))
+    log_prior = -((np.log(u) + mu) ** 2) / (2 * sigma_T**2) - np.log(u)
+    return log_prior - (u - centre) ** 2 / (2 * width**2)
+    ### END SOLUTION
+
+
+check("6.5a", log_target)
+
+# %% [markdown]
+# **(b) The E-step.** By importance sampling with `size` draws a unit from the generator `rng`, return four
+# arrays with one value a unit: the posterior mean and variance of $\log T$, then the posterior mean and
+# variance of $u$. The proposal is your choice, but it must cope with a very steep path, and with one that
+# happens to slope downwards.
+#
+# <details><summary>Hint 1</summary>
+#
+# A loop over the units is fine. Which proposal suits the steep path, and which the falling one?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Mix the bump with the prior, and drop draws with $u \le 0$. The weight is stage (a) over the mixture's
+# density of $u$, in which each part must be a true density.
+#
+# </details>
+
+
+# %%
+def lognormal_e_step(theta, Y, t, size, rng):
+    ### BEGIN SOLUTION
+    mu, sigma_T, sigma = theta
+    width, half, results = sigma / np.sqrt(np.sum(t**2)), size // 2, []
+    for y in Y:
+        centre = np.sum(t * y) / np.sum(t**2)
+        u = np.append(rng.normal(centre, width, half), rng.lognormal(-mu, sigma_T, half))
+        u = u[u > 0]
+        log_T = -np.log(u)
+        from_bump = np.exp(-((u - centre) ** 2) / (2 * width**2)) / width
+        from_prior = np.exp(-((log_T - mu) ** 2) / (2 * sigma_T**2)) / (sigma_T * u)
+        weight = special.softmax(log_target(u, theta, y, t) - np.log(from_bump + from_prior))
+        mean_log, mean_u = np.sum(weight * log_T), np.sum(weight * u)
+        var_log, var_u = np.sum(weight * (log_T - mean_log) ** 2), np.sum(weight * (u - mean_u) ** 2)
+        results.append([mean_log, var_log, mean_u, var_u])
+    return np.transpose(results)
+    ### END SOLUTION
+
+
+check("6.5b", lognormal_e_step)
+
+# %% [markdown]
+# **(c) The M-step.** Given those four arrays, return the three numbers $(\mu, \sigma_T, \sigma)$ that maximise
+# $Q$.
+#
+# <details><summary>Hint 1</summary>
+#
+# Write down $\ell_c$. It falls into two normal log-likelihoods, one for the $\log T_i$ and one for the noise.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Each variance is an expected mean square, and each expected square is a squared mean plus a variance.
+#
+# </details>
+
+
+# %%
+def lognormal_m_step(mean_log, var_log, mean_u, var_u, Y, t):
+    ### BEGIN SOLUTION
+    mu = mean_log.mean()
+    sigma_T = np.sqrt(np.mean((mean_log - mu) ** 2 + var_log))
+    sigma = np.sqrt(np.mean((Y - np.outer(mean_u, t)) ** 2 + np.outer(var_u, t**2)))
+    return mu, sigma_T, sigma
+    ### END SOLUTION
+
+
+check("6.5c", lognormal_m_step)
+
+# %% [markdown]
+# **(d) The whole algorithm.** From the three numbers `start`, return the MLE, to within a fifth of a standard
+# error. The sample sizes and the stopping rule are yours. A few thousand draws a unit are enough at the end.
+#
+# <details><summary>Hint 1</summary>
+#
+# Is there a ridge in this model? Print the iterates, and see when they stop moving and start to jitter.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# No scale step is needed. Take a few dozen steps with a small sample, and then a few with a large one.
+#
+# </details>
+
+
+# %%
+def lognormal_mcem(start, Y, t, rng):
+    ### BEGIN SOLUTION
+    theta = start
+    for size in [200] * 25 + [4000] * 5:
+        theta = lognormal_m_step(*lognormal_e_step(theta, Y, t, size, rng), Y, t)
+    return theta
+    ### END SOLUTION
+
+
+if check("6.5d", lognormal_mcem):
+    estimate = lognormal_mcem(np.array([1.0, 1.0, 1.0]), scaled_paths, t, rng)
+    print("your estimate", np.round(estimate, 2), "  the truth", lognormal_truth)
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The complete-data log-likelihood is linear in $\log T$, $(\log T)^2$, $u$ and $u^2$, which is
+# why the E-step returns those two means and variances. Only the prior and its part of the M-step are new. The
+# known failure level fixes the scale, so there is no ridge, and plain EM is quick. The solution uses a fixed
+# schedule of sample sizes, which is fair once you have watched the iterates; the chapter's two rules would
+# choose one for you.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 6.6: healthy weights, wrong answer
+#
+# *Debugging, medium, 15 minutes.* A colleague's E-step for a working unit takes half its draws from the bump
+# and half from the prior beyond $c$. Its effective sample size is excellent. But for a unit with a flat path
+# its answer is not the grid's, however many draws it takes.
+
+
+# %%
+def faulty_proposal(T, rate, centre, width, c):
+    from_prior = stats.expon.pdf(T, scale=1 / rate)
+    from_bump = stats.norm.pdf(1 / T, centre, width) / T**2
+    return (from_prior + from_bump) / 2
+
+
+# %%
+def try_proposal(density, rate=0.2, centre=0.02, width=0.03, size=100_000):
+    T = np.append(c + rng.exponential(1 / rate, size), 1 / rng.normal(centre, width, size))
+    T = T[T > c]
+    weight = np.exp(-rate * T + log_bump(T, centre, width)) / density(T, rate, centre, width, c)
+    grid = np.linspace(c, 150, 20_000)
+    exact = np.average(grid, weights=np.exp(-rate * grid + log_bump(grid, centre, width)))
+    print(f"effective sample size {effective_size(weight / weight.sum()):.0f}")
+    print(f"mean lifetime {np.average(T, weights=weight):.1f}; on the grid {exact:.1f}")
+
+
+try_proposal(faulty_proposal)
+
+# %% [markdown]
+# Write the proposal's true density, at each value in the array `T` of lifetimes beyond `c`. The other
+# arguments are scalars.
+#
+# <details><summary>Hint 1</summary>
+#
+# Compare each half of the density with the code that makes that half's draws.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# All the draws of one half land beyond $c$. What does its density integrate to there?
+#
+# </details>
+
+
+# %%
+def mended_proposal(T, rate, centre, width, c):
+    ### BEGIN SOLUTION
+    from_prior = stats.expon.pdf(T - c, scale=1 / rate)
+    from_bump = stats.norm.pdf(1 / T, centre, width) / T**2
+    return (from_prior + from_bump) / 2
+    ### END SOLUTION
+
+
+if check("6.6", mended_proposal):
+    try_proposal(mended_proposal)
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The prior's draws are truncated to $T > c$, so their density lacked the divisor
+# $P = e^{-\lambda c}$. With a single proposal that constant would cancel, but in a mixture it changes the
+# balance of the two parts. The bump's half needs no divisor, because its draws were not truncated: those that
+# we dropped simply have weight 0. The effective sample size measures how even the weights are, and not whether
+# they are right.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
 # ## Summary
 #
-# - Check an importance sample by its effective size, and propose from the sharpest factor.
-# - A flat trace does not prove convergence. Always run from several starts.
+# - Importance sampling weights each draw by target over proposal. Check its effective sample size, propose
+#   from the sharpest factor, and keep a wide part in the mixture.
+# - A flat trace does not prove convergence. Run from several starts, and try fresh data.
 # - When the data fix only a combination of parameters and hidden variables, add a step that moves them
 #   together.
-# - Keep an exact yardstick where you can. On a plateau, use a profile interval.
+# - A bootstrap inherits the faults of the algorithm that refits. On a plateau, use a profile interval.
 #
 # <!-- slide: What to remember
-# - Watch the effective sample size.
+# - Propose from the sharpest factor, and keep a wide one as insurance.
 # - A flat trace proves nothing; run from several starts.
 # - Find the direction in which EM is stuck, and add a step along it.
+# - A bootstrap is only as good as its refits.
+# @notes 2
+# Set exercise 6.5, in which they build the whole algorithm for lognormal lifetimes, and 6.6. Chapter 07 meets
+# the same ridge with a sampler; chapter 09 applies the model to real questions.
 # -->
 #
 # ## References
