@@ -501,14 +501,13 @@ steps = {"ours, a very large sample": m_step(truth, life, u, v, data), "library,
 chapter.table(pd.DataFrame(steps).T, "one_step", "One EM step from the true parameters.")
 
 # %% [markdown]
-# Our step is close to the exact one. Of the five, $\sigma$ is the least reliable, even with this many draws.
-# We shall soon see why.
+# With this many draws, our step is close to the exact one.
 #
 # <!-- slide: With a huge sample, our step is close to the exact one
 # @code m_step
 # @table one_step
 # @notes 2
-# Test one step against an independent one before iterating. Ask the room to remember the σ column.
+# Test one step against an independent one before iterating. This took fifty times the usual draws.
 # -->
 #
 # ## The source's algorithm at work
@@ -555,13 +554,12 @@ for name, case in cases.items():
         )
 
 # %% jupyter={"source_hidden": true}
-fig, axes = plt.subplots(1, 2, sharey=True)
+fig, axes = plt.subplots(1, 2)
 for ax, name in zip(axes, cases):
     ax.plot(runs[name, 0.5]["beta1"], label="started low")
     ax.plot(runs[name, 1.5]["beta1"], "-.", label="started high")
     ax.axhline(targets[name]["beta1"], color="black", ls="--", lw=1, label="MLE")
-    ax.set(title=name.capitalize(), xlabel="Iteration")
-axes[0].set_ylabel("β1 (measurement units)")
+    ax.set(title=name.capitalize(), xlabel="Iteration", ylabel="β1 (measurement units)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 chapter.figure(
     fig, "as_printed", f"The source's Monte Carlo EM, misprints mended, with {draws:,} draws a unit."
@@ -575,7 +573,7 @@ chapter.figure(
 # <!-- slide: With one steep unit it runs away; without it, it crawls
 # @figure as_printed
 # @notes 3
-# Same code, same starts; the only difference is one unit in sixty. On the left, even agreement between two
+# Same code, same starts; the only difference is one unit in sixty. Mind the two scales. On the left, even agreement between two
 # starts would prove nothing. Two faults: today the left panel, next time the right.
 # -->
 #
@@ -887,7 +885,7 @@ ecme = degradation.fit(paths, "stress", "ecme", start=start, tol=1e-5)
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.3, 3.8))
-contours = ax.contour(beta1s, alpha0s, drop, [0.5, 2, 5, 10], colors="0.6", linewidths=0.8)
+contours = ax.contour(beta1s, alpha0s, drop, [2, 5, 10], colors="0.6", linewidths=0.8)
 ax.clabel(contours, fmt="−%g", fontsize=9)
 ridge = mle.params["alpha0"] * mle.params["beta1"] / beta1s
 ax.plot(beta1s, ridge, ":", color="black", lw=1.2, label="α0 β1 constant")

@@ -19,14 +19,21 @@
 #
 # EM averages over the hidden lifetimes and maximises over the parameters. A Bayesian treats both alike, as
 # unknowns with a joint distribution, and draws from it. That gives intervals for everything at once, down to
-# each unit's remaining life. But the ridge of chapter 06 is still there, and it traps a sampler just as it
-# trapped EM.
+# each unit's remaining life. We learn the method on the light bulbs. Then we take it to the degradation
+# model, where the ridge of chapter 06 traps a sampler just as it trapped EM.
 #
-# **Time:** 50 minutes. After this chapter you can
+# **Time:** two sittings of about 70 minutes; the second begins at "Four chains that never meet". The
+# exercises take two and a half hours more.
 #
-# - derive full conditional distributions, and build a Gibbs sampler with a Metropolis step;
-# - detect, with several chains, a sampler that has not converged;
-# - repair it with a move along the ridge, and check it against quadrature;
+# **Needs:** chapters 01 and 06. Bayes's rule, the gamma and normal densities, a change of variable in a
+# density, and matrix multiplication. No knowledge of Markov chains is assumed.
+#
+# After this chapter you can
+#
+# - say what a Markov chain is, and why Gibbs and Metropolis steps keep the posterior;
+# - derive full conditional distributions, and write a sampler from them;
+# - compute R-hat and the effective sample size, and say what they cannot see;
+# - repair a stuck sampler with a move along the ridge, and check it against quadrature;
 # - test a prior's influence, update with new data, and predict.
 #
 # We follow section 5.2 of the thesis chapter *Estimation procedures*. All data are simulated.
@@ -38,12 +45,13 @@ output_dir = "../build"
 data_dir = "../data"
 
 # %%
+from functools import partial
 from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import interpolate, special, stats
 
 import latentlife as ll
 from latentlife import degradation
@@ -53,334 +61,1036 @@ chapter = Chapter("07", output_dir, data_dir)
 rng = np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The model and its priors
+# ## The bulbs again
+#
+# Return to chapter 01's bulbs, and suppose that watching began late, at age $c = 6$. Of the $n$ bulbs, $m$
+# were found dead, and the others' lives add up to $t_+$.
+
+# %%
+lives = pd.read_csv(f"{data_dir}/bulbs.csv")["lifetime"].to_numpy()
+bulbs, late = len(lives), 6.0
+dead, total = np.sum(lives <= late), lives[lives > late].sum()
+print(f"{dead} of {bulbs} bulbs were found dead.")
+
+# %% [markdown]
+# A **prior** distribution says what we believed about the rate $\lambda$ before the data. Bayes's rule
+# multiplies it by the likelihood to give the **posterior**. A gamma prior is convenient. With shape $a$ and
+# scale $b$, its density is proportional to $\lambda^{a - 1} e^{-\lambda/b}$. We take $a = 1$ and $b = 100$,
+# which is almost flat over all plausible rates.
+#
+# There are two unknowns: $\lambda$, and the total life $T_+$ of the dead bulbs. Each is easy if we know the
+# other.
+#
+# - **Given $\lambda$**, each hidden lifetime is exponential, truncated to $(0, c]$. We draw them as in chapter
+#   01, and add them up.
+# - **Given $T_+$**, the data are complete, and prior times likelihood is
+#
+# $$\lambda^{a - 1} e^{-\lambda/b} \cdot \lambda^n e^{-\lambda (t_+ + T_+)} = \lambda^{a + n - 1} e^{-\lambda (1/b + t_+ + T_+)}.$$
+#
+# That is a gamma density again, with shape $a + n$ and with $1/b + t_+ + T_+$ as its *rate*, which is one over
+# the scale. The distribution of one unknown given all the others is its **full conditional**. The **Gibbs
+# sampler** draws from each full conditional in turn, and one pass through them is a **sweep**.
+#
+# <!-- slide: A Bayesian draws the unknowns
+# Chapter 01's bulbs, first seen at age 6. Two things are unknown:
+#
+# - the rate $\lambda$, with a gamma prior $\lambda^{a - 1} e^{-\lambda/b}$;
+# - the total life $T_+$ of the bulbs found dead.
+# @pause
+# We want draws from their joint **posterior**. Each is easy, given the other.
+# @notes 2
+# Recall the bulbs. With draws from the posterior, any mean or interval is a line of code. Our prior has shape
+# 1 and scale 100, and is nearly flat.
+# -->
+# <!-- slide: Given the hidden lives, the rate is gamma
+# $$p(\lambda \mid T_+) \propto \lambda^{a - 1} e^{-\lambda/b} \cdot \lambda^n e^{-\lambda (t_+ + T_+)}$$
+# @pause
+# $$= \lambda^{a + n - 1} e^{-\lambda (1/b + t_+ + T_+)}$$
+# @pause
+# A gamma with shape $a + n$ and rate $1/b + t_+ + T_+$: the **full conditional** of $\lambda$.
+# @notes 3
+# Prior times complete-data likelihood; collect powers, and recognise the form. No integral is needed. Warn
+# that NumPy wants the scale, which is one over the rate.
+# -->
+
+
+# %%
+def draw_hidden(rate):
+    U = rng.random(dead)
+    return np.sum(-np.log1p(-U * (1 - np.exp(-rate * late))) / rate)
+
+
+def draw_rate(hidden):
+    return rng.gamma(1 + bulbs, 1 / (1 / 100 + total + hidden))  # NumPy takes the scale
+
+
+# %%
+def gibbs(rate, sweeps):
+    states = []
+    for _ in range(sweeps):
+        hidden = draw_hidden(rate)
+        rate = draw_rate(hidden)
+        states.append([rate, hidden])
+    return np.array(states)
+
+
+# %% [markdown]
+# Compare it with EM. In place of the hidden lives' mean we take a draw, and in place of the best rate another
+# draw. We start far from the answer, and follow the path.
+#
+# <!-- slide: The Gibbs sampler draws each unknown in turn
+# @code gibbs
+# @pause
+# EM with a draw in place of the mean, and a draw in place of the maximum.
+# @notes 2
+# One pass is a sweep. Ask which line is the E-step and which the M-step.
+# -->
+
+# %%
+states = gibbs(3.0, 2 * draws)
+kept = states[100:]
+
+
+# %% jupyter={"source_hidden": true}
+def draw_path(sweeps=12):
+    """The Gibbs sampler's first sweeps on the bulbs. The grey cloud is its later draws."""
+    fig, ax = plt.subplots()
+    ax.plot(kept[:1000, 0], kept[:1000, 1], ".", color="0.75", markersize=3, label="later draws")
+    rates, hiddens = states[:sweeps, 0], states[:sweeps, 1]
+    ax.plot(rates, hiddens, drawstyle="steps-pre", lw=1.3, label="path")
+    ax.plot(rates, hiddens, "o", color="C0", markersize=3)
+    ax.plot(rates[-1], hiddens[-1], "o", color="C1", markersize=8, label=f"after sweep {sweeps}")
+    ax.set(
+        xlabel="Rate λ (per time unit)",
+        ylabel="Hidden total life (time units)",
+        xlim=(0.2, 1.5),
+        ylim=(0, 240),
+    )
+    ax.legend(loc="upper right")
+    return fig
+
+
+chapter.slider(draw_path, sweeps=(1, 20, 1))
+
+# %% [markdown]
+# Each move changes one unknown, so the path is a staircase. It reaches the cloud in a few sweeps, and then
+# wanders within it. Unlike EM it never settles, and it is not meant to. We discard the early sweeps, the
+# **burn-in**, and treat the rest as a sample from the posterior.
+#
+# With one parameter we can check that. The posterior is the prior times chapter 01's likelihood, on a grid.
+#
+# <!-- slide: It climbs a staircase, and then wanders
+# @slider draw_path
+# @notes 3
+# Step through. A vertical move draws the hidden lives, a horizontal one the rate. Ask when it has forgotten
+# its start: the sweeps before that are the burn-in. It never settles, and should not.
+# -->
+
+
+# %%
+def log_posterior(rate):
+    loglik = dead * np.log(1 - np.exp(-rate * late)) + (bulbs - dead) * np.log(rate) - rate * total
+    return loglik - rate / 100
+
+
+def mean_and_sd(values, weights=None):
+    mean = np.average(values, weights=weights)
+    return mean, np.sqrt(np.average((values - mean) ** 2, weights=weights))
+
+
+# %%
+rates = np.linspace(0.1, 1, 500)
+print("Gibbs     mean {:.3f}, sd {:.3f}".format(*mean_and_sd(kept[:, 0])))
+print("the grid  mean {:.3f}, sd {:.3f}".format(*mean_and_sd(rates, np.exp(log_posterior(rates)))))
+
+# %% [markdown]
+# They agree, though the sampler never evaluated the posterior. Why?
+#
+# ## Why it works
+#
+# A **Markov chain** is a sequence of random states in which the next depends only on the present one, and not
+# on how we got there. Our sweeps are such a chain. Let $K(x, y)$ be the probability of going from state $x$ to
+# state $y$ in one step. A distribution $p$ is **stationary** if a step keeps it: when the present state is a
+# draw from $p$, so is the next,
+#
+# $$\sum_x p(x) K(x, y) = p(y).$$
+#
+# For continuous states, read densities and an integral. We shall use one theorem without proof (Tierney
+# 1994). If a chain has a stationary distribution and can get from anywhere to anywhere, then averages along
+# the chain tend to means under $p$. So we need only build steps that keep the posterior. If each of several
+# steps keeps it, then so does a sweep through them all.
+#
+# <!-- slide: A Markov chain remembers only where it is
+# $K(x, y)$ is the probability of a step from $x$ to $y$.
+# @pause
+# A distribution $p$ is **stationary** if a step keeps it:
+#
+# $$\sum_x p(x) K(x, y) = p(y)$$
+# @pause
+# If the chain can also get everywhere, its averages tend to means under $p$.
+# @notes 3
+# Picture a crowd spread over the states as p. Everyone takes a step; people move, but the crowd looks the
+# same. We take the theorem on trust. Our whole job is to build steps that keep the posterior.
+# -->
+#
+# **A Gibbs step keeps it.** Suppose that $(x_1, x_2)$ is a draw from $p$. Then $x_2$ alone has the right
+# marginal density $p(x_2)$. We throw $x_1$ away, and draw $x_1'$ from its full conditional. The new pair has
+# density
+#
+# $$p(x_2) \, p(x_1' \mid x_2) = p(x_1', x_2),$$
+#
+# which is $p$ again. Here $x_2$ may stand for any number of other unknowns.
+#
+# <!-- slide: A Gibbs step keeps the posterior
+# Let $(x_1, x_2)$ be a draw from $p$. Throw $x_1$ away; what is left has density
+#
+# $$p(x_2)$$
+# @pause
+# Draw $x_1'$ from its full conditional. The new pair has density
+#
+# $$p(x_2) \, p(x_1' \mid x_2) = p(x_1', x_2)$$
+# @notes 2
+# That is the whole proof. Steps that each keep p can be chained in any fixed order, so a sweep keeps it too.
+# -->
+#
+# **A Metropolis-Hastings step keeps it.** Sometimes we cannot draw from a full conditional. Then we *propose*
+# a state $y$ from some density $q(y \mid x)$, and accept it with probability
+#
+# $$\min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right).$$
+#
+# If it is refused, the chain stays at $x$, and $x$ counts again. The constant in $p$ cancels. To see why this
+# is the right rule, work out the flow of probability from $x$ to another state $y$: be at $x$, propose $y$, and
+# accept.
+#
+# $$p(x) K(x, y) = p(x) \, q(y \mid x) \min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right) = \min\big(p(x) \, q(y \mid x), \; p(y) \, q(x \mid y)\big).$$
+#
+# The last form is unchanged when $x$ and $y$ swap places. So the flow is the same in both directions,
+# $p(x) K(x, y) = p(y) K(y, x)$, which is called **detailed balance**. Sum it over $x$. The right side gives
+# $p(y)$, since a step from $y$ must go somewhere, and that is stationarity.
+#
+# With three states we can write $K$ out. We propose each state with probability $1/3$, so $q$ cancels.
+#
+# <!-- slide: Metropolis-Hastings: propose, then accept or stay
+# Propose $y$ from $q(y \mid x)$. Accept it with probability
+#
+# $$\min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right)$$
+# @pause
+# - If it is refused, $x$ counts again.
+# - The constant in $p$ cancels.
+# - A symmetric $q$ cancels too.
+# @notes 2
+# This is for a conditional that we can evaluate but not draw from. With a symmetric proposal: always go
+# uphill, and sometimes downhill.
+# -->
+# <!-- slide: The flow is the same in both directions
+# $$p(x) K(x, y) = p(x) \, q(y \mid x) \min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right)$$
+# @pause
+# $$= \min\big(p(x) \, q(y \mid x), \; p(y) \, q(x \mid y)\big) = p(y) K(y, x)$$
+# @pause
+# $$\sum_x p(x) K(x, y) = p(y) \sum_x K(y, x) = p(y)$$
+# @notes 4
+# Be at x, propose y, accept. Multiply into the minimum, and let the room notice the symmetry: this is detailed
+# balance. Then sum over x; a step from y must go somewhere.
+# -->
+# <!-- slide: Question: may we leave out the repeats?
+# A refused proposal repeats the last state. A colleague keeps only the accepted ones.
+#
+# Is that still a sample from $p$?
+# @pause
+# **No.** Proposals are refused most often where $p$ is high. Staying put is how those states get their weight.
+# @notes 2
+# If they doubt it, take two states with probabilities 0.9 and 0.1. Without repeats the chain alternates, and
+# gives each a half.
+# -->
+
+# %%
+p = np.array([0.1, 0.3, 0.6])
+K = np.zeros((3, 3))
+for x, y in product(range(3), range(3)):
+    accept = min(1, p[y] / p[x])
+    K[x, y] += accept / 3
+    K[x, x] += (1 - accept) / 3
+
+# %%
+print("one step from p:           ", (p @ K).round(3))
+for steps in 1, 3, 15:
+    print(f"{steps:2} steps from the first state:", np.linalg.matrix_power(K, steps)[0].round(3))
+
+# %% [markdown]
+# A step keeps $p$, and a chain that starts elsewhere is drawn to it.
+#
+# For the bulbs, a **random walk** proposes the present rate plus normal noise. That is symmetric too, so we
+# need only the ratio of the posteriors. We compare its logarithm with that of a uniform number.
+
+
+# %%
+def metropolis(rate, step, length):
+    chain = []
+    for _ in range(length):
+        new = rate + step * rng.normal()
+        if new > 0 and np.log(rng.random()) < log_posterior(new) - log_posterior(rate):
+            rate = new
+        chain.append(rate)
+    return np.array(chain)
+
+
+# %%
+walks = {step: metropolis(0.45, step, draws) for step in [0.005, 0.15, 3.0]}
+
+# %% jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 3, sharey=True)
+for ax, (step, chain) in zip(axes, walks.items()):
+    ax.plot(chain[:500], lw=1)
+    ax.set(title=f"Step {step:g}", xlabel="Iteration")
+axes[0].set_ylabel("Rate λ (per time unit)")
+chapter.figure(fig, "random_walks", "Three random walks on the bulbs' posterior.")
+
+# %% [markdown]
+# All three have the same stationary distribution, but they are not equally useful. Tiny steps are accepted and
+# go nowhere. Huge ones are refused. The theorem says nothing about how long we must wait.
+#
+# <!-- slide: A random walk needs only the posterior's ratio
+# @code metropolis
+# @notes 2
+# Point at the append: it stands outside the if. The comparison is in logs, as densities underflow.
+# -->
+# <!-- slide: All three are correct, but only one is useful
+# @figure random_walks
+# @notes 2
+# The left one accepts nearly everything, and the right one nearly nothing. A high acceptance rate is not the
+# goal. We need a number for "useful".
+# -->
+#
+# ## Has it run long enough?
+#
+# **The effective sample size.** Neighbouring draws are correlated. Let $r_k$ be the correlation between draws
+# $k$ apart, and $v$ the posterior variance. The variance of a sum is the sum of all the covariances, and among
+# $L$ draws nearly $2L$ ordered pairs lie $k$ apart. So, for a long chain,
+#
+# $$\operatorname{Var}(\text{mean}) \approx \frac{v}{L} \left(1 + 2 \sum_{k \ge 1} r_k\right) = \frac{v}{\mathrm{ESS}}, \qquad \mathrm{ESS} = \frac{L}{1 + 2 \sum_{k \ge 1} r_k}.$$
+#
+# As in chapter 06, the **effective sample size** (ESS) is the number of independent draws that ours are worth.
+# At long lags the estimated correlations are mere noise, so we stop the sum at the first negative one.
+#
+# <!-- slide: Correlated draws are worth fewer independent ones
+# $$\operatorname{Var}(\text{mean}) = \frac{1}{L^2} \sum_{i,j} \operatorname{Cov}(x_i, x_j)$$
+# @pause
+# $$\approx \frac{v}{L} \left(1 + 2 \sum_{k \ge 1} r_k\right)$$
+# @pause
+# $$\mathrm{ESS} = \frac{L}{1 + 2 \sum_{k \ge 1} r_k}$$
+# @notes 3
+# L draws of variance v; r is the correlation at lag k. Sketch the covariance matrix, and add it up by
+# diagonals. In practice, stop the sum at the first negative estimate.
+# -->
+
+
+# %%
+def autocorrelation(chain, lag):
+    centred = chain - chain.mean()
+    return np.sum(centred[lag:] * centred[:-lag]) / np.sum(centred**2)
+
+
+# %%
+def ess(chain):
+    correlations = 0
+    for lag in range(1, len(chain)):
+        r = autocorrelation(chain, lag)
+        if r < 0:
+            break
+        correlations += r
+    return len(chain) / (1 + 2 * correlations)
+
+
+# %%
+samplers = {f"random walk, step {step:g}": chain for step, chain in walks.items()}
+samplers["Gibbs"] = kept[:draws, 0]
+worth = pd.Series({name: ess(chain) for name, chain in samplers.items()})
+chapter.table(worth.to_frame("ESS"), "bulbs_ess", f"What {draws:,} draws are worth.", 0)
+
+# %% [markdown]
+# The numbers bear out the picture. Gibbs refuses nothing, but its draws are correlated too, and for a familiar
+# reason. In a two-step sampler like ours, the correlation of neighbouring draws is about the fraction of
+# missing information, which is EM's rate (Liu, Wong and Kong 1994).
+#
+# <!-- slide: What the draws are worth
+# @table bulbs_ess
+# @pause
+# Gibbs's correlation is about EM's rate: the fraction of missing information.
+# @notes 2
+# Match the rows to the three traces. Then the warning for next time: wherever EM is slow, Gibbs will be slow.
+# -->
+
+# %%
+rate = kept[:, 0].mean()
+hidden_variance = 1 / rate**2 - late**2 * np.exp(rate * late) / np.expm1(rate * late) ** 2
+print(f"chapter 01's fraction of missing information {dead * hidden_variance / (bulbs / rate**2):.2f}")
+print(f"correlation of neighbouring Gibbs draws      {autocorrelation(kept[:, 0], 1):.2f}")
+
+# %% [markdown]
+# So what slows EM also slows Gibbs.
+#
+# **R-hat.** A chain cannot tell us of a region that it has never visited. So we run several, from spread-out
+# starts, and ask whether they agree. Let $V_w$ be the average variance within a chain, and $V_b$ the variance
+# between the chains' means. All the draws together have a variance of about $V_w (L - 1)/L + V_b$, and
+# **R-hat** compares that with one chain's:
+#
+# $$\hat R = \sqrt{\frac{L - 1}{L} + \frac{V_b}{V_w}}.$$
+#
+# <!-- slide: R-hat asks whether several chains agree
+# $V_w$: the variance within a chain. $V_b$: the variance between the chains' means.
+# @pause
+# $$\hat R = \sqrt{\frac{L - 1}{L} + \frac{V_b}{V_w}}$$
+# @pause
+# Start the chains far apart. Demand $\hat R < 1.01$, and an ESS of at least 400.
+# @notes 2
+# It is the spread of all the draws over the spread of one chain. The thresholds are those of Vehtari and
+# others.
+# -->
+
+
+# %%
+def r_hat(chains):
+    """`chains` has one row a chain."""
+    length = chains.shape[1]
+    within = chains.var(axis=1, ddof=1).mean()
+    between = chains.mean(axis=1).var(ddof=1)
+    return np.sqrt((length - 1) / length + between / within)
+
+
+# %%
+for step in 0.001, 0.15:
+    chains = np.array([metropolis(start, step, draws)[draws // 4 :] for start in [0.2, 0.4, 0.6, 0.8]])
+    print(f"step {step}: R-hat {r_hat(chains):.2f}")
+
+# %% [markdown]
+# With tiny steps the chains still remember their starts, and R-hat says so. The usual demands are an R-hat
+# under 1.01 and an ESS of at least 400 over all chains (Vehtari and others 2021).
+#
+# ## A sampler for the degradation model
 #
 # The data are the 60 paths of chapter 06. Like the source, we now leave out the stress, so that all lifetimes
-# share one rate $\alpha$. With $u_i = 1/T_i$,
+# share one rate $\alpha$:
 #
-# $$T_i \text{ exponential with rate } \alpha, \qquad Y_{ij} \sim N(\beta_0 + \beta_1 t_{ij} u_i, \sigma^2),$$
+# $$T_i \text{ exponential with rate } \alpha, \qquad Y_{ij} \sim N(\beta_0 + \beta_1 t_j / T_i, \sigma^2).$$
 #
-# and we know whether $T_i$ exceeds the last time $c$. There are $n$ units and $N$ measurements.
-#
-# A **prior** distribution says what we believed about a parameter before the data. Bayes's rule multiplies it
-# by the likelihood to give the **posterior**. We take independent, vague priors: $\beta_0$ and $\beta_1$ are
-# $N(0, 100)$, and $\alpha$ and the precision $1/\sigma^2$ are gamma with shape 1 and scale 100. A gamma with
-# shape $a$ and scale $b$ has density proportional to $x^{a - 1} e^{-x/b}$; its *rate* is $1/b$.
+# There are $n$ units and $N$ measurements. The test at time $c$ confines each lifetime to its allowed range,
+# from `low` to `high`.
 
 # %%
 paths = degradation.read_paths(f"{data_dir}/degradation_60.csv")
 wide = paths.measurements.pivot(index="unit", columns="time", values="measurement")
 Y, t, c = wide.to_numpy(), wide.columns.to_numpy(), wide.columns.max()
 working, n, N = paths.units["working"].to_numpy() == 1, len(Y), Y.size
+low, high = np.where(working, c, 0), np.where(working, np.inf, c)
 paths
 
 # %% [markdown]
-# ## The full conditionals
+# The priors are independent. The rate $\alpha$ is gamma with shape $a_\alpha$ and scale $b_\alpha$. The
+# **precision** $1/\sigma^2$ is gamma with $a_\sigma$ and $b_\sigma$. And $\beta_0$ and $\beta_1$ are normal,
+# with means $\mu_0$ and $\mu_1$ and variances $V_0$ and $V_1$. We use the library's defaults.
+
+# %%
+priors = degradation.Priors()
+priors
+
+# %% [markdown]
+# They are all very wide for measurements of this size. The posterior is proportional to the joint density,
 #
-# The posterior has $n + 4$ dimensions and no convenient form. But the distribution of *one* unknown given all
-# the others, its **full conditional**, is easy: keep only those factors of the joint density that contain it.
-# For $\alpha$ they are
+# $$\text{priors} \times \prod_i \alpha e^{-\alpha T_i} \times \prod_{i,j} \frac{1}{\sigma} \exp\left(-\frac{(Y_{ij} - \beta_0 - \beta_1 w_{ij})^2}{2 \sigma^2}\right),$$
 #
-# $$e^{-\alpha/100} \prod_i \alpha e^{-\alpha T_i} = \alpha^n \exp\left(-\alpha \left(0.01 + \sum_i T_i\right)\right),$$
+# with every $T_i$ in its allowed range. Here $w_{ij} = t_j/T_i$ is the share of life used. That is a density in
+# $n + 4$ dimensions. But to find a full conditional, we keep only the factors that hold its unknown.
 #
-# which is a gamma density. The precision works in the same way. For $\beta_0$ and $\beta_1$ the exponent is a
-# quadratic, so they are normal, with precisions (one over the variance) that add up over prior and data.
-# Writing $w_{ij} = t_{ij} u_i$ for the share of life used:
+# <!-- slide: The degradation model has n + 4 unknowns
+# $$\text{priors} \times \prod_i \alpha e^{-\alpha T_i} \times \prod_{i,j} \frac{1}{\sigma} \exp\left(-\frac{(Y_{ij} - \beta_0 - \beta_1 w_{ij})^2}{2 \sigma^2}\right)$$
 #
-# | Unknown | Full conditional |
-# | --- | --- |
-# | $\alpha$ | gamma, shape $1 + n$, rate $0.01 + \sum T_i$ |
-# | $\beta_0$ | normal, precision $P = 0.01 + N/\sigma^2$, mean $\sum (Y_{ij} - \beta_1 w_{ij})/(\sigma^2 P)$ |
-# | $\beta_1$ | normal, precision $P = 0.01 + \sum w_{ij}^2/\sigma^2$, mean $\sum w_{ij} (Y_{ij} - \beta_0)/(\sigma^2 P)$ |
-# | $1/\sigma^2$ | gamma, shape $1 + N/2$, rate $0.01 + \sum (Y_{ij} - \beta_0 - \beta_1 w_{ij})^2/2$ |
-# | $T_i$ | prior × bump × outcome, as in chapter 06 |
+# - $w_{ij} = t_j/T_i$, with each $T_i$ on its side of $c$.
+# - Gamma priors for $\alpha$ and $1/\sigma^2$; normal ones for $\beta_0$ and $\beta_1$.
+# @pause
+# For a full conditional, keep only the factors that hold its unknown.
+# @notes 2
+# This is chapter 06's model without the stress. Leave it up while they think about the next question.
+# -->
+# <!-- slide: Question: what is the full conditional of α?
+# Its prior is gamma, with shape $a_\alpha$ and scale $b_\alpha$. Do the measurements matter?
+# @pause
+# **Not once the lifetimes are given.** It is the bulbs' formula:
 #
-# The **Gibbs sampler** draws each unknown in turn from its full conditional. Every such draw leaves the
-# posterior unchanged, so the chain of states has the posterior as its long-run distribution.
+# $$\text{gamma, shape } a_\alpha + n, \text{ rate } 1/b_\alpha + \sum_i T_i$$
+# @pause
+# The precision $1/\sigma^2$ is gamma in the same way.
+# @notes 2
+# For the precision, each measurement adds a half to the shape, and half its squared residual to the rate.
+# -->
 #
-# <!-- slide: Gibbs draws each unknown given all the others
-# | Unknown | Full conditional |
-# | --- | --- |
-# | $\alpha$ | gamma |
-# | $\beta_0$ and $\beta_1$ | normal |
-# | $1/\sigma^2$ | gamma |
-# | each $T_i$ | prior × bump × outcome |
+# **The two gammas.** For $\alpha$ this is the bulbs' calculation. For the precision, each measurement brings a
+# factor $(1/\sigma^2)^{1/2}$, and half its squared residual to the exponent. So
+#
+# $$\alpha: \text{ gamma with shape } a_\alpha + n \text{ and rate } \frac{1}{b_\alpha} + \sum_i T_i,$$
+#
+# $$\frac{1}{\sigma^2}: \text{ gamma with shape } a_\sigma + \frac{N}{2} \text{ and rate } \frac{1}{b_\sigma} + \frac{1}{2} \sum_{i,j} (Y_{ij} - \beta_0 - \beta_1 w_{ij})^2.$$
+
+
+# %%
+def draw_gamma(shape, scale, count, amount):
+    """From a gamma prior, after the data add `count` to its shape and `amount` to its rate."""
+    return rng.gamma(shape + count, 1 / (1 / scale + amount))
+
+
+# %% [markdown]
+# **The two normals.** Given the rest, each $\beta$ is the one coefficient in a regression of some $y$ on some
+# $x$. With a prior $N(\mu, V)$, the exponent is $-1/2$ times
+#
+# $$\frac{(\beta - \mu)^2}{V} + \frac{\sum (y - \beta x)^2}{\sigma^2} = \beta^2 \left(\frac{1}{V} + \frac{\sum x^2}{\sigma^2}\right) - 2 \beta \left(\frac{\mu}{V} + \frac{\sum x y}{\sigma^2}\right) + \text{constant}.$$
+#
+# Complete the square, as in chapter 06. Then $\beta$ is normal, with
+#
+# $$\text{precision } P = \frac{1}{V} + \frac{\sum x^2}{\sigma^2}, \qquad \text{mean } \frac{1}{P} \left(\frac{\mu}{V} + \frac{\sum x y}{\sigma^2}\right).$$
+#
+# The precisions of prior and data add. For $\beta_0$, take $x = 1$ and $y = Y_{ij} - \beta_1 w_{ij}$. For
+# $\beta_1$, take $x = w_{ij}$ and $y = Y_{ij} - \beta_0$.
+#
+# <!-- slide: Each β is a regression with one coefficient
+# $$-2 \log p = \frac{(\beta - \mu)^2}{V} + \frac{\sum (y - \beta x)^2}{\sigma^2} + \text{constant}$$
+# @pause
+# $$= \beta^2 \left(\frac{1}{V} + \frac{\sum x^2}{\sigma^2}\right) - 2 \beta \left(\frac{\mu}{V} + \frac{\sum x y}{\sigma^2}\right) + \text{constant}$$
+# @pause
+# Normal. The first bracket is its precision, and the second over the first is its mean.
+# @notes 3
+# The prior has mean μ and variance V. Precisions add. For β0, x is 1; for β1, x is the share of life used, and
+# y is whatever the other coefficient leaves.
 # -->
 
 
 # %%
-def draw_parameters(beta1, sigma2, T):
+def draw_coefficient(x, y, sigma2, mean, variance):
+    precision = 1 / variance + (x**2).sum() / sigma2
+    centre = (mean / variance + (x * y).sum() / sigma2) / precision
+    return rng.normal(centre, 1 / np.sqrt(precision))
+
+
+# %%
+def draw_parameters(theta, T):
+    _, _, beta1, sigma2 = theta
     w = np.outer(1 / T, t)
-    alpha = rng.gamma(1 + n, 1 / (0.01 + T.sum()))
-    P = 0.01 + N / sigma2
-    beta0 = rng.normal(np.sum(Y - beta1 * w) / (sigma2 * P), P**-0.5)
-    P = 0.01 + np.sum(w**2) / sigma2
-    beta1 = rng.normal(np.sum(w * (Y - beta0)) / (sigma2 * P), P**-0.5)
-    sigma2 = 1 / rng.gamma(1 + N / 2, 1 / (0.01 + np.sum((Y - beta0 - beta1 * w) ** 2) / 2))
+    alpha = draw_gamma(priors.alpha_shape, priors.alpha_scale, n, T.sum())
+    beta0 = draw_coefficient(
+        np.ones(Y.shape), Y - beta1 * w, sigma2, priors.beta0_mean, priors.beta0_variance
+    )
+    beta1 = draw_coefficient(w, Y - beta0, sigma2, priors.beta1_mean, priors.beta1_variance)
+    squares = np.sum((Y - beta0 - beta1 * w) ** 2)
+    sigma2 = 1 / draw_gamma(priors.precision_shape, priors.precision_scale, N / 2, squares / 2)
     return alpha, beta0, beta1, sigma2
 
 
 # %% [markdown]
-# We cannot draw $T_i$ directly, so we use a **Metropolis-Hastings** step. Propose $T'$ from a density $q$,
-# and accept it with probability
+# Each draw uses the newest values of the others, as the proof requires.
 #
-# $$\min\left(1, \frac{p(T') / q(T')}{p(T) / q(T)}\right),$$
+# **The lifetimes.** The full conditional of $T_i$ is chapter 06's prior × bump × outcome. We cannot draw from
+# it directly, so it gets a Metropolis-Hastings step. When the proposal ignores the present state, the
+# acceptance ratio is
 #
-# where $p$ is the target; otherwise keep $T$. It is the ratio of two importance weights. The source proposes
-# from the prior, truncated by the outcome, so only the ratio of the bumps remains.
+# $$\frac{p(T') / q(T')}{p(T) / q(T)},$$
+#
+# a ratio of two importance weights. The source proposes from the prior, truncated to the allowed range, so
+# only the ratio of the bumps remains. Given the parameters the units are independent, and we update them all
+# at once.
 
 
 # %%
-def bump(beta0, beta1, sigma2):
-    return (Y - beta0) @ t / (beta1 * t @ t), np.sqrt(sigma2 / (beta1**2 * t @ t))
+def bump(theta):
+    _, beta0, beta1, sigma2 = theta
+    tt = (t**2).sum()
+    return (t * (Y - beta0)).sum(axis=1) / (beta1 * tt), np.sqrt(sigma2 / (beta1**2 * tt))
 
 
-def from_prior(alpha, beta0, beta1, sigma2, T):
-    (centre, width), U = bump(beta0, beta1, sigma2), rng.random(n)
-    new = np.where(working, c - np.log(U) / alpha, -np.log1p(U * np.expm1(-alpha * c)) / alpha)
+# %%
+def from_prior(T, alpha, centre, width):
+    mass = 1 - np.exp(-alpha * (high - low))
+    new = low - np.log1p(-rng.random(n) * mass) / alpha
     log_ratio = ((1 / T - centre) ** 2 - (1 / new - centre) ** 2) / (2 * width**2)
     return np.where(np.log(rng.random(n)) < log_ratio, new, T)
 
 
-def sweep(state):
-    """The state is (α, β0, β1, σ², T1, ..., Tn)."""
-    theta = draw_parameters(state[2], state[3], state[4:])
-    return np.append(theta, from_prior(*theta, state[4:]))
+# %%
+def sweep(theta, T):
+    theta = draw_parameters(theta, T)
+    centre, width = bump(theta)
+    return theta, from_prior(T, theta[0], centre, width)
 
 
 # %% [markdown]
-# <!-- slide: Each lifetime gets a Metropolis step
-# Propose from the prior; accept by the ratio of the bumps.
+# That is the source's sampler. Every step keeps the posterior, so it is correct.
+#
+# <!-- slide: Each lifetime gets a Metropolis-Hastings step
+# The target is prior × bump × outcome. Propose from the prior, and the ratio of the bumps remains.
 # @code from_prior
+# @notes 2
+# The acceptance ratio is a ratio of chapter 06's importance weights. That completes the source's sampler. Ask
+# them to predict how it will do.
+# -->
+# <!-- slide: What to remember
+# - A Gibbs step draws one unknown from its full conditional.
+# - A Metropolis-Hastings step balances the flow between any two states.
+# - Both keep the posterior, and so does a sweep of them.
+# - Correct is not the same as useful: look at the ESS and R-hat.
+# @notes 1
+# Set exercises 7.2 and 7.3, and 7.5, in which they write a whole sampler for Weibull lifetimes.
 # -->
 #
 # ## Four chains that never meet
 #
-# One pass through all the unknowns is a **sweep**. It is a step like any other, so the driver can run it. We
-# start four chains at different values of $\beta_1$, each with lifetimes to match, and discard the first
-# sweeps as **burn-in**.
+# *The second sitting begins here.*
+#
+# We start four chains at different values of $\beta_1$. Each gets lifetimes to match: the centre of each bump,
+# moved into the allowed range if need be.
 
 
 # %%
-def run_chains(step, burn_in=500):
-    chains = []
-    for beta1 in 1.0, 1.6, 2.6, 4.0:
-        T = 1 / np.maximum(bump(1, beta1, 0.25)[0], 0.02)
-        T = np.where(working, np.maximum(T, 1.01 * c), np.minimum(T, 0.99 * c))
-        run = ll.iterate(
-            step, np.append([0.1, 1, beta1, 0.25], T), max_iter=burn_in + draws, stop=lambda old, new: False
-        )
-        chains.append(run.path[-draws:])
-    return np.array(chains)  # chain, draw, unknown
+def start_at(beta1):
+    theta = (0.1, 1.0, beta1, 0.25)
+    centre, _ = bump(theta)
+    T = 1 / np.maximum(centre, 0.02)
+    return theta, np.clip(T, 1.01 * low, 0.99 * high)
 
 
 # %%
-def draw_traces(beta1, name, caption):
+def run_chain(sweep, beta1, length):
+    """The draws of β1, from the start on."""
+    theta, T = start_at(beta1)
+    chain = [beta1]
+    for _ in range(length):
+        theta, T = sweep(theta, T)
+        chain.append(theta[2])
+    return chain
+
+
+# %%
+starts, burn_in = [1.0, 1.6, 2.6, 4.0], 200
+stuck_run = np.array([run_chain(sweep, beta1, burn_in + draws) for beta1 in starts])
+stuck = stuck_run[:, -draws:]
+print("means:", stuck.mean(axis=1).round(2), " standard deviations:", stuck.std(axis=1).round(3))
+
+
+# %% jupyter={"source_hidden": true}
+def draw_traces(chains, name, caption):
     fig, (left, right) = plt.subplots(1, 2, sharey=True, width_ratios=[4, 1])
-    for chain in beta1:
-        left.plot(chain, lw=2 if chain.std() < 0.05 else 0.5, alpha=0.85)
+    for chain in chains:
+        left.plot(chain, lw=2 if np.ptp(chain) < 0.2 else 0.5, alpha=0.85)
         right.hist(chain, np.linspace(0.8, 4.2, 80), orientation="horizontal", histtype="step")
     left.set(xlabel="Sweep after burn-in", ylabel="β1 (measurement units)")
     right.set(xlabel="Draws")
     chapter.figure(fig, name, caption)
-    print("chain means:", beta1.mean(axis=1).round(2), " standard deviations:", beta1.std(axis=1).round(3))
 
 
-stuck = run_chains(sweep)
-draw_traces(stuck[:, :, 2], "stuck_chains", "Four chains of the sampler as printed.")
+draw_traces(stuck, "stuck_chains", "Four chains of the source's sampler.")
 
 # %% [markdown]
-# Each chain alone looks steady, and would report $\beta_1$ with splendid precision. Each reports its own
-# starting value. The cause is the one that stalled EM: given the lifetimes, $\beta_1$ is pinned, and given
-# $\beta_1$, the lifetimes are.
+# Each chain reports its own starting value, with great precision. The cause is the one that stalled EM: given
+# the lifetimes, $\beta_1$ is pinned, and given $\beta_1$, the lifetimes are. Worse, the steepest unit's
+# proposals are nearly all refused, for the reason that its importance weights collapsed.
 #
-# Two diagnostics put numbers on this.
+# The library has the same sampler as `method="gibbs"`, and refined versions of our two diagnostics.
 #
-# - **R-hat** compares the variance $W$ within chains with the variance $V$ between their means. For chains of
-#   $L$ draws it is $\sqrt{(L - 1)/L + V/W}$, which tends to 1 if they agree. Demand less than 1.01.
-# - The **effective sample size** (ESS) is the number of independent draws that would be as informative as our
-#   correlated ones: chapter 06's idea, with another formula. Demand at least 400.
-#
-# The library computes refined versions of both (Vehtari and others 2021), and has the source's sampler as
-# `method="gibbs"`.
-#
+# <!-- slide: Where we were
+# @sitting A sampler that sticks, and its repair
+# @code sweep
+# - Four parameters from their full conditionals.
+# - Each lifetime by a proposal from the prior.
+# - Every step keeps the posterior, so the sampler is correct.
+# @notes 2
+# Recall the bulbs: Gibbs is slow wherever EM is slow. We start four chains at different values of β1. Ask
+# what they expect.
+# -->
 # <!-- slide: Four chains, four answers
 # @figure stuck_chains
+# @notes 2
+# These are traces, not grid lines. Given the lifetimes β1 is pinned, and given β1 the lifetimes are: chapter
+# 06's ridge.
 # -->
 
-
 # %%
-def r_hat(chains):
-    length = chains.shape[1]
-    return np.sqrt(
-        (length - 1) / length + chains.mean(axis=1).var(ddof=1) / chains.var(axis=1, ddof=1).mean()
-    )
-
-
-print(f"R-hat of β1 in our chains: {r_hat(stuck[:, :, 2]):.0f}")
-as_printed = degradation.sample(paths, draws, method="gibbs", start_beta1=[1, 1.6, 2.6, 4], seed=seed)
+print(f"R-hat of β1 in our chains: {r_hat(stuck):.0f}")
+as_printed = degradation.sample(paths, draws, method="gibbs", start_beta1=starts, seed=seed)
 digits = {"ess": 0, "r_hat": 3}
-chapter.table(
-    as_printed.summary(),
-    "stuck_summary",
-    "The library's run of the same sampler. Its R-hat works on ranks, so it cannot grow as large as ours.",
-    digits,
+caption = (
+    "The library's run of the same sampler. Its R-hat works on ranks, so it cannot grow as large as ours."
 )
+chapter.table(as_printed.summary(), "stuck_summary", caption, digits)
 
 # %% [markdown]
-# The sampler is *correct*: run for ever, it would give the posterior. It is only hopelessly slow, and one
-# chain's draws of $\beta_1$ would have passed both tests.
+# With four chains the failure is plain. But suppose that we had run only one. The library then finds R-hat by
+# comparing the chain's two halves.
 #
 # <!-- slide: R-hat and the effective sample size reveal it
-# Demand R-hat under 1.01 and an effective sample size of at least 400.
 # @table stuck_summary
+# @notes 2
+# Look at the last two columns for β1: thousands of draws are worth a handful. Run for ever, it would still be
+# right.
 # -->
+
+# %%
+print("ESS of β1 in each of our chains alone:", [round(ess(chain)) for chain in stuck])
+alone = degradation.sample(paths, draws, chains=1, method="gibbs", start_beta1=[2.6], seed=seed)
+chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One chain alone.", digits)
+
+# %% [markdown]
+# The row for $\beta_1$ passes both tests, with a wrong mean and a tiny standard deviation. Within its narrow
+# prison the chain mixes well, and it cannot know what lies outside. Other rows fail, so it pays to check every
+# parameter; but they do not point to $\beta_1$, and suggest only a somewhat longer run.
 #
+# <!-- slide: Question: would one chain have warned us about β1?
+# We run only the chain that starts at 2.6, and compare its two halves.
+# @pause
+# @table one_chain
+# @notes 3
+# Take a vote. The row for β1 passes both tests, and is wrong. Other rows grumble, but would only make us run a
+# little longer. Spread-out starts are what revealed the fault.
+# -->
+
+# %% [markdown] tags=["master-only"]
+# [The replication](sources/degradation-thesis.ipynb) runs the source's sampler exactly as printed.
+
+# %% [markdown]
 # ## The repair
 #
-# The two faults of chapter 06 have the same two cures.
+# The two faults of chapter 06 have the same two cures. We may add any steps that keep the posterior.
 #
-# **Propose from the bump.** Draw $u'$ from the bump, and refuse it if it contradicts the outcome. Now the
-# bumps cancel and the prior remains. As a density of $u$ it is $\alpha e^{-\alpha T} T^2$, where
-# $T^2 = |dT/du|$ is the **Jacobian** of the change of variable. So the ratio is
+# **Propose from the bump.** Draw $u'$ from the bump, take $T' = 1/u'$, and refuse it if it lies outside the
+# allowed range. As a density of $T$, this proposal is the bump times the Jacobian $1/T^2$. So the weight $p/q$
+# is proportional to $e^{-\alpha T} T^2$, and the acceptance ratio is
 #
 # $$e^{-\alpha (T' - T)} \left(\frac{T'}{T}\right)^2.$$
+#
+# <!-- slide: First cure: propose from the bump
+# $$p(T) \propto e^{-\alpha T} \times \text{bump}, \qquad q(T) \propto \text{bump} \times \frac{1}{T^2}$$
+# @pause
+# $$\frac{p(T)}{q(T)} \propto e^{-\alpha T} \, T^2$$
+# @pause
+# $$\text{ratio} = e^{-\alpha (T' - T)} \left(\frac{T'}{T}\right)^2$$
+# @notes 3
+# We draw u, but the target is a density of T, so the proposal carries a Jacobian. A proposal on the wrong side
+# of c has p equal to zero, and is refused.
+# -->
 
 
 # %%
-def from_bump(alpha, beta0, beta1, sigma2, T):
-    new = 1 / rng.normal(*bump(beta0, beta1, sigma2))
-    allowed = (new > 0) & ((new > c) == working)
-    log_ratio = -alpha * (new - T) + 2 * np.log(np.abs(new) / T)
+def from_bump(T, alpha, centre, width):
+    new = 1 / (centre + width * rng.normal(size=n))
+    allowed = (low < new) & (new <= high)
+    log_ratio = -alpha * (new - T) + np.log((new / T) ** 2)
     return np.where(allowed & (np.log(rng.random(n)) < log_ratio), new, T)
 
 
 # %% [markdown]
-# **Move along the ridge.** Propose $(T, \beta_1, \alpha) \to (\rho T, \rho \beta_1, \alpha/\rho)$. No slope
-# changes, so the measurements do not object. The outcomes stay true as long as no lifetime crosses $c$, which
-# confines $\rho$ to a range, and we draw $\log \rho$ uniformly within it. The lifetimes' density falls by
-# $\rho^{-n}$, but the move stretches volume by $\rho^n$ (exercise 7.1). All that is left of the acceptance
-# ratio is the ratio of the priors of $\alpha$ and $\beta_1$.
+# **Move along the ridge.** Propose $(T, \beta_1, \alpha) \to (\rho T, \rho \beta_1, \alpha/\rho)$, for all the
+# lifetimes at once. No lifetime may cross $c$, so $\rho$ must lie between $c$ over the shortest working life
+# and $c$ over the longest failed one. We draw $\log \rho$ uniformly in that range. Seen from the new state the
+# range has the same length, so the proposal is symmetric.
+#
+# This move *transforms* the state, and so stretches a small box of states into a box of another volume.
+# Probability is density times volume. So the acceptance ratio is the ratio of the joint densities times the
+# ratio of the volumes, which is the transformation's Jacobian determinant. Factor by factor:
+#
+# | Factor | New over old |
+# | --- | --- |
+# | measurements | 1, as no slope $\beta_1/T_i$ changes |
+# | outcomes | 1, by the choice of range |
+# | lifetimes, $\prod \alpha e^{-\alpha T_i}$ | $\rho^{-n}$, as $\alpha T_i$ does not change |
+# | volume | $\rho^n$ from the lifetimes, $\rho$ from $\beta_1$ and $1/\rho$ from $\alpha$ |
+# | priors | those of $\alpha$ and $\beta_1$ change |
+#
+# The powers of $\rho$ cancel, and only the ratio of the priors is left.
+#
+# <!-- slide: Second cure: rescale everything together
+# $$(T, \beta_1, \alpha) \to (\rho T, \rho \beta_1, \alpha / \rho)$$
+# @pause
+# No lifetime may cross $c$, which confines $\rho$ to a range.
+# @pause
+# Draw $\log \rho$ uniformly in it. The range is as long from the new state, so the proposal is symmetric.
+# @notes 2
+# Draw the log lifetimes as dots on a line, with log c between two of them. The move slides all the dots; it
+# can go as far as the gap round c allows.
+# -->
+# <!-- slide: Nearly everything cancels
+# Measurements and outcomes: no change.
+# @pause
+# $$\text{lifetimes:} \quad \prod_i \frac{(\alpha/\rho) \, e^{-\alpha T_i}}{\alpha \, e^{-\alpha T_i}} = \rho^{-n}$$
+# @pause
+# $$\text{volume:} \quad \rho^n \cdot \rho \cdot \frac{1}{\rho} = \rho^n$$
+# @pause
+# Only the ratio of the priors of $\alpha$ and $\beta_1$ is left.
+# @notes 3
+# Probability is density times volume, and this move stretches volume: hence the Jacobian determinant. With
+# wide priors nearly every move is accepted. Exercise 7.1 changes the move.
+# -->
 
 
 # %%
-def along_ridge(alpha, beta0, beta1, sigma2, T):
-    rho = np.exp(rng.uniform(np.log(c / T[working].min()), np.log(c / T[~working].max())))
-    log_ratio = -(alpha / rho - alpha) / 100 - ((rho * beta1) ** 2 - beta1**2) / 200
-    rho = rho if np.log(rng.random()) < log_ratio else 1
-    return np.append([alpha / rho, beta0, rho * beta1, sigma2], rho * T)
+def log_prior(alpha, beta1):
+    for_alpha = (priors.alpha_shape - 1) * np.log(alpha) - alpha / priors.alpha_scale
+    return for_alpha - (beta1 - priors.beta1_mean) ** 2 / (2 * priors.beta1_variance)
 
 
-def repaired_sweep(state):
-    state = sweep(state)
-    for _ in range(3):  # one move goes only as far as the nearest lifetime allows
-        state = along_ridge(*state[:4], from_bump(*state[:4], state[4:]))
-    return state
+# %%
+def along_ridge(theta, T):
+    alpha, beta0, beta1, sigma2 = theta
+    least, most = c / T[working].min(), c / T[~working].max()
+    rho = np.exp(rng.uniform(np.log(least), np.log(most)))
+    if np.log(rng.random()) < log_prior(alpha / rho, rho * beta1) - log_prior(alpha, beta1):
+        return (alpha / rho, beta0, rho * beta1, sigma2), rho * T
+    return theta, T
 
-
-mixed = run_chains(repaired_sweep)
-draw_traces(mixed[:, :, 2], "repaired_chains", "The repaired sampler from the same four starts.")
-print(f"R-hat of β1: {r_hat(mixed[:, :, 2]):.3f}")
 
 # %% [markdown]
-# The chains forget their starts and roam over one range, far wider than any stuck chain's. This is the
-# library's default sampler.
+# One move goes only as far as the nearest lifetime allows. New lifetimes open a new range, so we repeat the
+# pair of steps three times a sweep.
+
+
+# %%
+def repaired_sweep(theta, T, lifetime_step=from_bump):
+    theta, T = sweep(theta, T)
+    for _ in range(3):
+        centre, width = bump(theta)
+        T = lifetime_step(T, theta[0], centre, width)
+        theta, T = along_ridge(theta, T)
+    return theta, T
+
+
+# %%
+mixed_run = np.array([run_chain(repaired_sweep, beta1, burn_in + draws) for beta1 in starts])
+mixed = mixed_run[:, -draws:]
+print(f"β1: R-hat {r_hat(mixed):.3f}, ESS {sum(ess(chain) for chain in mixed):.0f}")
+
+# %% [markdown]
+# The chains agree, so we may add up their effective sizes. Here are the first sweeps of both samplers.
 #
-# <!-- slide: One move rescales everything together
-# $$(T, \beta_1, \alpha) \to (\rho T, \rho \beta_1, \alpha / \rho)$$
-# @code along_ridge
+# <!-- slide: The repaired sweep
+# @code repaired_sweep
+# @notes 2
+# Nothing was taken out. Each added step keeps the posterior, so the sweep does. New lifetimes open a new range
+# for ρ, which is why the pair is repeated.
+# -->
+
+
+# %% jupyter={"source_hidden": true}
+def draw_race(sweeps=100):
+    """The first sweeps of the two samplers, from the same four starts."""
+    fig, axes = plt.subplots(1, 2, sharey=True)
+    for ax, run, title in zip(axes, [stuck_run, mixed_run], ["The source's sampler", "Repaired"]):
+        ax.plot(run[:, : sweeps + 1].T, lw=1.3)
+        ax.set(title=title, xlabel="Sweep", xlim=(0, 100), ylim=(0.8, 4.2))
+    axes[0].set_ylabel("β1 (measurement units)")
+    return fig
+
+
+chapter.slider(draw_race, sweeps=(5, 100, 5))
+
+# %% [markdown]
+# The repaired chains forget their starts well within the burn-in.
+
+# %% jupyter={"source_hidden": true}
+draw_traces(mixed, "repaired_chains", "The repaired sampler after its burn-in.")
+
+# %% [markdown]
+# Afterwards they roam over one range, far wider than any stuck chain's.
+#
+# <!-- slide: One sampler sticks, and the other mixes
+# @slider draw_race
+# @notes 2
+# Play it. Ask the room to call out when the chains on the right can no longer be told apart.
 # -->
 # <!-- slide: The repaired chains agree
 # @figure repaired_chains
+# @notes 1
+# This is what healthy traces look like. Compare the width of this band with that of one stuck chain.
+# -->
+#
+# ### More units
+#
+# Our ridge move is simple, but it does not scale. Its range is the gap between the two lifetimes on either
+# side of $c$, and with $n$ units that gap shrinks as $1/n$. The posterior that it must cross shrinks only as
+# $1/\sqrt{n}$. A random walk needs about (distance/step)² steps, so the moves needed grow in proportion to $n$.
+
+
+# %%
+def mean_range(units):
+    """The length of the range of log ρ, averaged over simulated sets of lifetimes."""
+    T = rng.exponential(c, (200, units))
+    shortest_working = np.where(c < T, T, np.inf).min(axis=1)
+    longest_failed = np.where(c < T, 0, T).max(axis=1)
+    return np.log(shortest_working / longest_failed).mean()
+
+
+# %%
+units = np.array([60, 600, 6000])
+scaling = pd.DataFrame(
+    {"range of log ρ": [mean_range(count) for count in units]}, pd.Index(units, name="units")
+)
+scaling["sd of log β1, as 1/√n"] = np.log(mixed).std() * np.sqrt(n / units)
+scaling["(sd/range)²"] = (scaling["sd of log β1, as 1/√n"] / scaling["range of log ρ"]) ** 2
+chapter.table(scaling, "scaling", "The bounded move falls behind as the units grow in number.", ".2g")
+
+# %% [markdown]
+# Ten times the units need about ten times the moves, and each move costs more as well.
+#
+# So the library's default sampler has another move. It too rescales $\beta_1$ and $\alpha$, but by a normal
+# step in $\log \rho$, with no bound. Each unit's slope $\beta_1/T_i$ is then carried to the same quantile of
+# its bump, cut where the new $\beta_1$ demands. Units near the failure level are thus pushed ahead of it, and
+# do not block it. The price is a longer acceptance ratio. A move of the same kind shifts $\beta_0$, and both
+# step sizes are tuned during the burn-in only. The rest of its sweep is like ours.
+#
+# <!-- slide: Question: will this move work for 6,000 units?
+# It can go as far as the gap between the two lifetimes nearest to $c$.
+# @pause
+# @table scaling
+#
+# The gap shrinks as $1/n$, but the posterior only as $1/\sqrt{n}$.
+# @notes 3
+# No. A random walk needs distance over step, squared, so the moves needed grow with n.
+# -->
+# <!-- slide: The library pushes the lifetimes out of the way
+# - It rescales $\beta_1$ and $\alpha$ by a step with no bound.
+# - Each slope keeps its quantile within its newly cut bump.
+# - So no unit blocks the move.
+# - The acceptance ratio is longer, but found in the same way.
+# @notes 2
+# Only the idea is needed. A like move shifts β0. Step sizes are tuned during the burn-in only, since tuning
+# for ever would spoil the proof.
 # -->
 
 # %%
 posterior = degradation.sample(paths, draws=draws, chains=4, seed=seed)
-chapter.table(posterior.summary(), "posterior", "The posterior, with 95% intervals.", digits)
+chapter.table(posterior.summary(), "posterior", "The library's posterior, with 95% intervals.", digits)
+
+# %%
+theirs = posterior.draws["beta1"]
+print(
+    f"our formulas on its draws of β1: R-hat {r_hat(theirs):.3f}, ESS {sum(ess(chain) for chain in theirs):.0f}"
+)
 
 # %% [markdown]
+# Our two plain formulas come close to the library's refined ones.
+#
 # ## Is it right?
 #
-# Agreement between chains shows that they converge, not that they converge to the right thing. A forgotten
-# Jacobian would pass R-hat. So we compute the posterior of $\beta_1$ without any sampling. Quadrature gives
-# the likelihood with the lifetimes integrated out. That leaves four parameters, and at each $\beta_1$ on a
-# grid we integrate out the other three with a small Gauss-Hermite rule: a weighted sum at four well-chosen
-# points for each, which suits bell-shaped integrands. You may skip the code.
+# Agreement between chains shows that they converge, not that they converge to the right thing. Exercise 7.6
+# has a sampler that passes every diagnostic and is wrong. So we compute the posterior of $\beta_1$ with no
+# sampling at all.
+#
+# Chapter 06's quadrature gives the likelihood with the lifetimes integrated out. That leaves four parameters.
+# At each $\beta_1$ we integrate out the other three, as $\log \alpha$, $\beta_0$ and $\log \sigma$. The
+# integrand is bell-shaped in each, and for such a shape three well-placed points do well: the centre, and
+# $\sqrt{3}$ standard errors either side. This is the Gauss-Hermite rule. You may skip the next three cells.
 
 # %%
 mle = degradation.fit(paths)
-nodes, node_weights = np.polynomial.hermite_e.hermegauss(4)
-node_weights *= np.exp(nodes**2 / 2)
-spread = (mle.se / [mle.params["alpha0"], 1, 1, mle.params["sigma"]]).to_numpy()  # of log α, β0, β1, log σ
+nodes = np.sqrt(3) * np.array([-1, 0, 1])
+log_weights = np.log([1 / 6, 2 / 3, 1 / 6]) + nodes**2 / 2
+alpha_factors = np.exp(nodes * mle.se["alpha0"] / mle.params["alpha0"])
+beta0s = mle.params["beta0"] + nodes * mle.se["beta0"]
+sigmas = mle.params["sigma"] * np.exp(nodes * mle.se["sigma"] / mle.params["sigma"])
 
 
+# %%
+def log_other_priors(alpha, beta0, sigma):
+    """As densities of log α, β0 and log σ, up to a constant."""
+    for_alpha = priors.alpha_shape * np.log(alpha) - alpha / priors.alpha_scale
+    for_beta0 = -((beta0 - priors.beta0_mean) ** 2) / (2 * priors.beta0_variance)
+    for_sigma = -2 * priors.precision_shape * np.log(sigma) - 1 / (sigma**2 * priors.precision_scale)
+    return for_alpha + for_beta0 + for_sigma
+
+
+# %%
 def log_marginal(beta1):
+    """The log-likelihood of β1, with all else integrated out."""
+    alphas = alpha_factors * mle.params["alpha0"] * mle.params["beta1"] / beta1  # centred on the ridge
     terms = []
-    for picks in product(range(nodes.size), repeat=3):
-        a, b, s = nodes[list(picks)] * spread[[0, 1, 3]]
-        alpha = mle.params["alpha0"] * mle.params["beta1"] / beta1 * np.exp(a)  # centred on the ridge
-        beta0, sigma = mle.params["beta0"] + b, mle.params["sigma"] * np.exp(s)
-        # The gamma priors are densities of log α and log σ here, hence the two logarithms.
-        log_prior = (
-            np.log(alpha) - alpha / 100 - (beta0**2 + beta1**2) / 200 - 2 * np.log(sigma) - 0.01 / sigma**2
-        )
-        terms.append(
-            degradation.log_likelihood(paths, [alpha, beta0, beta1, sigma])
-            + log_prior
-            + np.log(node_weights[list(picks)]).sum()
-        )
+    for i, j, k in product(range(3), repeat=3):
+        loglik = degradation.log_likelihood(paths, [alphas[i], beta0s[j], beta1, sigmas[k]])
+        log_weight = log_weights[i] + log_weights[j] + log_weights[k]
+        terms.append(loglik + log_other_priors(alphas[i], beta0s[j], sigmas[k]) + log_weight)
     return special.logsumexp(terms)
 
 
-grid = np.linspace(1.3, 2.8, 31)
-mass = special.softmax([log_marginal(beta1) for beta1 in grid])
+# %% [markdown]
+# We evaluate that at a few values of $\beta_1$, and draw a smooth curve through them. Multiplying by the
+# prior of $\beta_1$ gives its posterior.
 
 # %%
+knots, grid = np.linspace(1.2, 3.2, 14), np.linspace(1.2, 3.2, 1001)
+marginal = interpolate.CubicSpline(knots, [log_marginal(beta1) for beta1 in knots])(grid)
+
+
+def posterior_mass(mean, variance):
+    return special.softmax(marginal - (grid - mean) ** 2 / (2 * variance))
+
+
+# %%
+mass = posterior_mass(priors.beta1_mean, priors.beta1_variance)
+print("quadrature       mean {:.3f}, sd {:.3f}".format(*mean_and_sd(grid, mass)))
+for name, chains in ("our sampler", mixed), ("the library's", theirs):
+    mean, sd = mean_and_sd(chains)
+    error = sd / np.sqrt(sum(ess(chain) for chain in chains))
+    print(f"{name:16} mean {mean:.3f}, sd {sd:.3f}; the mean's Monte Carlo error is {error:.3f}")
+
+# %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-ax.hist(posterior.draws["beta1"].ravel(), 45, density=True, alpha=0.6, label="repaired sampler")
-ax.plot(grid, mass / (grid[1] - grid[0]), "o-", markersize=3, label="quadrature")
-ax.set(xlabel="β1 (measurement units)", ylabel="Posterior density")
+bins = np.linspace(1.3, 2.8, 40)
+ax.hist(mixed.ravel(), bins, density=True, alpha=0.5, label="our repaired sampler")
+ax.hist(theirs.ravel(), bins, density=True, histtype="step", color="C1", lw=1.5, label="the library's")
+ax.plot(grid, mass / (grid[1] - grid[0]), color="black", lw=1.5, label="quadrature")
+ax.set(xlabel="β1 (measurement units)", ylabel="Posterior density", xlim=(1.3, 2.8))
 ax.legend()
-chapter.figure(fig, "against_quadrature", "The posterior of β1, computed in two independent ways.")
-row = posterior.summary().loc["beta1"]
-print(f"quadrature      mean {grid @ mass:.3f}, sd {np.sqrt(grid**2 @ mass - (grid @ mass) ** 2):.3f}")
-print(
-    f"library sampler mean {row['mean']:.3f}, sd {row['sd']:.3f}; the mean's Monte Carlo error is {row['sd'] / np.sqrt(row['ess']):.3f}"
-)
-print(f"our sampler     mean {mixed[:, :, 2].mean():.3f}, sd {mixed[:, :, 2].std():.3f}")
+chapter.figure(fig, "against_quadrature", "The posterior of β1, computed in three ways.")
 
 # %% [markdown]
-# They agree to within Monte Carlo error.
+# The means agree to within about two Monte Carlo errors, and the shapes agree too.
 #
-# <!-- slide: The sampler agrees with quadrature
+# <!-- slide: Question: the chains agree. Is the sampler right?
+# @figure wrong_chains
+# @pause
+# **Not this one.** It has one slip in a ratio, and converges well to the wrong distribution.
+# @notes 2
+# These are exercise 7.6's chains; do not say what the slip is. Ask whether anyone can fault the picture, then
+# point at its height: the truth is 2. Diagnostics test convergence, not correctness.
+# -->
+# <!-- slide: Ours agrees with quadrature
 # @figure against_quadrature
+# @notes 2
+# The black curve uses no random numbers. When a model is too large for that, test the sampler on a small case.
 # -->
 #
 # ## How much does the prior matter?
 #
 # The data say little about the scale, so a prior on $\beta_1$ has room to act. We try a vaguer one, and two
-# that come from an engineer who believes that the failure level lies 3 above the start.
+# from an engineer who believes that the failure level lies 3 above the start. The grid makes this cheap, as
+# only the last factor changes. With the sampler, you would pass `priors=degradation.Priors(beta1_mean=3, ...)`.
+
 
 # %%
-priors = {
-    "N(0, 100), the default": degradation.Priors(),
-    "N(0, 10000)": degradation.Priors(beta1_variance=10_000),
-    "N(3, 1)": degradation.Priors(beta1_mean=3, beta1_variance=1),
-    "N(3, 0.04)": degradation.Priors(beta1_mean=3, beta1_variance=0.04),
+def summarise(mass):
+    mean, sd = mean_and_sd(grid, mass)
+    lower, median, upper = np.interp([0.025, 0.5, 0.975], np.cumsum(mass), grid)
+    return pd.Series({"mean": mean, "sd": sd, "median": median, "lower": lower, "upper": upper})
+
+
+# %%
+beliefs = {
+    "N(0, 100), the default": (0, 100),
+    "N(0, 10000)": (0, 10_000),
+    "N(3, 1)": (3, 1),
+    "N(3, 0.04)": (3, 0.04),
 }
-variants = {name: degradation.sample(paths, draws, priors=prior, seed=seed) for name, prior in priors.items()}
+variants = {name: summarise(posterior_mass(mean, variance)) for name, (mean, variance) in beliefs.items()}
 
 
-# %%
-def draw_intervals(posteriors, name, caption):
-    table = pd.DataFrame({label: found.summary().loc["beta1"] for label, found in posteriors.items()}).T
+# %% jupyter={"source_hidden": true}
+def draw_intervals(summaries, name, caption):
+    table = pd.DataFrame(summaries).T
     fig, ax = plt.subplots(figsize=(6.3, 2.3))
-    ax.errorbar(
-        table["median"],
-        table.index,
-        xerr=[table["median"] - table["lower"], table["upper"] - table["median"]],
-        fmt="o",
-    )
+    ax.hlines(table.index, table["lower"], table["upper"])
+    ax.plot(table["median"], table.index, "o")
     ax.axvline(2, color="black", ls="--", lw=1)
     ax.set(xlabel="β1 (measurement units)", ylim=(len(table) - 0.5, -0.5))
     chapter.figure(fig, name, f"{caption} Posterior medians and 95% intervals; the dashed line is the truth.")
@@ -390,79 +1100,113 @@ def draw_intervals(posteriors, name, caption):
 draw_intervals(variants, "priors", "Four priors for β1.")
 
 # %% [markdown]
-# Any prior much wider than the likelihood gives the same answer. A confident and mistaken one drags the
-# posterior away from the truth, and nothing in the chains shows it; the library's warning comes from
-# comparing the prior with a rough estimate from the data. Note too that "vague" depends on the units:
-# $N(0, 100)$ is a strong prior if the measurements are in the thousands.
+# Any prior much wider than the likelihood gives nearly the same answer. A confident and mistaken one drags the
+# posterior away from the truth, and no diagnostic of the chains would show it. Note too that "wide" depends on
+# the units: $N(0, 100)$ is a strong prior if the measurements are in the thousands. The library warns when a
+# prior is in plain conflict with the data.
 #
 # <!-- slide: Only a confident prior moves the answer
 # @figure priors
+# @notes 3
+# The second number is a variance. The last engineer is sure and wrong, and the interval misses the truth. Ask
+# whether the default would still be wide if we measured in thousandths.
 # -->
 #
 # ## A follow-up experiment
 #
 # The source's reason for going Bayesian is that experiments come in sequence: today's posterior is tomorrow's
-# prior. We simulate 40 more units, and update in two ways. The exact way is to pool the data. The convenient
-# way is to match each of the four priors to the first posterior's mean and variance, which forgets the
-# correlations between the parameters.
+# prior. We simulate 40 more units. The exact way to update is to pool the data.
 
 # %%
-first = posterior.draws
 truth = {"alpha0": 0.1, "beta0": 1, "beta1": 2, "sigma": 0.5}  # about the two stress groups' average rate
 follow_up = degradation.simulate(truth, t, 40, seed=seed)
-matched = {}
-for name in "beta0", "beta1":
-    matched |= {f"{name}_mean": first[name].mean(), f"{name}_variance": first[name].var()}
-for name, values in ("alpha", first["alpha"]), ("precision", 1 / first["sigma2"]):
-    matched |= {
-        f"{name}_shape": values.mean() ** 2 / values.var(),
-        f"{name}_scale": values.var() / values.mean(),
-    }
-
-rows = pd.concat([paths.measurements, follow_up.measurements.assign(unit=lambda new: new["unit"] + n)])
+renumbered = follow_up.measurements.assign(unit=follow_up.measurements["unit"] + n)
+rows = pd.concat([paths.measurements, renumbered])
 pooled = degradation.Paths(rows["unit"], rows["time"], rows["measurement"], rows["working"])
+
+# %% [markdown]
+# The convenient way is to give each of the four priors the first posterior's mean and variance. A gamma has
+# mean $ab$ and variance $ab^2$, which we solve for its shape and scale.
+
+# %%
+first = pd.DataFrame({name: values.ravel() for name, values in posterior.draws.items()})
+precision = 1 / first["sigma2"]
+matched = degradation.Priors(
+    alpha_shape=first["alpha"].mean() ** 2 / first["alpha"].var(),
+    alpha_scale=first["alpha"].var() / first["alpha"].mean(),
+    beta0_mean=first["beta0"].mean(),
+    beta0_variance=first["beta0"].var(),
+    beta1_mean=first["beta1"].mean(),
+    beta1_variance=first["beta1"].var(),
+    precision_shape=precision.mean() ** 2 / precision.var(),
+    precision_scale=precision.var() / precision.mean(),
+)
+
+# %%
 updates = {
     "first experiment": posterior,
     "follow-up alone": degradation.sample(follow_up, draws, seed=seed),
-    "with matched priors": degradation.sample(
-        follow_up, draws, priors=degradation.Priors(**matched), seed=seed
-    ),
+    "with matched priors": degradation.sample(follow_up, draws, priors=matched, seed=seed),
     "both, pooled": degradation.sample(pooled, draws, seed=seed),
 }
-draw_intervals(updates, "follow_up", "Updating with a simulated follow-up.")
+summaries = {name: found.summary().loc["beta1"] for name, found in updates.items()}
+
+# %% jupyter={"source_hidden": true}
+draw_intervals(summaries, "follow_up", "Updating with a simulated follow-up.")
 
 # %% [markdown]
-# Both updates are tighter than either experiment alone. They are not quite the same, mainly because $\beta_0$
-# and $\beta_1$ are negatively correlated: the data fix the failure level $\beta_0 + \beta_1$ better than
-# either part, and the matched priors forget that. Pool when you still have the data.
+# Both updates are tighter than either experiment alone, but they are not the same. Four independent priors
+# cannot hold all that the first posterior knew.
+
+# %%
+print("correlations with β1:", first.corr()["beta1"].drop("beta1").round(2).to_dict())
+print(f"sd of β0 {first['beta0'].std():.3f}, of β1 {first['beta1'].std():.3f}")
+print(f"sd of the failure level β0 + β1 {(first['beta0'] + first['beta1']).std():.3f}")
+print(f"the same under the matched priors {np.sqrt(matched.beta0_variance + matched.beta1_variance):.3f}")
+
+# %% [markdown]
+# The negative correlation means that the failure level is known better than $\beta_1$, though not as well as
+# $\beta_0$. The matched priors forget that, and the correlation with $\alpha$ too. Pool when you still have the
+# data.
 #
 # <!-- slide: Today's posterior is tomorrow's prior
 # @figure follow_up
+# @notes 3
+# Pooling is exact. Matching four independent priors is convenient, but forgets that β1 is negatively
+# correlated with β0 and with α. Pool when you still have the data.
 # -->
 #
 # ## Prediction
 #
 # Every draw holds a lifetime for every unit. So a working unit's remaining life, $T_i - c$, comes with its
-# whole distribution, and with the uncertain scale already counted in. To predict its future measurements, we
-# extend each draw's line and add fresh noise. The result is the **posterior predictive** distribution.
+# whole distribution, and with the uncertain scale already counted in.
 
 # %%
 life = posterior.lifetimes()
 survivors = life[life["working"] == 1].sort_values("remaining")
-chosen = survivors.index[len(survivors) // 3]
-column = wide.index.get_loc(chosen)
-beta0, beta1, sigma2 = (first[name].reshape(-1, 1) for name in ["beta0", "beta1", "sigma2"])
-future = np.linspace(0, 25, 26)
-predicted = rng.normal(
-    beta0 + beta1 * future / posterior.lifetime_draws[:, :, column].reshape(-1, 1), np.sqrt(sigma2)
-)
+every_fifth = survivors[["remaining", "remaining_lower", "remaining_upper"]].iloc[::5]
+chapter.table(every_fifth, "remaining_life", "Remaining life for every fifth working unit.", 1)
+
+# %% [markdown]
+# To predict a unit's future measurements, we extend each draw's line and add fresh noise. The result is the
+# **posterior predictive** distribution.
 
 # %%
+chosen = survivors.index[len(survivors) // 3]
+its_lives = posterior.lifetime_draws[:, :, wide.index.get_loc(chosen)].ravel()
+future, bands = np.linspace(0, 25, 26), []
+for time in future:
+    predicted = rng.normal(first["beta0"] + first["beta1"] * time / its_lives, np.sqrt(first["sigma2"]))
+    bands.append(np.quantile(predicted, [0.025, 0.5, 0.975]))
+failure_level = np.quantile(first["beta0"] + first["beta1"], [0.025, 0.975])
+
+# %% jupyter={"source_hidden": true}
 fig, (left, right) = plt.subplots(1, 2)
-left.fill_between(future, *np.quantile(predicted, [0.025, 0.975], axis=0), alpha=0.3)
-left.plot(future, np.median(predicted, axis=0))
-left.axhspan(*np.quantile(beta0 + beta1, [0.025, 0.975]), color="C1", alpha=0.3, label="failure level")
-left.plot(t, Y[column], "o", color="black", label="measured")
+lower, middle, upper = np.transpose(bands)
+left.fill_between(future, lower, upper, alpha=0.3)
+left.plot(future, middle)
+left.axhspan(*failure_level, color="C1", alpha=0.3, label="failure level")
+left.plot(t, wide.loc[chosen], "o", color="black", label="measured")
 left.set(title=f"Unit {chosen}: predicted path", xlabel="Time (time units)", ylabel="Measurement")
 left.legend(loc="upper left")
 ranks = np.arange(1, len(survivors) + 1)
@@ -470,58 +1214,77 @@ right.hlines(ranks, survivors["remaining_lower"], survivors["remaining_upper"], 
 right.plot(survivors["remaining"], ranks, "o", markersize=3)
 right.set(title="All working units", xlabel="Remaining life (time units)", ylabel="Unit, in order")
 chapter.figure(fig, "prediction", "Posterior predictions, with 95% bands and intervals.")
-chapter.table(
-    survivors.filter(like="remaining").iloc[::5],
-    "remaining_life",
-    "Remaining life for every fifth working unit.",
-    1,
-)
 
 # %% [markdown]
 # Units near the failure level have a short and fairly certain future. For the flattest paths the measurements
-# say only "a long time", and the exponential prior supplies the rest.
+# say only "a long time", and the exponential prior supplies the rest. Such answers depend on that exponential.
+# Chapter 09 shows how to check it, and applies the model to a file of your own.
 #
 # <!-- slide: Every unit gets a remaining life, with an interval
 # @figure prediction
+# @notes 3
+# No new method is needed: compute the quantity in every draw. The longest intervals rest on the exponential
+# assumption, which chapter 09 checks.
 # -->
 #
 # ## Exercises
 #
-# ### Exercise 7.1: the ridge move's ratio
+# ### Exercise 7.1: another ridge move
 #
-# *Derivation, medium.* For a move that transforms the state, the acceptance ratio is the ratio of joint
-# densities times the transformation's Jacobian determinant. Show that for the ridge move this equals the
-# ratio of the priors of $\alpha$ and $\beta_1$. Show also that the proposal is symmetric.
+# *Derivation, medium, 15 minutes.* A colleague's move rescales $\beta_1$ and the lifetimes as ours does, but
+# leaves $\alpha$ alone. Derive its acceptance ratio. Give its logarithm, to four decimals, for $\rho = 1.05$,
+# $n = 60$, $\alpha = 0.1$, $\sum T_i = 640$ and $\beta_1 = 2$, under the default priors. Why is our move the
+# better one?
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Take the factors one at a time: measurements, outcomes, lifetimes, priors. The transformation multiplies
-# each coordinate by a constant.
+# Which rows of the chapter's table of factors relied on the change in $\alpha$?
 #
 # </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# The lifetimes' density now changes in its exponent. For the volume, count the coordinates that are stretched.
+#
+# </details>
+
+# %%
+log_acceptance = None  # your answer
+### BEGIN SOLUTION
+log_acceptance = 61 * np.log(1.05) - 0.1 * 0.05 * 640 - (2.1**2 - 2**2) / 200
+### END SOLUTION
+check("7.1", log_acceptance)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** The measurements depend only on $\beta_1/T_i$, and the outcomes hold by the choice of range,
-# so both give 1. Each lifetime's density $\alpha e^{-\alpha T_i}$ becomes $(\alpha/\rho) e^{-\alpha T_i}$, a
-# factor $\rho^{-n}$ in all. The determinant is $\rho^n$ from the lifetimes, times $\rho$ from $\beta_1$,
-# times $1/\rho$ from $\alpha$, which cancels it. The proposal is symmetric, since the allowed range of
-# $\log \rho$ has the same length from either state. Only the priors remain.
+# **Solution.** The measurements and outcomes still give 1. The lifetimes give
+# $\exp(-\alpha (\rho - 1) \sum T_i)$, and the volume $\rho^{n + 1}$. So the logarithm of the ratio is
+#
+# $$(n + 1) \log \rho - \alpha (\rho - 1) \sum_i T_i - \frac{(\rho^2 - 1) \beta_1^2}{2 V_1}.$$
+#
+# The move is valid. But with $\alpha$ fixed the lifetimes resist being rescaled, so it is refused more often,
+# and $\alpha$ must catch up in a step of its own. Ours follows the ridge.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
-# ### Exercise 7.2: a random walk
+# ### Exercise 7.2: a random walk for a lifetime
 #
-# *Coding, medium.* Another proposal multiplies a lifetime by $e^{0.2 \varepsilon}$, with $\varepsilon$
-# standard normal. Write the log acceptance ratio for a move from `old` to `new`, both on the allowed side of
-# $c$. The cell runs your chain for one unit, and should match the mean from integration.
+# *Coding, medium, 15 minutes.* Another proposal multiplies a lifetime by $e^{0.2 \varepsilon}$, with
+# $\varepsilon$ standard normal. Write the log acceptance ratio for a move from `old` to `new`, both in the
+# allowed range. All arguments are scalars, and so is the result; do not cap it at 0. The cell runs your chain
+# for one working unit.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Neither the prior nor the bump cancels now. The walk is symmetric in $\log T$, so you need the target as a
-# density of $\log T$.
+# Does the prior cancel now? Does the bump? In which variable is this walk symmetric?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Write the target as a density of $\log T$, and take the ratio of that.
 #
 # </details>
 
@@ -536,35 +1299,48 @@ def log_ratio(old, new, alpha, centre, width):
     ### END SOLUTION
 
 
-def walk(state):
-    new = state[0] * np.exp(0.2 * rng.normal())
-    return new if new > c and np.log(rng.random()) < log_ratio(state[0], new, 0.1, 0.07, 0.017) else state
-
-
 if check("7.2", log_ratio):
-    chain = ll.iterate(walk, 15.0, max_iter=20_000, stop=lambda old, new: False).path
+    visited = [15.0]
+    for _ in range(20_000):
+        old, new = visited[-1], visited[-1] * np.exp(0.2 * rng.normal())
+        accepted = new > c and np.log(rng.random()) < log_ratio(old, new, 0.1, 0.07, 0.017)
+        visited.append(new if accepted else old)
     ages = np.linspace(c, 200, 20_000)
     exact = np.average(ages, weights=np.exp(-0.1 * ages) * stats.norm.pdf(1 / ages, 0.07, 0.017))
-    print(f"mean lifetime: your chain {chain.mean():.1f}, integration {exact:.1f}")
+    print(f"mean lifetime: your chain {np.mean(visited):.1f}, on a grid {exact:.1f}")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The density of $\log T$ is $T$ times the density of $T$, so the ratio has the Jacobian $T'/T$.
-# Without it the chain still runs smoothly and still passes R-hat, but its lifetimes are too short.
+# Without it the chain would keep the target divided by $T$, and its lifetimes would be too short.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ### Exercise 7.3: chains that drift together
 #
-# *Coding, easy.* The chapter's `r_hat` is fooled when all chains drift in the same way. Write **split**
-# R-hat, which first cuts each chain into halves, for an array (chain, draw) with an even number of draws. On
-# the drifting chains only yours should exceed 1.01.
+# *Coding, medium, 20 minutes.* These four chains have plainly not settled, as all of them are still rising. Yet
+# they pass the chapter's `r_hat`.
+
+# %%
+drifting = rng.normal(size=(4, 1000)) + np.linspace(0, 2, 1000)
+print(f"R-hat {r_hat(drifting):.2f}")
+
+# %% [markdown]
+# Say why. Then write **split** R-hat, which also sets the first half of each chain against the second, and is
+# otherwise the same statistic. It takes an array (chain, draw) with an even number of draws, and returns a
+# number.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Reshape the array so that it has twice the chains and half the draws.
+# What does a common drift do to $V_b$, and what to $V_w$? Where would you like it to show?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Let each half count as a chain. Mind what $L$ is then.
 #
 # </details>
 
@@ -572,82 +1348,349 @@ if check("7.2", log_ratio):
 # %%
 def split_r_hat(chains):
     ### BEGIN SOLUTION
-    halves = chains.reshape(2 * len(chains), -1)
-    length, within = halves.shape[1], halves.var(axis=1, ddof=1).mean()
-    return np.sqrt((length - 1) / length + halves.mean(axis=1).var(ddof=1) / within)
+    half = chains.shape[1] // 2
+    return r_hat(np.vstack([chains[:, :half], chains[:, half:]]))
     ### END SOLUTION
 
 
 if check("7.3", split_r_hat):
-    drifting = rng.normal(size=(4, 1000)) + np.linspace(0, 2, 1000)
-    print(f"plain {r_hat(drifting):.2f}, split {split_r_hat(drifting):.2f}")
+    print(f"split R-hat {split_r_hat(drifting):.2f}")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** A drift makes the first and second halves disagree, and R-hat then sees them as different
-# chains. It still cannot see a region that no chain has visited, which is why the starts must be spread
-# widely.
+# **Solution.** A common drift leaves the chains' means equal, and only adds to the variance within them. It
+# makes first halves differ from second halves, though, and so splitting moves most of it into $V_b$.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# **(b) What it still misses.** Four very long chains each have noise of variance 1, and each rises steadily by
+# $d$ from its first draw to its last. At what $d$ does split R-hat reach 1.01? Give it to two decimals.
+#
+# <details><summary>Hint 1</summary>
+#
+# Where are the eight halves' means? You can test your formula on simulated chains.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# A steady rise over a range $h$ has variance $h^2/12$. Remember that $V_b$ divides by one less than the number
+# of halves.
+#
+# </details>
+
+# %%
+least_drift = None  # your answer
+### BEGIN SOLUTION
+excess = 1.01**2 - 1
+least_drift = np.sqrt(excess / (1 / 14 - excess / 48))
+### END SOLUTION
+check("7.3b", least_drift)
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The eight means lie $d/4$ either side of the middle, so $V_b = (8/7)(d/4)^2 = d^2/14$. Each half
+# rises by $d/2$, so $V_w = 1 + d^2/48$. Set $V_b/V_w = 1.01^2 - 1$, and solve. A drift of half a standard
+# deviation passes, so look at the traces as well.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ### Exercise 7.4: nothing has failed
 #
-# *Investigation, medium.* Keep only the working units, as if nothing had failed. Sample the posterior of
-# $\beta_1$ with prior variances 100 and 10,000. What do the data still tell you?
+# *Investigation, medium, 20 minutes.* Keep only the working units, as if nothing had failed. Sample the
+# posterior with prior variances of 100 and of 10,000 for $\beta_1$. Give the upper ends of the two 95%
+# intervals for $\beta_1$, as a list. What do the data still tell you?
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Filter `paths.measurements`, and build new `degradation.Paths` from its columns. Compare the intervals' two
-# ends.
+# Before you run anything: which units told us that $\beta_1$ is not larger?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Filter `paths.measurements`, and build new `degradation.Paths` from its columns, as for `pooled`. Pass
+# `priors=degradation.Priors(beta1_variance=...)` to `degradation.sample`.
 #
 # </details>
 
 # %%
+upper_ends = None  # your answer
 ### BEGIN SOLUTION
 alive = paths.measurements.query("working == 1")
-survivors_only = degradation.Paths(alive["unit"], alive["time"], alive["measurement"], alive["working"])
+none_failed = degradation.Paths(alive["unit"], alive["time"], alive["measurement"], alive["working"])
+upper_ends = []
 for variance in 100, 10_000:
     found = degradation.sample(
-        survivors_only, draws, priors=degradation.Priors(beta1_variance=variance), seed=seed
+        none_failed, draws, priors=degradation.Priors(beta1_variance=variance), seed=seed
     )
-    print(
-        "prior variance {}: β1 is between {:.1f} and {:.0f}".format(
-            variance, *found.summary().loc["beta1", ["lower", "upper"]]
-        )
-    )
+    lower, upper = found.summary().loc["beta1", ["lower", "upper"]]
+    print(f"prior variance {variance}: β1 is between {lower:.1f} and {upper:.0f}")
+    upper_ends.append(upper)
 ### END SOLUTION
+check("7.4", upper_ends)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The data say only that the failure level lies above the highest survivor. The upper end of the
-# interval comes from the prior, and grows with it. Maximum likelihood refuses such data. A posterior always
-# exists, so here the library's warning is the only sign of trouble.
+# interval comes from the prior, and grows with its standard deviation. Maximum likelihood refuses such data.
+# With proper priors a posterior always exists, so heed the library's warning.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 7.5: a sampler for Weibull lifetimes
+#
+# *Algorithm, hard, 40 minutes.* This needs only the first sitting. Are the bulbs really exponential? Give them
+# a Weibull distribution, with a rate $\lambda$ and a shape $\kappa$:
+#
+# $$S(t) = \exp(-\lambda t^\kappa), \qquad f(t) = \lambda \kappa t^{\kappa - 1} \exp(-\lambda t^\kappa).$$
+#
+# The priors of $\lambda$ and $\kappa$ are independent, and each is exponential with mean 1. This time the test
+# *ends* early, so the data are **right-censored**. The array `time` holds each unit's age at failure or at the
+# end, and the Boolean array `failed` says which. Build the sampler in four stages. `rate` and `shape` are
+# scalars, and all random numbers come from the generator `rng`.
+#
+# **(a) The hidden lifetimes.** Return an array of complete lifetimes: those seen to fail as they are, and the
+# others drawn from their full conditional.
+#
+# <details><summary>Hint 1</summary>
+#
+# What is $P(T > t \mid T > c)$? Or: what is the distribution of $T^\kappa$?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# $T^\kappa$ is exponential with rate $\lambda$, and so has no memory.
+#
+# </details>
+
+
+# %%
+def complete_lives(rate, shape, time, failed, rng):
+    ### BEGIN SOLUTION
+    beyond = (time**shape + rng.exponential(1 / rate, len(time))) ** (1 / shape)
+    return np.where(failed, time, beyond)
+    ### END SOLUTION
+
+
+check("7.5a", complete_lives)
+
+# %% [markdown]
+# **(b) The rate.** Given the array `T` of complete lifetimes, return one draw of $\lambda$ from its full
+# conditional.
+#
+# <details><summary>Hint 1</summary>
+#
+# Write down prior times complete-data likelihood, and keep the factors that hold $\lambda$.
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# It is a gamma density. The prior is a gamma too, with shape 1 and scale 1.
+#
+# </details>
+
+
+# %%
+def weibull_rate(shape, T, rng):
+    ### BEGIN SOLUTION
+    return rng.gamma(1 + len(T), 1 / (1 + np.sum(T**shape)))
+    ### END SOLUTION
+
+
+check("7.5b", weibull_rate)
+
+# %% [markdown]
+# **(c) The shape.** Its full conditional is no standard distribution. Take one Metropolis-Hastings step from
+# `shape`, and return the number at which the chain then stands. The proposal is your choice; changes of about
+# 30% suit both the check and the bulbs.
+#
+# <details><summary>Hint 1</summary>
+#
+# First write the log of the full conditional as a function of $\kappa$. How will you keep $\kappa$ positive?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# $\kappa$ appears in the prior, and three times in each density. Either refuse negative proposals, as
+# `metropolis` does, or walk in $\log \kappa$, as in exercise 7.2.
+#
+# </details>
+
+
+# %%
+def weibull_shape(rate, shape, T, rng):
+    ### BEGIN SOLUTION
+    def log_target(k):
+        return -k + len(T) * np.log(k) + (k - 1) * np.log(T).sum() - rate * np.sum(T**k)
+
+    new = shape * np.exp(0.3 * rng.normal())
+    log_ratio = log_target(new) - log_target(shape) + np.log(new / shape)
+    return new if np.log(rng.random()) < log_ratio else shape
+    ### END SOLUTION
+
+
+check("7.5c", weibull_shape)
+
+# %% [markdown]
+# **(d) The sweep.** Return the next pair `(rate, shape)`. The check starts many chains from exact draws of the
+# posterior, and tests whether your sweep keeps it. The cell then runs your sampler on the bulbs, as if the
+# test had ended at age 3.
+#
+# <details><summary>Hint 1</summary>
+#
+# Look again at the proof that a Gibbs step keeps the posterior. On which values does each step condition?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Call the three stages in turn, and give each the newest values of the others.
+#
+# </details>
+
+
+# %%
+def weibull_sweep(rate, shape, time, failed, rng):
+    ### BEGIN SOLUTION
+    T = complete_lives(rate, shape, time, failed, rng)
+    new_rate = weibull_rate(shape, T, rng)
+    return new_rate, weibull_shape(new_rate, shape, T, rng)
+    ### END SOLUTION
+
+
+if check("7.5d", weibull_sweep):
+    pairs = [(1.0, 2.0)]
+    for _ in range(burn_in + 2 * draws):
+        pairs.append(weibull_sweep(*pairs[-1], np.minimum(lives, 3), lives <= 3, rng))
+    shapes = np.array(pairs)[burn_in:, 1]
+    print("shape: mean {:.2f}, sd {:.2f}, ESS {:.0f}".format(*mean_and_sd(shapes), ess(shapes)))
+    fit = ll.fit(ll.Lifetimes(np.minimum(lives, 3), lives <= 3), "weibull")
+    print(f"the library's maximum-likelihood shape {1 / fit.params['sigma']:.2f}")
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The hidden lifetimes have $T^\kappa = c^\kappa$ plus an exponential. The rate is gamma with
+# shape $1 + n$ and rate $1 + \sum T_i^\kappa$. The shape has the log density
+# $-\kappa + n \log \kappa + (\kappa - 1) \sum \log T_i - \lambda \sum T_i^\kappa$, and a walk in $\log \kappa$
+# adds the Jacobian $\kappa'/\kappa$. The bulbs' posterior covers a shape of 1, as it should, since they were
+# simulated as exponential. The recipe is EM's: choose hidden data that make the problem easy, and then draw
+# where EM would average or maximise.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 7.6: four chains agree, and are wrong
+#
+# *Debugging, hard, 20 minutes.* A colleague has rewritten the step that proposes from the bump, so as to work
+# with $u = 1/T$ throughout. We put it into the repaired sweep.
+
+
+# %%
+def faulty_step(T, alpha, centre, width, low, high, rng):
+    u = 1 / T
+    proposed = centre + width * rng.normal(size=len(T))
+    allowed = (low < 1 / proposed) & (1 / proposed <= high)
+    log_ratio = alpha / u - alpha / proposed  # the bumps cancel, and the prior remains
+    accept = allowed & (np.log(rng.random(len(T))) < log_ratio)
+    return 1 / np.where(accept, proposed, u)
+
+
+# %%
+def try_step(step, length):
+    their_sweep = partial(repaired_sweep, lifetime_step=partial(step, low=low, high=high, rng=rng))
+    chains = np.array([run_chain(their_sweep, beta1, burn_in + length)[-length:] for beta1 in starts])
+    print(f"R-hat {r_hat(chains):.3f}, ESS {sum(ess(chain) for chain in chains):.0f}")
+    print(f"mean of β1 {chains.mean():.2f}; by quadrature {np.average(grid, weights=mass):.2f}")
+    return chains
+
+
+wrong = try_step(faulty_step, draws)
+
+# %% jupyter={"source_hidden": true}
+draw_traces(wrong, "wrong_chains", "Four chains of the colleague's sampler.")
+
+# %% [markdown]
+# The diagnostics pass, and the answer is far from quadrature's. Find the fault, write the mended step, and
+# explain why the fault makes $\beta_1$ too *large*. `T`, `centre`, `low` and `high` are arrays with one value a
+# unit, `alpha` and `width` are scalars, and the result is the array of new lifetimes.
+#
+# <details><summary>Hint 1</summary>
+#
+# Use detailed balance backwards: which density does the faulty step keep?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# The proposal is a density of $u$. Of which variable is $\alpha e^{-\alpha/u}$ a density?
+#
+# </details>
+
+
+# %%
+def mended_step(T, alpha, centre, width, low, high, rng):
+    ### BEGIN SOLUTION
+    u = 1 / T
+    proposed = centre + width * rng.normal(size=len(T))
+    allowed = (low < 1 / proposed) & (1 / proposed <= high)
+    log_ratio = alpha / u - alpha / proposed + np.log((u / proposed) ** 2)
+    accept = allowed & (np.log(rng.random(len(T))) < log_ratio)
+    return 1 / np.where(accept, proposed, u)
+    ### END SOLUTION
+
+
+if check("7.6", mended_step):
+    try_step(mended_step, draws // 4)
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The Jacobian is missing: the prior density of $u$ is $\alpha e^{-\alpha/u}/u^2$. The faulty step
+# keeps the full conditional divided by $T^2$, so it shortens the uncertain lifetimes. Failed units near $c$
+# move away from it, and working ones crowd against it. The range of $\rho$ then has more room above 1 than
+# below, and the ridge move pushes $\beta_1$ up. The sweep is still a Markov chain with a stationary
+# distribution, so R-hat has nothing to find. (Our rerun is short, so its own diagnostics may fall short.)
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ## Summary
 #
-# - Gibbs sampling draws each unknown from its full conditional; a Metropolis step stands in where that is
-#   awkward.
+# - A Gibbs step draws one unknown from its full conditional, and a Metropolis-Hastings step stands in where
+#   that is awkward. Both keep the posterior, and so does a sweep of them.
 # - A correct sampler can be uselessly slow. Run several chains from spread-out starts, and check R-hat and
-#   the effective sample size.
-# - The direction that stalls EM also stalls Gibbs, and the same joint move frees it.
+#   the effective sample size of every parameter.
+# - The direction that stalls EM also stalls Gibbs, and a joint move frees both.
 # - Diagnostics test convergence, not correctness. For that, compare with something independent.
 #
 # <!-- slide: What to remember
 # - Run several chains from spread-out starts.
-# - What stalls EM stalls Gibbs, and the same move frees both.
+# - What stalls EM stalls Gibbs, and a joint move frees both.
+# - A change of variable, or of volume, needs its Jacobian.
 # - R-hat tests convergence, not correctness.
+# @notes 1
+# Set exercises 7.1, 7.4 and 7.6. Chapter 09 applies the model to real questions.
 # -->
 #
 # ## References
 #
 # - Anonymous (n.d.). *Estimation procedures*. Chapter 5 of a thesis on degradation measurements with a
 #   go/no-go outcome.
+# - Liu, J. S., Wong, W. H. and Kong, A. (1994). Covariance structure of the Gibbs sampler with applications to
+#   the comparisons of estimators and augmentation schemes. *Biometrika* 81, 27–40.
+# - Tierney, L. (1994). Markov chains for exploring posterior distributions. *Annals of Statistics* 22,
+#   1701–1728.
 # - Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). Rank-normalization,
 #   folding, and localization: an improved R-hat for assessing convergence of MCMC. *Bayesian Analysis* 16,
 #   667–718.
