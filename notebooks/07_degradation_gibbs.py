@@ -147,7 +147,7 @@ def gibbs(rate, sweeps):
 # -->
 
 # %%
-states = gibbs(3.0, 2 * draws)
+states = gibbs(2.0, 2 * draws)
 kept = states[100:]
 
 
@@ -163,8 +163,8 @@ def draw_path(sweeps=12):
     ax.set(
         xlabel="Rate λ (per time unit)",
         ylabel="Hidden total life (time units)",
-        xlim=(0.2, 1.5),
-        ylim=(0, 240),
+        xlim=(0.3, 1.3),
+        ylim=(30, 230),
     )
     ax.legend(loc="upper right")
     return fig
@@ -199,7 +199,7 @@ def mean_and_sd(values, weights=None):
 
 
 # %%
-rates = np.linspace(0.1, 1, 500)
+rates = np.linspace(0.1, 1.2, 500)
 print("Gibbs     mean {:.3f}, sd {:.3f}".format(*mean_and_sd(kept[:, 0])))
 print("the grid  mean {:.3f}, sd {:.3f}".format(*mean_and_sd(rates, np.exp(log_posterior(rates)))))
 
@@ -736,7 +736,7 @@ chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One
 
 # %% [markdown]
 # The row for $\beta_1$ passes both tests, with a wrong mean and a tiny standard deviation. Within its narrow
-# prison the chain mixes well, and it cannot know what lies outside. Other rows fail, so it pays to check every
+# band the chain mixes well, and it cannot know what lies outside. Other rows fail, so it pays to check every
 # parameter; but they do not point to $\beta_1$, and suggest only a somewhat longer run.
 #
 # <!-- slide: Question: would one chain have warned us about β1?
@@ -744,7 +744,7 @@ chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One
 # @pause
 # @table one_chain
 # @notes 3
-# Take a vote. The row for β1 passes both tests, and is wrong. Other rows grumble, but would only make us run a
+# Take a vote. The row for β1 passes both tests, and is wrong. Other rows fail, but would only make us run a
 # little longer. Spread-out starts are what revealed the fault.
 # -->
 
@@ -1165,8 +1165,8 @@ print(f"sd of the failure level β0 + β1 {(first['beta0'] + first['beta1']).std
 print(f"the same under the matched priors {np.sqrt(matched.beta0_variance + matched.beta1_variance):.3f}")
 
 # %% [markdown]
-# The negative correlation means that the failure level is known better than $\beta_1$, though not as well as
-# $\beta_0$. The matched priors forget that, and the correlation with $\alpha$ too. Pool when you still have the
+# A higher $\beta_0$ goes with a lower $\beta_1$, so their sum, the failure level, is known better than $\beta_1$
+# alone, though not as well as $\beta_0$. The matched priors forget that, and the correlation with $\alpha$ too. Pool when you still have the
 # data.
 #
 # <!-- slide: Today's posterior is tomorrow's prior

@@ -112,7 +112,7 @@ def _lognormal_stages(rng: np.random.Generator) -> dict[str, Check]:
                     agrees, [0.1, 12.0], "Do any of your draws land on this unit's bump?", seed
                 ),
                 "it agrees on a falling path": partial(
-                    agrees, [0.1, -0.3], "This unit's bump lies below u = 0. Do any draws count?", seed
+                    agrees, [0.1, -0.1], "Most of this bump lies below u = 0. Do enough draws count?", seed
                 ),
             }
         ),

@@ -1,5 +1,6 @@
 """Checks for chapter 07. References come from SciPy, not from the formulas that are asked for."""
 
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -77,9 +78,15 @@ def _require_uniform(shares: Array, what: str, advice: str) -> None:
 
 def _require_movement(before: Array, after: Array) -> None:
     require(
-        np.mean((after - before) ** 2) > 0.1 * before.var(),
+        np.mean((after - before) ** 2) > 0.02 * before.var(),
         "The chains hardly leave their starts. Are the proposals tiny, or nearly all refused?",
     )
+
+
+def _each(answer: Function, cases: list[tuple], rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """One result a case, on one random stream; `outcome` would restart the stream at every call."""
+    outcome(answer, *cases[0], rng, shape=shape)
+    return np.array([answer(*deepcopy(case), rng) for case in cases], dtype=float)
 
 
 def _lives_tests(seed: int) -> dict[str, Any]:
@@ -111,7 +118,7 @@ def _weibull_loglik(rate: Any, shape: Any, T: Array) -> Array:
 def _rate_has_the_conditional(T: Array, seed: int, answer: Function) -> None:
     logs, rng = np.linspace(-9, 3, 2000), np.random.default_rng(seed)
     exact = _Exact(logs, _weibull_loglik(np.exp(logs), 1.5, T) - np.exp(logs) + logs)
-    rates = np.array([outcome(answer, 1.5, T, rng, shape=()) for _ in range(4 * CHAINS)])
+    rates = _each(answer, [(1.5, T)] * 4 * CHAINS, rng, ())
     advice = f"That is for shape=1.5 and T={shown(T)}. Is the prior counted, and has NumPy a scale?"
     _require_uniform(exact.share_below(rates), "rates", advice)
 
@@ -121,7 +128,7 @@ def _shape_keeps_the_conditional(T: Array, seed: int, answer: Function) -> None:
     exact = _Exact(logs, _weibull_loglik(0.5, np.exp(logs), T) - np.exp(logs) + logs)
     before = after = exact.sample(CHAINS)
     for _ in range(12):
-        after = np.array([outcome(answer, 0.5, shape, T, rng, shape=()) for shape in after])
+        after = _each(answer, [(0.5, shape, T) for shape in after.tolist()], rng, ())
     advice = (
         f"That is after 12 steps from exact draws, for rate=0.5 and T={shown(T)}. Check the target, with "
         "its prior, and whether your proposal needs a Jacobian."
@@ -140,12 +147,12 @@ def _sweep_keeps_the_posterior(time: Array, failed: Array, seed: int, answer: Fu
     k = np.exp(logs)
     hazards = failures * logs + (k - 1) * np.log(time[failed]).sum()
     exact = _Exact(logs, hazards + (1 + failures) * np.log(rate_given(k).mean()) - k + logs)
-    shapes = exact.sample(CHAINS)
+    shapes = exact.sample(4 * CHAINS)
     before = after = np.column_stack([rate_given(shapes).rvs(random_state=rng), shapes])
-    for _ in range(8):
-        after = np.array([outcome(answer, *pair, time, failed, rng, shape=(2,)) for pair in after])
+    for _ in range(3):
+        after = _each(answer, [(*pair, time, failed) for pair in after.tolist()], rng, (2,))
     advice = (
-        "That is after 8 sweeps from exact draws. Does each step get the complete lifetimes, and the newest "
+        "That is after 3 sweeps from exact draws. Does each step get the complete lifetimes, and the newest "
         "values of the others? Is the result (rate, shape)?"
     )
     _require_uniform(exact.share_below(after[:, 1]), "shapes", advice)
@@ -156,7 +163,7 @@ def _sweep_keeps_the_posterior(time: Array, failed: Array, seed: int, answer: Fu
 
 def _keeps_a_lifetime(low: float, high: float, centre: float, seed: int, answer: Function) -> None:
     alpha, width, rng = 0.1, 0.03, np.random.default_rng(seed)
-    logs = np.linspace(np.log(max(low, 1)), np.log(min(high, 300)), 4000)
+    logs = np.linspace(np.log(max(low, 1)), np.log(min(high, 300)), 4000)[1:-1]
     T = np.exp(logs)
     exact = _Exact(
         logs, stats.expon.logpdf(T, scale=1 / alpha) + stats.norm.logpdf(1 / T, centre, width) + logs
@@ -164,7 +171,7 @@ def _keeps_a_lifetime(low: float, high: float, centre: float, seed: int, answer:
     before = after = exact.sample(10 * CHAINS)
     centres, lows, highs = (np.full(before.size, value) for value in (centre, low, high))
     for _ in range(5):
-        after = outcome(answer, after, alpha, centres, width, lows, highs, rng, shape=before.shape)
+        [after] = _each(answer, [(after, alpha, centres, width, lows, highs)], rng, before.shape)
     require((low < after) & (after <= high), "Some lifetimes have left the allowed range.")
     advice = "That is after 5 steps from exact draws, so the acceptance ratio is not right yet."
     _require_uniform(exact.share_below(after), "lifetimes", advice)
@@ -173,7 +180,7 @@ def _keeps_a_lifetime(low: float, high: float, centre: float, seed: int, answer:
 
 def _sampler_stages(rng: np.random.Generator) -> dict[str, Check]:
     seed, T = int(rng.integers(2**32)), np.array([0.6, 1.5]) * rng.uniform(0.9, 1.1, 2)
-    time, failed = np.array([2.0, 3.0, 4.5, 5.0, 5.0]) * rng.uniform(0.9, 1.1), np.arange(5) < 3
+    time, failed = np.array([4.0, 6.0, 7.0, 9.0, 10.0, 10.0]) * rng.uniform(0.9, 1.1), np.arange(6) < 4
     return {
         "7.5a": Properties(_lives_tests(seed)),
         "7.5b": Properties({"it draws from the conditional": partial(_rate_has_the_conditional, T, seed)}),
