@@ -81,6 +81,7 @@ rng = np.random.default_rng(seed)
 # short; the library allows each its own.
 #
 # <!-- slide: No lifetime is ever seen
+# @sitting Importance sampling, and how it fails
 # $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}$$
 #
 # - $T_i$ is exponential, with rate $\lambda_i = \alpha_0 e^{\alpha_1 x_i}$.
@@ -185,11 +186,13 @@ chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The stee
 # $$f(Y \mid T) \propto \exp\left(-\frac{(u - m)^2}{2 s^2}\right), \qquad s^2 = \frac{\sigma^2}{\beta_1^2 \sum_j t_j^2}.$$
 #
 # <!-- slide: The sum of squares is a parabola in u = 1/T
-# $$\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2$$
+# $$\begin{aligned}
+# &\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2 \\
 # @pause
-# $$= \sum_j (Y_j - \beta_0)^2 - 2 u \beta_1 \sum_j t_j (Y_j - \beta_0) + u^2 \beta_1^2 \sum_j t_j^2$$
+# &= \sum_j (Y_j - \beta_0)^2 - 2 u \beta_1 \sum_j t_j (Y_j - \beta_0) + u^2 \beta_1^2 \sum_j t_j^2 \\
 # @pause
-# $$= \mathrm{RSS} + (u - m)^2 \beta_1^2 \sum_j t_j^2, \qquad m = \frac{\sum_j t_j (Y_j - \beta_0)}{\beta_1 \sum_j t_j^2}$$
+# &= \mathrm{RSS} + (u - m)^2 \beta_1^2 \sum_j t_j^2, \qquad m = \frac{\sum_j t_j (Y_j - \beta_0)}{\beta_1 \sum_j t_j^2}
+# \end{aligned}$$
 # @notes 3
 # Expand, then let the room find the minimum. It is the least-squares slope through β0, divided by β1. RSS is
 # the least value and holds no u.
@@ -335,11 +338,15 @@ mle
 # large one. Constant factors in $p$ or $q$ cancel. The one condition is that $q$ is positive wherever $p$ is.
 #
 # <!-- slide: Importance sampling: draw from q, and correct for it
-# $$E[g(T)] = \frac{\int g \, p \, dT}{\int p \, dT}$$
+# $p$ is the posterior without its constant, and $g$ any function.
+#
+# $$\begin{aligned}
+# E[g(T)] &= \frac{\int g \, p \, dT}{\int p \, dT} \\
 # @pause
-# $$= \frac{\int g \, (p/q) \, q \, dT}{\int (p/q) \, q \, dT}$$
+# &= \frac{\int g \, (p/q) \, q \, dT}{\int (p/q) \, q \, dT} \\
 # @pause
-# $$\approx \sum_k w_k \, g(T^{(k)}), \qquad w_k \propto \frac{p(T^{(k)})}{q(T^{(k)})}, \qquad T^{(k)} \sim q$$
+# &\approx \sum_k w_k \, g(T^{(k)}), \qquad w_k \propto \frac{p(T^{(k)})}{q(T^{(k)})}, \qquad T^{(k)} \sim q
+# \end{aligned}$$
 # @notes 4
 # The only trick is to multiply and divide by q. Top and bottom are then means under q, and the law of large
 # numbers does the rest. The weights are scaled to sum to 1, so p's constant is never needed. Ask what goes
@@ -567,7 +574,7 @@ chapter.figure(
 
 # %% [markdown]
 # With all the units, both runs leave the MLE behind, and $\sigma$ ends far too large. Without the steepest,
-# they stay in the right region, but close in on the MLE very slowly. These are two separate faults: the
+# they creep towards the MLE, but are still far from it at the end. These are two separate faults: the
 # first lies in the Monte Carlo, and the second in EM itself.
 #
 # <!-- slide: With one steep unit it runs away; without it, it crawls
@@ -701,7 +708,7 @@ chapter.figure(fig, "how_often", "The source's algorithm on fresh experiments, 4
 # algorithm is fine. Count the dots above it. Our data lie to the right: unlucky, but no freak.
 # -->
 # <!-- slide: What to remember
-# - Given the lifetime, the posterior is prior × bump × outcome.
+# - A lifetime's posterior is prior × bump × outcome.
 # - Importance sampling weights each draw by target over proposal.
 # - It fails when the target is much narrower than the proposal.
 # - Always look at the effective sample size.
@@ -749,7 +756,7 @@ chapter.figure(fig, "how_often", "The source's algorithm on fresh experiments, 4
 #
 # $$q_{\text{bump}}(T) = \frac{1}{s} \phi\left(\frac{1/T - m}{s}\right) \frac{1}{T^2}$$
 # @pause
-# One draw in five comes from the prior, on an allowed range of probability $P$:
+# Mix in the prior; $P$ is its probability of the allowed range:
 #
 # $$q(T) = \frac{1}{5} \cdot \frac{\lambda e^{-\lambda T}}{P} + \frac{4}{5} \, q_{\text{bump}}(T)$$
 # @notes 4
@@ -804,6 +811,12 @@ print(
 # truncates the bump, so as to waste no draw. Both record their effective sample sizes. We take one step of
 # each on ever denser measurements.
 #
+# <!-- slide: The mixture's density, in logs
+# @code log_mixture
+# @notes 2
+# Match each line to the formula, and find the Jacobian. The last line adds two densities without leaving
+# logs, since a steep unit's bump underflows almost everywhere.
+# -->
 # <!-- slide: The repaired E-step
 # @code mixture_sample
 # @notes 2
@@ -959,7 +972,7 @@ def scale_step(theta):
     def loss(rho):
         return -degradation.log_likelihood(paths, rescaled(theta, rho), "stress")
 
-    best = optimize.minimize_scalar(loss, bounds=(0.3, 3), options={"xatol": 1e-4})
+    best = optimize.minimize_scalar(loss, bounds=(0.3, 3))
     return rescaled(theta, best.x)
 
 
@@ -1013,7 +1026,8 @@ def repaired_mcem(theta, size):
     for _ in range(100):
         new, error = repaired_step(theta, size)
         trace.append([*new, size])
-        change, noise = np.max(np.abs(1 - theta / new)), np.max(np.abs(error / new))
+        change = np.max(np.abs((new - theta) / new))
+        noise = np.max(np.abs(error / new))
         if change + 3 * noise < mc_tol:
             return pd.DataFrame(trace, columns=[*truth.index, "draws"])
         if change < 2 * noise:

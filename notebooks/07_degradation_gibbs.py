@@ -92,6 +92,7 @@ print(f"{dead} of {bulbs} bulbs were found dead.")
 # sampler** draws from each full conditional in turn, and one pass through them is a **sweep**.
 #
 # <!-- slide: A Bayesian draws the unknowns
+# @sitting Markov chains, Gibbs and Metropolis
 # Chapter 01's bulbs, first seen at age 6. Two things are unknown:
 #
 # - the rate $\lambda$, with a gamma prior $\lambda^{a - 1} e^{-\lambda/b}$;
@@ -103,11 +104,15 @@ print(f"{dead} of {bulbs} bulbs were found dead.")
 # 1 and scale 100, and is nearly flat.
 # -->
 # <!-- slide: Given the hidden lives, the rate is gamma
-# $$p(\lambda \mid T_+) \propto \lambda^{a - 1} e^{-\lambda/b} \cdot \lambda^n e^{-\lambda (t_+ + T_+)}$$
+# $$\begin{aligned}
+# p(\lambda \mid T_+) &\propto \lambda^{a - 1} e^{-\lambda/b} \cdot \lambda^n e^{-\lambda (t_+ + T_+)} \\
 # @pause
-# $$= \lambda^{a + n - 1} e^{-\lambda (1/b + t_+ + T_+)}$$
+# &= \lambda^{a + n - 1} e^{-\lambda (1/b + t_+ + T_+)}
+# \end{aligned}$$
 # @pause
-# A gamma with shape $a + n$ and rate $1/b + t_+ + T_+$: the **full conditional** of $\lambda$.
+# A gamma with shape $a + n$ and rate $1/b + t_+ + T_+$.
+#
+# This is the **full conditional** of $\lambda$.
 # @notes 3
 # Prior times complete-data likelihood; collect powers, and recognise the form. No integral is needed. Warn
 # that NumPy wants the scale, which is one over the rate.
@@ -147,7 +152,7 @@ def gibbs(rate, sweeps):
 # -->
 
 # %%
-states = gibbs(2.0, 2 * draws)
+states = gibbs(1.5, 2 * draws)
 kept = states[100:]
 
 
@@ -164,7 +169,7 @@ def draw_path(sweeps=12):
         xlabel="Rate λ (per time unit)",
         ylabel="Hidden total life (time units)",
         xlim=(0.3, 1.3),
-        ylim=(30, 230),
+        ylim=(50, 230),
     )
     ax.legend(loc="upper right")
     return fig
@@ -283,9 +288,11 @@ print("the grid  mean {:.3f}, sd {:.3f}".format(*mean_and_sd(rates, np.exp(log_p
 # uphill, and sometimes downhill.
 # -->
 # <!-- slide: The flow is the same in both directions
-# $$p(x) K(x, y) = p(x) \, q(y \mid x) \min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right)$$
+# $$\begin{aligned}
+# p(x) K(x, y) &= p(x) \, q(y \mid x) \min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right) \\
 # @pause
-# $$= \min\big(p(x) \, q(y \mid x), \; p(y) \, q(x \mid y)\big) = p(y) K(y, x)$$
+# &= \min\big(p(x) \, q(y \mid x), \; p(y) \, q(x \mid y)\big) = p(y) K(y, x)
+# \end{aligned}$$
 # @pause
 # $$\sum_x p(x) K(x, y) = p(y) \sum_x K(y, x) = p(y)$$
 # @notes 4
@@ -373,9 +380,11 @@ chapter.figure(fig, "random_walks", "Three random walks on the bulbs' posterior.
 # At long lags the estimated correlations are mere noise, so we stop the sum at the first negative one.
 #
 # <!-- slide: Correlated draws are worth fewer independent ones
-# $$\operatorname{Var}(\text{mean}) = \frac{1}{L^2} \sum_{i,j} \operatorname{Cov}(x_i, x_j)$$
+# $$\begin{aligned}
+# \operatorname{Var}(\text{mean}) &= \frac{1}{L^2} \sum_{i,j} \operatorname{Cov}(x_i, x_j) \\
 # @pause
-# $$\approx \frac{v}{L} \left(1 + 2 \sum_{k \ge 1} r_k\right)$$
+# &\approx \frac{v}{L} \left(1 + 2 \sum_{k \ge 1} r_k\right)
+# \end{aligned}$$
 # @pause
 # $$\mathrm{ESS} = \frac{L}{1 + 2 \sum_{k \ge 1} r_k}$$
 # @notes 3
@@ -408,6 +417,14 @@ worth = pd.Series({name: ess(chain) for name, chain in samplers.items()})
 chapter.table(worth.to_frame("ESS"), "bulbs_ess", f"What {draws:,} draws are worth.", 0)
 
 # %% [markdown]
+# <!-- slide: The formula in code
+# @code autocorrelation
+# @code ess
+# @notes 2
+# At long lags the estimates are mere noise, hence the break. Ask for the ESS of 2,000 draws whose correlations
+# are 0.9 to the power k: the sum is 9, so about 105.
+# -->
+#
 # The numbers bear out the picture. Gibbs refuses nothing, but its draws are correlated too, and for a familiar
 # reason. In a two-step sampler like ours, the correlation of neighbouring draws is about the fraction of
 # missing information, which is EM's rate (Liu, Wong and Kong 1994).
@@ -551,9 +568,11 @@ def draw_gamma(shape, scale, count, amount):
 # $\beta_1$, take $x = w_{ij}$ and $y = Y_{ij} - \beta_0$.
 #
 # <!-- slide: Each β is a regression with one coefficient
-# $$-2 \log p = \frac{(\beta - \mu)^2}{V} + \frac{\sum (y - \beta x)^2}{\sigma^2} + \text{constant}$$
+# $$\begin{aligned}
+# -2 \log p &= \frac{(\beta - \mu)^2}{V} + \frac{\sum (y - \beta x)^2}{\sigma^2} + \text{constant} \\
 # @pause
-# $$= \beta^2 \left(\frac{1}{V} + \frac{\sum x^2}{\sigma^2}\right) - 2 \beta \left(\frac{\mu}{V} + \frac{\sum x y}{\sigma^2}\right) + \text{constant}$$
+# &= \beta^2 \left(\frac{1}{V} + \frac{\sum x^2}{\sigma^2}\right) - 2 \beta \left(\frac{\mu}{V} + \frac{\sum x y}{\sigma^2}\right) + \text{constant}
+# \end{aligned}$$
 # @pause
 # Normal. The first bracket is its precision, and the second over the first is its mean.
 # @notes 3
@@ -687,8 +706,17 @@ draw_traces(stuck, "stuck_chains", "Four chains of the source's sampler.")
 
 # %% [markdown]
 # Each chain reports its own starting value, with great precision. The cause is the one that stalled EM: given
-# the lifetimes, $\beta_1$ is pinned, and given $\beta_1$, the lifetimes are. Worse, the steepest unit's
-# proposals are nearly all refused, for the reason that its importance weights collapsed.
+# the lifetimes, $\beta_1$ is pinned, and given $\beta_1$, the lifetimes are. Chapter 06's other fault is here
+# too, as we see by counting how often a lifetime's proposal is accepted.
+
+# %%
+theta, T = start_at(2.0)
+moved = np.mean([from_prior(T, theta[0], *bump(theta)) != T for _ in range(2000)], axis=0)
+print(f"accepted: median unit {np.median(moved):.1%}, steepest unit {moved[T.argmin()]:.1%}")
+
+# %% [markdown]
+# The proposal that made the steepest unit's weights collapse now leaves its lifetime frozen, and that one
+# lifetime holds $\beta_1$ in place.
 #
 # The library has the same sampler as `method="gibbs"`, and refined versions of our two diagnostics.
 #
@@ -705,8 +733,17 @@ draw_traces(stuck, "stuck_chains", "Four chains of the source's sampler.")
 # <!-- slide: Four chains, four answers
 # @figure stuck_chains
 # @notes 2
-# These are traces, not grid lines. Given the lifetimes β1 is pinned, and given β1 the lifetimes are: chapter
-# 06's ridge.
+# These are traces, not grid lines. Each chain reports its own start. Ask for the cause before going on.
+# -->
+# <!-- slide: Both of chapter 06's faults are back
+# **The ridge.** Given the lifetimes, $\beta_1$ is pinned. Given $\beta_1$, the lifetimes are.
+# @pause
+# **The proposal.** Draws from the prior miss a steep unit's bump, and are refused.
+# @pause
+# So the steepest lifetime is frozen, and it holds $\beta_1$ in place.
+# @notes 2
+# Go back to the bulbs' staircase, and imagine its cloud squeezed to a thin diagonal line. Steps along the axes
+# can then only be tiny.
 # -->
 
 # %%
@@ -865,6 +902,12 @@ print(f"β1: R-hat {r_hat(mixed):.3f}, ESS {sum(ess(chain) for chain in mixed):.
 # %% [markdown]
 # The chains agree, so we may add up their effective sizes. Here are the first sweeps of both samplers.
 #
+# <!-- slide: The ridge move in code
+# @code along_ridge
+# @notes 2
+# Find the range, the uniform draw of log ρ, and the ratio of the priors. The measurements are never touched,
+# so the move is cheap.
+# -->
 # <!-- slide: The repaired sweep
 # @code repaired_sweep
 # @notes 2
@@ -971,6 +1014,13 @@ print(
 
 # %% [markdown]
 # Our two plain formulas come close to the library's refined ones.
+#
+# <!-- slide: The posterior, from the library's sampler
+# @table posterior
+# @notes 2
+# Read the last two columns first, and only then the estimates. The row for β1 is close to chapter 06's MLE
+# and standard error, as it should be with wide priors.
+# -->
 #
 # ## Is it right?
 #
