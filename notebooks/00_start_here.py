@@ -330,9 +330,9 @@ chapter.table(run.trace, "square_root", "A trace. Row 0 is the start.", 9)
 #
 # ## How to use the course
 #
-# Chapters 01 to 07 follow five published documents. Each derives its source's algorithm, codes it in a few
-# lines, and confirms it against the library. These are working documents, such as lecture notes and student
-# reports, and where one slips in a way that all of us do, we stop to see why.
+# Chapters 01 to 07 follow five documents. Each derives its source's algorithm, codes it in a few lines, and
+# confirms it against the library. These are working documents, such as lecture notes and student reports, and
+# where one slips in a way that all of us do, we stop to see why.
 #
 # | Chapters | Data | Algorithms |
 # | --- | --- | --- |

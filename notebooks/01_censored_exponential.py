@@ -20,8 +20,8 @@
 # A hundred bulbs are switched on, and nobody looks at them for a while. When someone does, some are already
 # dark. The rest are watched until they fail. How long does a bulb last?
 #
-# **Time:** two sittings of 50 minutes; the second begins at "How sure?". The exercises take about two hours
-# more.
+# **Time:** two sittings of 50 to 60 minutes; the second begins at "How sure?". The exercises take about two
+# hours more.
 #
 # **Needs:** chapter 00, with its refreshers on information, conditional means, Jensen's inequality, Bayes'
 # rule and simulation; integration by parts.
@@ -107,14 +107,16 @@ chapter.figure(fig, "bulbs", "The simulated bulbs. Nobody was watching in the sh
 # $$\ell(\lambda) = m \log(1 - e^{-\lambda c}) + (n - m) \log \lambda - \lambda t_+.$$
 #
 # <!-- slide: Some bulbs failed before anyone looked
+# @sitting Light bulbs: the EM algorithm
 # @figure bulbs
-# Of $n$ bulbs, $m$ are dark at age $c$. The others' lives add up to $t_+$.
 # @notes 3
 # Tell the story: exponential lives, and nobody in the room until age c. Point at the shaded band. We can draw
 # the orange lives only because the sample is simulated; the analyst has just n, m and the total.
 # -->
 # <!-- slide: Question: may we just use the bulbs that we saw?
-# With complete data, the estimate of the rate is bulbs over total life.
+# Of $n$ bulbs, $m$ are dark at age $c$. The others' lives add up to $t_+$.
+#
+# With complete data, the estimate of the rate $\lambda$ is bulbs over total life.
 #
 # Is $(n - m)/t_+$ too high, too low or about right?
 # @pause
@@ -512,7 +514,8 @@ f_cheap, f_good = 2 * np.exp(-2 * crate), 0.25 * np.exp(-0.25 * crate)  # each l
 
 # %%
 def share_step(share):
-    weights = share * f_cheap / (share * f_cheap + (1 - share) * f_good)  # E-step
+    if_cheap, if_good = share * f_cheap, (1 - share) * f_good
+    weights = if_cheap / (if_cheap + if_good)  # E-step
     return weights.mean()  # M-step
 
 
@@ -940,6 +943,38 @@ print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept'])
 # that cannot go downhill or leave the valid range, needs no second derivative, and estimates the missing
 # values on the way. The price is linear convergence. Chapter 04 stages the race.
 #
+# <!-- slide: With a fixed sample it wanders; with a growing one it settles
+# @figure mcem
+# @notes 2
+# The panels share a vertical scale. On the left the last point is no better than any other. On the right the
+# bars shrink as the sample doubles.
+# -->
+# <!-- slide: Only the growing sample keeps its promise
+# @table mcem_runs
+# @notes 2
+# Both have the same tolerance here. Ask what one more digit would cost: a hundred times the draws.
+# -->
+# <!-- slide: What does EM offer that Newton's method does not?
+# Think of three things.
+# @pause
+# - It cannot go downhill, or leave the valid range.
+# - It needs no second derivative.
+# - It estimates the missing values on the way.
+# @pause
+# The price is linear convergence.
+# @notes 2
+# Collect answers before showing the list. The first point belongs to exact EM: a Monte Carlo step can go
+# downhill. Chapter 04 stages the race.
+# -->
+# <!-- slide: What to remember
+# - Observed information is complete minus missing.
+# - EM's rate is the fraction of missing information.
+# - A Monte Carlo stopping rule must know its own noise.
+# @notes 2
+# Set exercises 1.1, 1.3 and 1.7.
+# -->
+
+# %% [markdown]
 # ## Exercises
 #
 # Exercises 1.2 and 1.4 to 1.6 need only the first sitting.
@@ -963,35 +998,6 @@ print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept'])
 # slope is $r$.
 #
 # </details>
-#
-# <!-- slide: With a fixed sample it wanders; with a growing one it settles
-# @figure mcem
-# @notes 2
-# The panels share a vertical scale. On the left the last point is no better than any other. On the right the
-# bars shrink as the sample doubles.
-# -->
-# <!-- slide: Only the growing sample keeps its promise
-# @table mcem_runs
-# @notes 2
-# Both have the same tolerance here. Ask what one more digit would cost: a hundred times the draws.
-# -->
-# <!-- slide: What does EM offer that Newton's method does not?
-# - It cannot go downhill, or leave the valid range.
-# - It needs no second derivative.
-# - It estimates the missing values on the way.
-# @pause
-# The price is linear convergence.
-# @notes 2
-# Collect answers before discussing the list. The first point belongs to exact EM: a Monte Carlo step can go
-# downhill. Chapter 04 stages the race.
-# -->
-# <!-- slide: What to remember
-# - Observed information is complete minus missing.
-# - EM's rate is the fraction of missing information.
-# - A Monte Carlo stopping rule must know its own noise.
-# @notes 2
-# Set exercises 1.1, 1.3 and 1.7.
-# -->
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -1107,6 +1113,7 @@ if check("1.3", quantile_in_window):
 # uses $(n - m)/(t_+ - (n - m) c)$. Simulate 1,000 samples of 100 bulbs with the true rate, and find this
 # estimator's mean and standard deviation beside those of the MLE, for $c$ = 1 and 4. Is it wrong? Is it
 # wasteful? Set `spreads` to the list of the two standard deviations at $c = 4$, the colleague's first.
+# (Choose new names for your variables: later cells need `lives`, `m`, `total` and `c`.)
 #
 # <details><summary>Hint 1</summary>
 #

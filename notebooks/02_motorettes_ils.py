@@ -21,7 +21,7 @@
 # So engineers run small test motors, *motorettes*, much hotter, and extrapolate. Even then, many are still
 # running when the test ends. How do we fit a line through points that are only lower bounds?
 #
-# **Time:** one sitting of 50 minutes. The exercises take about an hour and a half more.
+# **Time:** one sitting of 50 to 60 minutes. The exercises take about an hour and a half more.
 #
 # **Needs:** chapter 00, with its refreshers on conditional means, least squares and simulation; the normal
 # distribution. Chapter 01 helps, but is not required.
@@ -250,7 +250,8 @@ chapter.table(tails, "tails", "The mean of the tail, for limits from far below t
 def least_squares(x, values):
     beta1, beta0 = np.polyfit(x, values, 1)
     residuals = values - (beta0 + beta1 * x)
-    return np.array([beta0, beta1, np.sqrt(np.sum(residuals**2) / (len(x) - 2))])
+    sigma = np.sqrt(np.sum(residuals**2) / (len(x) - 2))
+    return np.array([beta0, beta1, sigma])
 
 
 # %%
@@ -469,6 +470,7 @@ last = pd.DataFrame(columns=[*temperatures, "β0", "β1", "σ"], dtype=float)
 last.loc["Qu's table"] = [4.172564, 3.876503, 3.400735, 2.879753, -5.813, 4.202, 0.2040228]
 for name, theta in ("with the extra hour", slipped.path[20]), ("without", ils.path[20]):
     last.loc[name] = [*imputed_by_group(theta), *theta]
+assert np.isclose(last.loc["with the extra hour", "σ"], printed[-1], rtol=0, atol=1e-7)
 chapter.table(last, "extra_hour", "Iteration 20. Qu prints β0 and β1 to three decimals.", 6)
 
 # %% [markdown]
@@ -484,7 +486,7 @@ chapter.table(last, "extra_hour", "Iteration 20. Qu prints β0 and β1 to three 
 
 # %% [markdown] tags=["master-only"]
 # The replications of [Qu's report](sources/qu-2016.ipynb) and of
-# [the 2019 report](sources/ls-vs-em-2019.ipynb) regenerate all their figures and tables.
+# [the 2019 report](sources/ls-vs-em-2019.ipynb) regenerate their figures and tables.
 
 # %% [markdown]
 # ## Residuals of imputed data
@@ -590,6 +592,23 @@ chapter.table(large, "large_test", "Estimates from one very large simulated test
 # $\sigma$ imputes shorter lives. The next chapter puts the scatter back, and divides by $n$ in place of
 # $n - 2$. That turns ILS into EM.
 #
+# <!-- slide: More data does not cure it
+# @table large_test
+# The imputed points lack scatter, so $\sigma$ is too small.
+# @notes 3
+# This is a simulated test with thousands of units at each temperature, so what is left is bias. The line is
+# too flat as well. Ask what we should add to the sum of squares; that is the next lecture.
+# -->
+# <!-- slide: What to remember
+# - A censored normal value has mean $\mu + \sigma H(z)$.
+# - ILS alternates imputation and least squares.
+# - To explain a discrepancy, reproduce it.
+# - Imputed points lack scatter, so $\sigma$ comes out too small.
+# @notes 2
+# Set exercises 2.1, 2.3 and 2.5. In 2.5 they build the same algorithm without the normal distribution.
+# -->
+
+# %% [markdown]
 # ## Exercises
 #
 # ### Exercise 2.1: the imputed value is always beyond the limit
@@ -610,22 +629,6 @@ chapter.table(large, "large_test", "Estimates from one very large simulated test
 # factor $H(z)$.
 #
 # </details>
-#
-# <!-- slide: More data does not cure it
-# @table large_test
-# The imputed points lack scatter, so $\sigma$ is too small.
-# @notes 3
-# This is a simulated test with thousands of units at each temperature, so what is left is bias. The line is
-# too flat as well. Ask what we should add to the sum of squares; that is the next lecture.
-# -->
-# <!-- slide: What to remember
-# - A censored normal value has mean $\mu + \sigma H(z)$.
-# - ILS alternates imputation and least squares.
-# - To explain a discrepancy, reproduce it.
-# - Imputed points lack scatter, so $\sigma$ comes out too small.
-# @notes 2
-# Set exercises 2.1, 2.3 and 2.5. In 2.5 they build the same algorithm without the normal distribution.
-# -->
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->

@@ -21,8 +21,8 @@
 # main difference is one term in one formula, and it moves our estimate of the insulation's life by thousands
 # of hours.
 #
-# **Time:** two sittings of 50 minutes; the second begins at "Louis's identity as a matrix". The exercises
-# take about two hours more.
+# **Time:** two sittings of 50 to 60 minutes; the second begins at "Louis's identity as a matrix". The
+# exercises take about two hours more.
 #
 # **Needs:** chapters 01 and 02; the refresher on several parameters in chapter 00; partial derivatives, and
 # the inverse and eigenvalues of a matrix.
@@ -143,6 +143,7 @@ chapter.figure(
 # all evaluated at $\theta_k$.
 #
 # <!-- slide: ILS keeps the mean and throws away the spread
+# @sitting Motorettes: EM against ILS
 # @figure lost_scatter
 # @notes 3
 # Recall the motorettes, and that ILS's sigma was too small even in a huge test. This is one unit still
@@ -193,7 +194,7 @@ chapter.figure(
 # <!-- slide: The E-step returns two things
 # @code e_step
 # @notes 2
-# The first line of the result is ILS's imputation. The variance is all that is new.
+# The mean is ILS's imputation. The variance is all that is new.
 # -->
 
 
@@ -316,7 +317,9 @@ chapter.slider(draw_race, iteration=(0, 8, 1))
 # %%
 def loglik(theta, x, y, censored):
     mu, sigma = theta[0] + theta[1] * x, theta[2]
-    return np.sum(np.where(censored, norm.logsf(y, mu, sigma), norm.logpdf(y, mu, sigma)))
+    if_censored = norm.logsf(y, mu, sigma)
+    if_failed = norm.logpdf(y, mu, sigma)
+    return np.sum(np.where(censored, if_censored, if_failed))
 
 
 # %%
@@ -668,19 +671,16 @@ def moments(z, censored):
 
 # %% [markdown]
 # Our parameters are $\beta_0$ and $\beta_1$, not $\mu$. By the chain rule, a derivative in $\beta_0$ is that
-# in $\mu$, and a derivative in $\beta_1$ is $x$ times it. So a unit's 2 × 2 matrix, with $a$ and $d$ on the
-# diagonal and $b$ off it, becomes a 3 × 3 one, and we add those up.
+# in $\mu$, and a derivative in $\beta_1$ is $x$ times it. So each unit's 2 × 2 matrix $J$ becomes a 3 × 3
+# one, and we add those up:
+#
+# $$\sum_i \begin{pmatrix} J_{11} & x J_{11} & J_{12} \\ x J_{11} & x^2 J_{11} & x J_{12} \\ J_{12} & x J_{12} & J_{22} \end{pmatrix}.$$
 
 
 # %%
-def add_up(a, b, d):
-    return np.array(
-        [
-            [np.sum(a), np.sum(a * x), np.sum(b)],
-            [np.sum(a * x), np.sum(a * x**2), np.sum(b * x)],
-            [np.sum(b), np.sum(b * x), np.sum(d)],
-        ]
-    )
+def add_up(j11, j12, j22):
+    by_unit = np.array([[j11, x * j11, j12], [x * j11, x**2 * j11, x * j12], [j12, x * j12, j22]])
+    return by_unit.sum(axis=-1)  # the last axis runs over the units
 
 
 # %%
@@ -711,7 +711,7 @@ chapter.table(routes, "mle", "Two routes to one maximum, in base 10.", 5)
 # <!-- slide: From the mean to the line, by the chain rule
 # A derivative in $\beta_0$ is that in $\mu$. One in $\beta_1$ is $x$ times it.
 # @pause
-# $$\begin{pmatrix} a & b \\ b & d \end{pmatrix} \quad \text{becomes} \quad \begin{pmatrix} a & a x & b \\ a x & a x^2 & b x \\ b & b x & d \end{pmatrix}$$
+# $$\begin{pmatrix} J_{11} & J_{12} \\ J_{12} & J_{22} \end{pmatrix} \quad \text{becomes} \quad \begin{pmatrix} J_{11} & x J_{11} & J_{12} \\ x J_{11} & x^2 J_{11} & x J_{12} \\ J_{12} & x J_{12} & J_{22} \end{pmatrix}$$
 # @pause
 # Add over the units, subtract, and invert.
 # @notes 2
@@ -897,8 +897,8 @@ print("Wald interval: {:,.0f} to {:,.0f} hours".format(*(10**wald).round(-2)))
 # <!-- slide: EM with a pinned line
 # @code pinned_step
 # @notes 2
-# Only the two middle lines differ from the ordinary step. A constraint changes the easy problem, and leaves
-# the E-step alone.
+# Only the lines for the two coefficients differ from the ordinary step. A constraint changes the easy
+# problem, and leaves the E-step alone.
 # -->
 
 
@@ -1011,16 +1011,16 @@ for _ in range(replicates):
     ends["profile"].append([low, high])
 
 # %%
-misses = pd.DataFrame(columns=["wholly too low", "wholly too high"], dtype=float)
+misses = pd.DataFrame(columns=["% wholly too low", "% wholly too high"], dtype=float)
 for method in methods:
     low, high = np.log10(ends[method]).T
     misses.loc[method] = 100 * np.mean(high < true_median), 100 * np.mean(low > true_median)
 chapter.table(misses, "misses", f"The percentage of {replicates} simulated 95% intervals that miss.", 1)
 
 # %% [markdown]
-# Each figure is uncertain by a point or two. With so few failures, both intervals miss somewhat more often
-# than they should. But Wald's misses are lopsided: it is too low far more often than too high. The profile's
-# are better balanced, so we draw that one.
+# Each figure is uncertain by a point or two; raise `replicates` to sharpen it. With so few failures, both
+# intervals miss somewhat more often than they should. But Wald's misses are lopsided: it is too low far more
+# often than too high. The profile's are better balanced, so we draw that one.
 #
 # <!-- slide: Question: which interval should we report?
 # A 95% interval should miss 2.5% of the time on each side.
@@ -1056,6 +1056,22 @@ chapter.figure(fig, "arrhenius", "The Arrhenius plot, extrapolated to the workin
 # line stays straight for 40 °C beyond the coolest failure, and that the scatter is lognormal. Exercise 3.4
 # shows what that trust is worth.
 #
+# <!-- slide: Extrapolation is uncertain even if the model is right
+# @figure arrhenius
+# @notes 2
+# The band covers sampling error only. Ask what else could be wrong: the straight line, and the lognormal.
+# Exercise 3.4 bends the line slightly, and the median grows about tenfold.
+# -->
+# <!-- slide: What to remember
+# - Louis's identity gives the whole covariance matrix.
+# - EM can rest at a point that is no maximum. Check $I$, and vary the start.
+# - With few failures, use a profile interval.
+# - Every interval assumes the model.
+# @notes 2
+# Set exercises 3.3, 3.4 and 3.6.
+# -->
+
+# %% [markdown]
 # ## Exercises
 #
 # Exercises 3.1, 3.2 and 3.5 need only the first sitting.
@@ -1080,21 +1096,6 @@ chapter.figure(fig, "arrhenius", "The Arrhenius plot, extrapolated to the workin
 # with $x_i$.
 #
 # </details>
-#
-# <!-- slide: Extrapolation is uncertain even if the model is right
-# @figure arrhenius
-# @notes 2
-# The band covers sampling error only. Ask what else could be wrong: the straight line, and the lognormal.
-# Exercise 3.4 bends the line slightly, and the median grows about tenfold.
-# -->
-# <!-- slide: What to remember
-# - Louis's identity gives the whole covariance matrix.
-# - EM can rest at a point that is no maximum. Check $I$, and vary the start.
-# - With few failures, use a profile interval.
-# - Every interval assumes the model.
-# @notes 2
-# Set exercises 3.3, 3.4 and 3.6.
-# -->
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->

@@ -14,6 +14,7 @@ SLIPS = [
         "residuals[larger] @ weights[larger]",
         "Divide by",
     ),
+    ("2.5b", "y.copy()", "y", "overwrites y"),
     ("2.5c", "np.mean(path[-10:], axis=0)", "path[1]", "one more round"),
     (
         "2.5c",

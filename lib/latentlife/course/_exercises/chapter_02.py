@@ -109,21 +109,28 @@ def _buckley_james_checks(rng: np.random.Generator) -> dict[str, Check]:
     y, censored = np.minimum(life, limit), life > limit
     small = np.array([3.0, 2, 5, 1, 4]), np.array([False, True, False, True, False])
     tied = np.array([2.0, 4, 1, 2, 4, 2, 3]), np.array([True, True, False, False, True, True, False])
+    completed = Target(
+        [
+            (np.array([1.0, 0.5]), np.arange(5.0), small[0] + np.arange(5) / 2, small[1]),
+            (np.array([0.0, 1]), np.arange(7.0), tied[0] + np.arange(7), tied[1]),
+            (np.array([0.8, 1.5]), x[:30], y[:30], censored[:30]),
+        ],
+        _completed,
+        {
+            "The larger residuals are averaged without their weights.": partial(_completed, weighted=False),
+            "Divide by the total weight of the larger residuals.": partial(_completed, divide=False),
+        },
+    )
+
+    def spares_y(answer: Function) -> None:
+        given = y.copy()
+        answer(np.array([0.8, 1.5]), x.copy(), given, censored.copy())
+        require(given == y, "Your function overwrites y, which the next round needs. Work on a copy.")
+
     return {
         "2.5a": _weight_properties([small, tied, (y[:12], censored[:12])]),
-        "2.5b": Target(
-            [
-                (np.array([1.0, 0.5]), np.arange(5.0), small[0] + np.arange(5) / 2, small[1]),
-                (np.array([0.0, 1]), np.arange(7.0), tied[0] + np.arange(7), tied[1]),
-                (np.array([0.8, 1.5]), x[:30], y[:30], censored[:30]),
-            ],
-            _completed,
-            {
-                "The larger residuals are averaged without their weights.": partial(
-                    _completed, weighted=False
-                ),
-                "Divide by the total weight of the larger residuals.": partial(_completed, divide=False),
-            },
+        "2.5b": Properties(
+            {"it imputes the weighted mean": completed.examine, "it leaves y alone": spares_y}
         ),
         "2.5c": _buckley_james_properties(x, y, censored),
     }
