@@ -42,6 +42,17 @@ UNFOLD = """() => {
   document.body.replaceChildren(...sheets);
   document.body.className = document.documentElement.className = "";
 }"""
+# Most of axe's time goes on repeats: table rows, a formula's symbols, and code in a colour that it has seen.
+WITHOUT_REPEATS = """() => {
+  document.querySelectorAll("tbody tr:nth-child(n + 3)").forEach((row) => row.remove());
+  for (const formula of document.querySelectorAll("math")) formula.outerHTML = "<i>formula</i>";
+  const seen = new Set();
+  for (const token of document.querySelectorAll(".code span")) {
+    if (seen.has(token.className)) token.replaceWith(token.textContent);
+    else seen.add(token.className);
+  }
+  document.body.normalize();
+}"""
 # Firefox is asked not to call home, and cannot look up a name if it tries.
 OFFLINE = {
     "app.normandy.enabled": False,
@@ -99,13 +110,14 @@ def overflowing(page):
     return list(dict.fromkeys(found))
 
 
-def serious_faults(page):
+def serious_faults(page, only=None):
+    """By all of axe's rules, which leaves the page thinned out, or by `only` one."""
     from axe_playwright_python.sync_playwright import Axe
 
+    options = {"resultTypes": ["violations"], "preload": False} | ({"runOnly": [only]} if only else {})
     page.evaluate(UNFOLD)
-    violations = (
-        Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
-    )
+    page.evaluate("window.markWhatScrolls?.()" if only else WITHOUT_REPEATS)
+    violations = Axe().run(page, options=options).response["violations"]
     return [
         (fault["id"], node["html"][:200])
         for fault in violations

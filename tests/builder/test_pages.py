@@ -14,6 +14,7 @@ from browsers import (
     OVERFLOWING,
     PHONE,
     RAW_TEX,
+    WIDE,
     chromium,
     firefox,
     opened,
@@ -71,11 +72,12 @@ def test_every_page_of_the_book(browser, build):
     pages, faults = sorted((build / "book").glob("*.html")), {}
     for path in pages:
         with opened(browser, path) as page:
-            found = page.evaluate(RAW_TEX) + serious_faults(page)
             page.set_viewport_size(PHONE)
-            page.evaluate("dispatchEvent(new Event('resize'))")
+            found = page.evaluate(RAW_TEX) + serious_faults(page, only="scrollable-region-focusable")
             if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
                 found.append("wider than a phone")
+            page.set_viewport_size(WIDE)
+            found += serious_faults(page)
         faults |= {path.name: found} if found else {}
     assert len(pages) > len(MASTERS) and faults == {}
 

@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -96,15 +95,14 @@ def test_a_function_that_returns_no_figure_is_named(slide):
 
 @contextmanager
 def live_kernel(folder):
-    """Runs code as JupyterLab does, offering a keyboard, and returns the outputs that it would save."""
+    """Runs code as JupyterLab does, offering a keyboard, and returns the messages that it would show."""
     manager, client = jupyter_client.manager.start_new_kernel(cwd=folder)
 
     def execute(source):
         messages = []
         reply = client.execute_interactive(source, allow_stdin=True, output_hook=messages.append, timeout=120)
         assert reply["content"]["status"] == "ok", reply["content"]
-        saved = ("display_data", "execute_result", "stream")
-        return [nbformat.v4.output_from_msg(m) for m in messages if m["msg_type"] in saved]
+        return [m for m in messages if m["msg_type"] in ("display_data", "update_display_data", "stream")]
 
     try:
         yield execute
@@ -116,21 +114,22 @@ def live_kernel(folder):
 @pytest.mark.slow
 def test_live_sliders_redraw_and_nbval_accepts_what_is_saved(tmp_path):
     with live_kernel(tmp_path) as execute:
-        execute("import ipywidgets, json\nmade = []\nipywidgets.Widget.on_widget_constructed(made.append)")
-        outputs = execute(CELL)
-        assert "application/vnd.jupyter.widget-view+json" in outputs[0].data
-        (printed,) = execute(
+        execute("import ipywidgets\nmade = []\nipywidgets.Widget.on_widget_constructed(made.append)")
+        sliders, picture, _ = shown = execute(CELL)
+        (start,) = execute(
             "box = next(widget for widget in made if isinstance(widget, ipywidgets.VBox))\n"
-            "slope, height, trouble, picture = box.children\n"
-            "start, before = [slope.value, height.value], bytes(picture.value)\n"
-            "slope.value = 0.9\n"
-            "moved = bytes(picture.value) not in (before, b'')\n"
-            "height.value = 3\n"
-            "print(json.dumps([start, moved, trouble.value]), end='')"
+            "slope, height, trouble = box.children\n"
+            "print(f'{slope.value} {height.value}', end='')"
         )
-    start, moved, trouble = json.loads(printed.text)
-    assert start == [0.2, 1] and moved and trouble.startswith("ZeroDivisionError")
+        (moved,) = execute("slope.value = 0.9")
+        (trouble,) = execute("height.value = 3\nprint(trouble.value, end='')")
+    assert _sliders.WIDGET in sliders["content"]["data"] and start["content"]["text"] == "0.2 1"
+    assert moved["content"]["transient"] == picture["content"]["transient"]
+    assert moved["content"]["data"]["image/png"] != picture["content"]["data"]["image/png"]
+    assert "ZeroDivisionError" in trouble["content"]["text"]
 
+    outputs = [nbformat.v4.output_from_msg(message) for message in shown]
+    outputs[1].data = moved["content"]["data"]
     cell = nbformat.v4.new_code_cell(CELL, outputs=outputs, execution_count=1)
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "saved.ipynb")
     call = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "saved.ipynb"]

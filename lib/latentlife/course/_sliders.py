@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Draw = Callable[..., "Figure"]
 
 FRAMES = "LATENTLIFE_FRAMES"  # set by the builder, so that no other runner pays for frames
+WIDGET = "application/vnd.jupyter.widget-view+json"
 MOST_FRAMES = 25
 STILL_DPI, FRAME_DPI = 120, 170
 
@@ -31,17 +32,10 @@ def slider(chapter: "Chapter", draw: Draw, ranges: Mapping[str, Sequence[float]]
     stops = {name: sorted({start[name], *_stops(name, span)}) for name, span in ranges.items()}
     caption = " ".join((inspect.getdoc(draw) or f"The figure as {' and '.join(ranges)} changes.").split())
     still = _drawn(draw, start)
-    bundle: dict[str, Any] = {
-        "image/png": base64.b64encode(_picture(still, STILL_DPI, "png")).decode(),
-        "text/plain": caption,
-    }
-    metadata: dict[str, Any] = {"image/png": {"width": 720}}
-    if chapter.live:  # nbval skips this one entry, so a notebook saved live still matches a headless run
-        view = {"version_major": 2, "version_minor": 0, "model_id": _widget(draw, start, stops).model_id}
-        bundle["application/vnd.jupyter.widget-view+json"] = view
+    if chapter.live:
+        _show_live(draw, start, stops, still, caption)
     else:
-        metadata["slider"] = _save(chapter, draw, start, stops, still, caption)
-    show(bundle, metadata=metadata)
+        _show_still(still, caption, {"slider": _save(chapter, draw, start, stops, still, caption)})
     show({"text/html": f'<p class="caption"><i>{safe_html(caption)}</i></p>', "text/plain": caption})
 
 
@@ -114,10 +108,21 @@ def _laid_out_like(figure: "Figure", still: "Figure") -> "Figure":
     return figure
 
 
-def _widget(draw: Draw, start: Mapping[str, float], stops: Mapping[str, list[float]]) -> Any:
+def _show_still(figure: "Figure", caption: str, metadata: dict[str, Any], **options: Any) -> None:
+    bundle = {
+        "image/png": base64.b64encode(_picture(figure, STILL_DPI, "png")).decode(),
+        "text/plain": caption,
+    }
+    show(bundle, metadata={"image/png": {"width": 720}, **metadata}, **options)
+
+
+def _show_live(
+    draw: Draw, start: Mapping[str, float], stops: Mapping[str, list[float]], still: "Figure", caption: str
+) -> None:
+    """The sliders replace an ordinary picture, which outlasts the kernel when the notebook is saved."""
     import ipywidgets
 
-    picture, trouble = ipywidgets.Image(format="png", width=720), ipywidgets.Label()
+    trouble = ipywidgets.Label()
     controls = {
         name: ipywidgets.SelectionSlider(
             options=[(f"{value:g}", value) for value in values],
@@ -130,17 +135,21 @@ def _widget(draw: Draw, start: Mapping[str, float], stops: Mapping[str, list[flo
         for name, values in stops.items()
     }
 
-    def redraw(_: Any = None) -> None:
+    box = ipywidgets.VBox([*controls.values(), trouble])
+
+    def redraw(_: Any) -> None:
         try:
             figure = _drawn(draw, {name: control.value for name, control in controls.items()})
-            picture.value, trouble.value = _picture(figure, FRAME_DPI, "png"), ""
-        except Exception as error:  # JupyterLab would hide it in its log, and leave the old picture
-            picture.value, trouble.value = b"", f"{type(error).__name__}: {error}"
+            _show_still(figure, caption, {}, display_id=box.model_id, update=True)
+            trouble.value = ""
+        except Exception as error:  # JupyterLab would hide it in its log
+            trouble.value = f"The figure was not redrawn. {type(error).__name__}: {error}"
 
     for control in controls.values():
         control.observe(redraw, "value")
-    redraw()
-    return ipywidgets.VBox([*controls.values(), trouble, picture])
+    # With no text beside it, nbval skips this output, so what is saved still matches a headless run.
+    show({WIDGET: {"version_major": 2, "version_minor": 0, "model_id": box.model_id}})
+    _show_still(still, caption, {}, display_id=box.model_id)
 
 
 def _thinned(values: list[float], start: float) -> list[float]:

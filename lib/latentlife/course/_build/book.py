@@ -13,7 +13,7 @@ from urllib.parse import quote, unquote
 from .._files import write
 from . import contents, editions, html, notebooks, reference, runner
 from .decks import decks
-from .parts import Answer, is_folded, made_openly, walk
+from .parts import Answer, is_folded, made_openly, unmarked, walk
 from .site import Site
 
 if TYPE_CHECKING:
@@ -93,19 +93,22 @@ def _notebook_page(site: Site, course: Path, name: str, notebook: "NotebookNode"
 def _body(site: Site, notebook: "NotebookNode", record: Record) -> str:
     def shown(cell: "NotebookNode", folded: bool = False) -> str:
         if cell.cell_type != "code":
-            return html.scrolling(html.markdown(cell.source))
+            return html.scrolling(html.markdown(cell.source.replace("**Solution.** ", "")))
         results = html.outputs(cell, lambda name: site.moving_figure(record["sliders"][name]))
         if not folded:
-            return html.code(cell.source) + results
+            return html.code(unmarked(cell.source)) + results
         summary = "The code behind this figure" if "<img" in results else "Show the code"
         return (
             f'<details class="folded"><summary>{summary}</summary>{html.code(cell.source)}</details>{results}'
         )
 
-    pieces = []
-    for part in walk(notebook):
+    parts, pieces = walk(notebook), []
+    for part, following in zip(parts, [*parts[1:], None]):
         if not isinstance(part, Answer):
             pieces.append(shown(part, is_folded(part)))
+            continue
+        if isinstance(following, Answer) and not part.stub:  # a derivation shares the fold of its number
+            following.cells[:0] = part.cells
             continue
         pieces += [html.code(part.stub)] if part.stub else []
         pieces += [_FOLD.format("\n".join(map(shown, part.cells)))] if site.solutions else []
@@ -186,7 +189,8 @@ def _cover(
 def _sections(page: Page) -> dict[str, Any]:
     """The page in three pieces, between which go its links and its contents list."""
     title, closing, rest = page.body.partition("</h1>") if "</h1>" in page.body else ("", "", page.body)
-    opening, *_ = re.split(r'(?=<h2 id=")', rest, maxsplit=1)
+    is_notebook = page.part in (CHAPTERS, REPLICATIONS)
+    opening = re.split('<h2 id="' + '|<div class="code">|<details class=' * is_notebook, rest, maxsplit=1)[0]
     return {
         "heading": title + closing,
         "opening": opening,

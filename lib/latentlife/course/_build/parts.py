@@ -36,6 +36,11 @@ def walk(notebook: "NotebookNode") -> list[Part]:
     return parts
 
 
+def unmarked(code: str) -> str:
+    """A solution's code without the lines that mark it."""
+    return re.sub(r"(?m)^ *#+ (BEGIN|END) SOLUTION.*\n?", "", code)
+
+
 def _cells(notebook: "NotebookNode") -> Iterator["NotebookNode"]:
     """Prose is cut at its solution markers, since what stands outside them belongs to the question."""
     for cell in notebook.cells:

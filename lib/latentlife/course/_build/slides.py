@@ -1,7 +1,6 @@
 """The decks as reveal.js pages that open from disk."""
 
 import ast
-import re
 from collections.abc import Callable
 from itertools import accumulate
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from . import html, notebooks, runner
 from .decks import SHOWN, Deck, Slide, decks
 from .errors import CourseError
-from .parts import made_openly
+from .parts import made_openly, unmarked
 from .site import Site
 
 if TYPE_CHECKING:
@@ -101,6 +100,5 @@ def _function(notebook: "NotebookNode", name: str) -> str | None:
     ):
         for node in ast.parse(cell.source).body:
             if isinstance(node, ast.FunctionDef) and node.name == name:
-                source = ast.get_source_segment(cell.source, node) or ""
-                return re.sub(r"(?m)^ *### (BEGIN|END) SOLUTION\n?", "", source)
+                return unmarked(ast.get_source_segment(cell.source, node) or "")
     return None

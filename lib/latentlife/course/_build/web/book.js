@@ -5,18 +5,19 @@ narrow.addEventListener("change", foldContents);
 foldContents();
 document.querySelector("nav [aria-current]")?.scrollIntoView({ block: "nearest" });
 
-// A browser never breaks a formula across lines, so a long one scrolls, and the keyboard must reach it.
-function scrollLongFormulas() {
-  const formulas = [...document.querySelectorAll("main .math:not(table *)")];
-  const room = (node) => node.closest("p, li, dd, details, main").clientWidth;
-  const long = formulas.map((node) => node.firstElementChild.scrollWidth > room(node));
-  formulas.forEach((node, index) => {
-    if (node.classList.toggle("long", long[index])) node.tabIndex = 0;
-    else node.removeAttribute("tabindex");
-  });
+// A browser never breaks a formula across lines, so a long one scrolls. The keyboard must reach what scrolls.
+function markWhatScrolls() {
+  const inline = [...document.querySelectorAll("main span.math:not(table *, nav *)")];
+  const long = inline.map((node) => node.firstElementChild.scrollWidth > node.closest("p, li, details, main").clientWidth);
+  inline.forEach((node, index) => node.classList.toggle("long", long[index]));
+  const blocks = [...document.querySelectorAll("main :is(.math.long, div.math, pre)")];
+  for (const node of blocks.filter((node) => node.scrollWidth > node.clientWidth)) node.tabIndex = 0;
 }
-document.fonts.ready.then(scrollLongFormulas);
-for (const event of ["resize", "toggle"]) addEventListener(event, scrollLongFormulas, true);
+document.fonts.ready.then(markWhatScrolls);
+let waiting = null;
+for (const event of ["resize", "toggle"]) {
+  addEventListener(event, () => (clearTimeout(waiting), (waiting = setTimeout(markWhatScrolls, 50))), true);
+}
 
 // Lists the sections that hold every word typed, those with the words in their heading first.
 const results = document.getElementById("results");

@@ -1,13 +1,14 @@
-const SMALLEST = 0.8; // a crowded slide shrinks this far, since typefaces differ between machines
+const SMALLEST = 73; // per cent: a crowded slide's text shrinks from 34 pixels to 25, and no further
 
 function overflows(sheet) {
   const body = sheet.querySelector(".body");
-  const tooWide = (node) => node.scrollWidth > node.clientWidth + 2;
-  return !!body && (body.scrollHeight > body.clientHeight + 2 || [body, ...body.querySelectorAll("div.math")].some(tooWide));
+  if (!body?.firstElementChild) return false;
+  const tooTall = body.firstElementChild.offsetTop < body.offsetTop - 1; // the steps are centred
+  return tooTall || [body, ...body.querySelectorAll("div.math")].some((node) => node.scrollWidth > node.clientWidth + 2);
 }
 
 function fit(sheet) {
-  for (let percent = 100; percent >= 100 * SMALLEST; percent -= 4) {
+  for (let percent = 100; percent >= SMALLEST; percent -= 3) {
     sheet.style.setProperty("--fit", percent / 100);
     if (!overflows(sheet)) break;
   }
