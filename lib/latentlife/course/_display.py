@@ -1,11 +1,15 @@
 """The course's plot style, and how a result reaches a notebook's output."""
 
 import base64
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from PIL.Image import Image
 
 WIDTH = 6.3  # inches: a 16 cm column
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito
@@ -26,18 +30,52 @@ STYLE: dict[Any, Any] = {
 }
 
 
+_sink: ContextVar[Callable[..., None] | None] = ContextVar("sink", default=None)
+
+
+@contextmanager
+def sent_to(sink: Callable[..., None]) -> Iterator[None]:
+    """Meanwhile, hand what is shown to `sink`, with no need of IPython."""
+    token = _sink.set(sink)
+    try:
+        yield
+    finally:
+        _sink.reset(token)
+
+
 def show(bundle: dict[str, Any], **options: Any) -> None:
+    if sink := _sink.get():
+        sink(bundle, **options)
+        return
     from IPython.display import display
 
     display(bundle, raw=True, **options)
 
 
+def compact(picture: "Image", kind: str) -> bytes:
+    """As a "png" or "webp" file in 256 colours, which a plot does not miss, at a fraction of the size."""
+    from PIL.Image import Quantize
+
+    fewer = picture.convert("RGB").quantize(method=Quantize.FASTOCTREE)
+    # Quantising averages near colours, which would leave the paper slightly grey.
+    fewer.putpalette([255 if level > 250 else level for level in fewer.getpalette() or ()])
+    buffer = BytesIO()
+    fewer.save(buffer, kind, lossless=True, method=1)
+    return buffer.getvalue()
+
+
+def show_picture(picture: "Image", description: str, details: dict[str, Any], **options: Any) -> None:
+    bundle = {"image/png": base64.b64encode(compact(picture, "png")).decode(), "text/plain": description}
+    show(bundle, metadata={"image/png": {"width": 720}, **details}, **options)
+
+
 def show_png(figure: "Figure", description: str) -> bytes:
+    """Returns the file in full colour."""
     import matplotlib.pyplot as plt
+    import PIL.Image
 
     buffer = BytesIO()
     figure.savefig(buffer, format="png", dpi=180, metadata={"Software": None})
     plt.close(figure)
-    bundle = {"image/png": base64.b64encode(buffer.getvalue()).decode(), "text/plain": description}
-    show(bundle, metadata={"image/png": {"width": 720}})
+    show_picture(PIL.Image.open(buffer), description, {})
     return buffer.getvalue()

@@ -1,6 +1,5 @@
 """A figure that moves: sliders in a live notebook, frames for the book and slides, and a still elsewhere."""
 
-import base64
 import inspect
 import math
 import os
@@ -9,11 +8,12 @@ from collections.abc import Callable, Mapping, Sequence
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
-from ._display import WIDTH, show
+from ._display import WIDTH, compact, show, show_picture
 from ._tables import safe_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from PIL.Image import Image
 
     from ._chapter import Chapter
 
@@ -35,7 +35,8 @@ def slider(chapter: "Chapter", draw: Draw, ranges: Mapping[str, Sequence[float]]
     if chapter.live:
         _show_live(draw, start, stops, still, caption)
     else:
-        _show_still(still, caption, {"slider": _save(chapter, draw, start, stops, still, caption)})
+        picture = _picture(still, STILL_DPI)  # this lays the still out, and the frames follow it
+        show_picture(picture, caption, {"slider": _save(chapter, draw, start, stops, still, caption)})
     show({"text/html": f'<p class="caption"><i>{safe_html(caption)}</i></p>', "text/plain": caption})
 
 
@@ -74,20 +75,13 @@ def _drawn(draw: Draw, values: Mapping[str, float]) -> "Figure":
     return figure
 
 
-def _picture(figure: "Figure", dpi: int, kind: str) -> bytes:
-    """In 256 colours, which a plot does not miss, at a third of the size."""
+def _picture(figure: "Figure", dpi: int) -> "Image":
     from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
+    from PIL.Image import frombytes
 
     figure.set_dpi(dpi)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
-    fewer = image.quantize(method=Image.Quantize.FASTOCTREE)
-    # Quantising averages near colours, which would leave the paper slightly grey.
-    fewer.putpalette([255 if level > 250 else level for level in fewer.getpalette() or ()])
-    buffer = BytesIO()
-    fewer.save(buffer, kind, lossless=True, method=1)
-    return buffer.getvalue()
+    return frombytes("RGBA", size, pixels)
 
 
 def _laid_out_like(figure: "Figure", still: "Figure") -> "Figure":
@@ -106,14 +100,6 @@ def _laid_out_like(figure: "Figure", still: "Figure") -> "Figure":
         for text, placed in zip(figure.texts, still.texts):
             text.set_position(placed.get_position())
     return figure
-
-
-def _show_still(figure: "Figure", caption: str, metadata: dict[str, Any], **options: Any) -> None:
-    bundle = {
-        "image/png": base64.b64encode(_picture(figure, STILL_DPI, "png")).decode(),
-        "text/plain": caption,
-    }
-    show(bundle, metadata={"image/png": {"width": 720}, **metadata}, **options)
 
 
 def _show_live(
@@ -140,7 +126,7 @@ def _show_live(
     def redraw(_: Any) -> None:
         try:
             figure = _drawn(draw, {name: control.value for name, control in controls.items()})
-            _show_still(figure, caption, {}, display_id=box.model_id, update=True)
+            show_picture(_picture(figure, STILL_DPI), caption, {}, display_id=box.model_id, update=True)
             trouble.value = ""
         except Exception as error:  # JupyterLab would hide it in its log
             trouble.value = f"The figure was not redrawn. {type(error).__name__}: {error}"
@@ -149,7 +135,7 @@ def _show_live(
         control.observe(redraw, "value")
     # With no text beside it, nbval skips this output, so what is saved still matches a headless run.
     show({WIDGET: {"version_major": 2, "version_minor": 0, "model_id": box.model_id}})
-    _show_still(still, caption, {}, display_id=box.model_id)
+    show_picture(_picture(still, STILL_DPI), caption, {}, display_id=box.model_id)
 
 
 def _thinned(values: list[float], start: float) -> list[float]:
@@ -175,7 +161,7 @@ def _save(
     frames = [f"sliders/{name}/{number}.webp" for number in range(len(values))]
     for path, value in zip(frames, values):
         figure = still if value == start[argument] else _drawn(draw, {**start, argument: value})
-        saver.keep(path, _picture(_laid_out_like(figure, still), FRAME_DPI, "webp"))
+        saver.keep(path, compact(_picture(_laid_out_like(figure, still), FRAME_DPI), "webp"))
     buffer = BytesIO()
     still.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
     saver.keep(f"sliders/{name}.pdf", buffer.getvalue())
