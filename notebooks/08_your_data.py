@@ -279,10 +279,8 @@ mean = best.mean_life(**options).set_axis(["mean life"])
 chapter.table(mean, "mean_life", f"Mean life in {unit}.", "auto")
 oldest = data.time[used].max()
 estimated = pd.concat([lives, mean])["estimate"]
-if beyond := " and the ".join(estimated.index[estimated > oldest]):
-    print(
-        f"Warning: the choice of family decides the {beyond}, beyond the oldest age in the data, {oldest:.6g}"
-    )
+if beyond := ", ".join(estimated.index[estimated > oldest]):
+    print(f"Warning: beyond the oldest age in the data, {oldest:.6g}, the choice of family decides: {beyond}")
 
 # %% [markdown]
 # The mean depends on the longest lives, which are the ones least often seen. With heavy censoring, trust it less

@@ -7,6 +7,7 @@ from pytest import approx
 from support import DATA, HARD, ROOT
 
 import latentlife as ll
+from latentlife import degradation
 from latentlife.course._build import cli, report
 
 LAYOUTS = ROOT / "tests" / "reading" / "layouts"
@@ -138,6 +139,17 @@ def test_dates(run):
 
 
 @pytest.mark.slow
+def test_degradation_paths(run):
+    rows = pd.read_csv(DATA / "lasers_simulated.csv")
+    rows.iloc[:, :3].set_axis(["Stück", "Zeit", "Anstieg"], axis=1).to_csv("p.csv", index=False)
+    flags = "--degradation --threshold 10 --unit Stück --time Zeit --measurement Anstieg --family lognormal"
+    status, message = run("p.csv", *flags.split(), "-o", "r.html")
+    assert status == 0, message
+    fit = degradation.fit(degradation.read_paths(rows.iloc[:, :3]), family="lognormal", threshold=10)
+    assert table("09_life")["estimate"].iloc[0] == approx(fit.quantile(0.1)["estimate"].item())
+
+
+@pytest.mark.slow
 def test_a_large_file_is_left_to_the_notebook(run, monkeypatch):
     monkeypatch.setattr(report, "QUICK_TO_READ", 0)
     monkeypatch.delattr(report, "read_lifetimes")
@@ -147,6 +159,8 @@ def test_a_large_file_is_left_to_the_notebook(run, monkeypatch):
 
 def test_each_warning_is_given_once():
     along_a_curve = [f"no upper end at age {age:g}" for age in (1, 2.5, 1e-9, 1)]
+    open_ends = [f"the interval for {name} has an open end" for name in ("'sigma'", "p 0.1", "age 80.6")]
+    assert len(report.each_once(open_ends)) == 1
     by_column = ["column 'x 1' is odd", "column 'x 2' is odd"]
     assert report.each_once(along_a_curve + by_column) == [
         "no upper end at age 1 (and 2 more like it)",

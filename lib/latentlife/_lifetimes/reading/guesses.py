@@ -170,7 +170,7 @@ def check_ages(table: Table, lower: Array, upper: Array, entry: Array | None) ->
                 f"{table.file}: column {header!r} seems to hold calendar years. If so, {dates}; "
                 f"if it holds ages, {choose(**{role: header})}"
             )
-        if calendar:
+        if calendar or (start and not header_unit(header)):
             table.note(f"column {header!r} was read as ages, but seems to hold calendar years", doubtful=True)
     elif (
         entry is not None

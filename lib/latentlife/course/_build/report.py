@@ -16,6 +16,7 @@ from .kernels import execute
 
 SIGNATURE = b'<meta name="generator" content="latentlife report">'
 QUICK_TO_READ = 100_000  # bytes
+_PARTICULARS = re.compile(r"interval for .*? has|(?P<name>'.*?')|(?<!\w)-?\d[\d.,]*(e[-+]?\d+)?")
 
 
 def build_report(file: Path, output: Path, parameters: dict[str, Any], *, paths: bool = False) -> list[str]:
@@ -52,17 +53,11 @@ def build_report(file: Path, output: Path, parameters: dict[str, Any], *, paths:
 
 
 def each_once(doubts: list[str]) -> list[str]:
-    """Warnings that differ only in their numbers, as for the ages along a curve, count as one."""
+    """Warnings that differ only in their numbers, or in which interval they concern, count as one."""
     kinds: dict[str, list[str]] = {}
     for doubt in dict.fromkeys(doubts):
-        kinds.setdefault(re.sub(r"'.*?'|(?<!\w)-?\d[\d.,]*(e[-+]?\d+)?", _unless_quoted, doubt), []).append(
-            doubt
-        )
+        kinds.setdefault(_PARTICULARS.sub(r"\g<name>", doubt), []).append(doubt)
     return [first + f" (and {len(rest)} more like it)" * bool(rest) for first, *rest in kinds.values()]
-
-
-def _unless_quoted(match: re.Match[str]) -> str:
-    return match[0] if match[0].startswith("'") else ""
 
 
 def _try_lifetimes(file: Path, **given: Any) -> None:
