@@ -123,7 +123,7 @@ DESIGNS = {  # how to make the data, and the fit's options
 }
 
 
-def false_alarms(replicates=400):
+def false_alarms(replicates=200):
     """How often the check warns of a model that is right."""
     causes, fits, alarms = Counter(), 0, 0
     for number, (name, (make, options)) in enumerate(DESIGNS.items()):

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -177,3 +179,42 @@ def test_single_measurements_never_pass_off_a_sigma_of_zero():
         except ll.NoMaximumError as error:
             refused += "sigma runs to 0" in str(error)
     assert refused > 10
+
+
+@pytest.mark.parametrize("units", [8, 60])
+@pytest.mark.parametrize("seed", range(3))
+def test_reversed_outcomes_are_refused(units, seed):
+    rows = degradation.simulate(TRUTH, [2, 4, 6, 8, 10], units, seed=seed).measurements
+    with pytest.raises(ll.NoMaximumError, match="`working` may be reversed"):
+        degradation.fit(degradation.read_paths(rows.assign(working=1 - rows["working"])))
+
+
+@pytest.mark.parametrize("offset", [0, 0.1, 1e5 / 3])
+def test_paths_without_noise_are_refused_at_any_level(paths, offset):
+    rows = paths.measurements
+    exact = rows.assign(measurement=offset + rows["time"] / (7 + 30 * rows["working"] + rows["unit"]) / 100)
+    with pytest.raises(ll.NoMaximumError, match="no noise"):
+        degradation.fit(degradation.read_paths(exact))
+
+
+def test_everything_can_be_pickled(paths):
+    fit = degradation.fit(paths, "stress", family="lognormal", threshold=3, check=False)
+    with pytest.warns(ll.LatentlifeWarning, match="not converged"):
+        posterior = degradation.sample(paths, 10, burn_in=0, seed=1)
+    boot, b10 = fit.bootstrap(20, seed=1, workers=1, progress=False), fit.quantile(0.1, at={"stress": 1})
+    fit.check(), fit.trace
+    for original in paths, fit, boot, posterior, degradation.fit(paths, method="ecme"):
+        assert repr(pickle.loads(pickle.dumps(original))) == repr(original)
+    assert pickle.loads(pickle.dumps(fit)).quantile(0.1, at={"stress": 1}).equals(b10)
+
+
+def test_series_are_matched_by_their_labels_or_refused(paths):
+    rows = paths.measurements.rename(index=lambda row: f"row {row}")
+    mixed = rows.sample(frac=1, random_state=1)
+    again = degradation.Paths(
+        rows["unit"], mixed["time"], mixed["measurement"], mixed["working"], mixed[["stress"]]
+    )
+    assert again.measurements.equals(paths.measurements[list(again.measurements)])
+    plain = paths.measurements
+    with pytest.raises(ll.DataError, match="another order"):
+        degradation.Paths(plain["unit"], plain["time"], plain["measurement"].sort_values())

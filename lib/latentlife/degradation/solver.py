@@ -128,10 +128,12 @@ class Model:
         for fate, i in self._scales.items():
             if run.reason == fate or (run.reason not in VANISHING and abs(hessian[i, i]) < LEVEL):
                 raise NoMaximumError(f"the likelihood rises as {fate}: {VANISHING[fate]}")
-        if not run.converged:
+        end = self.likelihood.unpack(run.final)
+        if not run.converged or abs(end.beta1) < 1e-3 * end.sigma:
+            cause = "beta1 runs to 0" if run.converged else run.reason
             doubt = ", or `working` may be reversed: it is 1 for a unit that has not failed"
             raise NoMaximumError(
-                f"the likelihood has no clear maximum ({run.reason}). The paths may say too little"
+                f"the likelihood has no clear maximum ({cause}). The paths may say too little"
                 + doubt * self.units.has_outcomes
             )
         return run

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._core.errors import DataError, NoMaximumError
 from ..._core.families import Family
+from ..._core.validation import Array
 from ..data import Summary
 from ..likelihood import Parameters
 
@@ -22,6 +23,7 @@ def data_start(units: Summary, family: Family, threshold: float | None = None) -
     rises = units.slope(beta0) * units.last
     if not sigma > 1e-12 * max(np.abs(rises).max(), abs(beta0)):
         raise NoMaximumError("the measurements show no noise, so the likelihood rises as sigma runs to 0")
+    _refuse_reversed(units, rises)
     share = np.clip(units.working.mean(), 0.5 / rises.size, 1 - 0.5 / rises.size)
     if threshold is None:
         # Failed units have the steeper paths, so their rises show the direction best.
@@ -54,6 +56,19 @@ def _intercept_and_noise(units: Summary) -> tuple[float, float, float]:
         line = np.polynomial.Polynomial.fit(units.last, levels, 1)
         return float(line(0)), float(np.std(levels - line(units.last))), np.nan
     return levels.mean(), levels.std(), np.nan
+
+
+def _refuse_reversed(units: Summary, rises: Array) -> None:
+    """By the rank-sum test, at a level that outcomes unrelated to the paths reach once in 2,000."""
+    ranks, working = (rises * np.sign(rises.sum())).argsort().argsort(), units.working.sum()
+    excess = np.sum(ranks[units.working] - (rises.size - 1) / 2)
+    if not unidentified(units) and excess > 3.3 * np.sqrt(
+        working * units.failed.sum() * (rises.size + 1) / 12
+    ):
+        raise NoMaximumError(
+            "the working units have moved further than the failed ones, so `working` may be reversed: it is "
+            "1 for a unit that has not failed. For a file, name a failure's value with `failed` (--failed)"
+        )
 
 
 def _refuse_threshold(units: Summary, beta0: float, beta1: float, sigma: float, error: float) -> None:
