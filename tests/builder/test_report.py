@@ -144,9 +144,9 @@ def test_degradation_paths(run):
     rows.iloc[:, :3].set_axis(["Stück", "Zeit", "Anstieg"], axis=1).to_csv("p.csv", index=False)
     flags = "--degradation --threshold 10 --unit Stück --time Zeit --measurement Anstieg --family lognormal"
     status, message = run("p.csv", *flags.split(), "-o", "r.html")
-    assert status == 0, message
+    assert status == 0 and "method=" not in message, message
     fit = degradation.fit(degradation.read_paths(rows.iloc[:, :3]), family="lognormal", threshold=10)
-    assert table("09_life")["estimate"].iloc[0] == approx(fit.quantile(0.1)["estimate"].item())
+    assert table("09_life")["estimate"].iloc[0] == approx(fit.quantile(0.1, method=None)["estimate"].item())
 
 
 @pytest.mark.slow

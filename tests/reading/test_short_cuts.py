@@ -35,6 +35,7 @@ ODDITIES = [
 def outcome(source, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", ResourceWarning)  # left over from other tests
         try:
             data = ll.read_lifetimes(source, **options)
         except ll.DataError as error:
