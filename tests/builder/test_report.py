@@ -1,10 +1,11 @@
+import os
 import re
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from pytest import approx
-from support import DATA, HARD, ROOT
+from support import DATA, HARD, ROOT, command
 
 import latentlife as ll
 from latentlife import degradation
@@ -150,11 +151,16 @@ def test_degradation_paths(run):
 
 
 @pytest.mark.slow
-def test_a_large_file_is_left_to_the_notebook(run, monkeypatch):
-    monkeypatch.setattr(report, "QUICK_TO_READ", 0)
-    monkeypatch.delattr(report, "read_lifetimes")
-    status, message = run(HARD / "entry_after_exit.csv")
-    assert status == 1 and "row 4" in message and len(message.splitlines()) == 1
+def test_a_read_only_home_leaves_no_trace_in_a_report(tmp_path):
+    (tmp_path / "home").write_text("a file, so that not even root can write inside it")
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "MPL"))}
+    done = command(
+        "report", HARD / "few_failures.csv", cwd=tmp_path, env=env | {"HOME": str(tmp_path / "home")}
+    )
+    page = (tmp_path / "build" / "reports" / "few_failures.html").read_text()
+    assert done.returncode == 0 and not re.search(
+        r"(?i)matplotlib|/tmp/|/home", re.sub(r'src=".*?"', "", page) + done.stderr
+    )
 
 
 def test_each_warning_is_given_once():

@@ -4,7 +4,9 @@ import argparse
 import re
 import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -190,19 +192,30 @@ def _book(course: Path, build: Path, solutions: bool = True) -> Path:
     return build_book(course, build, solutions=solutions)
 
 
-def _interrupt(number: int, _: Any) -> None:
-    for name in signal.SIGINT, signal.SIGTERM:  # a second signal must not cut the tidying short
-        signal.signal(name, signal.SIG_IGN)
-    raise KeyboardInterrupt(number)
+@contextmanager
+def _stopped_by_signals() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C does, and a second signal does not cut the tidying short."""
+    names = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+
+    def interrupt(number: int, _: Any) -> None:
+        for name in names:
+            signal.signal(name, signal.SIG_IGN)
+        raise KeyboardInterrupt(number)
+
+    before = {name: signal.signal(name, interrupt) for name in names}
+    try:
+        yield
+    finally:
+        for name, handler in before.items():
+            signal.signal(name, handler)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse(sys.argv[1:] if arguments is None else arguments)
-    for name in signal.SIGINT, signal.SIGTERM:
-        signal.signal(name, _interrupt)
     try:
-        import_nbformat()
-        options.action(options)
+        with _stopped_by_signals():
+            import_nbformat()
+            options.action(options)
     except (CourseError, ValueError, OSError) as error:
         message = (
             f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error

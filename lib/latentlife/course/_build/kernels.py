@@ -16,7 +16,7 @@ import psutil
 from nbformat import NotebookNode
 
 from . import notebooks
-from .errors import CourseError, NotebookFailed
+from .errors import CourseError
 
 T = TypeVar("T")
 STARTS = 3  # a kernel dies at its start if another program takes one of its ports first
@@ -133,7 +133,7 @@ def execute(stem: Path, notebook: NotebookNode, parameters: Mapping[str, Any]) -
     return executed
 
 
-def _failure(stem: Path, notebook: NotebookNode, error: Any, injected: bool) -> NotebookFailed:
+def _failure(stem: Path, notebook: NotebookNode, error: Any, injected: bool) -> CourseError:
     traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback[1:] or error.traceback))
     sources = [cell.source for cell in notebook.cells]
     number = error.cell_index + (not injected)  # counted from 1, without papermill's injected cell
@@ -145,7 +145,7 @@ def _failure(stem: Path, notebook: NotebookNode, error: Any, injected: bool) -> 
         if sources.count(error.source) == 1 and error.source in text:
             above = text[: text.index(error.source)].count("\n")
             place += f" ({script.name}:{above + int(line[1])})"
-    return NotebookFailed(f"{stem.name} failed in {place}:\n\n{traceback.strip()}", error.ename, error.evalue)
+    return CourseError(f"{stem.name} failed in {place}:\n\n{traceback.strip()}")
 
 
 def _tidied(executed: NotebookNode, original: NotebookNode) -> NotebookNode:

@@ -15,8 +15,8 @@ from pathlib import Path
 import jupytext
 from nbformat import NotebookNode
 
-from . import contents, notebooks
 from .._files import write
+from . import contents, notebooks
 from .errors import CourseError
 
 REMEMBERED = "latentlife_refreshed_cells"
