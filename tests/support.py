@@ -13,15 +13,13 @@ ROOT = Path(__file__).parents[1]
 DATA, HARD, BUILD = ROOT / "data", ROOT / "tests" / "hard", ROOT / "build"
 MASTERS = sorted((ROOT / "notebooks").glob("[0-9]*.py"))
 REPLICATIONS = sorted((ROOT / "notebooks" / "sources").glob("*.py"))
-FAMILIES = ["exponential", "weibull", "lognormal"]
+FAMILIES = ["exponential", "weibull", "lognormal", "loglogistic"]
 
 
 def law(family, mu, sigma=1.0):
-    return (
-        stats.lognorm(sigma, scale=np.exp(mu))
-        if family == "lognormal"
-        else stats.weibull_min(1 / sigma, scale=np.exp(mu))
-    )
+    if family == "lognormal":
+        return stats.lognorm(sigma, scale=np.exp(mu))
+    return (stats.fisk if family == "loglogistic" else stats.weibull_min)(1 / sigma, scale=np.exp(mu))
 
 
 def scipy_loglik(data, family, params, covariates=()):

@@ -85,6 +85,30 @@ def test_the_taylor_step_solves_each_linearised_equation_with_the_other_paramete
     assert new[1] == approx(sigma, abs=1e-7)
 
 
+@pytest.mark.parametrize(
+    "n, mu, sigma, truncated, expected",
+    [
+        (100, 3.5, 0.5, 0.3, 13.85),
+        (100, 3.5, 0.5, 0.6, 10.33),
+        (100, 3.0, 0.2, 0.3, 3.89),
+        (100, 3.0, 0.2, 0.6, 3.67),
+        (50, 3.5, 0.5, 0.3, 14.09),
+        (50, 3.5, 0.5, 0.6, 10.31),
+        (50, 3.0, 0.2, 0.3, 3.99),
+        (50, 3.0, 0.2, 0.6, 3.74),
+    ],
+)
+def test_the_taylor_step_takes_as_many_iterations_as_a_separate_script(n, mu, sigma, truncated, expected):
+    """The script's means are over 1,000 samples, and count the start."""
+
+    def simulate(rng):
+        return ll.simulate_fleet("lognormal", mu, sigma, n=n, truncated=truncated, seed=rng)
+
+    designs = {n: (simulate, [("lognormal", "em-taylor")])}
+    counts = ll.run_study(designs, 150, tol=1e-3, seed=1, workers=1, progress=False)["iterations"] + 1
+    assert counts.mean() == approx(expected, abs=3.5 * counts.std() * np.sqrt(1 / 150 + 1 / 1000))
+
+
 def test_the_profile_derivative_restores_quadratic_convergence(transformers):
     plain, profile = (ll.fit(transformers, "weibull", method=m) for m in ("plain-newton", "profile-newton"))
     assert profile.iterations < plain.iterations / 2
@@ -136,6 +160,10 @@ def test_fixed_mcem_wanders_by_its_stated_error():
 def test_ils_claims_no_standard_errors(motorettes):
     fit = ll.fit(motorettes, "lognormal", ["x"], "ils")
     assert fit.converged and fit.se.isna().all() and "not maximum likelihood" in repr(fit)
+    median = np.exp(fit.params["intercept"] + 2.4 * fit.params["x"])
+    assert fit.quantile(0.5, at={"x": 2.4}).to_dict() == {"estimate": {0.5: approx(median)}}
+    with pytest.raises(ValueError, match="intervals need the maximum"):
+        fit.quantile(0.5, at={"x": 2.4}, method="wald")
 
 
 def test_a_method_that_does_not_apply_names_those_that_do(transformers):

@@ -99,6 +99,58 @@ def test_intervals_stay_in_range_far_from_the_data(family, method):
         assert ((table["lower"] >= 0) & table["estimate"].between(table["lower"], table["upper"])).all()
 
 
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_mean_life_and_its_profile_bounds(family):
+    data = ll.simulate_fleet("lognormal", 3.5, 0.5, seed=1)
+    fit = ll.fit(data, family)
+    estimate, *bounds = fit.mean_life(method="profile").loc["mean"]
+    assert estimate == approx(law(family, *fit.params).mean())
+
+    def loss(sigma, mean):
+        mu = np.log(mean / law(family, 0, sigma).mean())
+        return fit.loglik - scipy_loglik(data, family, [mu, sigma])
+
+    for bound in bounds:
+        best = optimize.minimize_scalar(loss, bounds=(0.1, 0.95), args=(bound,)).x
+        assert loss(1 if family == "exponential" else best, bound) == approx(CUT, abs=1e-5)
+
+
+@pytest.mark.parametrize("method", ["wald", "profile", "bootstrap"])
+def test_the_mean_of_a_heavy_loglogistic_tail_is_not_passed_off_as_bounded(method):
+    def fit(sigma):
+        lives = law("loglogistic", 0, sigma).ppf(np.arange(0.5, 30) / 30)
+        return ll.fit(ll.Lifetimes(lives, np.ones(30)), "loglogistic")
+
+    with pytest.warns(ll.LatentlifeWarning, match="open end"):
+        estimate, lower, upper = fit(0.9).mean_life(method=method, replicates=100, seed=1).loc["mean"]
+    assert 0 < lower < estimate < upper == np.inf
+    with pytest.warns(ll.LatentlifeWarning, match="infinite mean"):
+        assert fit(1.2).mean_life(method=method, replicates=20, seed=1).loc["mean", "estimate"] == np.inf
+
+
+@pytest.mark.parametrize("name", ["hazard", "remaining_life"])
+@pytest.mark.parametrize("share", [0.05, 0.49, 0.51, 0.9, 0.9999])
+def test_loglogistic_profiles_on_both_sides_of_the_median(name, share):
+    """The bounds are the extremes on the edge of the likelihood region, which rays from the top trace."""
+    data = ll.simulate_fleet("loglogistic", 3.5, 0.4, n=30, seed=1)
+    fit = ll.fit(data, "loglogistic")
+    age, angles = law("loglogistic", *fit.params).ppf(share), np.linspace(0, 2 * np.pi, 720)
+    rays, reach = np.linalg.cholesky(fit.cov) @ [np.cos(angles), np.sin(angles)], np.full(720, 2.0)
+    for step in 0.5 ** np.arange(20):
+        mu, sigma = (fit.params.to_numpy()[:, None] + reach * rays)[:, :, None]
+        edge = law("loglogistic", mu, sigma)
+        terms = np.where(data.event, edge.logpdf(data.time), edge.logsf(data.time)) - edge.logsf(data.entry)
+        reach += np.where(terms.sum(axis=1) > fit.loglik - CUT, step, -step)
+    values = edge.pdf(age) / edge.sf(age) if name == "hazard" else edge.isf(edge.sf(age) / 2) - age
+    bounds = getattr(fit, name)(age, method="profile").iloc[0, 1:].tolist()
+    assert bounds == approx([values.min(), values.max()], rel=1e-4)
+
+
+def test_cox_snell_residuals_of_a_weibull_add_up_to_the_failures(transformers):
+    """That is the score equation of the intercept, and holds only if they are counted from entry."""
+    assert ll.fit(transformers, "weibull").residuals()["cox_snell"].sum() == approx(318)
+
+
 def test_customary_parameters(transformers):
     weibull = ll.fit(transformers, "weibull").intervals()
     assert weibull.loc["scale"].tolist() == approx(np.exp(weibull.loc["intercept"]).tolist())
@@ -132,6 +184,13 @@ def test_information_criteria(transformers):
     assert np.log(close["aic_weight"] / close["aic_weight"].iloc[0]).tolist() == approx(
         (-close["delta_aic"] / 2).tolist()
     )
+
+
+def test_rounding_does_not_rank_families_that_fit_equally_well():
+    data = ll.Lifetimes.from_intervals([0, 2, 5], [2, 5, None], count=[7, 20, 31])
+    for families in FAMILIES[1:], FAMILIES[:0:-1]:
+        table = ll.compare(data, families)
+        assert table.index.tolist() == families and (table["delta_aic"] == 0).all()
 
 
 def test_names_stay_text_in_a_notebook():

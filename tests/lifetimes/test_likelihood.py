@@ -28,9 +28,9 @@ def test_the_exponential_is_a_weibull():
 
 
 @pytest.mark.parametrize("z", [-300.0, -40.0, -8.0, 8.0, 40.0, 300.0])
-@pytest.mark.parametrize("family", ["weibull", "lognormal"])
+@pytest.mark.parametrize("family", FAMILIES[1:])
 def test_far_tails(family, z):
-    noise = stats.norm if family == "lognormal" else stats.gumbel_l
+    noise = {"weibull": stats.gumbel_l, "lognormal": stats.norm, "loglogistic": stats.logistic}[family]
     near, far = (z, z + 1) if z > 0 else (z + 1, z)
     tail = noise.logsf if z > 0 else noise.logcdf
     cases = {
@@ -48,6 +48,12 @@ def test_far_tails(family, z):
         assert value == approx(expected, rel=1e-10, abs=1e-12)
         assert score == approx(numeric, rel=1e-4, abs=1e-5)
         assert np.isfinite(hessian).all()
+
+
+@pytest.mark.parametrize("z", [49.0, 51.0, 1e3, 1e5])
+def test_the_normal_tails_curvature_is_not_rounding(z):
+    hessian = ll.log_likelihood(ll.Lifetimes([1], [0]), "lognormal", [-z, 1]).hessian
+    assert hessian[0, 0] == approx(-1 + z**-2 - 6 * z**-4 + 50 * z**-6, abs=1e-10)  # its asymptotic series
 
 
 def test_a_window_from_entry_survives_a_huge_cumulative_hazard():

@@ -61,12 +61,14 @@ def test_em_never_lowers_the_likelihood(seed):
     assert min(fit.trace["loglik"].diff().min() for fit in (exponential, normal)) > -1e-9
 
 
-def test_small_data_give_a_maximum_or_a_named_error():
+@pytest.mark.slow
+@pytest.mark.parametrize("first", range(0, 3000, 500))
+def test_small_data_give_a_maximum_or_a_named_error(first):
     outcomes = Counter()
-    for seed in range(3000):
+    for seed in range(first, first + 500):
         rng = np.random.default_rng(seed)
         data = mixed_data(seed, rng.integers(1, 12), rng.choice([0, 0.5, 1]), rng.choice([0, 0, 0.4, 1]))
-        family, covariates = FAMILIES[seed % 3], ["x"] * (rng.random() < 0.4)
+        family, covariates = FAMILIES[seed % 4], ["x"] * (rng.random() < 0.4)
         try:
             fit = ll.fit(data, family, covariates)
         except (ll.NoMaximumError, ll.DataError) as error:
@@ -74,14 +76,15 @@ def test_small_data_give_a_maximum_or_a_named_error():
             continue
         outcomes["fitted"] += 1
         _, score, hessian = ll.log_likelihood(data, family, fit.params, covariates)
-        assert fit.converged and np.isfinite(fit.se).all(), seed
-        assert np.linalg.eigvalsh(hessian).max() < 0 and score @ fit.cov @ score < 1e-9, seed
-    assert outcomes["fitted"] > 2000 and outcomes[ll.NoMaximumError] > 200
+        cov = fit.cov.to_numpy()
+        assert fit.converged and np.isfinite(cov).all(), seed
+        assert np.linalg.eigvalsh(hessian).max() < 0 and score @ cov @ score < 1e-9, seed
+    assert outcomes["fitted"] > 350 and outcomes[ll.NoMaximumError] > 35
 
 
 def test_no_search_finds_a_higher_point():
     for seed in range(12):
-        data, family = mixed_data(seed, 15, truncated=0.5), FAMILIES[1 + seed % 2]
+        data, family = mixed_data(seed, 15, truncated=0.5), FAMILIES[1 + seed % 3]
         search = optimize.minimize(
             lambda p, data=data, family=family: -scipy_loglik(data, family, [p[0], np.exp(p[1])]),
             [0.5, 0],

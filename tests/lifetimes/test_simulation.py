@@ -30,6 +30,7 @@ def test_lives_too_short_for_the_design_are_refused():
         ll.simulate_fleet("lognormal", -5, 0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*fits failed")
 def test_a_study_does_not_depend_on_the_workers():
     designs = {

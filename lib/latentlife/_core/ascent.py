@@ -46,7 +46,8 @@ def ascent(
         if distance < tol:
             return point
         # This close, the gain is lost in the rounding of the value, and the full step is safe.
-        floor = value - (1e-6 if distance < 1e-3 else 0)
+        slack = 1e-6 + 1e-13 * abs(value)
+        floor = value - (slack if distance**2 < slack else 0)
         for _ in range(80):
             trial = move(point, change)
             if function(trial).value >= floor:

@@ -56,7 +56,7 @@ class Design:
                 bad[used] = ~np.isfinite(term)
                 origin.refuse(bad, f"{name} is not finite", {c: columns[c] for c in self.covariates})
             centre, spread = term.mean(), np.ptp(term) / 2
-            if spread <= 1e-14 * abs(centre):
+            if spread <= 1e-11 * abs(centre):  # equal but for rounding
                 raise DataError(f"covariate {name!r} is constant, so it has no effect to estimate")
             self.matrix[row] = (term - centre) / spread
             self.to_user[0, row], self.to_user[row, row] = -centre / spread, 1 / spread

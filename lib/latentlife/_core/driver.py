@@ -127,7 +127,7 @@ def iterate(
 
 
 def _finite(point: Array) -> bool:
-    return bool(np.count_nonzero(np.isfinite(point)) == point.size)  # several times quicker than .all()
+    return bool(np.isfinite(point).all())
 
 
 def _value(objective: Objective, point: Array) -> float:

@@ -49,8 +49,10 @@ def _normal_log_density(z: Array) -> tuple[Array, Array, Array]:
 def _normal_log_survival(z: Array) -> tuple[Array, Array, Array]:
     survival = special.ndtr(-z)
     if (survival < 1e-100).any():  # near underflow: take the slower route, which is safe from it
-        hazard = normal_hazard(z)
-        return special.log_ndtr(-z), -hazard, hazard * (z - hazard)
+        hazard, far = normal_hazard(z), np.maximum(z, 50)
+        # Far out, hazard - z would be all rounding. Laplace's continued fraction gives it directly.
+        excess = np.where(z > 50, 1 / (far + 2 / (far + 3 / (far + 4 / (far + 5 / far)))), hazard - z)
+        return special.log_ndtr(-z), -hazard, -hazard * excess
     slope = np.exp(-0.5 * z * z) / (-ROOT_TWO_PI * survival)
     return np.log(survival), slope, -slope * (z + slope)
 

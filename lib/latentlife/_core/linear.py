@@ -1,6 +1,5 @@
 """Small linear algebra. LAPACK is called directly, as NumPy's checks would cost more than the sums."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,19 +20,16 @@ def join(one: Points, other: Points) -> Points:
     return Points(np.concatenate((one.xy, other.xy), axis=1), np.concatenate((one.weight, other.weight)))
 
 
-@cache
-def identity(size: int) -> Array:
-    """Shared and read-only: np.eye costs as much as a sum over a small sample."""
-    matrix = np.eye(size)
-    matrix.setflags(write=False)
-    return matrix
-
-
 def solve(matrix: Array, vector: Array) -> Array:
     _, _, solution, singular = lapack.dgesv(matrix, vector)
     if singular:
         raise Diverged("a matrix is singular")
     return solution
+
+
+def eigenvalues(symmetric: Array) -> Array:
+    """From the least to the greatest."""
+    return lapack.dsyev(symmetric, compute_v=0)[0]
 
 
 def least_squares(points: Points) -> tuple[Array, float]:

@@ -1,7 +1,7 @@
 """What every fitted model reports, and how it prints."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from html import escape
 from math import log
 
@@ -10,11 +10,6 @@ import pandas as pd
 
 from .driver import Run
 from .validation import Array
-
-
-@lru_cache(maxsize=64)
-def _index(names: tuple[str, ...]) -> pd.Index:
-    return pd.Index(names)  # building one costs a tenth of a small fit
 
 
 class Printable:
@@ -54,12 +49,12 @@ class Result(Printable):
     @property
     def params(self) -> pd.Series:
         """The estimates."""
-        return pd.Series(self._values.copy(), _index(self._names).view(), copy=False)
+        return pd.Series(self._values, list(self._names), copy=True)
 
     @property
     def se(self) -> pd.Series:
         """Standard errors from the observed information; NaN where they would mean nothing."""
-        return pd.Series(np.sqrt(self._covariance.diagonal()), _index(self._names).view(), copy=False)
+        return pd.Series(np.sqrt(self._covariance.diagonal()), list(self._names))
 
     @property
     def cov(self) -> pd.DataFrame:

@@ -31,7 +31,7 @@ def interval_table(
             if quantity in rows:
                 continue
             value = quantity.value(point)
-            ends = np.full(2, value)
+            ends = np.full(2, value)  # as for the survival at age 0
             if bounds and np.isfinite(value):
                 ends = bounds(quantity)
                 warn_if_open(ends, f"{index.name} {label}" if index.name else repr(label))

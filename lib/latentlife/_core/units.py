@@ -22,9 +22,9 @@ SECONDS = {
 
 def is_duration(values: Any) -> bool:
     raw = np.asarray(values)
-    if raw.dtype == object and raw.ndim:
+    if raw.dtype.kind == "O":
         return any(isinstance(value, timedelta | np.timedelta64) for value in raw.flat)
-    return raw.dtype.kind == "m" or isinstance(values, timedelta)
+    return raw.dtype.kind == "m"
 
 
 def in_unit(name: str, values: Any, time_unit: str | None) -> Any:

@@ -58,7 +58,13 @@ def fit(
     {'intercept': -13.86, 'x': 9.927, 'sigma': 0.597}
     """
     model = Model(family, *prepare(data, covariates, formula, missing))
-    result = Fit(data, model, method, model.run(method, start, tol, max_iter, accelerate, seed, draws))
+    run = model.run(method, start, tol, max_iter, accelerate, seed, draws)
+    if run.converged and method not in ("newton", "ils"):
+        try:  # the published stopping rules also fire on a ridge
+            model.run()
+        except NoMaximumError as refusal:
+            run.converged, run.reason = False, str(refusal)
+    result = Fit(data, model, method, run)
     if not result.converged:
         warn(f"{method} did not converge: {result.reason}. Its last iterate is not an estimate")
     elif method not in ("newton", "ils") and (distance := model.distance(result._theta)) > 0.1:
@@ -98,10 +104,11 @@ def compare(
     for family, reason in refusals.items():
         warn(f"no {family} fit: {reason}")
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["parameters", "loglik", "aic", "bic"])
-    table.insert(3, "delta_aic", table["aic"] - table["aic"].min())
+    delta = table["aic"] - table["aic"].min()
+    table.insert(3, "delta_aic", delta.mask(delta < 1e-6, 0))  # families that tie keep their given order
     support = np.exp(-table["delta_aic"] / 2)
     table.insert(4, "aic_weight", support / support.sum())
-    return table.sort_values("aic", kind="stable").rename_axis("family")
+    return table.sort_values("delta_aic", kind="stable").rename_axis("family")
 
 
 def likelihood_ratio_test(one: Fit, other: Fit) -> pd.Series:

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
-from scipy.special import ndtri
 
 from .._core import intervals
 from .._core.ascent import Derivatives
@@ -17,7 +16,6 @@ from .._core.design import At
 from .._core.driver import Run
 from .._core.errors import NoMaximumError, warn
 from .._core.intervals import Quantity
-from .._core.linear import identity
 from .._core.parallel import repeat
 from .._core.results import Result
 from .._core.tables import Bounds, crossed, interval_table
@@ -39,7 +37,7 @@ class Fit(Result):
     `params`, `se` and `cov` are on the natural-log scale. `loglik` is on the time scale with every
     constant, so `aic` and `bic` compare across families. `converged`, `reason`, `iterations`,
     `evaluations` and `trace` describe the run; `data`, `family`, `formula` and `method` are as given.
-    `covariates` names the columns used, and `dropped` counts the rows left out for lacking one.
+    `covariates` names the columns used.
 
     The methods with intervals take the same keywords: `at`, the covariate values as a dict, or a DataFrame
     of several rows; `level`; `method`, one of "wald", "profile" and "bootstrap", or None for estimates
@@ -60,11 +58,15 @@ class Fit(Result):
         self.data, self.family, self._model = data, model.family.name, model
         self.covariates = list(model.design.covariates)
         self.formula = model.design.formula.text if model.design.formula else None
-        self.dropped = int(data._informative.sum()) - model.sample.weight.size
         self._theta = run.final[: len(model.names)]
         self._resamples: dict[tuple[int, int], Array] = {}
-        values = model.to_user.dot(self._theta) if model.design.covariates else self._theta
+        values = model.to_user @ self._theta
         super().__init__(method, run, model.names, values, model.loglik(self._theta), model.sample.size)
+
+    @property
+    def dropped(self) -> int:
+        """The number of rows left out for a missing covariate."""
+        return int(self.data._informative.sum()) - self._model.sample.weight.size
 
     @cached_property
     def trace(self) -> pd.DataFrame:
@@ -90,7 +92,7 @@ class Fit(Result):
             information = (
                 louis_information(likelihood, self._theta) if by_em else -likelihood(self._theta).hessian
             )
-        _, inverse, singular = lapack.dposv(information, identity(size))
+        _, inverse, singular = lapack.dposv(information, np.eye(size))
         return inverse * np.nan if singular else inverse
 
     @cached_property
@@ -183,7 +185,8 @@ class Fit(Result):
         ages = as_ages(age, self.data.time_unit)
         if 0 in ages:
             raise ValueError("the hazard needs a positive age")
-        return self._table(predictions.hazard, "age", ages, at, self._bounds(level, method, replicates, seed))
+        hazard = partial(predictions.hazard, estimate=self._point)
+        return self._table(hazard, "age", ages, at, self._bounds(level, method, replicates, seed))
 
     def remaining_life(
         self,
@@ -216,7 +219,7 @@ class Fit(Result):
             raise ValueError(
                 f"give one age, or one for each of the {len(rows)} rows of `at`; got {len(ages)}"
             )
-        quantities = self._quantities(partial(predictions.remaining_life, p=p), pairs)
+        quantities = self._quantities(partial(predictions.remaining_life, p=p, estimate=self._point), pairs)
         return interval_table(quantities, index, self._point, bounds)
 
     def mean_life(
@@ -236,16 +239,21 @@ class Fit(Result):
         points, rows = self._model.design.points(at)
         quantities = [predictions.mean_life(self._model, x) for x in points]
         index, bounds = crossed(rows, ["mean"], None), self._bounds(level, method, replicates, seed)
-        table = interval_table(quantities, index, self._point, bounds)
         if self.family == "loglogistic":
-            log_sigma, error = self._point[-1], np.sqrt(self._point_covariance[-1, -1])
-            if log_sigma >= 0:
-                warn("a log-logistic with sigma of 1 or more has an infinite mean; the median is finite")
-                table[table.columns[1:]] = np.nan
-            elif method in (DEFAULT, "wald") and log_sigma + ndtri((1 + level) / 2) * error >= 0:
-                warn("the interval for the mean has an open end, as that for sigma reaches 1")
-                table["upper"] = np.inf
+            bounds = self._within_finite_means(bounds)
+        table = interval_table(quantities, index, self._point, bounds)
+        table.loc[table["estimate"] == np.inf, table.columns[1:]] = np.nan
         return table
+
+    def _within_finite_means(self, bounds: Bounds | None) -> Bounds | None:
+        log_sigma = predictions.parameters(self._model, None)["sigma"]
+        if log_sigma.value(self._point) >= 0:
+            warn("a log-logistic with sigma of 1 or more has an infinite mean; its median is finite")
+            return bounds
+        with np.errstate(all="ignore"):
+            if bounds is None or bounds(log_sigma)[1] < 0:
+                return bounds
+        return lambda mean: np.array([bounds(mean)[0], np.inf])
 
     def residuals(self) -> pd.DataFrame:
         """One row a fitted row of data, labelled by its position. Residuals are censored as the lives are.
@@ -366,7 +374,7 @@ def _refit(model: Model, rng: np.random.Generator) -> Array:
     weight = rng.multinomial(int(sample.size), sample.weight / sample.size).astype(float)
     try:
         resample = sample.subset(weight > 0, weight[weight > 0])
-        if np.linalg.matrix_rank(resample.x) == len(sample.x):
+        if np.linalg.matrix_rank(resample.x, rtol=1e-9) == len(sample.x):
             return _to_point(model, Model(model.family.name, model.design.unlabelled(), resample).run().final)
     except NoMaximumError:
         pass

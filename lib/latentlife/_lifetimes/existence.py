@@ -1,16 +1,15 @@
-"""Find out, before any climbing, whether the likelihood rises for ever in some direction.
+"""Find out, before any climbing, whether the likelihood rises for ever or is flat in some direction.
 
 In (β/σ, 1/σ) every z is linear. If those parameters can move so that z stays put at each exact failure,
 rises at no lower bound and falls at no upper bound, no term ever gets worse and there is no maximum.
-That is a linear programme.
+That is a linear programme. It needs only a log-concave density, which every family here has.
 """
 
 import numpy as np
-from scipy.linalg import lapack
 
 from .._core.design import Design
 from .._core.errors import NoMaximumError
-from .._core.linear import Points
+from .._core.linear import Points, eigenvalues
 from .._core.validation import Array
 from .likelihood import Likelihood
 
@@ -50,15 +49,43 @@ def require_maximum(likelihood: Likelihood, design: Design) -> None:
             f"the {likelihood.family.name} fit never worsens as sigma runs to 0: one lifetime without "
             "scatter agrees with every unit. More failure times are needed; the exponential may still fit"
         )
+    if not sample.exact.weight.size and (facts := _independent_facts(likelihood)) < size:
+        raise NoMaximumError(
+            f"the {likelihood.family.name} likelihood is flat along a ridge: these data give {facts} "
+            f"independent chance{'s' * (facts != 1)} of failing, too few to fix {size} parameters. "
+            "Inspections at more ages, or fewer covariates, are needed"
+        )
+
+
+def _independent_facts(likelihood: Likelihood) -> int:
+    """Inspections speak only of the chances of surviving from one age to the next. Count those that differ.
+
+    That is the rank of their gradients, which is the same at almost all parameters and does not depend on
+    the counts. So take parameters at which nothing is extreme: a lost rank then shows as mere rounding.
+    """
+    sample, family = likelihood.sample, likelihood.family
+    beta = 0.1 * np.cos(np.arange(len(sample.x)))
+    centre, sigma = np.exp(sample.log_ages.mean()), max(np.ptp(sample.log_ages), 1e-3)
+
+    def gradients(rows: Array, ages: Array) -> Array:
+        """Of log S, which is 0 at age 0 whatever the parameters."""
+        x, ages = sample.x[:, rows], ages[rows]
+        z = np.log(ages / centre, out=np.zeros(ages.size), where=ages > 0) / sigma - beta @ x
+        return (ages > 0) * family.log_survival(z)[1] * (np.vstack([x, z]) if family.has_sigma else x)
+
+    spans = [
+        (sample.lower > sample.entry, sample.entry, sample.lower),
+        (sample.upper < np.inf, sample.lower, sample.upper),
+    ]
+    facts = np.hstack([gradients(rows, end) - gradients(rows, start) for rows, start, end in spans])
+    return int(np.linalg.matrix_rank(facts / np.maximum(np.linalg.norm(facts, axis=0), 1e-4), rtol=1e-9))
 
 
 def _pins_every_direction(exact: Points, size: int) -> bool:
     """The usual case, and a quick one: the exact failures alone have full rank."""
     columns = exact.xy[:size]
-    products = columns.dot(columns.T)
-    factor, singular = lapack.dpotrf(products)
-    pivots, lengths = factor.diagonal().tolist(), products.diagonal().tolist()
-    return not singular and all(pivot**2 > 1e-9 * (length + 1) for pivot, length in zip(pivots, lengths))
+    products = columns @ columns.T
+    return bool(eigenvalues(products)[0] > 1e-9 * (products.trace() + 1))
 
 
 def _endless_direction(exact: Array, floors: Array, ceilings: Array, size: int) -> Array | None:
@@ -67,7 +94,7 @@ def _endless_direction(exact: Array, floors: Array, ceilings: Array, size: int) 
 
     y = np.concatenate([exact[-1], floors[-1], ceilings[-1]])
     centre, spread = (exact[-1].mean(), np.ptp(exact[-1])) if exact.size else (y.mean(), 0.0)
-    spread = spread if spread > 1e-12 else np.ptp(y) or 1.0
+    spread = spread if spread > 1e-10 else max(np.ptp(y), 1e-3)  # rounding must not pass for scatter
 
     def rows(xy: Array) -> Array:
         return np.unique(np.vstack([xy[:-1], (xy[-1] - centre) / spread])[:size].T, axis=0)

@@ -17,7 +17,7 @@ import numpy as np
 
 from .._core.ascent import Derivatives
 from .._core.families import Curve, Family
-from .._core.linear import Points, identity, join
+from .._core.linear import Points, join
 from .._core.validation import Array
 from .sample import Sample
 
@@ -61,7 +61,7 @@ class Likelihood:
         self.terms.append((family.log_density, exact))
         self.densities = float(exact.weight.sum())
         self.constant -= float(exact.weight @ exact.xy[-1])
-        self._identity = identity(len(sample.x) + 1)
+        self._identity = np.eye(len(sample.x) + 1)
         self._last: tuple[bytes, Derivatives] | None = None
 
     def split(self, theta: Array) -> tuple[Array, float]:
@@ -153,7 +153,7 @@ def _ratio_sums(tail: Curve, big: Array, small: Array, weight: Array) -> Sums:
 def in_sigma(derivatives: Derivatives, sigma: float) -> Derivatives:
     """The same derivatives with respect to σ in place of log σ."""
     value, score, hessian = derivatives
-    chain = identity(score.size).copy()
+    chain = np.eye(score.size)
     chain[-1, -1] = 1 / sigma
     score, hessian = chain.dot(score), chain.dot(hessian).dot(chain)
     hessian[-1, -1] -= score[-1] / sigma

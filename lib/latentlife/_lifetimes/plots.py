@@ -35,16 +35,9 @@ def probability_plot(fit: Fit, ax: "Axes | None" = None, *, after: float = 0.0) 
     mu = np.average(beta @ sample.x, weights=sample.weight)
     rescale = np.exp(mu - beta @ sample.x) if beta.size > 1 else 1.0
     lower, upper, entry = (ages * rescale for ages in (sample.lower, sample.upper, sample.entry))
-    kept = upper > after
-    lower, entry = np.maximum(lower, after)[kept], np.maximum(entry, after)[kept]
-    informative = (lower > entry) | (upper[kept] < np.inf)
-    data = Lifetimes.from_intervals(
-        *(v[informative] for v in (lower, upper[kept], entry, sample.weight[kept]))
-    )
-
-    survival = _plotting_positions(data)
+    survival = _plotting_positions(Lifetimes.from_intervals(lower, upper, entry, sample.weight), after)
     with np.errstate(divide="ignore"):
-        earlier = family.precise_log_survival((np.log(data.entry.min()) - mu) / sigma)
+        earlier = family.precise_log_survival((np.log(max(entry.min(), after)) - mu) / sigma)
     heights = family.inverse_log_survival(np.log(survival.to_numpy()) + earlier)
     label = _with_unit("Age", fit) + ("" if beta.size == 1 else ", rescaled to the average unit")
     draw_paper(ax, family, survival.index.to_numpy(), heights, mu, sigma, "nonparametric", label)
@@ -123,13 +116,13 @@ def _draw_censored(ax: "Axes", places: pd.Series, residuals: pd.DataFrame) -> No
         ax.vlines(places[rows], lower[rows], upper[rows], color="C0", alpha=0.4, label="failed within")
 
 
-def _plotting_positions(data: Lifetimes) -> pd.Series:
+def _plotting_positions(data: Lifetimes, after: float = 0.0) -> pd.Series:
     """The nonparametric survival, by age."""
     if ((data.lower == data.upper) | (data.upper == np.inf)).all():
-        steps = product_limit(data)["survival"]
+        steps = product_limit(data, after=after)["survival"]
         survival = (steps + steps.shift(fill_value=1)) / 2
     else:  # the curve is known only at the ends of its windows
-        curve = turnbull(data)
+        curve = turnbull(data, after=after)
         survival = curve.loc[curve["probability"] > 1e-6, "survival"]
     return survival[survival > 1e-9]
 

@@ -16,6 +16,11 @@ def _z(model: Model, x: Array, point: Array, age: float) -> Array:
     return (np.log(age) - mu) / sigma
 
 
+def _pivot(model: Model, x: Array, estimate: Array, age: float) -> int:
+    """Beyond its median, a log-logistic's hazard comes to depend on σ alone."""
+    return x.size if model.family.name == "loglogistic" and _z(model, x, estimate, age) > 0 else 0
+
+
 def parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
     """The model's own parameters, then the customary ones. Those that depend on covariates need `x`."""
 
@@ -52,7 +57,7 @@ def quantile(model: Model, x: Array, p: float) -> Quantity:
     return Quantity(log_quantile, np.exp)
 
 
-def remaining_life(model: Model, x: Array, age: float, p: float) -> Quantity:
+def remaining_life(model: Model, x: Array, age: float, p: float, estimate: Array) -> Quantity:
     """The further time within which a share p of the survivors to `age` fail."""
     if age == 0:
         return quantile(model, x, p)
@@ -65,7 +70,7 @@ def remaining_life(model: Model, x: Array, age: float, p: float) -> Quantity:
             gain = np.log1p(-p) / model.family.log_survival(z)[1]
         return np.log(age) + sigma * gain + np.log(-np.expm1(-sigma * gain))
 
-    return Quantity(log_remaining, np.exp)
+    return Quantity(log_remaining, np.exp, _pivot(model, x, estimate, age))
 
 
 def survival(model: Model, x: Array, age: float) -> Quantity:
@@ -74,11 +79,11 @@ def survival(model: Model, x: Array, age: float) -> Quantity:
     )
 
 
-def hazard(model: Model, x: Array, age: float) -> Quantity:
+def hazard(model: Model, x: Array, age: float, estimate: Array) -> Quantity:
     def log_hazard(point: Array) -> float:
         z, sigma = _z(model, x, point, age), _location_scale(model, x, point)[1]
         _, slope, _ = model.family.log_survival(z)
         left_tail = model.family.log_density(z)[0] - model.family.precise_log_survival(z)
         return (left_tail if z < 0 else np.log(-slope)) - np.log(sigma * age)
 
-    return Quantity(log_hazard, np.exp)
+    return Quantity(log_hazard, np.exp, _pivot(model, x, estimate, age))

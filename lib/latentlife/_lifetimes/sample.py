@@ -41,10 +41,9 @@ class Sample:
 
     def points(self, rows: Array, times: Array) -> Points:
         index = rows.nonzero()[0]
-        xy = np.empty((len(self.x) + 1, index.size))
-        self.x.take(index, axis=1, out=xy[:-1], mode="clip")  # straight into place: no large temporaries
-        np.log(times.take(index, out=xy[-1], mode="clip"), out=xy[-1])
-        return Points(xy, self.weight.take(index))
+        return Points(
+            np.concatenate([self.x.take(index, axis=1), [np.log(times[index])]]), self.weight[index]
+        )
 
     @cached_property
     def typical(self) -> Points:
@@ -54,6 +53,12 @@ class Sample:
             return points
         bracketed = (self.lower < self.upper) & (self.upper < np.inf)
         return join(points, self.points(bracketed, (self.lower + self.upper) / 2))
+
+    @cached_property
+    def log_ages(self) -> Array:
+        """Of every bound and entry age."""
+        ages = np.concatenate([self.lower, self.upper, self.entry])
+        return np.log(ages[(ages > 0) & (ages < np.inf)])
 
     @cached_property
     def naive_fit(self) -> tuple[Array, float]:

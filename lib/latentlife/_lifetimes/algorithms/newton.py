@@ -1,6 +1,7 @@
 """Newton-Raphson for the lifetime model: the safe default and the published forms."""
 
-from math import exp
+from functools import partial
+from math import exp, log
 
 import numpy as np
 
@@ -11,26 +12,31 @@ from ..._core.validation import Array
 from ..likelihood import Likelihood, in_sigma
 from .starts import balanced, moment_start
 
-NEWTON_LIMIT = 2000  # iterations; a handful is usual, but a nearly flat ridge can take hundreds
+NEWTON_LIMIT = 2000  # iterations; a handful is usual, but a very bad start can take hundreds
+USUAL_STEPS = 15  # a climb that takes more is probably on a long, bent ridge
+STALLED = 8  # steps without any gain
 PILOT_ROWS = 2000
 SIGMA_LIMIT = 200  # times the range of the log times; beyond it the data cannot tell σ from infinity
 
 
 def safe_newton(likelihood: Likelihood, tol: float) -> tuple[Step, Stop]:
-    """Newton in (β, log σ) with a line search."""
-    if not likelihood.family.has_sigma:
-        return ascent(likelihood, np.add, tol)
-    step, stop = ascent(likelihood, move, tol)
-    sample = likelihood.sample
+    """Newton in (β, log σ) with a line search. It gives up where there is no top to reach."""
+    has_sigma, heights = likelihood.family.has_sigma, []
+    step, stop = ascent(likelihood, move if has_sigma else np.add, tol)
 
-    def guarded(theta: Array) -> Array:
-        if theta[-1] > 3:  # ordinary fits never get here, and are spared the look at the data
-            ages = np.concatenate([sample.lower, sample.upper, sample.entry])
-            if theta[-1] > SIGMA_LIMIT * np.ptp(np.log(ages[(ages > 0) & (ages < np.inf)])):
-                raise Diverged("sigma grows without limit")
-        return step(theta)
+    def watched(theta: Array) -> Array:
+        heights.append(likelihood(theta).value)
+        if len(heights) <= USUAL_STEPS:
+            return step(theta)
+        if heights[-1] - heights[-1 - STALLED] < 1e-9:
+            raise Diverged("the log-likelihood has stopped rising")
+        if not has_sigma:
+            return step(theta)
+        if theta[-1] > SIGMA_LIMIT * np.ptp(likelihood.sample.log_ages):
+            raise Diverged("sigma grows without limit")
+        return ascent(likelihood, partial(bent_move, likelihood), tol)[0](theta)
 
-    return guarded, stop
+    return watched, stop
 
 
 def move(theta: Array, change: Array) -> Array:
@@ -39,6 +45,22 @@ def move(theta: Array, change: Array) -> Array:
     new = theta + change * shrink
     new[-1] = theta[-1] * exp(change[-1] * shrink)
     return new
+
+
+def bent_move(likelihood: Likelihood, theta: Array, change: Array) -> Array:
+    """Set out as `move` does, but keep β, β/σ or β/σ² on a straight line, whichever ends higher.
+
+    Where σ runs away, β grows as σ or as σ², and straight steps would fall off that ridge at once.
+    """
+    straight, origin = move(theta, change), np.zeros(theta.size - 1)
+    origin[0] = likelihood.sample.log_ages.mean()
+    growth = straight[-1] / theta[-1]
+    betas = [
+        origin + growth**power * (straight[:-1] - origin - power * log(growth) * (theta[:-1] - origin))
+        for power in (1, 2)
+    ]
+    ends = [straight, *(np.append(beta, straight[-1]) for beta in betas)]
+    return max(ends, key=lambda end: np.nan_to_num(likelihood(end).value, nan=-np.inf))
 
 
 def safe_start(likelihood: Likelihood) -> Array:

@@ -1,0 +1,97 @@
+"""Find out, after the climb, whether it ended on a summit. On a ridge or an asymptote the score vanishes too.
+
+Late entry takes away the likelihood's concavity, so `existence` cannot foresee every such case.
+"""
+
+import numpy as np
+
+from .._core.driver import Run, iterate
+from .._core.errors import NoMaximumError
+from .._core.linear import eigenvalues
+from .._core.validation import Array
+from .algorithms.newton import NEWTON_LIMIT, safe_newton
+from .algorithms.starts import balanced
+from .likelihood import Likelihood
+
+FINE = 1e-8  # standard errors. This near a ridge, its curvature is of this order or less
+MARGIN = 1e-6  # the least curvature of a summit, as a share of the curvatures along the axes
+STRONG = 5.0  # a curvature that leaves no doubt
+
+
+def highest_summit(likelihood: Likelihood, run: Run) -> Run:
+    """The run, or a better one from another start. Raises unless that ends on a summit."""
+    if run.converged and _beyond_doubt(likelihood, run.final):
+        return run
+    first, truncated = run.path[0], likelihood.sample.entered.weight.size > 0
+    end = _climb(likelihood, run.final) if run.converged else run  # the caller's tolerance may be loose
+    if truncated and likelihood.family.has_sigma:
+        # Truncation can bend a weak likelihood into two hills, so look on both sides for a higher one.
+        for factor in 0.1, 30:
+            other = _climb(likelihood, balanced(likelihood, np.append(first[:-1], first[-1] * factor)))
+            if _height(likelihood, other) > _height(likelihood, end) + 1e-6:
+                run = end = other
+    if end.converged and _curved(likelihood, end.final):
+        return run
+    raise NoMaximumError(
+        f"the {likelihood.family.name} likelihood {_diagnosis(likelihood, first, end.final)}"
+    )
+
+
+def on_a_summit(likelihood: Likelihood, theta: Array) -> bool:
+    if _beyond_doubt(likelihood, theta):
+        return True
+    end = _climb(likelihood, theta)
+    return end.converged and _curved(likelihood, end.final)
+
+
+def _climb(likelihood: Likelihood, start: Array) -> Run:
+    step, stop = safe_newton(likelihood, FINE)
+    return iterate(step, start, stop=stop, max_iter=NEWTON_LIMIT)
+
+
+def _height(likelihood: Likelihood, run: Run) -> float:
+    return np.nan_to_num(likelihood(run.final).value, nan=-np.inf)
+
+
+def _in_natural_units(likelihood: Likelihood, theta: Array) -> tuple[Array, Array]:
+    """The score and the information in (β/σ, log σ)."""
+    _, score, hessian = likelihood(theta)
+    units = np.ones(theta.size)
+    units[: len(likelihood.sample.x)] = likelihood.split(theta)[1]
+    return score * units, -hessian * units * units[:, None]
+
+
+def _beyond_doubt(likelihood: Likelihood, theta: Array) -> bool:
+    """The usual case. Beside a ridge the least curvature is of the order of the score."""
+    score, information = _in_natural_units(likelihood, theta)
+    curvatures = eigenvalues(information)
+    return bool(curvatures[0] > STRONG + 100 * np.abs(score).max() + 1e-10 * curvatures[-1])
+
+
+def _curved(likelihood: Likelihood, theta: Array) -> bool:
+    """Whether the surface falls away in every direction, by a margin far above rounding."""
+    sample, information = likelihood.sample, _in_natural_units(likelihood, theta)[1]
+    if sample.exact.weight.size and not sample.entered.weight.size:
+        return True  # strictly concave in (β/σ, 1/σ), and `existence` found no way out
+    # Make the covariates uncorrelated, so that their likeness does not pass for a ridge.
+    axes, size = np.eye(theta.size), len(sample.x)
+    axes[:size, :size] = np.linalg.inv(np.linalg.cholesky(sample.x @ sample.x.T / sample.weight.size))
+    information = axes @ information @ axes.T
+    along = np.sqrt(np.maximum(information.diagonal(), 0.01))  # the floor exposes an axis that is flat itself
+    return bool(eigenvalues(information / along / along[:, None])[0] > MARGIN)
+
+
+def _diagnosis(likelihood: Likelihood, first: Array, last: Array) -> str:
+    entered = likelihood.sample.entered
+    cause = "late entry hides the early lives" if entered.weight.size else "failures do not mount with age"
+    if likelihood.family.has_sigma and last[-1] > 5 * first[-1]:
+        return (
+            f"keeps rising as sigma runs to infinity: {cause}, and the data do not fix the shape. "
+            "The exponential may still fit"
+        )
+    if (
+        likelihood.family.name == "loglogistic"
+        and (likelihood.standardiser(last)[-1] @ entered.xy > 10).any()
+    ):
+        return f"keeps rising as the median life runs to 0: {cause}, and only the far tail is seen"
+    return "is flat along a ridge: these data do not fix every parameter"
