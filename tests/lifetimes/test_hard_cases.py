@@ -213,3 +213,16 @@ def test_nearly_collinear_covariates_are_no_ridge(family):
     x, noise = data.covariates["x"], np.random.default_rng(1).normal(size=len(data))
     data.covariates = {"x": x, "noise": noise, "twin": x + 1e-4 * noise}
     assert ll.fit(data, family, ["x", "twin"]).loglik == approx(ll.fit(data, family, ["x", "noise"]).loglik)
+
+
+def test_one_row_among_thousands_decides_whether_there_is_a_maximum():
+    """Large data are first tried on every few rows, which miss the second."""
+    rng = np.random.default_rng(0)
+    life, rare = rng.weibull(2, 3000), np.arange(3000) == 1
+    data = ll.Lifetimes.from_intervals(0.9 * life, np.where(rare, np.inf, life), covariates={"x": rare})
+    with pytest.raises(ll.NoMaximumError, match="'x' separates"):
+        ll.fit(data, "weibull", ["x"])
+    lower, upper = rng.uniform(1, 2, 3000), rng.uniform(2, 3, 3000)
+    with pytest.raises(ll.NoMaximumError, match="runs to 0"):
+        ll.fit(ll.Lifetimes.from_intervals(lower, upper), "weibull")
+    assert ll.fit(ll.Lifetimes.from_intervals(lower + 2 * rare, upper + 2 * rare), "weibull").converged

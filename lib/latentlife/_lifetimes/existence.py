@@ -9,9 +9,11 @@ import numpy as np
 
 from .._core.design import Design
 from .._core.errors import NoMaximumError
-from .._core.linear import Points, eigenvalues
+from .._core.linear import eigenvalues
 from .._core.validation import Array
 from .likelihood import Likelihood
+
+MANY_ROWS = 500
 
 
 def require_maximum(likelihood: Likelihood, design: Design) -> None:
@@ -19,7 +21,7 @@ def require_maximum(likelihood: Likelihood, design: Design) -> None:
     if sample.failures == 0:
         raise NoMaximumError("there are no failures, so a longer life always fits the data better")
     size = len(sample.x) + has_sigma
-    if _pins_every_direction(sample.exact, size):
+    if _full_rank(sample.exact.xy[:size]):  # the usual case: the exact failures alone pin every direction
         return
     survived = sample.lower > sample.entry
     if not survived.any():
@@ -81,9 +83,8 @@ def _independent_facts(likelihood: Likelihood) -> int:
     return int(np.linalg.matrix_rank(facts / np.maximum(np.linalg.norm(facts, axis=0), 1e-4), rtol=1e-9))
 
 
-def _pins_every_direction(exact: Points, size: int) -> bool:
-    """The usual case, and a quick one: the exact failures alone have full rank."""
-    columns = exact.xy[:size]
+def _full_rank(columns: Array) -> bool:
+    """By a wide margin."""
     products = columns @ columns.T
     return bool(eigenvalues(products)[0] > 1e-9 * (products.trace() + 1))
 
@@ -92,6 +93,11 @@ def _endless_direction(exact: Array, floors: Array, ceilings: Array, size: int) 
     """A direction in the first `size` coordinates that harms no term, if there is one."""
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
+    if max(floors.shape[1], ceilings.shape[1]) > MANY_ROWS:
+        # The programme is slow on large data, and a few of the rows usually block every direction.
+        a, b, c = (xy[:, :: 1 + xy.shape[1] // MANY_ROWS] for xy in (exact, floors, ceilings))
+        if _full_rank(np.hstack([a, b, c])[:size]) and _endless_direction(a, b, c, size) is None:
+            return None
     y = np.concatenate([exact[-1], floors[-1], ceilings[-1]])
     centre, spread = (exact[-1].mean(), np.ptp(exact[-1])) if exact.size else (y.mean(), 0.0)
     spread = spread if spread > 1e-10 else max(np.ptp(y), 1e-3)  # rounding must not pass for scatter

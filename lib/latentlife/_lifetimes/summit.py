@@ -13,8 +13,9 @@ from .algorithms.newton import NEWTON_LIMIT, safe_newton
 from .algorithms.starts import balanced
 from .likelihood import Likelihood
 
-FINE = 1e-8  # standard errors. This near a ridge, its curvature is of this order or less
+FINE = 1e-9  # standard errors
 MARGIN = 1e-6  # the least curvature of a summit, as a share of the curvatures along the axes
+BESIDE = 100  # beside a ridge there is some curvature, of the order of the score; allow this many times that
 STRONG = 5.0  # a curvature that leaves no doubt
 
 
@@ -62,23 +63,24 @@ def _in_natural_units(likelihood: Likelihood, theta: Array) -> tuple[Array, Arra
 
 
 def _beyond_doubt(likelihood: Likelihood, theta: Array) -> bool:
-    """The usual case. Beside a ridge the least curvature is of the order of the score."""
+    """The usual case, which needs no further climb."""
     score, information = _in_natural_units(likelihood, theta)
     curvatures = eigenvalues(information)
-    return bool(curvatures[0] > STRONG + 100 * np.abs(score).max() + 1e-10 * curvatures[-1])
+    return bool(curvatures[0] > STRONG + BESIDE * np.abs(score).max() + 1e-10 * curvatures[-1])
 
 
 def _curved(likelihood: Likelihood, theta: Array) -> bool:
     """Whether the surface falls away in every direction, by a margin far above rounding."""
-    sample, information = likelihood.sample, _in_natural_units(likelihood, theta)[1]
+    sample, (score, information) = likelihood.sample, _in_natural_units(likelihood, theta)
     if sample.exact.weight.size and not sample.entered.weight.size:
         return True  # strictly concave in (β/σ, 1/σ), and `existence` found no way out
     # Make the covariates uncorrelated, so that their likeness does not pass for a ridge.
     axes, size = np.eye(theta.size), len(sample.x)
     axes[:size, :size] = np.linalg.inv(np.linalg.cholesky(sample.x @ sample.x.T / sample.weight.size))
-    information = axes @ information @ axes.T
+    score, information = axes @ score, axes @ information @ axes.T
     along = np.sqrt(np.maximum(information.diagonal(), 0.01))  # the floor exposes an axis that is flat itself
-    return bool(eigenvalues(information / along / along[:, None])[0] > MARGIN)
+    least = eigenvalues(information / along / along[:, None])[0]
+    return bool(least > MARGIN + BESIDE * np.abs(score / along**2).max())
 
 
 def _diagnosis(likelihood: Likelihood, first: Array, last: Array) -> str:

@@ -14,7 +14,7 @@ from .starts import balanced, moment_start
 
 NEWTON_LIMIT = 2000  # iterations; a handful is usual, but a very bad start can take hundreds
 USUAL_STEPS = 15  # a climb that takes more is probably on a long, bent ridge
-STALLED = 8  # steps without any gain
+STALLED = 6  # steps without any gain
 PILOT_ROWS = 2000
 SIGMA_LIMIT = 200  # times the range of the log times; beyond it the data cannot tell σ from infinity
 
@@ -26,11 +26,9 @@ def safe_newton(likelihood: Likelihood, tol: float) -> tuple[Step, Stop]:
 
     def watched(theta: Array) -> Array:
         heights.append(likelihood(theta).value)
-        if len(heights) <= USUAL_STEPS:
-            return step(theta)
-        if heights[-1] - heights[-1 - STALLED] < 1e-9:
+        if len(heights) > STALLED and heights[-1] - heights[-1 - STALLED] < 1e-9:
             raise Diverged("the log-likelihood has stopped rising")
-        if not has_sigma:
+        if len(heights) <= USUAL_STEPS or not has_sigma:
             return step(theta)
         if theta[-1] > SIGMA_LIMIT * np.ptp(likelihood.sample.log_ages):
             raise Diverged("sigma grows without limit")
