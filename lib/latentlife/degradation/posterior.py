@@ -23,7 +23,7 @@ from .quadrature import bump_of
 from .solver import Model, design_of
 
 WORST_R_HAT, LEAST_ESS = 1.01, 400  # as advised by Vehtari and others (2021)
-BEST_ACCEPTANCE = 0.44  # of a random walk in one dimension
+BEST_ACCEPTANCE = 0.3  # for strides that keep away from 0
 
 
 class Posterior(Printable):

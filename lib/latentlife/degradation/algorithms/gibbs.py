@@ -97,7 +97,7 @@ class Kernels:
         if x is not None:
             step = 2.4 / np.sqrt(x @ x + 1 / priors.alpha1_variance)  # Σx² is the information on α1
             for _ in range(2):
-                new = alpha1 + step * self.rng.standard_normal(alpha1.shape)
+                new = alpha1 + step * self._stride(alpha1.shape)
                 new_rate = exposure(new)
                 log_ratio = _log_normal_ratio(new, alpha1, priors.alpha1_mean, priors.alpha1_variance)
                 accept = self._accept(log_ratio + shape * np.log(rate / new_rate))
@@ -136,8 +136,8 @@ class Kernels:
         return state._replace(u=np.where(self._accept(log_ratio), new, old))
 
     def rescale(self, state: State, step: Array) -> State:
-        """The move along the ridge, (α, β1) → (α/ρ, ρβ1) with log ρ normal, whose Jacobian is 1."""
-        priors, log_rho = self.priors, step * self.rng.standard_normal(state.alpha.shape)
+        """The move along the ridge, (α, β1) → (α/ρ, ρβ1) with log ρ symmetric about 0, whose Jacobian is 1."""
+        priors, log_rho = self.priors, step * self._stride(state.alpha.shape)
         rho = np.exp(log_rho)
         new = state._replace(alpha=state.alpha / rho, beta1=state.beta1 * rho)
         log_ratio = (1 - priors.alpha_shape) * log_rho + (state.alpha - new.alpha) / priors.alpha_scale
@@ -146,7 +146,7 @@ class Kernels:
 
     def shift(self, state: State, step: Array) -> State:
         """A move of β0 that the slopes follow. Held fixed, they would let it move only a little."""
-        new = state._replace(beta0=state.beta0 + step * self.rng.standard_normal(state.beta0.shape))
+        new = state._replace(beta0=state.beta0 + step * self._stride(state.beta0.shape))
         priors, squares = self.priors, self.units.squares
         log_ratio = _total(squares(state.beta0) - squares(new.beta0)) / (2 * state.sigma2)
         log_ratio += _log_normal_ratio(new.beta0, state.beta0, priors.beta0_mean, priors.beta0_variance)
@@ -175,6 +175,11 @@ class Kernels:
         if self._last is None or not all(map(operator.is_, line, self._last[0])):
             self._last = line, CutBump(bump_of(self.units, state.beta0, state.beta1, np.sqrt(state.sigma2)))
         return self._last[1]
+
+    def _stride(self, shape: tuple[int, ...]) -> Array:
+        """Normal about -1 or 1. About 0, many steps would cost as much and go nowhere."""
+        side, noise = self.rng.standard_normal((2, *shape))
+        return np.sign(side) + 0.3 * noise
 
     def _accept(self, log_ratio: Array) -> Array:
         return self.rng.standard_exponential(log_ratio.shape) > -log_ratio
