@@ -118,8 +118,6 @@ flattest = np.abs(centres).argmin()
 
 
 # %%
-
-
 def integral(k, rate, epsilon):
     def integrand(v):  # in v = log u
         return np.exp((1 - k) * v - rate * np.exp(-v)) * stats.norm.pdf(np.exp(v), centres[flattest], width)
