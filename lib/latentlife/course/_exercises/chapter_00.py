@@ -1,5 +1,7 @@
 """The check for chapter 00. Its reference comes from SciPy, not from the formula that is asked for."""
 
+from functools import partial
+
 import numpy as np
 from scipy import stats
 
@@ -8,9 +10,12 @@ from .inputs import common_inputs
 from .kinds import Check, Target
 
 
-def _loglik(rate: float, time: Array, failed: Array, entry: Array) -> float:
+def _loglik(
+    rate: float, time: Array, failed: Array, entry: Array, truncated: bool = True, censored: bool = True
+) -> float:
     life = stats.expon(scale=1 / rate)
-    return np.sum(np.where(failed, life.logpdf(time), life.logsf(time)) - life.logsf(entry))
+    seen = np.where(~failed & censored, life.logsf(time), life.logpdf(time))
+    return np.sum(seen - truncated * life.logsf(entry))
 
 
 def checks(rng: np.random.Generator) -> dict[str, Check]:
@@ -23,10 +28,8 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             ],
             _loglik,
             {
-                "The entry ages are ignored.": lambda r, t, failed, entry: _loglik(r, t, failed, 0 * entry),
-                "Every unit is counted as a failure.": lambda r, t, failed, entry: _loglik(
-                    r, t, t > 0, entry
-                ),
+                "The entry ages are ignored.": partial(_loglik, truncated=False),
+                "Every unit is counted as a failure.": partial(_loglik, censored=False),
                 "That is the likelihood; take its logarithm.": lambda *case: np.exp(_loglik(*case)),
             },
         )

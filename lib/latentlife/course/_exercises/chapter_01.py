@@ -16,6 +16,10 @@ def _window(rate: float, a: Any, b: Any) -> Any:
     return stats.truncexpon((b - a) * rate, a, 1 / rate)
 
 
+def _midpoint(rate: float, a: Array, b: Array) -> Array:
+    return (a + b) / 2
+
+
 def _window_information(rate: float, a: Array, b: Array) -> float:
     """Minus the second difference of the observed log-likelihood, which owes nothing to Louis."""
     h = 1e-3 * rate
@@ -111,9 +115,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             [(0.8, np.array([0.0, 0.5, 3]), np.array([2.0, 1.5, 7])), (0.1, given.t, given.t + 9)],
             lambda rate, a, b: _window(rate, a, b).mean(),
             {
-                "That is the midpoint, but the density is higher at the start of the window.": lambda r, a, b: (
-                    (a + b) / 2
-                ),
+                "That is the midpoint, but the density is higher at the start of the window.": _midpoint,
                 "That is the time lived beyond a; add a itself.": lambda r, a, b: _window(r, a, b).mean() - a,
                 "The upper limit b is ignored.": lambda r, a, b: a + 1 / r,
             },

@@ -91,7 +91,8 @@ def _buckley_james_properties(x: Array, y: Array, censored: Array) -> Properties
         require(
             np.abs(refitted - beta) < 0.01,  # the iterates may end in a small cycle
             f"Your line is {shown(beta)}, but one more round gives {shown(refitted)}. Do you go round often "
-            f"enough, and always impute from the original y?\n  for the call  {call_text(answer, (x, y, censored))}",
+            "enough, and always impute from the original y?"
+            f"\n  for the call  {call_text(answer, (x, y, censored))}",
         )
 
     uncensored = Target([(x[:6], y[:6], np.zeros(6, dtype=bool))], lambda x, y, _: _line(x, y))

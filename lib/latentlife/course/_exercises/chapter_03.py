@@ -37,6 +37,10 @@ def _line_score(theta: Array, *data: Array) -> Array:
     return np.array([_loglik(theta + h, *data) - _loglik(theta - h, *data) for h in nudges]) / 2e-5
 
 
+def _score_of_failures(theta: Array, x: Array, y: Array, censored: Array) -> Array:
+    return _line_score(theta, x, y, np.zeros_like(censored))
+
+
 def _fall(sigma: float, x: Array, y: Array, censored: Array, refit: bool = True) -> float:
     top = optimize.minimize(lambda p: -_loglik(np.append(p[:2], np.exp(p[2])), x, y, censored), np.zeros(3))
 
@@ -57,6 +61,10 @@ def _window_loglik(theta: Array, x: Array, low: Array, high: Array, count: Array
     return count @ np.log(ndtr((mu - low) / sigma) - ndtr((mu - high) / sigma))
 
 
+def _rows_loglik(theta: Array, x: Array, low: Array, high: Array, count: Array) -> float:
+    return _window_loglik(theta, x, low, high, np.ones_like(count))
+
+
 def _window_moments(theta: Array, x: Array, low: Array, high: Array) -> Array:
     return np.array(normal_between(theta[0] + theta[1] * x, theta[2], low, high).stats())
 
@@ -72,11 +80,7 @@ def _window_checks(rng: np.random.Generator) -> dict[str, Check]:
         "3.5a": Target(
             [(theta, *rows, np.array([2, 1, 4])), (theta[::-1] + 0.5, x, low, high, count)],
             _window_loglik,
-            {
-                "Each row is counted once, but it stands for `count` units.": lambda *case: _window_loglik(
-                    *case[:4], np.ones(case[1].size)
-                )
-            },
+            {"Each row is counted once, but it stands for `count` units.": _rows_loglik},
         ),
         "3.5b": Target(
             [(theta, *rows), (theta[::-1] + 0.5, x, low, high)],
@@ -111,9 +115,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             [(np.array([0.5, 0.8, 1.5]), x[:4], given.y[:4], given.flag[:4]), (np.array([1, 1, 0.7]), *test)],
             _line_score,
             {
-                "The censored units are treated as failures.": lambda theta, x, y, censored: _line_score(
-                    theta, x, y, np.zeros_like(censored)
-                ),
+                "The censored units are treated as failures.": _score_of_failures,
                 "A factor of 1/sigma is missing.": lambda theta, *data: _line_score(theta, *data) * theta[2],
             },
             tolerance=1e-4,

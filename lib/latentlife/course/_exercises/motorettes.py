@@ -1,4 +1,4 @@
-"""Crawford's (1970) motorettes, for the checks of chapters 02 and 03, which are not told where the data are."""
+"""Crawford's (1970) motorettes, for the checks of chapters 02 and 03, which have no data folder."""
 
 import numpy as np
 
