@@ -42,6 +42,14 @@ UNFOLD = """() => {
   document.body.replaceChildren(...sheets);
   document.body.className = document.documentElement.className = "";
 }"""
+# What makes the whole page scroll sideways, or scrolls where the keyboard cannot go.
+OUT_OF_REACH = """() => {
+  window.markWhatScrolls?.();
+  return [document.documentElement, ...document.querySelectorAll("main :is(div, pre, span.math)")]
+    .filter((node) => node.scrollWidth > node.clientWidth + 1 && !node.hasAttribute("tabindex"))
+    .filter((node) => node === document.documentElement || getComputedStyle(node).overflowX !== "visible")
+    .map((node) => node.outerHTML.slice(0, 100));
+}"""
 # Most of axe's time goes on repeats: table rows, a formula's symbols, and code in a colour that it has seen.
 WITHOUT_REPEATS = """() => {
   document.querySelectorAll("tbody tr:nth-child(n + 3)").forEach((row) => row.remove());
@@ -110,13 +118,21 @@ def overflowing(page):
     return list(dict.fromkeys(found))
 
 
-def serious_faults(page, only=None):
-    """By all of axe's rules, which leaves the page thinned out, or by `only` one."""
+def faults_on_a_phone(page):
+    page.set_viewport_size(PHONE)
+    page.evaluate(UNFOLD)
+    found = page.evaluate(OUT_OF_REACH)
+    page.set_viewport_size(WIDE)
+    return found
+
+
+def serious_faults(page):
+    """As axe rates them. This leaves the page thinned out."""
     from axe_playwright_python.sync_playwright import Axe
 
-    options = {"resultTypes": ["violations"], "preload": False} | ({"runOnly": [only]} if only else {})
+    options = {"resultTypes": ["violations"], "preload": False}
     page.evaluate(UNFOLD)
-    page.evaluate("window.markWhatScrolls?.()" if only else WITHOUT_REPEATS)
+    page.evaluate(WITHOUT_REPEATS)
     violations = Axe().run(page, options=options).response["violations"]
     return [
         (fault["id"], node["html"][:200])

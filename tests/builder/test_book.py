@@ -151,7 +151,7 @@ def test_no_page_of_the_course_is_heavy(build):
     for page in [*build.glob("book/[0-9]*.html"), *build.glob("slides/*.html")]:
         loaded = {file for file, _ in needs(page) if file.suffix not in (".html", ".ipynb", ".csv")}
         loaded |= {page, page.parent / "assets" / "STIXTwoMath-Regular.ttf"}
-        assert sum(file.stat().st_size for file in loaded) < 3.2e6, page.name
+        assert sum(file.stat().st_size for file in loaded) < 3e6, page.name
 
 
 def test_the_courses_public_edition_holds_none_of_its_solutions(build):

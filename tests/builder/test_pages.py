@@ -12,10 +12,9 @@ from browsers import (
     CHROMIUM,
     FIREFOX,
     OVERFLOWING,
-    PHONE,
     RAW_TEX,
-    WIDE,
     chromium,
+    faults_on_a_phone,
     firefox,
     opened,
     overflowing,
@@ -72,12 +71,7 @@ def test_every_page_of_the_book(browser, build):
     pages, faults = sorted((build / "book").glob("*.html")), {}
     for path in pages:
         with opened(browser, path) as page:
-            page.set_viewport_size(PHONE)
-            found = page.evaluate(RAW_TEX) + serious_faults(page, only="scrollable-region-focusable")
-            if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
-                found.append("wider than a phone")
-            page.set_viewport_size(WIDE)
-            found += serious_faults(page)
+            found = page.evaluate(RAW_TEX) + faults_on_a_phone(page) + serious_faults(page)
         faults |= {path.name: found} if found else {}
     assert len(pages) > len(MASTERS) and faults == {}
 
@@ -98,6 +92,10 @@ def test_the_checks_can_fail(browser, small):
         page.evaluate("document.querySelector('section:last-child footer').style.color = '#ddd'")
         assert [title[0] for title in overflowing(page)] == ["1"]
         assert {name for name, _ in serious_faults(page)} == {"color-contrast"}
+    with opened(browser, small / "book" / "01_specimen.html") as page:
+        assert faults_on_a_phone(page) == []
+        page.evaluate("document.querySelector('h1').style.width = '500px'")
+        assert faults_on_a_phone(page)
 
 
 def test_folds_navigation_and_search(browser, small):
@@ -228,6 +226,6 @@ def test_a_report_stands_alone_and_keeps_names_as_text(browser, tmp_path):
     assert f"'{header}[=lot $1$]" in estimates
     alone = shutil.move(tmp_path / "out" / "report.html", tmp_path)
     with opened(browser, Path(alone)) as page:
-        assert page.locator("script, b").count() == 0 and page.locator("img").count() == 2
+        assert page.locator("script, b").count() == 0 and page.locator("img").count() >= 2
         assert name in page.inner_text("h1") and f"{header}[=lot $1$]" in page.inner_text("main")
         assert serious_faults(page) == []

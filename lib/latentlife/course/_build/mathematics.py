@@ -33,7 +33,7 @@ _RULED: dict[tuple[str, str | None], str] = {("mover", "―"): "overline", ("mun
 _RULED |= {("mover", "⏞"): "overline brace", ("munder", "⏟"): "underline brace"}
 _ALPHABETS = {"bold": "BOLD", "bold-italic": "BOLD ITALIC", "script": "SCRIPT", "sans-serif": "SANS-SERIF"}
 _ALPHABETS |= {"double-struck": "DOUBLE-STRUCK", "monospace": "MONOSPACE", "fraktur": "FRAKTUR"}
-_OPENING, _CLOSING, _BARS = set("([{⟨⌊⌈"), set(")]}⟩⌋⌉!′″"), set("|‖")
+_OPENING, _CLOSING, _BARS = set("([{⟨⌊⌈"), set(")]}⟩⌋⌉!"), set("|‖")
 _TIGHT = {"lspace": "0", "rspace": "0"}
 _THIN = "0.17em"
 
@@ -136,7 +136,7 @@ def _mend_symbol(node: Element) -> None:
         node.tag, node.text = "mo", {"*": "∗", "~": "∼"}.get(text, text)
     elif text in ("⊤", "…", "⋯", "∂", "∇", "∞", "%", "#", "."):
         node.tag = "mi"
-    elif text in _OPENING | _CLOSING | _BARS | {"/"} and text not in "′″":
+    elif text in _OPENING | _CLOSING | _BARS | {"/"}:
         node.tag = "mo"
         node.attrib |= _TIGHT | {"stretchy": "true" if node.get("minsize") else node.get("stretchy", "false")}
         node.attrib |= {"symmetric": "true"} if node.get("stretchy") == "true" else {}
@@ -157,10 +157,12 @@ def _mend_layout(node: Element) -> None:
         ruled = Element("mrow", {"class": _RULED[node.tag, last]})
         ruled.append(node[0])
         node[:] = ruled, Element("mspace", height="0.3em", width="1px")  # Firefox leaves no room for a border
-    elif node.tag in ("msup", "msubsup") and last in ("′", "″"):  # the font's prime is raised already
+    elif node.tag in ("msup", "msubsup") and last in ("′", "″", "‴"):  # the font's prime is raised already
         primed = Element("mrow")
         primed.append(node[0])
-        SubElement(primed, "mo", lspace="0.08em", rspace="0").text = last
+        place = SubElement(primed, "mpadded", {"width": "0"} if node.tag == "msubsup" else {})
+        SubElement(place, "mspace", width="0.06em")
+        SubElement(place, "mtext").text = last
         node.tag, node[:] = ("mrow", list(primed)) if node.tag == "msup" else ("msub", [primed, node[1]])
     elif node.tag == "msub" and re.fullmatch(r"(arg.)?(max|min)|lim|sup|inf", node[0].text or ""):
         node.tag = "munder"
@@ -208,7 +210,7 @@ def _mend_spacing(row: Element) -> None:
                 sign.attrib |= {"lspace": "0.04em", "rspace": "0.04em"} if "lspace" not in sign.attrib else {}
     if row.tag not in ("mrow", "mtd", "mstyle", "msqrt"):
         return
-    nodes = list(row)
+    nodes = [node for node in row if node.tag != "mspace"]
     for before, node, after in zip([None, *nodes], nodes, [*nodes[1:], None]):
         follows_operand = before is not None and (
             _nucleus(before).tag != "mo" or _nucleus(before).text in _CLOSING | _BARS
