@@ -35,6 +35,11 @@
 #
 # The example comes from a lecture by Vats (2020).
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course --student`.
+# Move this file to `my-course/notebooks`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 replicates = 500  # of each simulation

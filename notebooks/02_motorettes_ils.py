@@ -36,6 +36,11 @@
 # We follow two reports, Qu (2016) and Jacob and others (2019), which both apply the method of Schmee and Hahn
 # (1979).
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course --student`.
+# Move this file to `my-course/notebooks`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 tol = 1e-6  # the reports' stopping rule

@@ -36,6 +36,11 @@
 #
 # We follow Qu (2016) and Jacob and others (2019); the link between ILS and EM is due to Aitkin (1981).
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course --student`.
+# Move this file to `my-course/notebooks`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 replicates = 200  # of each simulated test

@@ -28,6 +28,11 @@
 # sizes they can be far from the answer. The thesis foresees part of this, and promises a modification in its
 # next chapter, which we have not seen.
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course`.
+# Move this file to `my-course/notebooks/sources`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 replicates = 40  # bootstrap samples

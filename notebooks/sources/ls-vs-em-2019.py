@@ -25,6 +25,11 @@
 # in its text differ from ours in about the fourth decimal, for a reason that we do not know. `as_printed`
 # starts the worked step from the text's line.
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course`.
+# Move this file to `my-course/notebooks/sources`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1  # nothing here is random
 tol = 1e-6  # the report's stopping rule

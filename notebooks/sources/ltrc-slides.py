@@ -28,6 +28,11 @@
 # `as_printed` changes only a label in Table 9. The data of Tables 10 and 11 are not available, and labelled
 # stand-ins take their place.
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course`.
+# Move this file to `my-course/notebooks/sources`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 replicates = 1000  # for each design, as in the slides

@@ -25,6 +25,11 @@
 # the estimates slightly; `as_printed` repeats that. Three displayed EM equations are misprinted, but the code
 # does not follow them, and it reaches the maximum of the likelihood.
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course`.
+# Move this file to `my-course/notebooks/sources`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1  # nothing here is random
 tol = 1e-6  # the report's stopping rule

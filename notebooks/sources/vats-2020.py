@@ -23,6 +23,11 @@
 # **Finding.** The methods are sound. One count in the lecture's code is off, and that accounts for its
 # estimates. The tables give the corrected results; set `as_printed` to repeat the slip.
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course`.
+# Move this file to `my-course/notebooks/sources`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 replicates = 500  # a fifth as many runs are made of each Monte Carlo EM
