@@ -145,7 +145,7 @@ chapter.figure(
 # @pause
 # $$\log T_i = -\log\alpha_0 - \alpha_1 W_i + s\,\varepsilon_i$$
 # The exponential is the Weibull with $s = 1$.
-# @notes 3
+# @notes 2.5
 # Recall that the measurements fix only the slope, and that `working` had to fix the scale. Have the class put
 # t = T in the first line. Then free the lifetimes' spread: chapter 06 had it fixed without our noticing.
 # -->
@@ -204,6 +204,7 @@ chapter.table(ranking.sort_values("AIC"), "families", "The families, best first.
 fig, axes = plt.subplots(1, len(fits), figsize=(6.3, 3), squeeze=False)
 for ax, fit in zip(axes[0], fits.values()):
     degradation.probability_plot(fit, ax).set_xlabel(f"Age ({time_unit})")
+    ax.tick_params(axis="x", labelrotation=45)
 rescaled = " Ages are rescaled to those of the average unit." if covariate else ""
 chapter.figure(
     fig,
@@ -217,7 +218,7 @@ chapter.figure(
 #
 # <!-- slide: The exponential fails its check
 # @table families
-# @notes 2
+# @notes 1.5
 # The default fit warns by itself, and names a better family. Point at the gap in AIC, and then at the far smaller
 # one between the other two. The data were drawn from the lognormal.
 # -->
@@ -353,7 +354,8 @@ chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under t
 early, late = best.quantile([0.005, 0.98], at=at, method=None)["estimate"]
 grid = np.linspace(early, late, 16)
 curve = best.survival(grid, at=at, **options)
-chosen = ages or sorted({float(f"{age:.2g}") for age in grid[[3, 6, 9, 12]]})
+spread = best.quantile([0.05, 0.25, 0.5, 0.75], at=at, method=None)["estimate"]
+chosen = ages or sorted({float(f"{age:.2g}") for age in spread})
 chapter.table(best.survival(chosen, at=at, **options), "survival", "Share surviving.", "auto")
 
 # %% jupyter={"source_hidden": true}

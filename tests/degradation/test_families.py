@@ -48,6 +48,7 @@ def test_simulated_lifetimes_follow_the_family(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_precise_paths_give_the_fit_of_the_lifetimes_themselves(family):
     stress = {"stress": np.linspace(1, 3, 30)}
     paths = simulated(family, 30, covariate=stress, sigma=1e-7, alpha1=0.5)

@@ -34,7 +34,7 @@ def rows_of(paths):
         ("101,102,103", [101, 102, 103]),
         ("Unit 1,Unit 2,Unit 10", ["Unit 1", "Unit 2", "Unit 10"]),
         ("laser_a,laser_b,laser_c", ["laser_a", "laser_b", "laser_c"]),
-        ("KX41,PQ7,R2D", ["KX41", "PQ7", "R2D"]),
+        ("KX41,PQ17,R22D", ["KX41", "PQ17", "R22D"]),
     ],
 )
 def test_one_column_a_unit(read, header, units):
@@ -52,6 +52,8 @@ def test_row_numbers_are_no_unit(read, layout):
     "text, advice, units",
     [
         ("hours,north,south\n1,0.1,0.2\n2,0.3,0.5\n", {"layout": "wide"}, 2),
+        ("hours,V,I\n1,0.1,0.2\n2,0.3,0.5\n", {"layout": "wide"}, 2),
+        ("hours,CO2,NO2,O3\n1,0.1,0.2,0.1\n2,0.3,0.5,0.4\n", {"layout": "wide"}, 3),
         ("hours,X,Y,Z\n1,0.1,0.2,0.1\n2,0.3,0.5,0.4\n", {"layout": "wide"}, 3),
         ("hours,laser,rise\n1,7,0.2\n2,7,0.5\n3,8,0.1\n4,8,0.2\n", {"columns": {"unit": "laser"}}, 2),
         ("hours,v1,v2\n1,7,0.2\n2,7,0.5\n1,8,0.1\n2,8,0.2\n", {"columns": {"unit": "v1"}}, 2),
@@ -73,6 +75,7 @@ def test_the_only_column_that_changes_is_the_measurement(read):
     paths = read("inches,specimen,megacycles,load\n0.9,1,0,5\n0.95,1,0.01,5\n0.9,2,0,7\n1,2,0.01,7\n")
     assert rows_of(paths) == [[1, 0, 0.9], [1, 0.01, 0.95], [2, 0, 0.9], [2, 0.01, 1]]
     assert paths.units["load"].tolist() == [5, 7] and "only column 'inches'" in " ".join(paths.notes)
+    assert "every reading at time 0 is 0.9" in paths.notes[-1]
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ def test_the_reference_posterior(posterior):
     assert (np.abs(table["mean"] - [0.0937, 1.030, 2.016, 0.2767]) < 3 * error + rounding).all()
     assert table["sd"].tolist() == approx([0.0148, 0.065, 0.167, 0.0250], rel=0.05)
     assert posterior.converged and table["r_hat"].max() < 1.01
+    assert "The chains agree\nThe paths' other columns were not used" in repr(posterior)
 
 
 def test_draws_load_into_arviz(posterior):

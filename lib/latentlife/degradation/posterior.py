@@ -5,16 +5,15 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammainc, ndtr
 
 from .._core.errors import DataError, NoMaximumError, warn
-from .._core.intervals import standard_error
 from .._core.results import Printable
 from .._core.validation import Array, Seed, check_choice, check_count, check_probability
 from .algorithms.draws import draw_from_bump
 from .algorithms.gibbs import Kernels, Priors, State
 from .algorithms.starts import data_start, unidentified
 from .checks import complaints
+from .conflicts import conflicts
 from .data import Paths
 from .estimates import DegradationFit
 from .likelihood import Parameters
@@ -39,6 +38,7 @@ class Posterior(Printable):
 
     def __init__(self, paths: Paths, draws: dict[str, Array], lifetime_draws: Array) -> None:
         self.paths, self.draws, self.lifetime_draws = paths, draws, lifetime_draws
+        self._complaints: list[str] = []
 
     @cached_property
     def _diagnostics(self) -> pd.DataFrame:
@@ -81,7 +81,12 @@ class Posterior(Printable):
         verdict = (
             "The chains agree" if self.converged else "The diagnostics are poor: do not trust these numbers"
         )
-        return f"Posterior from {chains} chains of {draws} draws", self.summary(), [verdict]
+        remarks = [verdict, *(f"Check failed: {complaint}" for complaint in self._complaints)]
+        if "alpha" in self.draws and set(self.paths._columns) - {"true_lifetime"}:
+            remarks.append(
+                "The paths' other columns were not used; name one as `covariate` if it affects life"
+            )
+        return f"Posterior from {chains} chains of {draws} draws", self.summary(), remarks
 
 
 def sample(
@@ -137,16 +142,13 @@ def sample(
 
     if not posterior.converged:
         warn(_poor_mixing(posterior, method, burn_in))
-    if names := _conflicts(priors, guess, best):
+    if names := conflicts(priors, guess, best):
         warn(
             f"the data conflict with the prior of {' and '.join(names)}; check `priors` and the data's units"
         )
-    for complaint in complaints(best._checks) if best else []:
-        warn(
-            f"{complaint}. The sampler has only the exponential family"
-            if "family" in complaint
-            else complaint
-        )
+    posterior._complaints = complaints(best._checks) if best else []
+    for complaint in posterior._complaints:
+        warn(complaint + ". The sampler has only the exponential family" * ("family" in complaint))
     return posterior
 
 
@@ -203,41 +205,3 @@ def _poor_mixing(posterior: Posterior, method: str, burn_in: int) -> str:
             advice += ". If the chains still disagree, the data may not fix the scale: tighten beta1's prior"
     found = f"R-hat {worst:.3f}, effective sample size {least:.0f} at worst"
     return f"the chains have not converged: {found}. {advice}"
-
-
-def _conflicts(priors: Priors, guess: Parameters, best: DegradationFit | None) -> list[str]:
-    """The parameters whose prior lies far from the data's estimate, allowing for that estimate's error.
-
-    The default priors are vague only for data of order 1; in other units they can overrule the data. The
-    posterior cannot show this, as it may simply follow the prior.
-    """
-    # Without a maximum, the rough guess stands in, good to about a factor of 1.5.
-    p, errors = guess, {"alpha": 0.4, "beta0": guess.sigma, "beta1": 0.4 * abs(guess.beta1), "sigma2": 0.4}
-    if best:
-        p, se = best._model.likelihood.unpack(best._point), best.se
-        errors |= {"beta0": se["beta0"], "sigma2": 2 * se["sigma"] / p.sigma}
-        if not best._flat:
-            at_mean = best._near.quantile(np.eye(p.log_rate.size)[0], 0.5)
-            errors["alpha"] = standard_error(at_mean, 0 * best._point, best._step_covariance)
-            errors["beta1"] = se["beta1"]
-
-    def normal_tail(estimate: float, error: float, mean: float, variance: float) -> float:
-        return ndtr(-abs(estimate - mean) / np.sqrt(variance + error**2))
-
-    def gamma_tail(estimate: float, log_error: float, shape: float, scale: float) -> float:
-        z = np.linspace(-6, 6, 241)
-        below = np.average(
-            gammainc(shape, estimate * np.exp(log_error * z) / scale), weights=np.exp(-z * z / 2)
-        )
-        return min(below if shape > 1 else 1, 1 - below)  # a shape of 1 or less does not push away from 0
-
-    tails = {
-        "alpha": gamma_tail(np.exp(p.log_rate[0]), errors["alpha"], priors.alpha_shape, priors.alpha_scale),
-        "beta0": normal_tail(p.beta0, errors["beta0"], priors.beta0_mean, priors.beta0_variance),
-        "beta1": normal_tail(p.beta1, errors["beta1"], priors.beta1_mean, priors.beta1_variance),
-        "sigma2": gamma_tail(p.sigma**-2, errors["sigma2"], priors.precision_shape, priors.precision_scale),
-    }
-    if best and best.covariate:
-        estimate, error = best.params["alpha1"], best.se["alpha1"]
-        tails["alpha1"] = normal_tail(estimate, error, priors.alpha1_mean, priors.alpha1_variance)
-    return [name for name, tail in tails.items() if tail < 1e-4]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -64,10 +65,20 @@ def read_paths(
     table.assign("time")
     time, time_unit = table.ages("time")
     if layout == "wide" or (layout is None and _is_wide(table)):
+        if (
+            failed is not None
+            or categorical
+            or any(table.chosen.get(role) for role in SYNONYMS if role != "time")
+        ):
+            raise DataError("a wide table has a time column and one column a unit, and no other to name")
         paths = _wide(table, time)
     else:
         paths = _long(table, time, failed, categorical)
-    paths.time_unit = time_unit
+    paths.time_unit, starts = time_unit, paths._y[paths._t == 0]
+    if starts.size > 1 and np.ptp(starts) == 0:
+        table.note(
+            f"every reading at time 0 is {starts[0]:g}; if that is by definition, they make sigma too small"
+        )
     return paths
 
 
@@ -76,9 +87,11 @@ def _is_wide(table: Table) -> bool:
     if len(table.candidates("unit")) == 1:
         return False
     others = table.free()
-    numbered = all(re.search(r"\d", header) for header in others)
+    serials = len(others) > 2 and all(re.search(r"\d\d", header) for header in others)
     patterns = {re.sub(r"\d+|\b[^\W\d]\b", "#", header.replace("_", " ")) for header in others}
-    alike = len(others) > 1 and (len(patterns) == 1 or (numbered and len(others) > 2))
+    alike = len(others) > 1 and (len(patterns) == 1 or serials)
+    if all(len(header) == 1 and header.isalpha() for header in others):  # V and I are no series
+        alike = alike and "".join(others).lower() in ascii_lowercase
     has_roles = table.candidates("measurement") or table.candidates("working")
     if alike and not has_roles and pd.Index(table.labels(table.roles["time"])).is_unique:
         return True
@@ -91,8 +104,6 @@ def _is_wide(table: Table) -> bool:
 
 
 def _wide(table: Table, time: Array) -> Paths:
-    if named := [role for role, header in table.chosen.items() if header and role != "time"]:
-        raise DataError(f"a wide table has a time column and one column a unit, so no {named[0]} column")
     # pandas' name for a column without one, which holds the row numbers.
     cells = {header: table.numbers_in(header) for header in table.free() if header != "Unnamed: 0"}
     if empty := [header for header, values in cells.items() if np.isnan(values).all()]:
@@ -150,11 +161,9 @@ def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str]) ->
 
 def _working(table: Table, failed: Any) -> Array:
     header = table.roles["working"]
+    meaning = (False, False) if plain(header) == "z" else sense(header) or (False, None)
     if re.search(r"stat(us|e)|outcome", plain(header)) and not re.search("fail|work", plain(header)):
-        meaning: tuple[bool | None, bool | None] = (
-            False,
-            None,
-        )  # a status of 1 is a failure in life data, and `working` is the reverse
+        meaning = False, None  # a status of 1 is a failure in life data, and `working` is the reverse
         if failed is None and {"true", "yes", "y", "t"} & {
             plain(str(cell)) for cell in table.cells[header].distinct
         }:
@@ -162,8 +171,6 @@ def _working(table: Table, failed: Any) -> Array:
                 f"yes in column {header!r} was read as working; if not, set `failed` (--failed)",
                 doubtful=True,
             )
-    else:
-        meaning = (False, False) if plain(header) == "z" else sense(header) or (False, None)
     return ~table.failures("working", failed, *meaning)
 
 
