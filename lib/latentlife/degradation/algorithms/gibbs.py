@@ -136,7 +136,7 @@ class Kernels:
         return state._replace(u=np.where(self._accept(log_ratio), new, old))
 
     def rescale(self, state: State, step: Array) -> State:
-        """The move along the ridge, (α, β1) → (α/ρ, ρβ1) with log ρ symmetric about 0, whose Jacobian is 1."""
+        """The move along the ridge, (α, β1) → (α/ρ, ρβ1) with log ρ symmetric. Its Jacobian is 1."""
         priors, log_rho = self.priors, step * self._stride(state.alpha.shape)
         rho = np.exp(log_rho)
         new = state._replace(alpha=state.alpha / rho, beta1=state.beta1 * rho)
