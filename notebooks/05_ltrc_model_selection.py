@@ -18,23 +18,29 @@
 # # 05 · Transformers: the simulation study, AIC and BIC
 #
 # One sample cannot tell us whether an estimator is biased, whether its intervals keep their promise, or how
-# often we would pick the right family. For that we simulate thousands of samples whose truth we know. Then we
+# often we would pick the right family. For that we simulate hundreds of samples whose truth we know. Then we
 # turn to real data, whose truth we do not.
 #
-# **Time:** 50 minutes. After this chapter you can
+# **Time:** two sittings of about 50 minutes each: the simulation study; choosing a family. The exercises take
+# about two hours more.
 #
-# - run a simulation study, and put a standard error on each of its results;
-# - judge whether two studies disagree;
+# **Needs:** chapter 00 and the first two sittings of chapter 04; the standard error of a mean, the $\chi^2$
+# distribution, and a first look at pandas' `groupby`.
+#
+# After this chapter you can
+#
+# - write a simulation study, and put a standard error on each of its results;
+# - measure an estimator's bias and error, and an interval's coverage;
 # - choose a family with AIC or BIC, and check it with a probability plot;
 # - predict the remaining life of a unit of a given age.
 #
-# We regenerate Tables 1 to 9 of Shiu's slides (n.d.), with the algorithms of chapter 04.
+# The simulated fleets follow the design of Balakrishnan and Mitra (2011), as used by Shiu (n.d.).
 
 # %% tags=["parameters"]
 seed = 1
-replicates = 1000  # for each design, as in the slides
-tol = 0.001  # the slides' stopping rule
-workers = -1  # every core; the results do not depend on it
+replicates = 400  # for each design
+tol = 0.001  # the stopping rule of chapter 04
+workers = 1  # -1 uses every core; the results do not depend on it
 output_dir = "../build"
 data_dir = "../data"
 
@@ -44,393 +50,756 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.stats import norm
 
 import latentlife as ll
 from latentlife.course import Chapter, check
 
 chapter = Chapter("05", output_dir, data_dir)
+rng = np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The design
+# ## One simulated fleet
 #
-# A fleet of $n$ units is watched from 1980 to 2008. Of these, 30% or 60% were installed between 1960 and 1979
-# and are truncated, and the rest between 1980 and 1995. Lifetimes in years come from one of five truths,
-# which we label by family and parameters: LN($\mu$, $\sigma$) for the lognormal, WB($\eta$, $\kappa$) for the
-# Weibull and EX(mean) for the exponential. A design such as "LN(3.5, 0.5), n=100, 30%" is a truth, a size and
-# a truncated share.
+# A simulation should copy the way in which the real data came to be. Our company keeps records from 1980 to
+# 2008. Of the $n$ units in them, a fixed share was installed from 1960 to 1979, and is truncated. The rest were
+# installed from 1980 to 1995. In each period most were installed in the first few years.
+#
+# <!-- slide: Three questions that one sample cannot answer
+# @sitting A simulation study
+# - Is the estimator **biased**?
+# - How large is its **error**?
+# - Does a 90% interval hold the truth 90% of the time?
+# @pause
+# Each is about samples that we did not get.
+#
+# So choose a truth, simulate many samples, and count.
+# @notes 2
+# Theory answers all three for very large samples. Ask whether 100 units with 40 failures is very large. Nobody
+# knows until they have simulated it.
+# -->
 
 # %%
-plan = pd.read_csv(f"{data_dir}/ltrc_designs.csv", keep_default_na=False, index_col="design")
-families = {"LN": "lognormal", "WB": "weibull", "EX": "exponential"}
-
-
-def design(row):
-    """How to simulate one fleet, and which fits to make to it."""
-    simulate = partial(ll.simulate_fleet, row.family, row.mu, row.sigma, n=row.n, truncated=row.truncated)
-    fits = [(row.family, method) for method in row.methods.split()]
-    fits += [(family, "newton") for family in families.values() if row.selection]
-    return lambda rng: simulate(seed=rng), fits
-
-
-study = ll.run_study(
-    {row.Index: design(row) for row in plan.itertuples()},
-    replicates,
-    tol=tol,
-    seed=seed,
-    workers=workers,
-    progress=chapter.live,
-)
-print(f"{len(plan)} designs, {replicates} fleets each, {len(study)} fits")
+early_years, late_years = np.arange(1960, 1980), np.arange(1980, 1996)
+early_chances = np.where(early_years <= 1965, 0.1, 0.4 / 14)
+late_chances = np.where(late_years <= 1984, 0.15, 0.25 / 11)
+print(f"the chances add up to {early_chances.sum():.2f} and {late_chances.sum():.2f}")
 
 # %% [markdown]
-# The warning is welcome. Failed fits are part of the result, and we shall count them. The study has one row a
-# fit.
+# Each period has its own distribution of years.
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots(figsize=(6.3, 2.7))
+ax.axvspan(1979.5, 2008, color="C4", alpha=0.15)
+ax.bar(early_years, early_chances, color="C1", label="truncated units")
+ax.bar(late_years, late_chances, color="C0", label="units seen from new")
+ax.set(xlabel="Year of installation", ylabel="Chance within its group", xlim=(1958, 2008))
+ax.legend(loc="upper right")
+chapter.figure(fig, "design", "When the simulated units are installed. The records cover the shaded years.")
+
+# %% [markdown]
+# A unit gets a year and a lifetime. If it fails before 1980 the records never hear of it, so we throw it away
+# and draw another, year and all.
 #
-# Every number in the study is a mean over $R$ replicates: of errors for the **bias**, of squared errors for
-# the **mean squared error** (MSE), of zeros and ones for a rate. So every number has a **Monte Carlo standard
-# error**, $s/\sqrt{R}$, where $s$ is the standard deviation of what was averaged. The slides' numbers have
-# one too, about as large. The difference of two independent studies therefore has standard error
-# $\sqrt{2} \, s/\sqrt{R}$, and we call it real when it exceeds three of those, plus rounding. Here is the
-# calculation for one design and one algorithm.
+# <!-- slide: Copy the way in which the data came to be
+# @figure design
+# @notes 3
+# Take one orange unit, from 1962: it enters at age 18 and is censored at 46. Ask for the same two ages for a blue
+# unit from 1990: 0 and 18. The calendar makes both the truncation and the censoring.
+# -->
+# <!-- slide: Question: a unit from 1962 draws a life of 10 years
+# What should the simulator do with it?
 #
+# 1. Record a failure at age 10.
+# 2. Record it as left-censored at age 18.
+# 3. Throw it away.
+# @pause
+# **Throw it away.** The real records would never have heard of it.
+# @notes 3
+# Take a vote. The second answer is the bulbs of chapter 01, where we could count the dead. A simulator that knows
+# more than the real records flatters the estimator.
+# -->
+
+
+# %%
+def draw_unit(years, chances, mu, sigma, rng):
+    while True:
+        year = rng.choice(years, p=chances)
+        life = rng.lognormal(mu, sigma)
+        if year + life > 1980:
+            return year, life
+
+
+# %% [markdown]
+# The calendar then decides what we see. A unit enters at age $1980 - \text{year}$, if that is positive, and is
+# censored at age $2008 - \text{year}$.
+#
+# <!-- slide: Draw until a unit reaches the records
+# @code draw_unit
+# @notes 2
+# Both the year and the life are drawn again, so the oldest years end up a little rarer than in the bar chart, as
+# they would in real records. A unit from after 1980 passes at once.
+# -->
+
+
+# %%
+def draw_fleet(mu, sigma, n, truncated, rng):
+    early = round(n * truncated)
+    units = [draw_unit(early_years, early_chances, mu, sigma, rng) for _ in range(early)]
+    units += [draw_unit(late_years, late_chances, mu, sigma, rng) for _ in range(n - early)]
+    year, life = np.array(units).T
+    entry, limit = np.maximum(1980 - year, 0), 2008 - year
+    return ll.Lifetimes(np.minimum(life, limit), life <= limit, entry)
+
+
+# %% [markdown]
+# Test a simulator before you use it. On one huge fleet a fit should find the truth, which for us is
+# $\mu = 3.5$ and $\sigma = 0.5$. And the fleet should look like one from the library's `simulate_fleet`.
+#
+# <!-- slide: The calendar decides what we see
+# @code draw_fleet
+# @notes 3
+# The last line is the only place where information is lost. The true life goes in, and only the smaller of life
+# and limit comes out.
+# -->
+
+
+# %%
+def describe(fleet):
+    mu, sigma = ll.fit(fleet, "lognormal").params
+    return {
+        "μ": mu,
+        "σ": sigma,
+        "share censored": 1 - fleet.event.mean(),
+        "mean entry age": fleet.entry.mean(),
+    }
+
+
+# %% [markdown]
+# We describe one fleet from each simulator.
+
+# %%
+ours = describe(draw_fleet(3.5, 0.5, 20_000, 0.3, rng))
+theirs = describe(ll.simulate_fleet("lognormal", 3.5, 0.5, n=20_000, truncated=0.3, seed=rng))
+tested = pd.DataFrame({"draw_fleet": ours, "ll.simulate_fleet": theirs})
+assert np.allclose(tested["draw_fleet"], tested["ll.simulate_fleet"], rtol=0.05)
+chapter.table(tested, "simulator", "Two simulated fleets of 20,000 units.", 2)
+
+# %% [markdown]
+# Both find the truth, and they differ only by chance.
+#
+# <!-- slide: Test the simulator on one huge fleet
+# @table simulator
+# @notes 2
+# The truth is 3.5 and 0.5. With this many units any visible miss would be a bug, in the simulator or in the fit.
+# Note that well over half the units are censored.
+# -->
+#
+# ## The loop
+#
+# A study is a loop: simulate, fit, record. Each pass is a **replicate**, and there are $R$ of them. We use fleets
+# of 100 units, 30% of them truncated.
+
+
+# %%
+def simulation_loop(replicates, rng):
+    rows = []
+    for _ in range(replicates):
+        fleet = draw_fleet(3.5, 0.5, 100, 0.3, rng)
+        fit = ll.fit(fleet, "lognormal")
+        rows.append({"estimate": fit.params["intercept"], "se": fit.se["intercept"]})
+    return pd.DataFrame(rows)
+
+
+# %% [markdown]
+# The generator is made once, outside the loop. Seeded afresh inside it, it would give the same fleet every time.
+#
+# <!-- slide: A study is a loop: simulate, fit, record
+# @code simulation_loop
+# @notes 3
+# One row a replicate. Record the raw results and summarise afterwards, so that a new question needs no new run.
+# Ask what would happen if the generator were seeded inside the loop: one fleet, R times.
+# -->
+
+# %%
+loop = simulation_loop(replicates, rng)
+print(loop.head(3).round(3))
+
+# %% [markdown]
+# Each row is what one analyst with one fleet would report: an estimate of $\mu$ and its standard error. Only we
+# see them all, and we know the truth. The usual 90% **Wald interval** is the estimate plus or minus 1.645
+# standard errors, so we can also tell which analysts' intervals hold it.
+
+# %%
+reach = norm.ppf(0.95)
+loop["error"] = loop["estimate"] - 3.5
+loop["covered"] = loop["error"].abs() < reach * loop["se"]
+so_far = loop[["estimate", "covered"]].expanding().mean()  # means of the first 1, 2, 3, ... rows
+print(so_far.tail(1).round(3))
+
+# %% [markdown]
+# Those are the mean estimate and the share covered, after all the replicates. Watch them settle as the
+# estimates pile up.
+
+
+# %% jupyter={"source_hidden": true}
+def draw_pile(fleets=replicates):
+    """Estimates of μ from simulated fleets pile up. On the right are the latest fleets' 90% intervals."""
+    seen, now = loop.iloc[:fleets], so_far.iloc[fleets - 1]
+    fig, (left, right) = plt.subplots(1, 2, sharex=True)
+    left.hist(seen["estimate"], np.arange(3.2, 3.86, 0.025))
+    left.set(title=f"Mean so far {now['estimate']:.3f}", ylabel="Fleets", ylim=(0, 0.2 * len(loop) + 3))
+    for place, row in enumerate(seen.tail(25).itertuples(), 1):
+        style = {"color": "C0", "marker": "o"} if row.covered else {"color": "C1", "marker": "X", "ms": 7}
+        right.errorbar(row.estimate, place, xerr=reach * row.se, lw=1.2, **style)
+    right.set(title=f"{now['covered']:.1%} covered so far", ylabel="The latest 25 fleets", ylim=(0, 26))
+    for ax in left, right:
+        ax.axvline(3.5, color="black", ls="--", lw=1)
+        ax.set(xlabel="μ (log years)", xlim=(3.1, 3.95))
+    return fig
+
+
+chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(2, replicates, 15)}))
+
+# %% [markdown]
+# The pile does not get narrower: its width belongs to the estimator. More replicates only show it more exactly.
+#
+# <!-- slide: The estimates pile up round the truth
+# @slider draw_pile
+# @notes 4
+# Play it from the start. The dashed line is the truth and the crosses are intervals that miss. Have them watch the
+# two titles, which wander at first and then settle. The pile's width does not change: n sets that, not R.
+# -->
+#
+# ## Every result has an error
+#
+# Three numbers sum up the pile. The **bias** is the mean error, $E[\hat\mu - \mu]$. The **mean squared error**
+# (MSE) is $E[(\hat\mu - \mu)^2]$. Add and subtract $E[\hat\mu]$ inside the square, and the cross term has mean
+# zero, so
+#
+# $$\text{MSE} = \operatorname{Var}(\hat\mu) + \text{bias}^2.$$
+#
+# An interval's **coverage** is the chance that it holds the truth.
+#
+# We estimate each by a mean over the $R$ replicates: of errors, of squared errors, or of zeros and ones. So each
+# has a **Monte Carlo standard error**, $s/\sqrt{R}$, where $s$ is the standard deviation of what was averaged.
+# For a share $p$, that is about $\sqrt{p (1 - p)/R}$.
+#
+# <!-- slide: Error is scatter plus bias
+# Write $b = E[\hat\mu] - \mu$ for the bias.
+# $$\text{MSE} = E[(\hat\mu - \mu)^2] = E[(\hat\mu - E[\hat\mu] + b)^2]$$
+# @pause
+# $$= \operatorname{Var}(\hat\mu) + 2 b \, E[\hat\mu - E[\hat\mu]] + b^2$$
+# @pause
+# $$= \operatorname{Var}(\hat\mu) + b^2$$
+# @notes 3
+# In the pile, the variance is the width and the bias is the distance from its centre to the dashed line. A bias of
+# a tenth of the standard deviation adds just one per cent to the MSE.
+# -->
 # <!-- slide: A simulated result is an estimate too
-# - Bias, MSE and coverage are all means over $R$ replicates.
-# - Each has a standard error, $s / \sqrt{R}$.
-# - Two studies disagree when they are more than $3 \sqrt{2} \, s / \sqrt{R}$ apart.
+# Bias, MSE and coverage are all means over $R$ independent replicates.
+# @pause
+# So each has a **Monte Carlo standard error**,
+# $$s / \sqrt{R}$$
+# @pause
+# For a share $p$, the values are zeros and ones:
+# $$\sqrt{p (1 - p) / R}$$
+# @notes 3
+# Here s is the standard deviation of whatever was averaged. Keep two errors apart: the estimator's, which n sets,
+# and our study's, which R sets.
 # -->
+
+# %%
+measures = pd.DataFrame({"bias": loop["error"], "MSE": loop["error"] ** 2, "coverage": 1.0 * loop["covered"]})
+summary = pd.DataFrame({"value": measures.mean(), "Monte Carlo error": measures.std() / np.sqrt(replicates)})
+chapter.table(summary, "summary", "The estimate of μ and its 90% interval, on simulated fleets of 100.", 4)
+
+# %% [markdown]
+# The squared bias is a negligible part of the MSE, and the coverage is close to its promise. Read each value
+# with its error: a digit smaller than the error is noise. Two independent studies of this size differ by
+# chance with standard error $\sqrt{2} \, s/\sqrt{R}$, so do not expect to match a published table's last digits.
+#
+# <!-- slide: Report each result with its Monte Carlo error
+# @table summary
+# @notes 2
+# For each row ask how many digits mean anything. Is the bias more than two errors from zero? Is the coverage
+# more than two from 0.9?
+# -->
+# <!-- slide: Question: is this interval broken?
+# In 100 replicates, a 90% interval covers 86 times.
+# @pause
+# $$\sqrt{0.9 \times 0.1 / 100} = 0.03$$
+# We cannot tell: 0.86 is within two errors of 0.9.
+# @pause
+# An error of 0.01 needs 900 replicates.
+# @notes 3
+# Let them compute before you click. The moral is to choose R from the error that you can bear, before the run.
+# -->
+#
+# ## Several designs at once
+#
+# A **design** is one choice of truth, size and truncation. `ll.run_study` is our loop with the bookkeeping added:
+# it runs several designs, fits each fleet in several ways, and records a fit that fails instead of stopping. For
+# each design it wants a function from a generator to a fleet, and a list of (family, method) pairs.
 
 
 # %%
-one = study.query("design == 'LN(3.5, 0.5), n=100, 60%' and method == 'plain-newton' and converged")
-chapter.table(
-    one.set_index("replicate")[["intercept", "sigma", "se_intercept", "iterations"]].head(3),
-    "rows",
-    "The first rows for one design.",
+def simulate(rng, family, mu, sigma, n):
+    return ll.simulate_fleet(family, mu, sigma, n=n, truncated=0.3, seed=rng)
+
+
+# %% [markdown]
+# We keep the truth, try three sizes, and fit each fleet by three algorithms of chapter 04: safe Newton (the
+# library's `"newton"`), plain Newton and EM1 (`"em-taylor"`).
+
+# %%
+sizes = [25, 100, 400]
+fits = [("lognormal", "newton"), ("lognormal", "plain-newton"), ("lognormal", "em-taylor")]
+designs = {n: (partial(simulate, family="lognormal", mu=3.5, sigma=0.5, n=n), fits) for n in sizes}
+study = ll.run_study(designs, replicates, tol=tol, seed=seed, workers=workers, progress=chapter.live)
+study = study.rename(
+    columns={"design": "n", "intercept": "μ", "sigma": "σ", "se_intercept": "se_μ", "se_sigma": "se_σ"}
 )
-errors = one["intercept"] - 3.5
-print(f"bias of μ {errors.mean():.4f} ± {errors.std() / np.sqrt(len(one)):.4f}, MSE {np.mean(errors**2):.4f}")
-print(f"{np.mean(errors.abs() < 1.96 * one['se_intercept']):.1%} of the 95% intervals hold the truth")
 
 # %% [markdown]
-# The rest of the study repeats this for every design, with pandas' `groupby`. You can skim that code and the
-# long tables; each figure holds their message. We begin with the share censored.
-
+# The warning is welcome: failed fits are part of the result. The study has one row a fit.
 
 # %%
-def summarise(values, by):
-    """Means over the replicates, and their Monte Carlo standard errors."""
-    groups = pd.DataFrame(values).groupby(by, sort=False)
-    return groups.mean(), groups.sem()
-
-
-fleets = study.drop_duplicates(["design", "replicate"])
-parts = fleets["design"].str.rsplit(", ", n=1, expand=True)  # truth and size; truncated share
-censoring = [
-    table["censored"].unstack() for table in summarise(100 * fleets["censored"], [parts[0], parts[1]])
-]
-ratio = replicates / 1000  # our replicates over the slides'
-against_slides = partial(chapter.compare, "ltrc-slides", runs_ratio=ratio)
-against_slides("censoring", censoring[0], "Per cent censored, by truncated share.", error=censoring[1])
+shown = ["n", "replicate", "method", "converged", "iterations", "μ", "σ", "se_μ"]
+chapter.table(study[shown].head(6).set_index("n"), "rows", "The study's first two fleets.")
 
 # %% [markdown]
-# The censoring rates are a test of the simulator, and it passes. In this and the later tables "± error" is
-# one Monte Carlo standard error of our number.
+# ### Count the failures first
 #
-# ## Bias, precision and speed
-#
-# We summarise the fits that converged. The slides number the start as step 1 in their traces, so we count
-# iterations in that way too.
+# The mean of the column `converged` is the share of fits that succeeded.
 
 # %%
-short = {"em-taylor": "EM1", "em-gradient": "EM2", "plain-newton": "NR"}
-runs = study[study["method"] != "newton"].join(plan[["mu", "sigma"]].add_prefix("true_"), on="design")
-runs["algorithm"] = runs["method"].map(short)
-runs.loc[(runs["family"] == "weibull") & (runs["algorithm"] == "EM2"), "algorithm"] = "EM"
-good = runs[runs["converged"]]
-label = good["design"] + ", " + good["algorithm"]
-miss = {"μ": good["intercept"] - good["true_mu"], "σ": good["sigma"] - good["true_sigma"]}
-measures = {f"bias {name}": error for name, error in miss.items()} | {
-    f"MSE {name}": error**2 for name, error in miss.items()
-}
-accuracy, accuracy_error = summarise(measures | {"iterations": good["iterations"] + 1}, label)
-
-printed = pd.concat([chapter.published("ltrc-slides", f"Table {number}") for number in (1, 5, 6)])
-
-# %%
-fig, axes = plt.subplots(1, 3, figsize=(6.3, 2.9))
-for ax, column, unit in zip(axes, ["MSE μ", "MSE σ", "iterations"], [1000, 1000, 1]):
-    for family, marker in ("LN", "o"), ("WB", "s"):
-        rows = printed.index[printed.index.str.startswith(family)]
-        ax.errorbar(
-            unit * printed.loc[rows, column],
-            unit * accuracy.loc[rows, column],
-            2 * unit * accuracy_error.loc[rows, column],
-            fmt=marker,
-            markersize=4,
-            lw=1,
-            label=families[family].capitalize(),
-        )
-    ax.axline((0, 0), slope=1, color="0.6", lw=1)
-    ax.set(title=f"{column} × 1000" if unit > 1 else "Iterations", xlabel="Printed")
-axes[0].set_ylabel("Ours, ± 2 errors")
-fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-chapter.figure(fig, "accuracy", "Tables 1, 5 and 6 against our study. Points on the line agree.")
-
-# %%
-captions = {
-    1: "Table 1: the lognormal, 100 units.",
-    5: "Table 5: the lognormal by EM1, 50 units.",
-    6: "Table 6: the Weibull, 50 units.",
-}
-for number, caption in captions.items():
-    against_slides(
-        f"Table {number}",
-        accuracy,
-        caption,
-        error=accuracy_error,
-        note="Iterations count the start, as the slides' traces do.",
-    )
+failed = 100 * (1 - study.pivot_table("converged", index="n", columns="method"))
+chapter.table(failed.rename_axis(columns=None), "failures", "Fits that failed, in per cent.", 1)
 
 # %% [markdown]
-# The biases are negligible beside the scatter, and the algorithms have nearly the same MSE, since they seek
-# the same maximum. EM's estimates are slightly lower, because at this tolerance it stops short (chapter 04).
-# They differ in speed, and heavy censoring slows EM far more than Newton.
+# Plain Newton fails on some small fleets. It is tempting to drop those and summarise the rest. But are they a
+# fair sample? Safe Newton has fitted the same fleets, so we can look.
 #
-# Two kinds of number differ by more than Monte Carlo error.
+# <!-- slide: Count the failures first
+# Per cent of fits that failed, by the size of the fleet:
+# @table failures
+# @notes 2
+# This is our loop run by ll.run_study, on three sizes, with three algorithms on each fleet. The method called
+# newton is the safe one, and em-taylor is EM1. Ask what they would do with the failed rows.
+# -->
+
+# %%
+small = study[study["n"] == 25].pivot(index="replicate", columns="method", values=["σ", "censored"])
+lost = small["σ", "plain-newton"].isna().rename("plain Newton failed")
+by_safe = pd.DataFrame({"mean σ": small["σ", "newton"], "share censored": small["censored", "newton"]})
+chapter.table(by_safe.groupby(lost).mean(), "dropped", "Safe Newton's results on the fleets of 25 units.", 2)
+
+# %% [markdown]
+# They are not. Plain Newton fails on heavily censored fleets whose $\hat\sigma$ is far too small. Dropping those
+# would make it look *more* accurate than the method that works. So we judge the estimator by safe Newton.
 #
-# - **Iterations.** Counting the start brings our Newton and EM2 into line with the printed figures. Under
-#   heavy censoring our EM1 needs a step or two more than the slides', and our Weibull EM several fewer. Small
-#   details of an M-step change such counts, and we have not found which. They are unexplained.
-# - **The MSE of $\mu$ for WB(40, 3) at 30%.** The printed value is *smaller* than that for WB(35, 3),
-#   although more units are censored. Ours is larger, as it should be. The printed bias of $\sigma$ under EM
-#   in that design differs too, from ours and from its own Newton row. The cause is not known.
-#
-# <!-- slide: Most printed results agree with ours; a few do not
-# @figure accuracy
+# <!-- slide: The fits that fail are not a fair sample
+# Safe Newton's estimates of $\sigma$, whose truth is 0.5:
+# @table dropped
+# @notes 3
+# Plain Newton fails on fleets that give poor estimates of σ. Drop those, and the fragile algorithm seems the more
+# accurate. It is truncation again, this time in our own study.
 # -->
 #
-# ## Failures to converge
+# ### Bias and error
+#
+# These are the summaries of our own loop, now for each size and for both parameters.
 
 # %%
-lost, _ = summarise({"lost": 1000.0 * ~runs["converged"]}, [runs["design"], runs["algorithm"]])
-per_1000 = lost["lost"].unstack()
-# A count of rare events has about its own mean as variance; a count of none is still uncertain by one.
-count_error = np.sqrt(np.maximum(per_1000 * ratio, 1)) / ratio
-against_slides(
-    "Table 4",
-    per_1000,
-    "Table 4: failures in 1,000 fits.",
-    error=count_error,
-    note="Where the slides report convergence throughout, the printed value is taken as 0.0.",
-)
-print(study.loc[~study["converged"]].groupby(["method", "reason"]).size().to_string())
+truth = pd.Series({"μ": 3.5, "σ": 0.5})
+safe = study[(study["method"] == "newton") & study["converged"]].set_index("n")
+errors = safe[["μ", "σ"]] - truth
+bias, bias_error = errors.groupby("n").mean(), errors.groupby("n").sem()  # sem is s/√R
+root_mse = np.sqrt((errors**2).groupby("n").mean())
+print(bias.add_prefix("bias of ").join(root_mse.add_prefix("root MSE of ")).round(3))
 
 # %% [markdown]
-# That list holds every failure in the study. The summaries above leave these fits out, which flatters plain
-# Newton a little, since it fails on the most awkward samples.
-#
-# <!-- slide: Plain Newton fails in small, heavily censored samples
-# @table ltrc_slides_table_4
-# -->
-#
-# ## Do the intervals cover?
-#
-# A 90% interval promises to hold the truth in 90% of samples. The share in which it does is its **coverage**.
-# The slides use Wald intervals, without saying how they obtain the variances. For EM we use Louis's identity.
+# The root of the MSE is a typical error, in the parameter's own units.
 
-# %%
-coverage, coverage_error = {}, {}
-for name, column, truth in ("μ", "intercept", "true_mu"), ("σ", "sigma", "true_sigma"):
-    parts = []
-    for level in 90, 95:
-        reach = stats.norm.ppf(0.5 + level / 200) * good[f"se_{column}"]
-        lower, upper = good[column] - reach, good[column] + reach
-        values = {"coverage": good[truth].between(lower, upper), "mean lower": lower, "mean upper": upper}
-        parts.append(summarise(values, label + f", nominal {level}"))
-    coverage[name], coverage_error[name] = (pd.concat(frames) for frames in zip(*parts))
-
-# %%
+# %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, sharey=True)
-for ax, name, number in zip(axes, "μσ", (2, 3)):
-    theirs = chapter.published("ltrc-slides", f"Table {number}")["coverage"].filter(like="nominal 90")
-    fleet, algorithm = np.divmod(np.arange(len(theirs)), 3)  # the rows run EM1, EM2, NR for each fleet
-    place = 3 * algorithm + 0.4 * fleet
-    ax.errorbar(
-        place,
-        100 * coverage[name].loc[theirs.index, "coverage"],
-        200 * coverage_error[name].loc[theirs.index, "coverage"],
-        fmt="o",
-        lw=1,
-        label="ours, ± 2 errors",
-    )
-    ax.plot(place, 100 * theirs, "x", markersize=7, markeredgewidth=2, label="printed")
-    ax.axhline(90, color="0.5", lw=1)
-    ax.set_xticks([0.6, 3.6, 6.6], short.values())
-    ax.set(title=f"Intervals for {name}", xlabel="Algorithm")
-axes[0].set_ylabel("Coverage (%)")
+for ax, name in zip(axes, ["μ", "σ"]):
+    ax.plot(root_mse[name], "s-", label="root MSE")
+    ax.errorbar(sizes, bias[name], 2 * bias_error[name], fmt="o--", capsize=3, label="bias, ± 2 errors")
+    ax.axhline(0, color="0.5", lw=1)
+    ax.set(title=f"Estimating {name}", xlabel="Units in the fleet", xscale="log")
+    ax.set_xticks(sizes, sizes)
+    ax.minorticks_off()
+axes[0].set_ylabel("Error (log years)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-chapter.figure(
-    fig, "coverage", "Coverage of nominal 90% intervals, one point for each size and truncated share."
-)
-
-# %%
-louis = "By Louis's identity EM's intervals equal Newton's; how the slides obtained wider ones is not known."
-for name, number in ("μ", 2), ("σ", 3):
-    against_slides(
-        f"Table {number}",
-        coverage[name],
-        f"Table {number}: intervals for {name}.",
-        error=coverage_error[name],
-        note=louis,
-    )
+chapter.figure(fig, "accuracy", "The maximum-likelihood estimates on simulated lognormal fleets.")
 
 # %% [markdown]
-# Our intervals for $\mu$ keep their promise whichever algorithm is used. Those for $\sigma$ fall a little
-# short, because its estimate is skewed; the library builds its own interval on $\log \sigma$ for that reason.
+# Four times the units about halve the error, as the $1/\sqrt{n}$ law says. At every size the bias is small
+# beside it.
 #
-# The slides' EM intervals for $\mu$ are wider than their Newton intervals, and cover about 95% at a nominal
-# 90%. That cannot be a property of EM. Louis's identity gives the observed information exactly, so at the
-# same maximum the two intervals are the same. How the slides got theirs is not known. Their EM intervals for
-# $\sigma$ at 30% truncation are a little wider too.
-#
-# <!-- slide: Correct EM intervals equal Newton's
-# @figure coverage
+# <!-- slide: Four times the units halve the error
+# @figure accuracy
+# @notes 2
+# The sizes go up by fours. The bias is small beside the scatter even at 25 units, so correcting it would buy little.
 # -->
 #
+# ### Compare on the same fleets
+#
+# Does EM1 give the same estimates as Newton? Both fitted each fleet, so we can take the difference fleet by
+# fleet. The luck of the fleet then cancels.
+
+# %%
+paired = study[study["n"] == 100].pivot(index="replicate", columns="method", values="μ")
+gap = paired["em-taylor"] - paired["newton"]
+separate = np.sqrt(paired["em-taylor"].sem() ** 2 + paired["newton"].sem() ** 2)
+pairing = {
+    "EM1 minus Newton": gap.mean(),
+    "error, same fleets": gap.sem(),
+    "error, separate fleets": separate,
+}
+chapter.table(pd.DataFrame({"μ": pairing}), "pairing", "A mean difference and its Monte Carlo error.", 5)
+
+# %% [markdown]
+# EM1's estimates are lower, because it stops short (chapter 04). The gap is too small to matter, and two separate
+# studies of this size could not have found it. Pairing finds it beyond doubt.
+#
+# <!-- slide: Compare methods on the same fleets
+# @table pairing
+# The luck of the fleet cancels from the difference.
+# @notes 3
+# Compare the gap with each error in turn. It is EM stopping short of the maximum. It is certainly real, and it is
+# far too small to matter: those are two different questions.
+# -->
+#
+# ### Do the intervals cover?
+#
+# We try the 90% Wald interval for each parameter. For $\sigma$ we also try one built on $\log \sigma$, whose
+# standard error is that of $\hat\sigma$ divided by $\hat\sigma$.
+
+# %%
+covered = pd.DataFrame(index=safe.index)
+covered["μ"] = errors["μ"].abs() < reach * safe["se_μ"]
+covered["σ"] = errors["σ"].abs() < reach * safe["se_σ"]
+covered["log σ"] = np.log(safe["σ"] / truth["σ"]).abs() < reach * safe["se_σ"] / safe["σ"]
+coverage, coverage_error = 100 * covered.groupby("n").mean(), 100 * covered.groupby("n").sem()
+print(coverage.round(1))
+
+# %% [markdown]
+# Those are percentages, and they need their errors.
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+for name, nudge, marker in zip(coverage, [0.92, 1, 1.08], "os^"):
+    places = nudge * np.array(sizes)
+    ax.errorbar(
+        places, coverage[name], 2 * coverage_error[name], fmt=marker, ms=7, capsize=3, label=f"on {name}"
+    )
+ax.axhline(90, color="black", ls="--", lw=1, label="promised")
+ax.set(xlabel="Units in the fleet", ylabel="Coverage (%)", xscale="log")
+ax.set_xticks(sizes, sizes)
+ax.minorticks_off()
+fig.legend(loc="outside upper center", ncols=4)
+chapter.figure(fig, "coverage", "Coverage of 90% Wald intervals on simulated fleets, ± 2 Monte Carlo errors.")
+
+# %% [markdown]
+# In large fleets all three keep their promise. In small ones the interval on $\sigma$ falls short, because a
+# $\hat\sigma$ that is too small also reports too small an error. Working on $\log \sigma$ recovers some of the
+# loss, and is what the library does.
+#
+# <!-- slide: Wald intervals need enough failures
+# @figure coverage
+# @notes 3
+# A fleet of 25 has about ten failures. A small estimate of σ comes with a small standard error, so it misses
+# twice over. Check the bars before anyone reads meaning into the differences at 400.
+# -->
+#
+# Does the algorithm matter? Shiu's study reports that EM's 90% intervals for $\mu$ cover about 95% of the time,
+# and Newton's 90%. Our EM1 takes its standard errors from Louis's identity, and Newton from the Hessian.
+
+# %%
+se = study[study["n"] == 100].pivot(index="replicate", columns="method", values="se_μ")
+ratio = se["em-taylor"] / se["newton"]
+print(f"EM1's standard error over Newton's: from {ratio.min():.2f} to {ratio.max():.2f}")
+
+# %% [markdown]
+# On every fleet they are nearly equal, and the little that is left comes from stopping short. Louis's identity
+# gives the observed information exactly, so at the same maximum the two intervals are the same. The wider
+# intervals cannot be a property of EM. They must come from how the variances were computed, which Shiu does not
+# say. When a simulation contradicts a theorem, examine the simulation. Exercises 5.2 and 5.6 go with this
+# sitting.
+#
+# <!-- slide: Question: can EM's intervals be wider than Newton's?
+# A study reports that 90% intervals for $\mu$ cover 90% with Newton, and 95% with EM.
+#
+# Is EM more cautious?
+# @pause
+# No. Both reach the same maximum, and Louis's identity gives the same information as the Hessian.
+#
+# The difference must lie in how the variances were computed.
+# @notes 3
+# The study is Shiu's, with 1,000 replicates, so this is not Monte Carlo error. In our study the two standard errors
+# agree on every fleet. An interval belongs to the likelihood, not to the road up it.
+# -->
+# <!-- slide: What to remember
+# - Simulate the way in which the data came to be, and test the simulator.
+# - Put a Monte Carlo error on every result.
+# - Count the failed fits: they are not a fair sample.
+# - Compare methods on the same samples.
+# @notes 1
+# Set exercises 5.2 and 5.6. So far we have always fitted the true family. Next time we shall not know it.
+# -->
+
+# %% [markdown] tags=["master-only"]
+# [The replication](sources/ltrc-slides.ipynb) runs the whole study of Shiu's slides, and sets it beside their
+# Tables 1 to 9. The wide EM intervals are in Table 2.
+
+# %% [markdown]
 # ## Choosing a family
 #
-# The maximised log-likelihood $\hat\ell$ flatters a model, because its parameters were tuned to these very
-# data. On fresh data it would do worse, on average by about $p$, its number of parameters. Akaike (1974)
-# subtracts that optimism. Schwarz (1978) instead approximates the probability of the data under each model,
-# which charges more for each parameter:
+# So far we have fitted the true family. In the second sitting we do not know it. Why not take the family with the
+# highest maximised log-likelihood $\hat\ell$? Because $\hat\ell$ flatters a model, whose parameters were tuned
+# to these very data. We can measure the flattery: score a fleet with its own estimates, and then with those from
+# another fleet.
 #
-# $$\text{AIC} = -2 \hat\ell + 2 p, \qquad \text{BIC} = -2 \hat\ell + p \log n.$$
+# <!-- slide: Question: why not take the highest likelihood?
+# @sitting Choosing a family
+# The exponential is the Weibull with shape 1. Suppose that the exponential is true.
 #
-# Smaller is better. Every $\hat\ell$ must be on the same scale, with all its constants; a density for
-# $\log T$ cannot be compared with one for $T$. If $\Delta$ is a family's AIC minus the best one, its **AIC
-# weight** is proportional to $e^{-\Delta/2}$.
-#
-# <!-- slide: Charge each model for its parameters
-# $$\text{AIC} = -2 \hat\ell + 2 p, \qquad \text{BIC} = -2 \hat\ell + p \log n$$
-#
-# - Smaller is better.
-# - Every likelihood must be on the same time scale, constants included.
+# How often does the Weibull have the higher maximised likelihood?
+# @pause
+# **Always.** It can copy the exponential, and then tune its shape to the noise.
+# @notes 3
+# Expect "half the time". A maximum over a larger set cannot be lower. So a fair contest must charge for parameters,
+# and we now work out the price.
 # -->
 
 
 # %%
-def aic_weights(data):
-    fits = [ll.fit(data, family) for family in families.values()]
-    aic = np.array([-2 * fit.loglik + 2 * len(fit.params) for fit in fits])
+def optimism(family, mu, sigma, rng):
+    fleet = simulate(rng, family, mu, sigma, 100)
+    other = simulate(rng, family, mu, sigma, 100)
+    own = ll.fit(fleet, family).loglik
+    borrowed = ll.fit(other, family).params
+    honest = ll.log_likelihood(fleet, family, borrowed).value
+    return own - honest
+
+
+# %% [markdown]
+# We try it on three truths, each as $(\mu, \sigma)$. The exponential has a mean life of 30 years, and the Weibull
+# a scale of 35 years and a shape of 3.
+
+# %%
+truths = {"exponential": (np.log(30), 1), "weibull": (np.log(35), 1 / 3), "lognormal": (3.5, 0.5)}
+flattery = pd.DataFrame(columns=["mean optimism", "Monte Carlo error"])
+for family, (mu, sigma) in truths.items():
+    values = pd.Series([optimism(family, mu, sigma, rng) for _ in range(replicates)])
+    flattery.loc[family] = [values.mean(), values.sem()]
+chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulated fleets of 100 units.", 2)
+
+# %% [markdown]
+# The optimism is about 1 for the exponential and 2 for the others: the number of parameters, $p$. Here is why.
+# Let $\theta$ be the truth and $I$ the information. Near its top the log-likelihood is a parabola, so tuning gains
+#
+# $$\ell(\hat\theta) - \ell(\theta) \approx \tfrac{1}{2} (\hat\theta - \theta)^\top I (\hat\theta - \theta).$$
+#
+# In large samples $\hat\theta$ is normal round $\theta$ with covariance $I^{-1}$, which makes that half a
+# $\chi^2_p$ variable, with mean $p/2$. On fresh data the expected log-likelihood is the same parabola, but with its
+# top at the truth, so there $\hat\theta$ *loses* $p/2$. The gap is $p$. Akaike (1974) subtracts it, and by custom
+# multiplies by $-2$:
+#
+# $$\text{AIC} = -2 \hat\ell + 2 p.$$
+#
+# <!-- slide: Measure how much a fit flatters itself
+# @code optimism
+# @notes 2
+# One fleet is scored twice: with estimates tuned to it, and with estimates from a stranger. The second is what we
+# could expect when we predict.
+# -->
+# <!-- slide: The flattery is the number of parameters
+# @table optimism
+# @notes 2
+# Show the table and let the room guess the rule before you say it. The exponential has one parameter, the others two.
+# -->
+# <!-- slide: AIC subtracts the flattery
+# On our own data, tuning gains over the truth $\theta$
+# $$\tfrac{1}{2} (\hat\theta - \theta)^\top I (\hat\theta - \theta) \approx \tfrac{1}{2} \chi^2_p, \quad \text{with mean } p/2$$
+# @pause
+# On fresh data the top is at $\theta$, so $\hat\theta$ loses the same $p/2$.
+# @pause
+# So $\hat\ell - p$ is a fair score. Multiply by $-2$:
+# $$\text{AIC} = -2 \hat\ell + 2 p$$
+# @notes 4
+# Draw two parabolas of one shape, with tops at the estimate and at the truth. Mark the gain on the first and the
+# loss on the second. The χ² holds because the estimate is normal with covariance the inverse of I.
+# -->
+#
+# Schwarz (1978) asks instead how probable the data are under each family, averaging the likelihood over a prior
+# for its parameters. That average is about the peak's height times its width, and the width shrinks as
+# $1/\sqrt{n}$ for each parameter. So it is $e^{\hat\ell} n^{-p/2}$, up to a factor that does not grow with $n$.
+# Minus twice the logarithm is
+#
+# $$\text{BIC} = -2 \hat\ell + p \log n.$$
+#
+# For both, smaller is better and only differences matter. Every $\hat\ell$ must be for the same data on the same
+# scale, with all its constants. If $\Delta$ is a family's AIC minus the best one, its **AIC weight** is
+# $e^{-\Delta/2}$, scaled so that the weights add up to 1.
+#
+# <!-- slide: BIC asks how probable the data are
+# Average the likelihood over a prior for the parameters:
+# $$P(\text{data}) = \int e^{\ell(\theta)} \, \text{prior}(\theta) \, d\theta$$
+# @pause
+# That is about the peak's height, times a width of order $1/\sqrt{n}$ for each parameter:
+# $$P(\text{data}) \approx \text{constant} \times e^{\hat\ell} \, n^{-p/2}$$
+# @pause
+# $$\text{BIC} = -2 \hat\ell + p \log n$$
+# @notes 3
+# The prior goes into the constant, which we drop. From n = 8 on, log n is above 2, so BIC charges more than AIC.
+# -->
+
+
+# %%
+def criteria(data):
+    table = pd.DataFrame(columns=["aic", "bic"])
+    for family in "exponential", "weibull", "lognormal":
+        fit = ll.fit(data, family)
+        p, n = len(fit.params), len(data.time)
+        table.loc[family] = [-2 * fit.loglik + 2 * p, -2 * fit.loglik + p * np.log(n)]
+    return table
+
+
+# %% [markdown]
+# The weights need only the column of AICs.
+
+
+# %%
+def aic_weights(aic):
     support = np.exp(-(aic - aic.min()) / 2)
-    return pd.Series(support / support.sum(), families.values())
+    return support / support.sum()
 
 
+# %% [markdown]
+# We try both on one simulated Weibull fleet, beside the library's `compare`.
+
+# %%
 example = ll.simulate_fleet("weibull", np.log(35), 1 / 3, n=50, seed=seed)
 ranking = ll.compare(example)
-assert np.allclose(aic_weights(example)[ranking.index], ranking["aic_weight"])
+by_hand = criteria(example).loc[ranking.index]
+assert np.allclose(by_hand, ranking[["aic", "bic"]])
+assert np.allclose(aic_weights(by_hand["aic"]), ranking["aic_weight"])
 chapter.table(ranking, "one_choice", "Three families fitted to one simulated Weibull fleet of 50 units.", 2)
 
 # %% [markdown]
-# The library agrees with our weights. With only fifty units, the weights seldom settle the choice between the
-# Weibull and the lognormal. How often does the smallest criterion belong to the true family?
+# The library agrees with us. The exponential is out of the running, but these fifty units cannot decide between
+# the other two.
+#
+# <!-- slide: One fleet of 50 leaves room for doubt
+# @table one_choice
+# The weight is $e^{-\Delta/2}$, scaled to add up to 1.
+# @notes 2
+# The truth is Weibull. Only the differences Δ mean anything. Ask how much they would bet on the winner.
+# -->
+#
+# ### How often is the choice right?
+#
+# That is a question for a simulation. We take the three truths at the three sizes, and fit all three families to
+# each fleet.
 
 # %%
-scores = study[study["method"] == "newton"].pivot(
-    index=["design", "replicate"], columns="family", values=["aic", "bic"]
-)
-by_design = scores.index.get_level_values("design")
-choice = {}
-for criterion in "aic", "bic":
-    winner = scores[criterion].idxmin(axis=1)
-    values = {f"% {code}": 100.0 * (winner == family) for code, family in families.items()}
-    choice[criterion] = summarise(
-        values
-        | {f"{criterion.upper()} {code}": scores[criterion][family] for code, family in families.items()},
-        by_design,
-    )
-
-# %%
-fig, axes = plt.subplots(1, 3, sharey=True)
-for ax, (code, family), number in zip(axes, families.items(), (7, 8, 9)):
-    rows = plan[(plan["family"] == family) & (plan["selection"] == 1) & (plan["truncated"] == 0.3)]
-    for criterion, style in ("aic", "o-"), ("bic", "s--"):
-        rate, error = (part.loc[rows.index, f"% {code}"] for part in choice[criterion])
-        ax.errorbar(rows["n"], rate, 2 * error, fmt=style, label=criterion.upper())
-    ax.plot(
-        rows["n"],
-        chapter.published("ltrc-slides", f"Table {number}").loc[rows.index, f"% {code}"],
-        "x",
-        color="black",
-        markersize=8,
-        zorder=5,
-        label="AIC, printed",
-    )
-    ax.set(title=f"Truth: {family.capitalize()}", xlabel="Units", xticks=rows["n"])
-axes[0].set_ylabel("True family chosen (%)")
-fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-chapter.figure(
-    fig,
-    "selection",
-    "How often each criterion finds the true family at 30% truncation, ± 2 Monte Carlo errors.",
-)
-
-# %%
-rates, rate_errors = choice["aic"]
-# A rate of 0 is still uncertain by one sample.
-rate_errors.iloc[:, :3] = np.maximum(rate_errors.iloc[:, :3], 100 / replicates)
-notes = {7: "", 8: "", 9: "The slides' rows headed η = 60 are read as η = 30 at 60% truncation."}
-for (number, note), family in zip(notes.items(), families.values()):
-    against_slides(
-        f"Table {number}",
-        rates,
-        f"Table {number}: choice by AIC when the truth is {family.replace('weibull', 'Weibull')}.",
-        error=rate_errors,
-        note=note,
-    )
-chapter.table(
-    choice["bic"][0].loc[plan.index[plan["selection"] == 1]],
-    "bic",
-    "Choice by BIC, and mean BIC, which the slides define but do not tabulate.",
-    1,
-)
+fits = [(family, "newton") for family in truths]
+designs = {}
+for family, (mu, sigma) in truths.items():
+    for n in sizes:
+        designs[family, n] = partial(simulate, family=family, mu=mu, sigma=sigma, n=n), fits
+contest = ll.run_study(designs, replicates, seed=seed, workers=workers, progress=chapter.live)
 
 # %% [markdown]
-# The lognormal and the Weibull have two parameters each, so AIC and BIC rank them alike, and it takes a few
-# hundred units to tell them apart reliably. The criteria part ways when the exponential is true. It is a
-# special case of the Weibull, and AIC goes on preferring the larger model in a fixed share of samples
-# (exercise 5.1), while BIC learns to stop. AIC's curve rises only because the lognormal drops out, and it
-# levels off short of 100%.
+# On each fleet the family with the smallest criterion wins. One that has no maximum there cannot win.
+
+
+# %%
+def choices(criterion):
+    """For each design, the per cent of fleets on which each family wins."""
+    shares = {}
+    for design, rows in contest.groupby("design", sort=False):
+        scores = rows.pivot(index="replicate", columns="family", values=criterion)
+        winners = scores.idxmin(axis=1)
+        shares[design] = {family: 100 * np.mean(winners == family) for family in truths}
+    return pd.DataFrame(shares).T.rename_axis(["truth", "n"])
+
+
+# %% [markdown]
+# In these tables a row is a design and a column is a choice.
+
+# %%
+chosen = {"AIC": choices("aic"), "BIC": choices("bic")}
+chapter.table(chosen["AIC"], "aic", "The family that AIC chooses, in per cent of simulated fleets.", 0)
+chapter.table(chosen["BIC"], "bic", "The family that BIC chooses, in per cent of simulated fleets.", 0)
+
+# %% [markdown]
+# Each entry is a share, so we know its Monte Carlo error.
+
+# %%
+chosen_error = {name: np.sqrt(table * (100 - table) / replicates) for name, table in chosen.items()}
+print(f"the largest error is {max(table.max(axis=None) for table in chosen_error.values()):.1f} points")
+
+# %% [markdown]
+# The figure keeps only the right choices.
+
+# %% jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 3, sharey=True)
+for ax, family in zip(axes, truths):
+    for name, style in ("AIC", "o-"), ("BIC", "s--"):
+        right, error = chosen[name].loc[family][family], chosen_error[name].loc[family][family]
+        ax.errorbar(sizes, right, 2 * error, fmt=style, label=name)
+    ax.set(title=f"Truth: {family.capitalize()}", xlabel="Units in the fleet", xscale="log")
+    ax.set_xticks(sizes, sizes)
+    ax.minorticks_off()
+axes[0].set_ylabel("True family chosen (%)")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+chapter.figure(fig, "selection", "How often each criterion finds the true family, ± 2 Monte Carlo errors.")
+
+# %% [markdown]
+# The lognormal and the Weibull have two parameters each, so AIC and BIC put them in the same order, and it takes a
+# few hundred units to tell them apart reliably. The criteria part ways when the exponential is true. As the fleets
+# grow the lognormal drops out of the contest, but AIC goes on preferring the Weibull in a steady share of them
+# (exercise 5.1), while BIC learns to stop. AIC aims to predict well, and BIC to name the truth.
 #
-# Three remarks on the printed tables:
-#
-# - Table 7's first row of percentages adds up to 97.3, not 100. The shortfall is about Newton's failure rate
-#   in that design, so those samples may have gone uncounted.
-# - In our copy, Table 9's last three rows are headed $\eta = 60$, perhaps by a slip of transcription. Their
-#   censoring rate and their AICs are those of a mean of 30 at 60% truncation, and we read them so.
-# - Table 9's mean AICs for 200 units at 30% are lower than ours. AIC grows almost in proportion to $n$, and
-#   they are also under twice the table's own values for 100 units. The cause is not known.
-#
+# <!-- slide: Simulate the contest, and count the winners
+# @table aic
+# @notes 2
+# Each row is a truth and a size, and each column is AIC's choice, in per cent. Read the Weibull's column for the
+# three exponential rows: it does not fall.
+# -->
 # <!-- slide: BIC finds a simple truth more often than AIC
 # @figure selection
+# @notes 3
+# Start with the two panels on the right: telling a Weibull from a lognormal takes hundreds of units. Then the
+# left: AIC rises only because the lognormal drops out, as the last table showed.
+# -->
+# <!-- slide: Question: will more data cure AIC?
+# The exponential is true. Twice the Weibull's gain in $\hat\ell$ is then about $\chi^2_1$, whatever $n$ is.
+#
+# With a million units, does AIC stop choosing the Weibull? Does BIC?
+# @pause
+# AIC does not. Neither the gain nor the charge changes with $n$.
+# @pause
+# BIC does, because its charge grows.
+# @notes 3
+# Leave the two probabilities to exercise 5.1. AIC is not broken: a Weibull with a shape near 1 predicts nearly as
+# well as the truth, and prediction is all that AIC cares about.
 # -->
 #
 # ## Real data
 #
-# The slides end with 286 transformers and with a published simulated sample. **Neither data set is available
-# to us**, so their results cannot be checked. Two others stand in:
+# We take two sets:
 #
 # - the **RTE power transformers** of chapter 04, which their publisher describes as example data;
 # - **Channing House** (Hyde 1980), real records of the residents of a retirement home. People enter at an
 #   advanced age and many were alive when the study ended, so these data are LTRC too.
 
 # %%
-chapter.unavailable(
-    "ltrc-slides",
-    "AIC of the data sets",
-    "The slides' own data sets are not available; chapter 05 analyses two others.",
-)
 transformers = ll.read_lifetimes(f"{data_dir}/power_transformer.csv")
 try:
     ll.read_lifetimes(f"{data_dir}/channing.csv")
@@ -446,64 +815,149 @@ records = pd.read_csv(f"{data_dir}/channing.csv")
 kept = records[records["time"] > records["entry"]]
 channing = ll.Lifetimes(kept["time"] / 12, kept["event"], kept["entry"] / 12, covariates=kept[["sex"]])
 print(f"{len(records) - len(kept)} records dropped. {channing}")
-datasets = {"Transformers": transformers, "Channing House": channing}
-chapter.table(
-    pd.concat({name: ll.compare(data) for name, data in datasets.items()}),
-    "families",
-    "The families compared on both data sets.",
-    2,
-)
 
 # %% [markdown]
-# The Weibull wins on both, overwhelmingly for the transformers. But the best of three may still be bad, so we
-# compare it with an estimate that assumes no family.
-#
-# The **product-limit** (Kaplan-Meier) estimate multiplies the chances of getting past each failure age $t_j$:
-#
-# $$\hat S(t) = \prod_{t_j \le t} \left( 1 - \frac{d_j}{n_j} \right).$$
-#
-# Here $d_j$ units fail at $t_j$, out of the $n_j$ *at risk*: those that entered before $t_j$ and have not yet
-# left. With late entry the early risk sets can be tiny. The men of Channing House are a famous warning.
+# Every resident is truncated. Now we rank the families on both sets.
+
+# %%
+datasets = {"Transformers": transformers, "Channing House": channing}
+rankings = pd.concat({name: ll.compare(data) for name, data in datasets.items()})
+chapter.table(rankings, "families", "The families compared on both data sets.", 2)
+
+# %% [markdown]
+# The Weibull wins on both, overwhelmingly for the transformers. That is no law of transformers. Shiu fitted the same
+# families to 286 from a US company, with 39 failures, and there the *lognormal* won. These are the AICs reported:
 #
 # <!-- slide: The Weibull wins on both data sets
 # @table families
+# @notes 2
+# Channing House is a retirement home: people enter late in life, and many outlive the study. Read only the last
+# columns. One verdict is overwhelming and the other is not.
 # -->
 
 # %%
-is_man = kept["sex"].to_numpy() == "Male"
-men = ll.Lifetimes(channing.time[is_man], channing.event[is_man], channing.entry[is_man])
-chapter.table(
-    ll.product_limit(men).iloc[:3, :3],
-    "tiny_risk_set",
-    "The product-limit estimate for the men, by age in years.",
-    2,
-)
+reported = pd.DataFrame({"aic": {"lognormal": 470.04, "exponential": 470.67, "weibull": 472.29}})
+reported["aic_weight"] = aic_weights(reported["aic"])
+chapter.table(reported, "another_fleet", "Shiu's AICs for 286 other transformers, with their weights.", 2)
 
 # %% [markdown]
-# Both of the men at risk die, the product hits zero, and no later data can revive it. The cure is to estimate
-# survival *given* an age at which the risk set is healthy; we use 68 years.
+# With so few failures, no family is ruled out. Those units are a subset of the 710 studied by Hong, Meeker and
+# McCalley (2009). A copy of the 710 is in the R package SPREDA, as `testdata`. It has 55 failures where Shiu
+# counts 62, so it may be another version, and we could not identify the subset in it.
 #
-# A **probability plot** stretches the axes so that a family becomes a straight line. For the Weibull,
-# $\log(-\log S(t)) = (\log t - \mu)/\sigma$, so we plot that transform of $\hat S$ against $\log t$. For the
-# lognormal we plot $\Phi^{-1}(1 - \hat S)$. The axis is labelled in per cent failed. For Channing House the
-# data give only survival beyond 68, so we multiply it by the fitted $S(68)$, which pulls the leftmost points
-# towards the line.
+# <!-- slide: On another fleet the lognormal won, but barely
+# @table another_fleet
+# Shiu's results for 286 transformers with 39 failures.
+# @notes 2
+# Naming the winner alone would hide that all three are in the running. Report the weights.
+# -->
+#
+# ## Does the winner fit?
+#
+# The best of three may still be bad, so we compare it with an estimate that assumes no family. To outlive age $t$,
+# a unit must get past each failure age $t_j$ up to $t$. If $d_j$ units fail at $t_j$ out of the $n_j$ *at risk*,
+# the chance of getting past it is about $1 - d_j/n_j$. Multiplying gives the **product-limit** (Kaplan-Meier)
+# estimate,
+#
+# $$\hat S(t) = \prod_{t_j \le t} \left( 1 - \frac{d_j}{n_j} \right).$$
+#
+# A unit is at risk if it entered before $t_j$ and has not yet left. That is all that truncation and censoring change.
+#
+# <!-- slide: A survival curve that assumes no family
+# To outlive $t$, get past each failure age $t_j$ in turn:
+# $$S(t) = \prod_{t_j \le t} P(T > t_j \mid T \ge t_j)$$
+# @pause
+# Of the $n_j$ units at risk there, $d_j$ fail:
+# $$\hat S(t) = \prod_{t_j \le t} \left( 1 - \frac{d_j}{n_j} \right)$$
+# @pause
+# **At risk** means entered, and not yet left: $\tau_i < t_j \le t_i$.
+# @notes 3
+# A criterion only ranks, so we need an outside standard. Censoring takes units out of the risk set, and late entry
+# puts them in. So here the risk set can grow with age.
+# -->
+
 
 # %%
+def product_limit(data):
+    survival, curve = 1.0, {}
+    for age in np.unique(data.time[data.event == 1]):
+        at_risk = np.sum((data.entry < age) & (age <= data.time))
+        failures = np.sum((data.time == age) & (data.event == 1))
+        survival = survival * (1 - failures / at_risk)
+        curve[age] = survival
+    return pd.Series(curve)
+
+
+# %% [markdown]
+# With late entry the early risk sets can be tiny. The men of Channing House are a famous warning.
+#
+# <!-- slide: The product-limit estimate in code
+# @code product_limit
+# @notes 2
+# Only the line for the risk set knows about truncation and censoring. Ask what happens when it holds one unit.
+# -->
+
+# %%
+assert np.allclose(product_limit(transformers), ll.product_limit(transformers)["survival"])
+is_man = kept["sex"].to_numpy() == "Male"
+men = ll.Lifetimes(channing.time[is_man], channing.event[is_man], channing.entry[is_man])
+first_deaths = ll.product_limit(men).iloc[:3, :3]
+chapter.table(first_deaths, "tiny_risk_set", "The product-limit estimate for the men, by age in years.", 2)
+
+# %% [markdown]
+# The library's estimate is ours. Both of the men at risk die, the product hits zero, and no later data can revive
+# it. The cure is to estimate survival *given* an age at which the risk set is healthy; we use 68 years.
+#
+# <!-- slide: With late entry, two deaths can end the curve
+# @table tiny_risk_set
+# The cure: estimate survival *given* a later age.
+# @notes 2
+# These are the men of Channing House. Only two had entered so young, and both died. Read literally, no man lives
+# to 66, in a home full of men of 80.
+# -->
+#
+# The eye judges straight lines better than curves. A **probability plot** stretches the axes so that a family
+# becomes one. For the Weibull, $S(t) = \exp(-e^z)$ gives
+#
+# $$\log(-\log S(t)) = \frac{\log t - \mu}{\sigma},$$
+#
+# so we plot that transform of $\hat S$ against $\log t$. For the lognormal we plot $\Phi^{-1}(1 - \hat S)$. The
+# axis is labelled in per cent failed. For Channing House the data give only survival beyond 68, so the library
+# multiplies it by the fitted $S(68)$, which pulls the leftmost points towards the line.
+#
+# <!-- slide: Stretch the axes until the family is a line
+# For the Weibull,
+# $$S(t) = \exp(-e^z), \qquad z = \frac{\log t - \mu}{\sigma}$$
+# @pause
+# $$\log(-\log S(t)) = \frac{\log t - \mu}{\sigma}$$
+# @pause
+# For the lognormal,
+# $$\Phi^{-1}(1 - S(t)) = \frac{\log t - \mu}{\sigma}$$
+# @notes 2
+# Put the product-limit estimate for S, and plot against log t. If the family is right, the points lie near a line
+# of slope 1/σ.
+# -->
+
+# %%
+fitted = {}
+for name, data in datasets.items():
+    for family in "weibull", "lognormal":
+        fitted[name, family] = ll.fit(data, family)
+print(pd.DataFrame({key: fit.params for key, fit in fitted.items()}).T.round(4))
+
+# %% [markdown]
+# Those four fits give the four lines.
+
+# %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(2, 2, figsize=(6.3, 5))
-for row, (name, data), after in zip(axes, datasets.items(), [0, 68]):
-    for ax, family in zip(row, ["weibull", "lognormal"]):
-        fit = ll.fit(data, family)
-        ll.probability_plot(fit, ax, after=after).set(
-            title=f"{name}: {family.capitalize()}", xlabel="Age (years)"
-        )
-        print(f"{name}, {family}: μ = {fit.params['intercept']:.4f}, σ = {fit.params['sigma']:.4f}")
+for ax, ((name, family), fit) in zip(axes.flat, fitted.items()):
+    ll.probability_plot(fit, ax, after=68 if name == "Channing House" else 0)
+    ax.set(title=f"{name}: {family.capitalize()}", xlabel="Age (years)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-chapter.figure(
-    fig,
-    "probability_plots",
-    "Probability plots. The leftmost points each rest on very few failures, and the scale magnifies them.",
+caption = (
+    "Probability plots. The leftmost points each rest on very few failures, and the scale magnifies them."
 )
+chapter.figure(fig, "probability_plots", caption)
 
 # %% [markdown]
 # For the transformers the Weibull follows the bulk of the failures, while the lognormal's points bend away
@@ -513,28 +967,71 @@ chapter.figure(
 #
 # <!-- slide: A probability plot shows where a family fails
 # @figure probability_plots
+# @notes 3
+# Top row first. The Weibull follows the bulk but misses the youngest failures, and no AIC could have told us
+# where it fails. In the bottom row the eye cannot choose.
 # -->
 #
 # ## Remaining life
 #
 # An owner does not ask how long a new transformer lasts, but how long *this* one has left. A unit working at
 # age $t$ survives a further $w$ years with probability $S(t + w)/S(t)$. Its **median remaining life** is the
-# $w$ at which that equals one half.
+# $w$ at which that equals one half. For the Weibull, taking logarithms gives
+#
+# $$\left( \frac{t + w}{\eta} \right)^\kappa - \left( \frac{t}{\eta} \right)^\kappa = \log 2, \qquad w = \left( t^\kappa + \eta^\kappa \log 2 \right)^{1/\kappa} - t.$$
+#
+# <!-- slide: How long has this unit left?
+# It works at age $t$. Its median remaining life $w$ solves
+# $$\frac{S(t + w)}{S(t)} = \frac{1}{2}$$
+# @pause
+# For the Weibull, take logarithms:
+# $$\left( \frac{t + w}{\eta} \right)^\kappa - \left( \frac{t}{\eta} \right)^\kappa = \log 2$$
+# @pause
+# $$w = \left( t^\kappa + \eta^\kappa \log 2 \right)^{1/\kappa} - t$$
+# @notes 3
+# It is the same division by S as for a late entry. Check κ = 1: the age cancels, as it must without memory.
+# -->
 
 # %%
+fit = fitted["Transformers", "weibull"]
+eta, kappa = np.exp(fit.params["intercept"]), 1 / fit.params["sigma"]
+print(f"at age 50: ours {(50**kappa + eta**kappa * np.log(2)) ** (1 / kappa) - 50:.2f} years")
+print(fit.remaining_life(50).round(2))
+
+# %% [markdown]
+# The library agrees, and adds a 95% interval. We set the lognormal's answer beside it.
+
+
+# %%
+def remaining(name, ages):
+    table = fitted[name, "weibull"].remaining_life(ages)
+    table["lognormal"] = fitted[name, "lognormal"].remaining_life(ages)["estimate"]
+    return table
+
+
+# %% [markdown]
+# Here are a few ages from each data set.
+
+# %%
+caption = "median remaining years under the Weibull, with the lognormal's beside them."
+chapter.table(
+    remaining("Transformers", [10, 40, 70]), "remaining_transformers", f"Transformers: {caption}", 1
+)
+chapter.table(
+    remaining("Channing House", [70, 85, 100]), "remaining_channing", f"Channing House: {caption}", 1
+)
+
+# %% [markdown]
+# The two families differ most for the old.
+
+# %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
-for ax, (name, data), ages in zip(axes, datasets.items(), [np.arange(0, 91, 10), np.arange(65, 101, 5)]):
-    weibull, lognormal = (ll.fit(data, family).remaining_life(ages) for family in ["weibull", "lognormal"])
-    ax.fill_between(ages, weibull["lower"], weibull["upper"], alpha=0.25)
-    ax.plot(ages, weibull["estimate"], label="Weibull, with 95% interval")
-    ax.plot(ages, lognormal["estimate"], "--", label="lognormal")
+for ax, name, ages in zip(axes, datasets, [np.arange(0, 91, 10), np.arange(65, 101, 5)]):
+    table = remaining(name, ages)
+    ax.fill_between(ages, table["lower"], table["upper"], alpha=0.25)
+    ax.plot(ages, table["estimate"], label="Weibull, with 95% interval")
+    ax.plot(ages, table["lognormal"], "--", label="lognormal")
     ax.set(title=name, xlabel="Age now (years)", ylabel="Median remaining life (years)", ylim=(0, None))
-    chapter.table(
-        weibull.assign(lognormal=lognormal["estimate"]).iloc[1::3],
-        f"remaining_{name.split()[0].lower()}",
-        f"{name}: median remaining years under the Weibull, with the lognormal's beside them.",
-        1,
-    )
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 chapter.figure(fig, "remaining_life", "Median remaining life under two families.")
 
@@ -544,42 +1041,71 @@ chapter.figure(fig, "remaining_life", "Median remaining life under two families.
 #
 # <!-- slide: The choice of family outweighs the sampling error
 # @figure remaining_life
+# @notes 3
+# Read off a transformer of 80 under each family. The band assumes that the Weibull is right, and says nothing about
+# that assumption. The old units, which the owner cares about, are where the families differ most.
 # -->
-#
+# <!-- slide: What to remember
+# - A fit flatters itself by about one unit of $\ell$ a parameter.
+# - AIC aims to predict; BIC aims to name the truth.
+# - Criteria rank the families; a probability plot checks the winner.
+# - For old units the family can matter more than the sampling error.
+# @notes 1
+# Set exercises 5.1 and 5.7, and 5.5, which joins both sittings in one algorithm. 5.3 and 5.4 use the real data.
+# -->
+
+# %% [markdown]
 # ## Exercises
 #
 # ### Exercise 5.1: AIC never learns
 #
-# *Derivation, medium.* Suppose that the exponential is true. In large samples twice the Weibull's gain in
-# log-likelihood over it is $\chi^2$ with one degree of freedom. How often does AIC prefer the Weibull to the
-# exponential? How often does BIC, for $n = 200$ and as $n$ grows?
+# *Derivation, medium, 10 minutes.* Suppose that the exponential is true. In large samples twice the Weibull's gain
+# in log-likelihood over it is $\chi^2$ with one degree of freedom. Give a list of two probabilities, to three
+# decimals: that AIC prefers the Weibull to the exponential, and that BIC does for $n = 200$. What becomes of each
+# as $n$ grows?
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# Write each rule as a threshold for twice the gain. A $\chi^2_1$ variable is the square of a standard normal.
+# Write each rule as a threshold for twice the gain.
 #
 # </details>
+# <details><summary>Hint 2</summary>
+#
+# The thresholds are 2 and $\log n$. A $\chi^2_1$ variable is the square of a standard normal, which has two tails.
+#
+# </details>
+
+# %%
+chances = None  # your answer
+### BEGIN SOLUTION
+chances = [2 * norm.sf(np.sqrt(2)), 2 * norm.sf(np.sqrt(np.log(200)))]
+print(np.round(chances, 3))
+### END SOLUTION
+check("5.1", chances)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** AIC prefers the Weibull when twice the gain exceeds 2, with probability
-# $2(1 - \Phi(\sqrt{2})) \approx 0.16$ for every $n$. BIC needs it to exceed $\log n$, with probability
-# $2(1 - \Phi(\sqrt{\log n}))$, which is about 0.02 at $n = 200$ and tends to 0. AIC aims to predict well, not
-# to name the truth, and a Weibull with a shape near 1 predicts well enough.
+# **Solution.** AIC prefers the Weibull when twice the gain exceeds 2, with probability $2(1 - \Phi(\sqrt{2}))$ for
+# every $n$. BIC needs it to exceed $\log n$, with probability $2(1 - \Phi(\sqrt{\log n}))$, which tends to 0. AIC's
+# mistake costs little, since a Weibull with a shape near 1 predicts well enough.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ### Exercise 5.2: how many replicates?
 #
-# *Coding, easy.* Given an array of estimates and the truth, return the MSE and its Monte Carlo standard
-# error. The cell then works out how many replicates the slides' three significant digits would need.
+# *Coding, easy, 10 minutes.* Given an array of `estimates` and the number `truth`, return two numbers: the MSE and
+# its Monte Carlo standard error. The cell then works out how many replicates three significant digits would need.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# The MSE is the mean of the squared errors, so its standard error is that of a mean. Use the sample standard
-# deviation.
+# The MSE is a mean. A mean of what?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Take the sample standard deviation of the squared errors, with `ddof=1`, and divide by $\sqrt{R}$.
 #
 # </details>
 
@@ -593,29 +1119,33 @@ def mse_with_error(estimates, truth):
 
 
 if check("5.2", mse_with_error):
-    estimates = good.loc[label == "LN(3.5, 0.5), n=100, 30%, EM1", "intercept"].to_numpy()
-    mse, error = mse_with_error(estimates, 3.5)
-    print(
-        f"MSE {mse:.5f} ± {error:.5f}; an error of 0.00001 needs about {round(estimates.size * (error / 1e-5) ** 2, -4):,.0f} replicates"
-    )
+    mse, error = mse_with_error(loop["estimate"].to_numpy(), 3.5)
+    needed = round(replicates * (error / 0.00001) ** 2, -4)
+    print(f"MSE {mse:.5f} ± {error:.5f}; an error of 0.00001 needs about {needed:,.0f} replicates")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** With 1,000 replicates an MSE is good to about 5%, so only its first digit is secure. The error
-# falls as $1/\sqrt{R}$, and each further digit costs a hundred times the work.
+# **Solution.** For normal errors the MSE's relative error is $\sqrt{2/R}$, so even with 1,000 replicates only its
+# first digit is secure. Each further digit costs a hundred times the work.
 #
 # <!-- END SOLUTION -->
 
 # %% [markdown]
 # ### Exercise 5.3: ordering spares
 #
-# *Coding, easy.* Write the expected number of failures within `horizon` years among working Weibull units of
-# the given `ages`. The cell applies it to the transformers still in service.
+# *Coding, easy, 10 minutes.* Write the expected number of failures within `horizon` years among working Weibull
+# units. `mu`, `sigma` and `horizon` are numbers, `ages` is an array, and the result is one number. The cell applies
+# it to the transformers still in service.
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
 # The expected number is a sum of probabilities, one a unit. What do you already know about each unit?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# A unit of age $t$ fails within $w$ years with probability $1 - S(t + w)/S(t)$, where $\log S(t) = -(t/e^\mu)^{1/\sigma}$.
 #
 # </details>
 
@@ -623,16 +1153,18 @@ if check("5.2", mse_with_error):
 # %%
 def expected_failures(mu, sigma, ages, horizon):
     ### BEGIN SOLUTION
-    now, later = (ages / np.exp(mu)) ** (1 / sigma), ((ages + horizon) / np.exp(mu)) ** (1 / sigma)
+    now = (ages / np.exp(mu)) ** (1 / sigma)
+    later = ((ages + horizon) / np.exp(mu)) ** (1 / sigma)
     return np.sum(1 - np.exp(now - later))
     ### END SOLUTION
 
 
 if check("5.3", expected_failures):
-    in_service, params = transformers.time[transformers.event == 0], ll.fit(transformers, "weibull").params
+    in_service = transformers.time[transformers.event == 0]
+    mu, sigma = fitted["Transformers", "weibull"].params
     for years in 1, 10:
         print(
-            f"{expected_failures(*params, in_service, years):.0f} of {in_service.size} are expected to fail within {years} year(s)"
+            f"in {years} year(s): {expected_failures(mu, sigma, in_service, years):.0f} of {in_service.size}"
         )
 
 # %% [markdown]
@@ -646,24 +1178,31 @@ if check("5.3", expected_failures):
 # %% [markdown]
 # ### Exercise 5.4: men and women
 #
-# *Investigation, medium.* Does `sex` belong in the Weibull model for Channing House? Ask AIC and BIC, and
-# estimate the median remaining life of each sex at age 80.
+# *Investigation, medium, 15 minutes.* Does `sex` belong in the Weibull model for `channing`? Give a list of four
+# numbers, to one decimal: the changes in AIC and in BIC when it is added, and the median remaining years of a woman
+# and of a man aged 80. What do you conclude?
 #
-# <details><summary>Hint</summary>
+# <details><summary>Hint 1</summary>
 #
-# `ll.fit(channing, "weibull", ["sex"])`, and then `remaining_life(80, at={"sex": "Male"})`.
+# Fit the model with and without the covariate. `help(ll.Fit)` lists what a fit can tell you.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Use `ll.fit(channing, "weibull", ["sex"])`, its `aic` and `bic`, and `remaining_life(80, at={"sex": "Male"})`.
 #
 # </details>
 
 # %%
+findings = None  # your answer
 ### BEGIN SOLUTION
 alike, apart = ll.fit(channing, "weibull"), ll.fit(channing, "weibull", ["sex"])
-print(f"adding sex changes AIC by {apart.aic - alike.aic:+.1f} and BIC by {apart.bic - alike.bic:+.1f}")
-for sex in "Female", "Male":
-    print(
-        "{}: {:.1f} years ({:.1f} to {:.1f})".format(sex, *apart.remaining_life(80, at={"sex": sex}).iloc[0])
-    )
+woman = apart.remaining_life(80, at={"sex": "Female"}).loc[80, "estimate"]
+man = apart.remaining_life(80, at={"sex": "Male"}).loc[80, "estimate"]
+findings = [apart.aic - alike.aic, apart.bic - alike.bic, woman, man]
+print(np.round(findings, 1))
 ### END SOLUTION
+check("5.4", findings)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -674,27 +1213,266 @@ for sex in "Female", "Male":
 # <!-- END SOLUTION -->
 
 # %% [markdown]
+# ### Exercise 5.5: could the win be luck?
+#
+# *Algorithm, hard, 40 minutes.* The Weibull beat the lognormal at Channing House. If lives were really lognormal, how
+# often would it win by so much? Neither family contains the other, so no $\chi^2$ law will tell us. Build a
+# **parametric bootstrap test**: simulate the same study again and again from the fitted lognormal, and count.
+#
+# There is no calendar now. Each unit keeps its own `entry` age, and its own `limit`, the age at which it would be
+# censored. These and `time` and `event` are arrays with one element a unit, and `entry` may hold zeros.
+#
+# **(a)** Give every unit a lognormal life, *given* that it lived to its entry age, and censor it at its limit. `mu`
+# and `sigma` are numbers. Draw only from the generator `rng`, and return the two arrays `time` and `event`.
+#
+# <details><summary>Hint 1</summary>
+#
+# Adding a fresh lifetime to the entry age is wrong: only the exponential has no memory. Chapter 01 drew from a
+# truncated distribution without waste.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Given $T > \tau$, $S(T)$ is uniform between 0 and $S(\tau)$, and `norm.isf` inverts the normal's survival function.
+# To avoid $\log 0$, start from $S(\tau) = 1$ and fill in only the units with `entry > 0`.
+#
+# </details>
+
+
+# %%
+def redraw(mu, sigma, entry, limit, rng):
+    ### BEGIN SOLUTION
+    at_entry = np.ones(len(entry))
+    at_entry[entry > 0] = norm.sf(np.log(entry[entry > 0]), mu, sigma)
+    life = np.exp(norm.isf(rng.random(len(entry)) * at_entry, mu, sigma))
+    return np.minimum(life, limit), life <= limit
+    ### END SOLUTION
+
+
+if check("5.5a", redraw):
+    time, event = redraw(3.5, 0.5, np.full(1000, 20.0), np.full(1000, 40.0), np.random.default_rng(seed))
+    expected = 1 - norm.sf(np.log(40), 3.5, 0.5) / norm.sf(np.log(20), 3.5, 0.5)
+    print(f"{np.mean(event):.2f} of 1,000 units fail between ages 20 and 40; the model says {expected:.2f}")
+
+# %% [markdown]
+# **(b)** Write the test statistic, one number: the Weibull's maximised log-likelihood minus the lognormal's. You may
+# use `ll.fit`.
+#
+# <details><summary>Hint 1</summary>
+#
+# What does the library need to know about each unit?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Build `ll.Lifetimes(time, event, entry)`, fit it twice, and read each fit's `loglik`.
+#
+# </details>
+
+
+# %%
+def weibull_lead(time, event, entry):
+    ### BEGIN SOLUTION
+    data = ll.Lifetimes(time, event, entry)
+    return ll.fit(data, "weibull").loglik - ll.fit(data, "lognormal").loglik
+    ### END SOLUTION
+
+
+if check("5.5b", weibull_lead):
+    print(
+        f"at Channing House the Weibull leads by {weibull_lead(channing.time, channing.event, channing.entry):.2f}"
+    )
+
+# %% [markdown]
+# **(c)** Write the whole test, and return its p-value. If $m$ of the $B$ = `replicates` simulated leads are at least as
+# large as the real one, that is $(m + 1)/(B + 1)$: under the lognormal, the real data are one more replicate.
+#
+# The file does not say when a resident who died would have been censored. The study ran for a fixed span, so the cell
+# allows each of them the longest stay on record.
+#
+# <details><summary>Hint 1</summary>
+#
+# Which family must the simulated data come from, if the question is what luck alone can do? What happens once, and what
+# happens in every replicate?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Once: fit the lognormal and compute the real lead. In each replicate: call (a) with the fitted parameters, and then (b)
+# on what it returns.
+#
+# </details>
+
+
+# %%
+def bootstrap_test(time, event, entry, limit, replicates, rng):
+    ### BEGIN SOLUTION
+    mu, sigma = ll.fit(ll.Lifetimes(time, event, entry), "lognormal").params
+    real = weibull_lead(time, event, entry)
+    as_large = 0
+    for _ in range(replicates):
+        new_time, new_event = redraw(mu, sigma, entry, limit, rng)
+        if weibull_lead(new_time, new_event, entry) >= real:
+            as_large += 1
+    return (as_large + 1) / (replicates + 1)
+    ### END SOLUTION
+
+
+if check("5.5c", bootstrap_test):
+    latest = channing.entry + np.max(channing.time - channing.entry)
+    limit = np.where(channing.event == 1, latest, channing.time)
+    p = bootstrap_test(channing.time, channing.event, channing.entry, limit, 299, np.random.default_rng(seed))
+    print(f"p = {p:.3f}")
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** Lognormal lives seldom give the Weibull such a lead, so the data do speak against the lognormal, although
+# the eye saw nothing in the probability plots. The p-value is a simulated share, with a Monte Carlo error like any other,
+# and it rests on our guess at the limits. It does not show that the Weibull is right. To test that, exchange the two families'
+# roles. Such a pair of tests can reject both.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 5.6: intervals that seem too short
+#
+# *Debugging, easy, 10 minutes.* A colleague measures the coverage of 90% intervals for $\mu$ in our fleets of 25.
+
+
+# %%
+def colleagues_coverage(estimates, se, truth):
+    hits = np.abs(estimates - truth) < norm.ppf(0.95) * se
+    return hits.mean(), hits.std(ddof=1) / np.sqrt(hits.size)
+
+
+# %% [markdown]
+# It returns the coverage and its Monte Carlo error.
+
+# %%
+for method in "newton", "plain-newton":
+    rows = study[(study["n"] == 25) & (study["method"] == method)]
+    share, error = colleagues_coverage(rows["μ"].to_numpy(), rows["se_μ"].to_numpy(), 3.5)
+    print(f"{method}: {share:.3f} ± {error:.3f}")
+
+# %% [markdown]
+# The colleague concludes that plain Newton's intervals are too short. But where both methods give an interval, it is the
+# same interval. Find the fault, and write a function that returns the coverage of the intervals that were given, and its
+# Monte Carlo error. `estimates` and `se` are arrays and `truth` is a number.
+#
+# <details><summary>Hint 1</summary>
+#
+# Look at the rows on which the two methods' `hits` differ.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# What is `np.nan < 1`? And once you have dealt with that, what is $R$?
+#
+# </details>
+
+
+# %%
+def mended_coverage(estimates, se, truth):
+    ### BEGIN SOLUTION
+    given = np.isfinite(estimates) & np.isfinite(se)
+    hits = np.abs(estimates[given] - truth) < norm.ppf(0.95) * se[given]
+    return hits.mean(), hits.std(ddof=1) / np.sqrt(hits.size)
+    ### END SOLUTION
+
+
+if check("5.6", mended_coverage):
+    rows = study[(study["n"] == 25) & (study["method"] == "plain-newton")]
+    share, error = mended_coverage(rows["μ"].to_numpy(), rows["se_μ"].to_numpy(), 3.5)
+    print(f"plain-newton: {share:.3f} ± {error:.3f}, with {np.sum(~rows['converged'])} failed fits left out")
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** A failed fit is recorded as NaN, every comparison with NaN is false, and so each failure was silently counted
+# as a miss. Leave them out of the share and of $R$, and report their number beside it, since they are not a fair sample.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
+# ### Exercise 5.7: the family that always wins
+#
+# *Debugging, medium, 10 minutes.* The same colleague codes the lognormal's AIC, for comparison with the library's Weibull.
+
+
+# %%
+def colleagues_aic(mu, sigma, time, event, entry):
+    y, y_entry = np.log(time), np.log(entry[entry > 0])
+    exits = np.where(event == 1, norm.logpdf(y, mu, sigma), norm.logsf(y, mu, sigma))
+    return -2 * (exits.sum() - norm.logsf(y_entry, mu, sigma).sum()) + 2 * 2
+
+
+# %% [markdown]
+# It is smallest at the right $\mu$ and $\sigma$. We try it on the transformers.
+
+# %%
+mu, sigma = fitted["Transformers", "lognormal"].params
+case = mu, sigma, transformers.time, transformers.event, transformers.entry
+print(f"lognormal {colleagues_aic(*case):.1f}, Weibull {fitted['Transformers', 'weibull'].aic:.1f}")
+
+# %% [markdown]
+# The lognormal wins by a mile, against all that the probability plots showed. Find the fault and write the mended function.
+# `mu` and `sigma` are numbers, the other arguments are arrays with one element a unit, and the result is one number.
+#
+# <details><summary>Hint 1</summary>
+#
+# Would the contest come out the same if the ages were in days?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Of which variable is `norm.logpdf(y, mu, sigma)` the log density? Probabilities do not care about the scale, but densities do.
+#
+# </details>
+
+
+# %%
+def mended_aic(mu, sigma, time, event, entry):
+    ### BEGIN SOLUTION
+    y, y_entry = np.log(time), np.log(entry[entry > 0])
+    exits = np.where(event == 1, norm.logpdf(y, mu, sigma) - y, norm.logsf(y, mu, sigma))
+    return -2 * (exits.sum() - norm.logsf(y_entry, mu, sigma).sum()) + 2 * 2
+    ### END SOLUTION
+
+
+if check("5.7", mended_aic):
+    print(f"yours {mended_aic(*case):.1f}, the library's {fitted['Transformers', 'lognormal'].aic:.1f}")
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** That was the density of $\log T$, set against a density of $T$. Each failure needs the factor $1/t$. It holds
+# no parameter, so no fit would ever reveal its loss, but it decides a comparison. Programs differ in such constants: compare
+# AICs only from one program, or check them as here.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
 # ## Summary
 #
-# - Give every simulated result a Monte Carlo standard error, and count the failed fits.
+# - A study is a loop: simulate, fit, record. Give every result a Monte Carlo standard error.
+# - Count the failed fits, and compare methods on the same samples.
 # - Algorithms that reach the same maximum share their bias, their MSE and their intervals, apart from
 #   stopping short.
-# - AIC and BIC rank families. Only a probability plot shows whether the winner fits.
+# - AIC and BIC rank families. A probability plot shows whether the winner fits.
 # - Predictions for old units can depend more on the family than on sampling error.
-#
-# <!-- slide: What to remember
-# - Put an error on every simulated number, and count the failures.
-# - The same maximum has the same intervals, however it was reached.
-# - Criteria rank the families; a plot checks the winner.
-# -->
 #
 # ## References
 #
 # - Akaike, H. (1974). A new look at the statistical model identification. *IEEE Transactions on Automatic
 #   Control* 19, 716–723.
-# - Shiu, S.-K. (徐紹凱), advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and
-#   right-censored data: application to power transformer lifetime modeling*. Slides.
+# - Balakrishnan, N. and Mitra, D. (2011). Likelihood inference for lognormal data with left truncation and
+#   right censoring with an illustration. *Journal of Statistical Planning and Inference* 141, 3536–3553.
+# - Hong, Y., Meeker, W. Q. and McCalley, J. D. (2009). Prediction of remaining life of power transformers
+#   based on left truncated and right censored lifetime data. *Annals of Applied Statistics* 3, 857–879.
 # - Hyde, J. (1980). Testing survival with incomplete observations. In *Biostatistics Casebook*, 31–46. Wiley.
 #   The data are from the R package boot.
 # - RTE. Power transformer example data, in the Python package ReLife 3.0.0.
 # - Schwarz, G. (1978). Estimating the dimension of a model. *Annals of Statistics* 6, 461–464.
+# - Shiu, S.-K. (徐紹凱), advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and
+#   right-censored data: application to power transformer lifetime modeling*. Presentation.
