@@ -71,6 +71,8 @@ def test_predictions_take_the_raw_columns(formula, name):
         ("log(volts - 150)", r"position \d+, 'volts' = 1.*log\(volts - 150\) is not finite"),
         ("arrhenius(-3 * volts)", "not finite"),
         ("I(volts - volts.mean())", "depends on the other rows"),
+        ("I(volts > volts.median())", "depends on the other rows"),
+        ("Q('volts')", "names no covariate"),
         ("volts + I(2 * volts)", "collinear"),
     ],
 )

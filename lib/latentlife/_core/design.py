@@ -1,6 +1,6 @@
 """Covariates as a design matrix, centred and scaled so that no algorithm feels their units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import Any, TypeAlias
 
@@ -138,6 +138,8 @@ class Design:
     def _columns_of(self, at: At) -> tuple[dict[str, list[Any]], pd.Index | None]:
         if isinstance(at, list) and all(isinstance(row, Mapping) for row in at):
             at = pd.DataFrame(at)
+        if at is not None and not isinstance(at, Iterable):
+            raise TypeError(f"`at` must be a dict or a DataFrame of covariate values; got {at!r}")
         spelled = {name.casefold(): name for name in self.covariates}
         given = {} if at is None else dict(at)
         named = {spelled.get(str(key).casefold(), key): value for key, value in given.items()}

@@ -44,13 +44,17 @@ class Formula:
         if "1" not in self.terms:
             raise DataError(f"the formula {text!r} removes the intercept, which these models need")
         factors = [factor for term in self._spec for factor in term.factors]
+        for factor in factors:
+            if factor.eval_method.value == "python" and not _variables(factor):
+                raise DataError(f"{factor.expr} names no covariate; put an awkward name between backticks")
         self.variables = list(dict.fromkeys(name for factor in factors for name in _variables(factor)))
 
     def learn(self, values: Mapping[str, Any]) -> dict[str, Array]:
         """The design's columns by name, without the intercept."""
         matrix = self._evaluate(values)
         self._spec = matrix.model_spec
-        for row in 0, len(matrix) - 1:
+        # A row must mean the same on its own. The extreme ones are the likeliest to show that it does not.
+        for row in {end for column in values.values() for end in column.argsort()[[0, -1]]}:
             alone = self._evaluate({name: column[row : row + 1] for name, column in values.items()})
             if not np.allclose(alone.to_numpy(float)[0], matrix.iloc[row].to_numpy(float), equal_nan=True):
                 raise DataError(
