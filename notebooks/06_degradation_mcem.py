@@ -669,12 +669,12 @@ chapter.slider(draw_weights, rise=(3, 48, 3))
 # ### How often does it matter?
 #
 # One data set is an anecdote, and ours might be unlucky. So we simulate fresh experiments of the same design.
+# We know that the model is right for them, so `check=False` skips the fit's test of it.
 
 # %%
 stresses = {"stress": data.stress}
 fresh = [degradation.simulate(truth, t, len(paths), covariate=stresses, seed=rng) for _ in range(experiments)]
-with warnings.catch_warnings(action="ignore"):  # the fit's check of the model raises a rare false alarm
-    fresh_fits = [degradation.fit(experiment, "stress") for experiment in fresh]
+fresh_fits = [degradation.fit(experiment, "stress", check=False) for experiment in fresh]
 
 # %% [markdown]
 # To leave slowness out of it, we start each run *at its own MLE*, where exact EM would stay for ever. Then we
@@ -792,7 +792,7 @@ def mixture_sample(theta, data, size):
     T = np.vstack([from_prior, from_bump])
     log_p = -rate * T + log_bump(T, centre, width)
     log_q = log_mixture(T, rate, centre, width, data.low, data.high)
-    allowed = (data.low < T) & (T <= data.high)
+    allowed = (data.low < T) & (data.high >= T)
     return T, normalise(np.where(allowed, log_p - log_q, -np.inf))
 
 
@@ -1388,7 +1388,7 @@ for end in 1, 10, 40:
         pilot = degradation.simulate(baseline, np.linspace(end / 5, end, 5), 60, seed=rng)
         try:
             with warnings.catch_warnings(action="ignore"):  # some likelihoods are plateaus
-                estimates.append(degradation.fit(pilot).params["beta1"])
+                estimates.append(degradation.fit(pilot, check=False).params["beta1"])
         except ll.NoMaximumError:
             pass
     print(f"c = {end}: {len(estimates)} of {experiments} have an estimate; scatter {np.std(estimates):.2f}")
@@ -1583,7 +1583,7 @@ def faulty_proposal(T, rate, centre, width, c):
 # %%
 def try_proposal(density, rate=0.2, centre=0.02, width=0.03, size=100_000):
     T = np.append(c + rng.exponential(1 / rate, size), 1 / rng.normal(centre, width, size))
-    T = T[T > c]
+    T = T[c < T]
     weight = np.exp(-rate * T + log_bump(T, centre, width)) / density(T, rate, centre, width, c)
     grid = np.linspace(c, 150, 20_000)
     exact = np.average(grid, weights=np.exp(-rate * grid + log_bump(grid, centre, width)))

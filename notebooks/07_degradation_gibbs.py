@@ -511,7 +511,8 @@ priors = degradation.Priors()
 priors
 
 # %% [markdown]
-# They are all very wide for measurements of this size. The posterior is proportional to the joint density,
+# They are all very wide for measurements of this size. (The `alpha1` pair serves only with a covariate.) The
+# posterior is proportional to the joint density,
 #
 # $$\text{priors} \times \prod_i \alpha e^{-\alpha T_i} \times \prod_{i,j} \frac{1}{\sigma} \exp\left(-\frac{(Y_{ij} - \beta_0 - \beta_1 w_{ij})^2}{2 \sigma^2}\right),$$
 #
@@ -1095,7 +1096,8 @@ ax.legend()
 chapter.figure(fig, "against_quadrature", "The posterior of β1, computed in three ways.")
 
 # %% [markdown]
-# The means agree to within about two Monte Carlo errors, and the shapes agree too.
+# The means differ by no more than a few Monte Carlo errors, a small fraction of the standard deviation, and the
+# shapes agree.
 #
 # <!-- slide: Question: the chains agree. Is the sampler right?
 # @figure wrong_chains
@@ -1620,9 +1622,9 @@ def weibull_sweep(rate, shape, time, failed, rng):
 
 if check("7.5d", weibull_sweep):
     pairs = [(1.0, 2.0)]
-    for _ in range(burn_in + 2 * draws):
+    for _ in range(200 + 2 * draws):
         pairs.append(weibull_sweep(*pairs[-1], np.minimum(lives, 3), lives <= 3, rng))
-    shapes = np.array(pairs)[burn_in:, 1]
+    shapes = np.array(pairs)[200:, 1]
     print("shape: mean {:.2f}, sd {:.2f}, ESS {:.0f}".format(*mean_and_sd(shapes), ess(shapes)))
     fit = ll.fit(ll.Lifetimes(np.minimum(lives, 3), lives <= 3), "weibull")
     print(f"the library's maximum-likelihood shape {1 / fit.params['sigma']:.2f}")
