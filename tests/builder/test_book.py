@@ -9,6 +9,7 @@ from urllib.parse import unquote
 import jupytext
 import pytest
 import specimen
+from nbformat import v4
 from support import MASTERS, ROOT
 
 from latentlife.course._build import parts
@@ -91,6 +92,25 @@ def test_the_walk_tells_questions_from_answers():
         function.stub.startswith("def double") and number.stub.startswith("slope = None") and not proof.stub
     )
     assert [cell.cell_type for cell in function.cells] == ["code", "markdown"]
+
+
+@pytest.mark.parametrize(("last_line", "kept"), [('check("1.1", slope)', 1), ("slope > 0", 2)])
+def test_only_the_echo_of_a_check_is_dropped(last_line, kept):
+    outputs = [
+        v4.new_output("stream", text="correct"),
+        v4.new_output("execute_result", {"text/plain": "True"}),
+    ]
+    notebook = v4.new_notebook(cells=[v4.new_code_cell(f"slope = 1\n{last_line}", outputs=outputs)])
+    assert len(parts.walk(notebook)[0].outputs) == kept and len(notebook.cells[0].outputs) == 2
+
+
+def test_every_link_in_the_courses_text_leads_to_a_file():
+    """The book makes plain text of a link that leads nowhere, so its pages cannot show this."""
+    written = [*ROOT.glob("notebooks/**/[!.]*.py"), *ROOT.glob("docs/*.md"), ROOT / "data" / "README.md"]
+    links = [
+        (path, link) for path in written for link in re.findall(r"\]\(([\w./-]+\.[a-z]+)[#)]", text(path))
+    ]
+    assert links and [(path.name, link) for path, link in links if not (path.parent / link).exists()] == []
 
 
 def test_search_and_student_notebook_give_no_solution_away(small):

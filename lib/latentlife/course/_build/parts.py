@@ -48,11 +48,20 @@ def _cells(notebook: "NotebookNode") -> Iterator["NotebookNode"]:
         if {"injected-parameters", "setup"} & set(cell.metadata.get("tags", [])):
             continue
         if cell.cell_type == "code":
-            yield cell
+            yield _without_echo(cell)
         elif cell.cell_type == "markdown":
             for text in _MARKED.split(cell.source):
                 if prose := SLIDE.sub("", text).strip():
                     yield _saying(cell, prose)
+
+
+def _without_echo(cell: "NotebookNode") -> "NotebookNode":
+    """A check that ends a cell prints its verdict, and Jupyter then adds True or False."""
+    if not cell.get("outputs") or not re.search(r"(?m)^check\(.*\s*\Z", cell.source):
+        return cell
+    twin = copy(cell)
+    twin.outputs = [output for output in cell.outputs if output.output_type != "execute_result"]
+    return twin
 
 
 def _saying(cell: "NotebookNode", source: str) -> "NotebookNode":
