@@ -18,7 +18,11 @@ import lifelines
 import numpy as np
 import pandas as pd
 import surpyval
+from paths import false_alarms, path_fits, path_sampler, pseudo_failure_times
+from reading import reading
 from timing import best_time, peak_memory, report
+from turnbull import turnbull
+from waits import make, waits
 
 import latentlife as ll
 from latentlife import degradation
@@ -203,15 +207,10 @@ def growth():
         )
 
 
-def make():
-    with tempfile.TemporaryDirectory() as folder:
-        call = [sys.executable, "-m", "latentlife", "run", ROOT, "--parameter", f"output_dir={folder}"]
-        seconds, _ = best_time(partial(subprocess.run, call, check=True, capture_output=True), 0)
-    report("make from clean", f"{seconds:.0f} s", "under 180 s", seconds < 180)
-
-
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (small, large, regression, study, degradation_model, growth, make)}
+    lifetimes = small, large, regression, study, growth, reading, turnbull
+    on_paths = degradation_model, path_fits, path_sampler, false_alarms, pseudo_failure_times
+    sections = {f.__name__: f for f in (*lifetimes, *on_paths, waits, make)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {sorted(unknown)}; choose from {list(sections)}")
     warnings.simplefilter("ignore")

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from support import DATA, ROOT
+from support import DATA, MASTERS, ROOT
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("LATENTLIFE_TEST_INSTALL"), reason="set LATENTLIFE_TEST_INSTALL=1"
@@ -18,6 +18,7 @@ def run(*call, cwd):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_install_lay_out_and_run(tmp_path, source):
     home = tmp_path / "mes données"
@@ -35,7 +36,7 @@ def test_install_lay_out_and_run(tmp_path, source):
     run(latentlife, "run", "le cours é", "-p", "replicates=30", "grid_size=9", cwd=home)
     run(latentlife, "report", DATA / "motorettes.csv", "--covariates", "x", cwd=home)
     build = home / "le cours é" / "build"
-    assert len(list((build / "notebooks").iterdir())) == 9
+    assert len(list(build.glob("notebooks/*.ipynb"))) == len(MASTERS)
     assert (build / "book" / "instructors.html").exists() and (
         home / "build" / "reports" / "motorettes.html"
     ).exists()

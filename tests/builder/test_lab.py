@@ -10,6 +10,7 @@ import pytest
 from support import ROOT, command
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not (ROOT / ".venv" / ".ready").exists(), reason="needs the environment that make sets up"
 )

@@ -126,6 +126,7 @@ def test_the_property_that_fails_is_named():
         target.examine(lambda x: -x)
 
 
+@pytest.mark.slow
 def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
     folder = tmp_path / "édition étudiante"
     assert command("new", folder, "--student").returncode == 0
@@ -133,5 +134,5 @@ def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
     assert not re.search(r"SOLUTION|\*\*Solution|<!-- slide|output_type", handed_out)
     done = command("figures", folder, "-p", "replicates=30", "grid_size=9", "draws=200")
     assert done.returncode == 0, done.stderr
-    results = "".join(path.read_text() for path in (folder / "build" / "notebooks").iterdir())
+    results = "".join(path.read_text() for path in folder.glob("build/notebooks/*.ipynb"))
     assert [number for number in ANSWERS if f"Exercise {number}: not attempted" not in results] == []

@@ -4,7 +4,7 @@ import subprocess
 
 import pandas as pd
 import pytest
-from support import ROOT, command
+from support import MASTERS, ROOT, command
 
 from latentlife.course import _tables
 
@@ -13,7 +13,7 @@ AWKWARD = ["<script>x</script>", "$a_b$ & 50% #1", "=1+1", "[x] \\input{y} ^~", 
 
 def test_every_indexed_item_exists_and_every_pdf_is_a_column_wide_with_its_fonts(build):
     index = pd.read_csv(build / "figures" / "index.csv")
-    assert index["notebook"].nunique() == 9 and index.notna().all(axis=None)
+    assert {m.stem for m in MASTERS} <= set(index["notebook"]) and index.notna().all(axis=None)
     for name in index.query("kind == 'table'")["name"]:
         assert len(pd.read_csv(build / "tables" / f"{name}.csv")) > 0
     for name in index.query("kind == 'figure'")["name"]:

@@ -50,16 +50,37 @@ def test_environment_yml_matches_pyproject():
 
 
 def test_the_pins_are_exact_and_satisfy_pyproject():
-    lines = [
-        line for line in (ROOT / "requirements.txt").read_text().splitlines() if not line.startswith("#")
-    ]
+    files = [path.read_text() for path in ROOT.glob("requirements*.txt")]
+    lines = [line for text in files for line in text.splitlines() if not line.startswith("#")]
+    extras = [Requirement(line) for extra in PROJECT["optional-dependencies"].values() for line in extra]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) and "://" not in line for line in lines)
     pins = dict(line.split(" ;")[0].split("==") for line in lines)
-    assert [str(wanted) for wanted in REQUIRED if pins[wanted.name] not in wanted.specifier] == []
+    assert [str(wanted) for wanted in REQUIRED + extras if pins[wanted.name] not in wanted.specifier] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/your-data.md"])
+PAGES = [
+    page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```python" in page.read_text()
+]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if p.stem != "presenting"], ids=lambda page: page.name)
 def test_the_manuals_python_examples_run(page, monkeypatch, capsys):
+    """Those of presenting.md are fragments of a notebook."""
     monkeypatch.chdir(ROOT)
-    exec(re.search(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)[1], {})
-    assert "estimate" in capsys.readouterr().out
+    names = {}
+    for example in re.findall(r"(?s)```python\n(.*?)```", page.read_text()):
+        exec(example, names)
+    assert capsys.readouterr().out
+
+
+def test_the_manuals_links_lead_somewhere():
+    for page in [ROOT / "README.md", ROOT / "data" / "README.md", *ROOT.glob("docs/*.md")]:
+        prose = re.sub(r"(?s)```.*?```|`.*?`", "", page.read_text())
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
+                assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], (
+                    anchor
+                )
