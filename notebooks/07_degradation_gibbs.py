@@ -38,6 +38,11 @@
 #
 # We follow section 5.2 of the thesis chapter *Estimation procedures*. All data are simulated.
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course --student`.
+# Move this file to `my-course/notebooks`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 draws = 2000  # kept from each of four chains
@@ -978,7 +983,7 @@ chapter.table(scaling, "scaling", "The bounded move falls behind as the units gr
 # %% [markdown]
 # Ten times the units need about ten times the moves, and each move costs more as well.
 #
-# So the library's default sampler has another move. It too rescales $\beta_1$ and $\alpha$, but by a normal
+# So the library's default sampler has another move. It too rescales $\beta_1$ and $\alpha$, but by a symmetric
 # step in $\log \rho$, with no bound. Each unit's slope $\beta_1/T_i$ is then carried to the same quantile of
 # its bump, cut where the new $\beta_1$ demands. Units near the failure level are thus pushed ahead of it, and
 # do not block it. The price is a longer acceptance ratio. A move of the same kind shifts $\beta_0$, and both
