@@ -99,6 +99,7 @@ for row, (_, life, watched, window) in enumerate(stories):
             label="failed in here" if first else None,
         )
     ax.plot(life, row, "X", color="black", markersize=8, label="true failure" if first else None)
+ax.annotate("", (10, 1), (9.2, 1), arrowprops={"arrowstyle": "-|>", "color": "black"})  # it has no end
 ax.set_yticks(range(6), [story[0] for story in stories])
 ax.set(xlabel="Age (years)", xlim=(0, 10), ylim=(5.5, -0.5))
 fig.legend(loc="outside upper center", ncols=4)
@@ -577,6 +578,21 @@ print(
 # %% [markdown]
 # The covariance cannot be skipped. A line that is too steep starts too low, and the two errors largely
 # cancel.
+#
+# A Hessian need not be worked out by hand. Let $a$ be a small step $h$ in parameter $i$, and $b$ the same step
+# in parameter $j$. A central difference of a central difference gives the entry in row $i$ and column $j$:
+#
+# $$\frac{\ell(\theta + a + b) - \ell(\theta + a - b) - \ell(\theta - a + b) + \ell(\theta - a - b)}{4 h^2}.$$
+#
+# We try it on $\theta_1^2 \theta_2^3$, whose mixed derivative at $(1, 2)$ is $6 \theta_1 \theta_2^2 = 24$.
+
+# %%
+theta, a, b, h = np.array([1, 2]), np.array([0.001, 0]), np.array([0, 0.001]), 0.001
+corners = [t1**2 * t2**3 for t1, t2 in (theta + a + b, theta + a - b, theta - a + b, theta - a - b)]
+print(f"{(corners[0] - corners[1] - corners[2] + corners[3]) / (4 * h**2):.3f}")
+
+# %% [markdown]
+# It agrees. Such differences are also the best check on derivatives that you did work out by hand.
 #
 # ### Changing variables
 #

@@ -552,11 +552,16 @@ print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly che
 # - In Bayes' rule, use the probability of what we know about the unit, from the table of chapter 00. For a
 #   censored unit that is not a density.
 # - Statistics such as $\sum_i Z_i T_i$, the total life of one group, now appear. The label and the life are
-#   dependent, so settle the label first. Given what we saw,
+#   dependent, so settle the label first:
 #
-# $$E[Z_i T_i] = w_i \, E[T_i \mid Z_i = 1],$$
+# $$E[Z_i T_i \mid \text{what we saw}] = w_i \, E[T_i \mid Z_i = 1, \text{ what we saw}].$$
 #
-# where the last mean is taken under that group's own distribution. Exercise 1.5 is such a model.
+# The last mean is that of the group's own distribution, cut to the ages that the censoring allows. Exercise
+# 1.5 is such a model. If the data are counts, sums take the place of integrals and nothing else changes.
+#
+# One warning holds for any model. If two values of $\theta$ give the *observed* data the same distribution, no
+# algorithm can tell them apart, and EM stops wherever its start takes it. Different ends of equal height are
+# the sign.
 #
 # ## How sure?
 #
@@ -944,8 +949,9 @@ repaired = ll.fit(bulbs, "exponential", method="mcem-repaired", seed=seed)
 print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept']):.4f}. The MLE: {mle:.4f}.")
 
 # %% [markdown]
-# The lecture closes by asking what EM offers that Newton-Raphson does not. We now have the answer: a step
-# that cannot go downhill or leave the valid range, needs no second derivative, and estimates the missing
+# The lecture closes by asking what EM offers that Newton-Raphson does not. That method steps to
+# $\lambda_k - \ell'(\lambda_k)/\ell''(\lambda_k)$, the top of a parabola that matches $\ell$ at the guess but may
+# lie above it. EM offers a step that cannot go downhill or leave the valid range, needs no second derivative, and estimates the missing
 # values on the way. The price is linear convergence. Chapter 04 stages the race.
 #
 # <!-- slide: With a fixed sample it wanders; with a growing one it settles
@@ -1034,7 +1040,7 @@ check("1.1", limit_and_speed)
 #
 # <details><summary>Hint 1</summary>
 #
-# No new integral is needed. Restart the clock at $a$.
+# No new integral is needed. Which property of the exponential did the chapter keep using?
 #
 # </details>
 #

@@ -537,8 +537,8 @@ chapter.figure(
 # Take little comfort from the triangles. An imputed point was *computed from the line*, and at the end its
 # residual is exactly $\sigma H(z)$. So it is never negative, and all the censored units at one temperature
 # get the very same one, which makes the flat runs in the QQ plot. Real lifetimes would scatter round those
-# values. The dots do scatter, and they show two early failures at 190 °C that the normal model finds
-# surprising.
+# values. The dots do scatter, and the lowest two, which are early failures at 190 °C, surprise the normal
+# model. They are tied, so only the QQ plots show them apart.
 #
 # Can an imputed point ever contradict the model? Suppose that one unit at 220 °C had run as long as those at
 # 150 °C.

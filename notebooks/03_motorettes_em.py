@@ -21,8 +21,8 @@
 # main difference is one term in one formula, and it moves our estimate of the insulation's life by thousands
 # of hours.
 #
-# **Time:** two sittings of 50 to 60 minutes; the second begins at "Louis's identity as a matrix". The
-# exercises take about two hours more.
+# **Time:** two sittings, of about 80 and 60 minutes; the second begins at "Louis's identity as a matrix". The
+# exercises take about two and a half hours more.
 #
 # **Needs:** chapters 01 and 02; the refresher on several parameters in chapter 00; partial derivatives, and
 # the inverse and eigenvalues of a matrix.
@@ -1024,8 +1024,9 @@ chapter.table(misses, "misses", f"The percentage of {replicates} simulated 95% i
 
 # %% [markdown]
 # Each figure is uncertain by a point or two; raise `replicates` to sharpen it. With so few failures, both
-# intervals miss somewhat more often than they should. But Wald's misses are lopsided: it is too low far more
-# often than too high. The profile's are better balanced, so we draw that one.
+# intervals miss somewhat more often than 5%, and in all about equally often. The difference is in the balance.
+# Wald's interval is too low far more often than too high, so its upper end cannot be trusted. The profile's
+# misses fall on both sides, so we draw that one.
 #
 # <!-- slide: Question: which interval should we report?
 # A 95% interval should miss 2.5% of the time on each side.
@@ -1050,11 +1051,17 @@ ax.plot(places, median["estimate"], label="median, EM")
 ax.plot(places, ils_median, "-.", color="C1", lw=1.5, label="median, ILS")
 ax.plot(x[~censored], 10 ** y[~censored], "o", color="black", markersize=4, label="failed")
 ax.plot(x[censored], 10 ** y[censored], "^", color="C1", mfc="none", label="still running")
+for (place, height), units in pd.Series(1, [x[censored], y[censored]]).groupby(level=[0, 1]):
+    ax.annotate(len(units), (place, 10**height), (6, 0), textcoords="offset points", color="C1", va="center")
 ax.plot([x_130, x_130], median.iloc[0][["lower", "upper"]], "_-", color="C0", markersize=10)
 ax.set_xticks(places, celsius)
 ax.set(yscale="log", xlabel="Temperature (°C, on a reciprocal absolute scale)", ylabel="Life (hours)")
 ax.legend()
-chapter.figure(fig, "arrhenius", "The Arrhenius plot, extrapolated to the working temperature.")
+chapter.figure(
+    fig,
+    "arrhenius",
+    "The Arrhenius plot, extrapolated to the working temperature. Each triangle has its count.",
+)
 
 # %% [markdown]
 # The interval spans a factor of about four, and it covers only sampling error. It takes on trust that the
@@ -1139,7 +1146,7 @@ if check("3.1", line_score):
 #
 # <details><summary>Hint 1</summary>
 #
-# No new integral is needed. Look at the picture of the tail in a mirror.
+# No new integral is needed. How is a value below a limit like the problem that the chapter solved?
 #
 # </details>
 #
@@ -1228,7 +1235,9 @@ if check("3.3", b10_standard_error):
 #
 # *Investigation, medium, 15 minutes.* With the library, estimate the median life at 130 °C under a Weibull
 # model, and under a lognormal model with an added term in $x^2$. Compare the log-likelihoods and the profile
-# intervals too. Do the data choose between the models? Do the answers agree? Set `medians` to the list of the
+# intervals too. An added parameter must gain $1.96^2/2$, as in the profile interval. Between models of the same
+# size, a gap of under 2 is weak evidence; chapter 05 says more. Do the data choose between the models? Do the
+# answers agree? Set `medians` to the list of the
 # two medians in hours, the Weibull's first.
 #
 # <details><summary>Hint 1</summary>
@@ -1272,7 +1281,7 @@ check("3.4", medians)
 # %% [markdown]
 # ### Exercise 3.5: a test that was only inspected
 #
-# *Algorithm, hard, 40 minutes.* Suppose that the ovens had been opened only at 500, 1,000, 2,000 and 4,000
+# *Algorithm, hard, 50 minutes.* Suppose that the ovens had been opened only at 500, 1,000, 2,000 and 4,000
 # hours, and at the end of each test. No lifetime would be seen. All that we would have is this table of how
 # many units failed in each window. Build EM for it.
 

@@ -36,6 +36,11 @@
 #
 # The simulated fleets follow the design of Balakrishnan and Mitra (2011), as used by Shiu (n.d.).
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course --student`.
+# Move this file to `my-course/notebooks`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 seed = 1
 replicates = 400  # for each design

@@ -21,10 +21,10 @@
 # before the rest. Nobody can tell by looking. How many are there, how soon do they fail, and do they exist at
 # all? No chapter has shown this model, and the library does not have it. You will build the whole analysis.
 #
-# **Time:** one sitting of 50 minutes to meet the problem, and about four hours for the exercises, which are
+# **Time:** half an hour to read, or one lecture, and about four hours for the exercises, which are
 # the chapter. The project takes a day.
 #
-# **Needs:** chapter 01 (the recipe), 02 and 03 (the moments of a censored normal, and the information matrix)
+# **Needs:** chapter 00 (its refreshers), 01 (the recipe), 02 and 03 (the moments of a censored normal, and the information matrix)
 # and 05 (probability plots, simulation and AIC).
 #
 # After this chapter you can
@@ -305,9 +305,9 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 #
 # $$\Lambda = 2 \, (\hat\ell_\text{mixture} - \hat\ell_\text{lognormal}).$$
 #
-# How large a gain can luck give? With three more parameters, the usual answer would be a $\chi^2$
-# distribution on 3 degrees of freedom. That theory needs the simpler model to lie at one interior point of
-# the larger. Here it lies on the edge, $\pi = 0$, where $\mu_1$ and $\sigma_1$ mean nothing, and also wherever
+# How large a gain can luck give? With three more parameters, the usual answer is the sum of three squared
+# standard normals, a $\chi^2$ distribution; chapter 03's $1.96^2$ was the case of one. That theory needs the
+# simpler model to be one point inside the range of the larger one's parameters. Here it lies on the edge, $\pi = 0$, where $\mu_1$ and $\sigma_1$ mean nothing, and also wherever
 # the components coincide. So we ask the computer instead (McLachlan 1987):
 #
 # 1. Fit a model *without* a weak group.
@@ -678,14 +678,14 @@ if check("10.4b", in_order) and em is not None:
 #
 # <details><summary>Hint 1</summary>
 #
-# Chapter 03 reached the observed information in two ways. One of them needs nothing but a function that you
+# Louis's identity is one way to the observed information. Another needs nothing but a function that you
 # already have.
 #
 # </details>
 #
 # <details><summary>Hint 2</summary>
 #
-# Take central differences of the log-likelihood, in each pair of parameters, with a step of about $10^{-3}$.
+# Take differences of the log-likelihood, as in chapter 00's "Several parameters", with a step of $10^{-3}$.
 # Invert the whole matrix before you take its diagonal.
 #
 # </details>
@@ -760,16 +760,13 @@ print(f"the gain is {gains[0]:.0f} for lot A and {gains[1]:.0f} for lot B")
 check("10.6a", gains)
 
 # %% [markdown]
-# **Stage b.** Simulate at least 50 lots like B from its fitted lognormal, and as many from its fitted
-# *Weibull*. Compute the gain for each. To save time stop EM after 100 steps, and for a fair test do the same
-# for the real lot. Leave out and count any run that collapses. Set `mean_gains` to the list of the two means,
-# the lognormal's first. Then write a verdict on each lot, in a few sentences that the pumps' maker could act
-# on.
+# **Stage b.** Write the simulator. `lot` is a table such as `lots["B"]`, `family` is `"lognormal"` or
+# `"weibull"`, `mu` and `sigma` are that family's `intercept` and `sigma`, and `rng` is a random generator.
+# Return `y` and `failed` for the same pumps, given new lives.
 #
 # <details><summary>Hint 1</summary>
 #
-# A simulated lot must be censored as the real one was. Which column says when a failed pump *would* have been
-# censored?
+# A simulated lot must be censored as the real one was. What if a pump that failed had lived longer?
 #
 # </details>
 #
@@ -780,25 +777,53 @@ check("10.6a", gains)
 #
 # </details>
 
+
+# %%
+def simulate_lot(lot, family, mu, sigma, rng):
+    ### BEGIN SOLUTION
+    limit = np.log(lot["watched"].to_numpy())
+    noise = rng.normal(size=len(lot)) if family == "lognormal" else np.log(rng.exponential(size=len(lot)))
+    life = mu + sigma * noise
+    return np.minimum(life, limit), life <= limit
+    ### END SOLUTION
+
+
+check("10.6b", simulate_lot)
+
+# %% [markdown]
+# **Stage c.** Simulate at least 50 lots like B from its fitted lognormal, and as many from its fitted
+# *Weibull*. Compute the gain for each. To save time stop EM after 100 steps, and for a fair test do the same
+# for the real lot. Leave out and count any run in which a $\sigma$ falls below 0.01. Set `mean_gains` to the
+# list of the two means, the lognormal's first. Then write a verdict on each lot, in a few sentences that the
+# pumps' maker could act on.
+#
+# <details><summary>Hint 1</summary>
+#
+# Each family gives a p-value. What exactly does a small one rule out?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# The gain is always over the single *lognormal*, whichever family the lot came from. For lot A you need no
+# simulation: set its mixture against its best Weibull.
+#
+# </details>
+
 # %%
 mean_gains = None  # your answer
 ### BEGIN SOLUTION
-limit = np.log(lots["B"]["watched"].to_numpy())
-size = replicates, len(limit)
-noise = {"lognormal": rng.normal(size=size), "weibull": np.log(rng.exponential(size=size))}
 mean_gains, real = [], gain(y_b, failed_b, 100)
-for family in noise:
+for family in "lognormal", "weibull":
     mu, sigma = ll.fit(data["B"], family).params
-    luck = np.array(
-        [gain(np.minimum(life, limit), life <= limit, 100) for life in mu + sigma * noise[family]]
-    )
+    luck = np.array([gain(*simulate_lot(lots["B"], family, mu, sigma, rng), 100) for _ in range(replicates)])
     luck = luck[np.isfinite(luck)]
     mean_gains.append(luck.mean())
     print(f"{family}: mean gain {luck.mean():.0f}; {np.sum(luck >= real)} of {len(luck)} reach lot B's")
 over_weibull = gains[0] - 2 * (ll.fit(data["A"], "weibull").loglik - single["A"].loglik)
 print(f"lot A's mixture gains {over_weibull:.0f} over its best Weibull")
 ### END SOLUTION
-check("10.6b", mean_gains)
+check("10.6c", mean_gains)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->

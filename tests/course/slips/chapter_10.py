@@ -13,4 +13,6 @@ SLIPS = [
     ("10.4b", "1 - share", "share", "share must change hands"),
     ("10.5", "np.diag(np.linalg.inv(-hessian))", "-1 / np.diag(hessian)", "inverted the whole matrix"),
     ("10.5", "np.sqrt(", "(", "variances"),
+    ("10.6b", '"watched"', '"hours"', "would still be watched"),
+    ("10.6b", "np.log(rng.exponential", "-np.log(rng.exponential", "For 'weibull'"),
 ]

@@ -194,6 +194,9 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
                 "Those draws ignore the censoring time; each must exceed c.": lambda mu, s, c, u: (
                     stats.norm.ppf(u, mu, s)
                 ),
+                "Raising the low draws to c piles them up there; none should equal c.": lambda mu, s, c, u: (
+                    np.maximum(stats.norm.ppf(u, mu, s), c)
+                ),
                 "The distribution is right, but the draw should increase with u.": lambda mu, s, c, u: (
                     normal_between(mu, s, c, np.inf).isf(u)
                 ),

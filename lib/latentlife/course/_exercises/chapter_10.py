@@ -4,6 +4,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, stats
 
 from ..._core.validation import Array
@@ -143,6 +144,31 @@ def _in_order(theta: Array, share_too: bool = True) -> Array:
     return np.array([1 - theta[0] if share_too else theta[0], *np.roll(theta[1:], 2)])
 
 
+def _censored_as_watched(rng: np.random.Generator, answer: Function) -> None:
+    watched = rng.uniform(500, 9000, 200).round()
+    lot = pd.DataFrame({"hours": watched / 2, "failed": 1, "watched": watched})
+    y, failed = outcome(answer, lot, "lognormal", 8.0, 1.0, rng, shape=(2, 200))
+    at_the_end = np.isclose(y, np.log(watched), rtol=1e-9)
+    require(
+        not np.isclose(y, np.log(watched / 2)).any(), "A pump that outlives `hours` would still be watched."
+    )
+    require(
+        at_the_end == (failed == 0), "A survivor's y is the logarithm of `watched`, and only a survivor's."
+    )
+    require(at_the_end | (y < np.log(watched)), "Some pumps fail after the watching has ended.")
+
+
+def _follows_the_family(rng: np.random.Generator, answer: Function) -> None:
+    lot = pd.DataFrame({"hours": np.full(5000, 1e9), "failed": 0, "watched": 1e9})
+    for family, law in ("lognormal", stats.norm(2, 0.6)), ("weibull", stats.gumbel_l(2, 0.6)):
+        y, _ = outcome(answer, lot, family, 2.0, 0.6, rng, shape=(2, 5000))
+        found, right = [y.mean(), y.std()], [law.mean(), law.std()]
+        require(
+            stats.kstest(y, law.cdf).pvalue > 1e-7,
+            f"For {family!r} with mu=2 and sigma=0.6, y has mean and s.d. {shown(found)}, not {shown(right)}.",
+        )
+
+
 def checks(rng: np.random.Generator) -> dict[str, Check]:
     sample = _Sample(rng)
     few = [(theta, rng.uniform(0.5, 4, 6), np.arange(6) % 2 == 0) for theta in sample.guesses[:2]]
@@ -196,16 +222,26 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             _in_order,
             {"The share must change hands too.": partial(_in_order, share_too=False)},
         ),
-        "10.5": Properties(
-            {"they agree with the curvature at the top": sample.errors_match_the_curvature}
-        ),
+        "10.5": Properties({"they agree with the curvature at the top": sample.errors_match_the_curvature}),
         "10.6a": Value(
             [137.09, 22.52],
             0.2,
             {
                 "The gain is twice the difference in log-likelihood.": [68.55, 11.26],
+                "One log-likelihood is for hours and the other for y: the Jacobian is missing.": [
+                    np.float64(2712.19),
+                    np.float64(2237.8),
+                ],
                 "On lot B, EM stopped on a level stretch. Ask for a smaller tolerance.": [137.09, 18.52],
             },
         ),
-        "10.6b": Value([2.9, 17.7], [2.5, 6]),  # 300 samples each; the margins are four errors of 50
+        "10.6b": Properties(
+            {
+                "each pump is censored at the age to which it was watched": partial(
+                    _censored_as_watched, rng
+                ),
+                "the lives come from the family": partial(_follows_the_family, rng),
+            }
+        ),
+        "10.6c": Value([2.9, 17.7], [2.5, 6]),  # 300 samples each; the margins are four errors of 50
     }

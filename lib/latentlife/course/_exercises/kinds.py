@@ -84,11 +84,12 @@ class Target:
             if all(self._close(value, mistake(*deepcopy(case))) for value, case in zip(found, self.cases)):
                 raise Unmet(diagnosis)
         first = wrong[0]
+        cause = " A nan comes from 0/0, 0·∞, ∞ − ∞ or the logarithm of a negative number."
+        slack = ", plus any constant" if self.up_to_a_constant else ""
         raise Unmet(
-            f"The values are wrong.\n  for the call  {call_text(answer, self.cases[first])}"
-            f"\n  it returned   {shown(found[first])}\n  expected      {shown(expected[first])}"
-            + ", plus any constant"
-            * self.up_to_a_constant
+            f"The values are wrong.{cause if np.isnan(found[first]).any() else ''}"
+            f"\n  for the call  {call_text(answer, self.cases[first])}"
+            f"\n  it returned   {shown(found[first])}\n  expected      {shown(expected[first])}{slack}"
         )
 
     def _close(self, value: Array, reference: Any) -> bool:
