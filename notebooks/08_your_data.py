@@ -61,6 +61,11 @@
 # keeps the results as one page. We go through that page for the transformers, then meet what goes wrong.
 # -->
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course --student`.
+# Move this file to `my-course/notebooks`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 data_file = "../data/power_transformer.csv"
 read_options = {}  # for ll.read_lifetimes, such as {"columns": {"time": "hours"}, "failed": "F"}

@@ -152,9 +152,7 @@ def _censored_as_watched(rng: np.random.Generator, answer: Function) -> None:
     require(
         not np.isclose(y, np.log(watched / 2)).any(), "A pump that outlives `hours` would still be watched."
     )
-    require(
-        at_the_end == (failed == 0), "A survivor's y is the logarithm of `watched`, and only a survivor's."
-    )
+    require(at_the_end == (failed == 0), "Survivors, and only they, have y = log(watched).")
     require(at_the_end | (y < np.log(watched)), "Some pumps fail after the watching has ended.")
 
 
@@ -165,7 +163,7 @@ def _follows_the_family(rng: np.random.Generator, answer: Function) -> None:
         found, right = [y.mean(), y.std()], [law.mean(), law.std()]
         require(
             stats.kstest(y, law.cdf).pvalue > 1e-7,
-            f"For {family!r} with mu=2 and sigma=0.6, y has mean and s.d. {shown(found)}, not {shown(right)}.",
+            f"For {family!r} at (2, 0.6), the mean and s.d. are {shown(found)}, not {shown(right)}.",
         )
 
 
@@ -228,7 +226,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             0.2,
             {
                 "The gain is twice the difference in log-likelihood.": [68.55, 11.26],
-                "One log-likelihood is for hours and the other for y: the Jacobian is missing.": [
+                "One log-likelihood is for hours and the other for y; mind the Jacobian.": [
                     np.float64(2712.19),
                     np.float64(2237.8),
                 ],
