@@ -48,10 +48,9 @@ def test_simulated_lifetimes_follow_the_family(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.slow
 def test_precise_paths_give_the_fit_of_the_lifetimes_themselves(family):
     stress = {"stress": np.linspace(1, 3, 30)}
-    paths = simulated(family, 30, covariate=stress, sigma=1e-7, alpha1=0.5)
+    paths = simulated(family, 30, covariate=stress, sigma=1e-5, alpha1=0.5)
     ours = degradation.fit(paths, "stress", family=family, threshold=3)
     seen = ll.fit(ll.Lifetimes(paths.units["true_lifetime"], [1] * 30, covariates=stress), family, ["stress"])
     at = pd.DataFrame({"stress": [1.5, 2.5]}, ["mild", "harsh"])
@@ -111,6 +110,7 @@ def test_a_profile_bound_of_the_b10_life_against_a_general_optimiser(threshold):
 
 
 @pytest.mark.parametrize("family, threshold", [("weibull", 3), ("lognormal", None)])
+@pytest.mark.slow
 def test_the_bootstrap_agrees_with_the_information_and_skips_the_check(family, threshold, monkeypatch):
     fit = degradation.fit(simulated(family, working=not threshold), family=family, threshold=threshold)
     monkeypatch.setattr(degradation.checks, "run_checks", None)

@@ -92,6 +92,7 @@ def test_the_profile_interval_against_a_general_optimiser(paths):
         assert fit.loglik + best.fun == approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_bootstrap(paths):
     fit = degradation.fit(paths, "stress")
     one, two = (fit.bootstrap(100, seed=1, workers=workers, progress=False) for workers in (1, 2))
@@ -108,6 +109,7 @@ def test_bootstrap_samples_without_a_maximum_are_counted():
     assert boot.failures > 0 and f"{boot.failures} of 30" in str(caught[-1].message)
 
 
+@pytest.mark.slow
 def test_lifetime_intervals_cover_the_hidden_lifetimes():
     covered = []
     for seed in range(12):
