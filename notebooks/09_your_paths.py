@@ -318,6 +318,8 @@ if covariate:  # predict for the middle unit
 # %%
 method = "profile" if len(paths) <= 200 else "wald"  # with many units they agree, and Wald is far quicker
 options = {"level": level, "method": method}
+
+# %%
 estimates = best.intervals(**options)
 estimates.insert(1, "std. error", best.se)
 caption = f"The {best.family} fit, with {100 * level:g}% {method} intervals."
@@ -354,6 +356,8 @@ chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under t
 early, late = best.quantile([0.005, 0.98], at=at, method=None)["estimate"]
 grid = np.linspace(early, late, 16)
 curve = best.survival(grid, at=at, **options)
+
+# %%
 spread = best.quantile([0.05, 0.25, 0.5, 0.75], at=at, method=None)["estimate"]
 chosen = ages or sorted({float(f"{age:.2g}") for age in spread})
 chapter.table(best.survival(chosen, at=at, **options), "survival", "Share surviving.", "auto")
@@ -451,6 +455,8 @@ def pseudo_failures(rows, threshold):
 failure_level = best.params["beta0"] + best.params["beta1"]  # the threshold, known or estimated
 age, arrives = (column.loc[paths.units.index] for column in pseudo_failures(rows, failure_level))
 both = lives[["estimate"]].set_axis(["likelihood"], axis=1)
+
+# %%
 try:
     shortcut = ll.fit(ll.Lifetimes(age, arrives, covariates=paths.units[list(at)]), best.family, list(at))
     both["shortcut"] = shortcut.quantile([0.1, 0.5], at=at, method=None)["estimate"].to_numpy()
