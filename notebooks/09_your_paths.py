@@ -62,6 +62,11 @@
 # the unit is useless. The command runs this chapter on a file, and we go through its page for simulated lasers.
 # -->
 
+# %% [markdown] tags=["setup"]
+# *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
+# this file, get the project, and run `pip install .` in it and then `latentlife new my-course --student`.
+# Move this file to `my-course/notebooks`, and start `jupyter lab` in `my-course`.
+
 # %% tags=["parameters"]
 data_file = "../data/lasers_simulated.csv"
 read_options = {}  # for degradation.read_paths, such as {"columns": {"measurement": "wear"}}
