@@ -121,3 +121,8 @@ def test_an_age_may_be_a_timedelta(age):
 def test_a_date_is_not_an_age(date):
     with pytest.raises(ValueError, match="not a date"):
         ll.fit(mixed_data(0), "weibull").survival(date)
+
+
+def test_the_order_of_a_constant_column_does_not_matter():
+    time = pd.Series([5.0, 3.0, 4.0]).sort_values()
+    assert ll.Lifetimes(time, pd.Series([1, 1, 1])).time.tolist() == [3, 4, 5]

@@ -67,6 +67,8 @@ def test_predictions_take_the_raw_columns(formula, name):
         (".", "cannot be used"),
         ("time ~ volts", "no left side"),
         ("volts - 1", "intercept"),
+        *((text, r"inside I\(\)") for text in ("1/volts", "1/(volts + 273)", "volts^2", "log(volts)**2")),
+        ("I(volts^2)", r"a power with \*\*"),
         ("log(batch)", "cannot be used"),
         ("log(volts - 150)", r"position \d+, 'volts' = 1.*log\(volts - 150\) is not finite"),
         ("arrhenius(-3 * volts)", "not finite"),
@@ -98,6 +100,11 @@ def test_headers_and_cells_are_never_run(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+def test_a_power_of_a_sum_of_terms_is_their_interactions():
+    crossed, product = (ll.fit(data(), "weibull", formula=f) for f in ("(volts + batch)^2", "volts * batch"))
+    assert crossed.loglik == approx(product.loglik)
+
+
 @pytest.mark.slow
 def test_formulaic_is_loaded_only_for_a_formula():
     program = "import sys, latentlife; sys.exit('formulaic' in sys.modules)"
@@ -109,7 +116,7 @@ def test_a_new_level_or_an_impossible_value_is_refused():
     at = {"oven": 2, "batch": "c", "volts": 120}
     assert len(fit.quantile(0.5, at=at)) == 1
     for change, words in (
-        ({"oven": 3}, "categories"),
+        ({"oven": 3}, "not among the levels"),
         ({"batch": "z"}, "no level"),
         ({"volts": 0}, "not finite"),
     ):

@@ -38,6 +38,8 @@ def in_order_of(leader: str, index: pd.Index, name: str, values: pd.Series | pd.
         if not perhaps_reset:
             warn(f"{name!r} and {leader!r} have different index labels; their rows are matched by position")
         return values
+    if (pd.DataFrame(values).nunique(dropna=False) <= 1).all():  # every order gives the same rows
+        return values
     if perhaps_reset or not own.is_unique:
         raise DataError(
             f"{name!r} has the index of {leader!r} in another order, and it is not clear which rows belong "

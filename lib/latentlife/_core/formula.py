@@ -37,6 +37,7 @@ class Formula:
             raise TypeError(f"formula must be text, such as 'log(volts) + batch'; got {text!r}")
         self.text = text
         with self._explaining():
+            _check_no_arithmetic(text)
             self._spec: Any = formulaic.Formula(text)
         if not isinstance(self._spec, formulaic.SimpleFormula):
             raise DataError(f"the formula {text!r} must list only covariates, with no left side and no '|'")
@@ -73,7 +74,12 @@ class Formula:
         # formulaic sees only the columns that the formula names, so no other can shadow a function.
         with self._explaining(), np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("error", DataMismatchWarning)  # a new level would pass for the first
-            return self._spec.get_model_matrix(pd.DataFrame(values), context=FUNCTIONS, na_action="ignore")
+            try:
+                return self._spec.get_model_matrix(
+                    pd.DataFrame(values), context=FUNCTIONS, na_action="ignore"
+                )
+            except DataMismatchWarning:
+                raise ValueError("a value is not among the levels of its categorical term") from None
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -81,7 +87,23 @@ class Formula:
             yield
         except Exception as error:  # a formula is Python, and can raise anything
             reason = str(error).partition("\n")[0]
+            if "xor" in reason and "^" in self.text:
+                reason = "write a power with **, as in I(x**2)"
             raise DataError(f"the formula {self.text!r} cannot be used: {reason}") from None
+
+
+def _check_no_arithmetic(text: str) -> None:
+    """In a formula `1/x` and `x^2` both mean plain x, which nobody who writes them intends."""
+    from formulaic.parser.algos import tokenize
+
+    tokens = [token.token for token in tokenize(text)]
+    for before, operator, after in zip(tokens, tokens[1:], tokens[2:]):
+        crosses_group = before == ")" and operator in ("^", "**")  # (a + b)^2 asks for interactions
+        has_number = any(re.fullmatch(r"[\d.]+", side) for side in (before, after))
+        if operator in ("/", "*", "^", "**") and has_number and not crosses_group:
+            raise ValueError(
+                f"{operator!r} combines terms; put arithmetic inside I(), as in I(1/x) or I(x**2)"
+            )
 
 
 def _named_columns(matrix: Any) -> dict[str, Array]:

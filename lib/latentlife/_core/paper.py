@@ -47,7 +47,10 @@ def log_axis(ax: "Axes", label: str, ends: Array) -> None:
     ax.set_xscale("log")
     ax.set_xlabel(label, parse_math=False)
     decades = np.log10(ends[1] / ends[0])
-    locator = ticker.LogLocator(subs=(1, 3) if decades < 2 else (1,), numticks=4)
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(4) if decades < 1 else locator)
+    subs = (1, 2, 5) if decades < 1 else (1, 3) if decades < 2 else (1,)
+    # Even steps crowd together at the right of a log axis, unless it is short.
+    ax.xaxis.set_major_locator(
+        ticker.MaxNLocator(3) if decades < 0.7 else ticker.LogLocator(subs=subs, numticks=4)
+    )
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_locator(ticker.NullLocator())

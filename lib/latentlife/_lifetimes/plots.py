@@ -80,7 +80,7 @@ def residual_plot(fit: Fit, ax: "Axes | None" = None, *, against: str | None = N
         log_axis(ax, _with_unit("Fitted median life", fit), np.array([places.min(), places.max()]))
     else:
         ax.set_xlabel(against, parse_math=False)
-    ax.legend(fontsize="small")
+    ax.legend(fontsize="small", frameon=True)  # or its markers pass for residuals
     return ax
 
 

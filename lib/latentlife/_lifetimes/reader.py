@@ -57,7 +57,7 @@ def read_lifetimes(
         lower, upper, entry, unit = Service(table, date_order, time_unit).ages(failed, as_of, records_from)
     else:
         lower, upper, entry, unit = read_ages(table, failed, time_unit)
-    count = read_counts(table, upper < np.inf, categorical)
+    count = read_counts(table, lower, upper, categorical)
     rest: dict[str, Any] = {"time_unit": unit, "_origin": table.origin}
     covariates = table.covariates(categorical)
     if {"lower", "upper"} & set(table.roles) or (upper[lower < upper] < np.inf).any():

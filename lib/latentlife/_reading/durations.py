@@ -32,6 +32,17 @@ def header_unit(header: str) -> str | None:
     return found.pop() if len(found) == 1 and len(header) > 1 else None
 
 
+def names_other_unit(header: str) -> bool:
+    """Whether a header such as `time (1000 h)` or `time (ms)` names a unit that cannot be converted."""
+    name, unit = values.words(header), "|".join(_UNITS)
+    multiple = rf"\b(x?10+|10 \d|k|kilo|hundreds?|thousands?|millions?)( of)? ?({unit})\b"
+    return bool(
+        re.search(
+            rf"{multiple}|\b({unit}) (in )?(thousands|x ?10+)\b|\b(ms|msec|μs|ns)$|(milli|micro)sec", name
+        )
+    )
+
+
 def duration(cell: Cell) -> tuple[float, str] | None:
     """The seconds in `36:00:00`, `1 days 12:00:00` or `1.5 d`, and the unit that it is written in."""
     match = _DURATION.fullmatch(cell.casefold()) if isinstance(cell, str) and cell else None

@@ -102,8 +102,10 @@ class Layout:
 
     def _continues_header(self, cells: list[Cell], below: list[Cell]) -> bool:
         """Whether this row names the columns under a group's name, the others being merged or left empty."""
+        cells = cells + [""] * (len(self.header) - len(cells))  # a workbook omits empty cells at the end
         return (
             cells != self.header
+            and not any(map(is_figure, cells))
             and not (_holds_data([c for c in cells if c not in self.header]) or self._names_units(cells))
             and any(name != "" and cell in ("", name) for name, cell in zip(self.header, cells))
             and any(cell != "" and is_figure(value) for cell, value in zip(cells, below))
@@ -154,8 +156,9 @@ class Layout:
 
     def _row_by_row(self, rows: Iterable[Row]) -> tuple[Array, list[Column]]:
         numbers, body = [], []
+        repeated = None if all(map(is_figure, self.repeated)) else self.repeated  # pandas' names 0, 1...
         for number, cells in rows:
-            if cells == self.repeated or (as_text(cells[0]).startswith("# ") and not any(cells[1:])):
+            if cells == repeated or (as_text(cells[0]).startswith("# ") and not any(cells[1:])):
                 self.note(
                     f"row {number} is a comment or repeats the header, and was passed over", doubtful=True
                 )

@@ -95,11 +95,10 @@ def by_words(present: set[str]) -> dict[str, Outcome]:
     meaning = {name: known[name] for name in present if name in known}
     if "t" in present or Outcome.CENSORED not in meaning.values():
         meaning.pop("f", None)  # it may be "false"
-    if (
-        "right" not in present
-        and "right censored" not in present
-        and not {Outcome.FAILED, Outcome.INTERVAL} & set(meaning.values())
-    ):
+    among_kinds = any(re.match("right|interval|exact", name) for name in present) or (
+        Outcome.FAILED in meaning.values() and any(re.match("censor|suspen", name) for name in present)
+    )
+    if not among_kinds:
         meaning.pop("left", None)  # it may be someone who left
     return meaning
 
@@ -139,6 +138,8 @@ def read_outcomes(table: "Table", role: str, failed: Any, yes: bool | None, one:
         if not named & present:
             raise DataError(f"{table.file}: column {header!r} holds {sorted(present)[:9]}, never {failed!r}")
         inexact = {name: outcome for name, outcome in meaning.items() if outcome > Outcome.FAILED}
+        if "left" in inexact.keys() - named and not {"right", "interval"} & present:
+            table.note("'left' was read as a failure before that age, not as a withdrawal", doubtful=True)
         meaning = {name: Outcome(name in named) for name in present} | inexact
     elif one and "2" in present and present <= {"1", "2"} and not re.search(r"\d\s*[=:]", header):
         meaning = {"1": Outcome.CENSORED, "2": Outcome.FAILED}
@@ -161,7 +162,7 @@ def _problem(unknown: set[str]) -> str:
     if unknown <= {"0", "1", "f"} | _YES | _NO:
         return f"this coding is ambiguous, as it is used both for failed and for censored units; {advice}"
     if "left" in unknown:
-        return f"if this is a failure before that age, write 'left-censored'; if at that age, {advice}"
+        return f"if this is a failure before that age, write 'left-censored'; otherwise {advice}"
     if all(name.lstrip("-").isdecimal() for name in unknown):
         return (
             f"this outcome is not understood. If the numbers are codes, {advice}, but write left- and "

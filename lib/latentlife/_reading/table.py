@@ -43,6 +43,8 @@ class Table:
         encoding: str | None = None,
         sheet: str | None = None,
     ) -> None:
+        if not isinstance(source, str | PathLike | pd.DataFrame):
+            raise TypeError(f"give a file's path or a DataFrame, not {type(source).__name__}")
         self.chosen = {
             role: None if name in (None, "") else str(name) for role, name in (columns or {}).items()
         }
@@ -184,7 +186,9 @@ class Table:
         if required and not found:
             raise self.lacks(f"{role} column", f"name it with {option}")
         if found and self._frame is None and values.number(found[0], ".") is not None:
-            raise self.lacks("header", "")
+            raise DataError(
+                f"{self.file}: {found[0]!r} is a value and not a name; add a first row that names the columns"
+            )
         if found:
             self.roles[role] = found[0]
             self.note(f"{role}: column {found[0]!r}")
@@ -193,9 +197,7 @@ class Table:
     def lacks(self, what: str, advice: str) -> DataError:
         """The error for a column that cannot be found."""
         if self._frame is None and is_figure(next(iter(self.cells))):
-            advice = (
-                f"{advice}. If these are data, " * bool(advice) + "add a first row that names the columns"
-            )
+            advice += ". If these are data, add a first row that names the columns"
         return DataError(f"{self.file} has no {what} among {self.headers}; {advice}")
 
     def _parse(self, header: str) -> tuple[Array, Array]:
@@ -255,6 +257,11 @@ class Table:
             self.note(f"column {header!r} holds durations, which were read in {unit}")
         else:
             ages = self.numbers(role)
+            if unit in SECONDS and durations.names_other_unit(header):
+                raise DataError(
+                    f"{self.file}: the unit of column {header!r} cannot be converted to {unit}; "
+                    f"write that column in {unit}, and say so in its header"
+                )
             if not (unit and own) or unit == own:
                 return ages, unit or own
             self.note(f"column {header!r} was converted from {own} to {unit}")

@@ -4,6 +4,7 @@ Each refusal names the rival readings, with the options that choose between them
 """
 
 import re
+from datetime import date
 
 import numpy as np
 
@@ -19,14 +20,23 @@ from .calendar import are_years, holds_dates, spans_dates
 from .headers import PREVIOUS_INSPECTION
 
 _OFTEN_COVARIATES = ("t", "day", "hour", "days", "weeks", "months", "years")
-_LIKE_TIME = r"time|surv|follow|durat|life|tenure|\b(fu|os|pfs|dfs|rfs|tte|t|week|month|day|hour|cycle)s?\b"
+_LIFETIME = r"time\b|surviv|follow|tenure|\bfu\b"
+_LIKE_TIME = (
+    rf"{_LIFETIME}|time|surv(?!ey)|durat|life(?!style)|spell"
+    r"|\b(os|pfs|dfs|rfs|tte|t|week|month|day|hour|cycle)s?\b"
+)
 _OTHER_TIME = r"down|repair|lead|wait|start|entry|diag|stamp"
 IDENTIFIER = r"\b(id|pid|serial|unit|subject|patient|specimen)\b"
+INSPECTION = r"inspect|\bfound\b|\bcheck"
 _MEASUREMENT = r"measure|reading|degradation|wear"
 _NOT_TIME = (
-    r"temp|celsius|kelvin|fahrenheit|volt|\bkv\b|load|stress|pressure|humid|speed|current|power|rating|dose|"
-    rf"size|weight|batch|\blot\b|group|site|plant|\b[xz]\d*\b|{IDENTIFIER}"
+    r"temp(?!s|o)|celsius|kelvin|fahrenheit|volt|load|stress|pressure|humid|speed|power|dose|size|[wh]eight"
+    r"|batch|group|price|cost|capacity|diameter|thickness|width|torque"
+    rf"|\b(kv|rpm|bmi|lot|site|plant|current|rating|[xz]\d*)\b|{IDENTIFIER}"
 )
+_LIKE_ENTRY = r"entry|truncat|^(enter|t0|time0|from|begin)$"
+_AT_FIRST = r"start|initial|begin|purchase|enrol"
+_OLDEST = 250  # an age that describes a person: in years, or a child's in months
 
 
 def unclaimed_numbers(table: Table) -> dict[str, Array]:
@@ -49,10 +59,11 @@ def check_time(table: Table, time: Array) -> None:
         name, levels = words(other), np.unique(numbers[~np.isnan(numbers)])
         if levels.size < 3 or levels[0] < 0 or _in_step(time, numbers):
             continue
-        if re.search(_LIKE_TIME if is_age else r"time\b", name) and not re.search(_OTHER_TIME, name):
+        if re.search(_LIKE_TIME if is_age else _LIFETIME, name) and not re.search(_OTHER_TIME, name):
             likely.append(other)
-        elif is_age and not re.search(_NOT_TIME, name) and not numbers_rows(numbers):
-            (rivals if levels.size > min(time.size / 2, 10) else faint).append(other)
+        elif is_age and not (re.search(_NOT_TIME, name) or numbers_rows(numbers) or are_years(numbers)):
+            is_rival = levels.size > min(time.size / 2, 10) and np.nanmax(time) <= _OLDEST
+            (rivals if is_rival else faint).append(other)
     if is_age:
         likely += [h for h in table.free() if table.cells[h].numbers is None and duration(table.cells[h][0])]
         if any("age" in words(entry).split() for entry in table.candidates("entry")):
@@ -97,18 +108,15 @@ def previous_inspection(table: Table, time: Array, status: Array) -> list[str]:
         if earlier and other in named and (paired or Outcome.INTERVAL in status):
             return [other]
         is_flag = set(np.unique(numbers)) <= {0, 1}
-        if earlier and not is_flag and (other in named or re.search("inspect|check|visit", words(other))):
+        like_inspection = re.search("inspect|check|visit|last (pass|good|ok|clear|neg)", words(other))
+        if earlier and not is_flag and (other in named or like_inspection):
             raise DataError(
                 f"{table.file}: if each failure lies between {other!r} and {header!r}, "
                 f"{choose(lower=other, time=header)}; "
                 f"if it happened at {header!r}, {choose(lower=None, time=header)}"
             )
     names = words(f"{header} {table.roles.get('event', '')}")
-    if (
-        re.search(r"inspect|\bfound\b|\bcheck", names)
-        and Outcome.FAILED in status
-        and Outcome.LEFT not in status
-    ):
+    if re.search(INSPECTION, names) and Outcome.FAILED in status and Outcome.LEFT not in status:
         raise DataError(
             f"{table.file}: these look like inspections. If each failure happened at some time before "
             f"{header!r}, {choose(upper=header, time=None)}; if since an earlier inspection, name that "
@@ -160,7 +168,10 @@ def check_ages(table: Table, lower: Array, upper: Array, entry: Array | None) ->
     last = np.where(upper < np.inf, upper, lower)
     calendar = bool(re.search(r"year|\byr|date", words(header)))
     if are_years(last) and (are_years(entry) if entry is not None else last.size > 2):
-        if role not in table.chosen and header_unit(header) in (None, "years"):
+        in_doubt = role not in table.chosen and header_unit(header) in (None, "years")
+        named_as_age = not calendar and re.search(r"\bage\b|life|durat|ttf|time to", words(header))
+        fails_in_future = (last[upper < np.inf] > date.today().year + 1).any()
+        if in_doubt and not (named_as_age or (fails_in_future and entry is None and not calendar)):
             dates = (
                 choose(installed=start, ended=header)
                 if start
@@ -170,8 +181,8 @@ def check_ages(table: Table, lower: Array, upper: Array, entry: Array | None) ->
                 f"{table.file}: column {header!r} seems to hold calendar years. If so, {dates}; "
                 f"if it holds ages, {choose(**{role: header})}"
             )
-        if calendar or (start and not header_unit(header)):
-            table.note(f"column {header!r} was read as ages, but seems to hold calendar years", doubtful=True)
+        if in_doubt or calendar or (start and not header_unit(header)):
+            table.note(f"column {header!r} was read as ages, but looks like calendar years", doubtful=True)
     elif (
         entry is not None
         and start
@@ -184,8 +195,7 @@ def check_ages(table: Table, lower: Array, upper: Array, entry: Array | None) ->
             f"{choose(installed=start, ended=header)}; if they are ages, {choose(**{role: header})}"
         )
     for other, numbers in unclaimed_numbers(table).items():
-        like_entry = re.search(r"entry|truncat|^(enter|t0|from|begin)$", words(other))
-        if like_entry and entry is None and "entry" not in table.chosen:
+        if entry is None and "entry" not in table.chosen and _is_like_entry(other, numbers, last):
             advice = "if it is the entry, say so with `columns` (--entry)"
             table.note(f"column {other!r} was taken as a covariate; {advice}", doubtful=True)
         if (
@@ -198,6 +208,13 @@ def check_ages(table: Table, lower: Array, upper: Array, entry: Array | None) ->
                 f"{table.file}: {header!r} seems to be the time since entry, and the model needs the age at "
                 f"exit; {choose(time=other)}"
             )
+
+
+def _is_like_entry(header: str, numbers: Array, last: Array) -> bool:
+    name = words(header)
+    is_age = header_unit(header) or re.search(r"\b(age|time)\b", name)
+    is_first_age = is_age and re.search(_AT_FIRST, name) and not (numbers > last).any()
+    return bool(re.search(_LIKE_ENTRY, name) or is_first_age)
 
 
 def check_not_paths(table: Table) -> None:

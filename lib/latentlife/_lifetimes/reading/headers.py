@@ -54,7 +54,7 @@ STARTED = _dated("start, started, begin, entry, purchase, purchased, sold, built
 FAILED_ON = _dated("fail, failed, failure, death, died")
 ENDED = _dated(
     "end, ended, stop, exit, removed, removal, retired, retirement, decommissioned, withdrawn, replaced, "
-    "last, last seen, last contact, censor, censored, censoring, out of service"
+    "scrapped, last, last seen, last contact, censor, censored, censoring, out of service"
 )
 PREVIOUS_INSPECTION = _names(
     "last inspected, last inspection, previous inspection, last ok, last seen working"

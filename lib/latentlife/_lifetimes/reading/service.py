@@ -13,8 +13,9 @@ from ..._reading.durations import header_unit
 from ..._reading.names import choose
 from ..._reading.outcomes import Outcome
 from ..._reading.table import Table
-from ..._reading.values import key
+from ..._reading.values import is_blank, key, words
 from .calendar import Clock, are_years, holds_dates
+from .guesses import INSPECTION
 from .headers import ENDED, FAILED_ON, INSTALLED, STARTED
 from .status import check_no_status, read_status
 
@@ -52,7 +53,7 @@ class Service:
                 role, required=False, among=None if role in table.chosen else self._find(ranks)
             ):
                 raise table.lacks(f"{role} column of dates", f"name it with `columns` (--{role})")
-        self.withdrawals = _dated(table, ENDED) if self._names_failures() else []
+        self.withdrawals = _dated(table, ENDED)
         self.entries = table.candidates("entry") or _dated(
             table, ("entry date", "date of entry", "start date")
         )
@@ -110,6 +111,12 @@ class Service:
         self._refuse(failed & np.isnan(end), "a failed unit needs its date")
         if status is not None:
             self._refuse(status == Outcome.INTERVAL, "an interval needs two ages; give the bounds as ages")
+            if Outcome.FAILED in status and re.search(INSPECTION, words(table.roles["ended"])):
+                table.note(
+                    f"each failure was taken to happen on its date in {table.roles['ended']!r}; "
+                    "if it was only found then, write its outcome as 'left-censored'",
+                    doubtful=True,
+                )
         for header in self.withdrawals:
             if (np.isnan(end) & ~np.isnan(self.clock.columns[header])).any():
                 table.note(
@@ -124,6 +131,7 @@ class Service:
             "give finer dates, or bounds as ages",
         )
         entry = self._entry(start)
+        self._note_unused_dates()
         if records_from is not None:
             began = self.clock.instant("records_from", records_from)
             early = (end < began) | (failed & (end == began))
@@ -137,6 +145,23 @@ class Service:
         age, length = end - start, SECONDS[self.unit]
         lower = age if status is None else np.where(status == Outcome.LEFT, 0, age)
         return lower / length, np.where(failed, age / length, np.inf), entry / length, self.unit
+
+    def _note_unused_dates(self) -> None:
+        """Units that left service, or came under watch late, may say so under any name."""
+        table, starts = self.table, _dated(self.table, (*INSTALLED, *STARTED))
+        unused = [
+            header
+            for header in table.free()
+            if header not in self.clock.columns
+            and holds_dates(table, header, numbers=self.clock.by_years)
+            and (header not in starts or any(map(is_blank, table.cells[header].distinct)))
+        ]
+        if unused:
+            table.note(
+                f"the dates in {unused} were not used. If units left service on one, rename its column "
+                "'retired'; if their records began on one, name it with `columns` (--entry)",
+                doubtful=True,
+            )
 
     def _closed(self, start: Array, end: Array, as_of: Any) -> Array:
         """The end dates, with the closing date for units still in service."""
