@@ -156,8 +156,10 @@ class Design:
                 return {name: [value] for name, value in named.items()}, None
             if len(lengths) > 1:
                 raise ValueError("the columns of `at` differ in length")
-            named = at = pd.DataFrame(aligned(named, None)[0])
-        return {name: list(named[name]) for name in self.covariates}, at.index
+            named = rows = pd.DataFrame(aligned(named, None)[0])
+        else:
+            rows = at
+        return {name: list(named[name]) for name in self.covariates}, rows.index
 
     def _checked_new(self, name: str, values: list[Any]) -> Array | pd.Categorical:
         for value in values:

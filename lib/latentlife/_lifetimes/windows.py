@@ -104,7 +104,7 @@ def _minorant_step(rows: Rows, total: Array) -> Array:
     score = np.bincount(rows.last, slope, total.size) - np.bincount(rows.first, slope, total.size)
     score += np.diff(rows.survivors, prepend=0, append=0)
     curvature = np.bincount(rows.last, bend, total.size) + np.bincount(rows.first, bend, total.size)
-    curvature += 1e-3  # it is 0 where no interval starts or ends
+    curvature = curvature + 1e-3  # it is 0 where no interval starts or ends
     target = isotonic_regression((total + score / curvature)[1:], weights=curvature[1:]).x
     change, level = np.append(0, np.maximum(target, 0)) - total, _loglik(rows, total)
     for share in 0.5 ** np.arange(20):
