@@ -6,7 +6,6 @@ import sys
 import tarfile
 import tempfile
 import time
-import warnings
 from collections import Counter
 from functools import partial
 from io import BytesIO
@@ -180,9 +179,3 @@ def pseudo_failure_times(replicates=40):
 
 
 SECTIONS = (path_fits, path_sampler, bounded_move, false_alarms, pseudo_failure_times)
-
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    for section in SECTIONS:
-        if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            section()

@@ -18,7 +18,7 @@ import lifelines
 import numpy as np
 import pandas as pd
 import surpyval
-from paths import false_alarms, path_fits, path_sampler, pseudo_failure_times
+from paths import SECTIONS as ON_PATHS
 from reading import reading
 from timing import best_time, peak_memory, report
 from turnbull import turnbull
@@ -168,11 +168,6 @@ def degradation_model():
     report("degradation MLE", f"{seconds:.3f} s", "under 0.3 s", seconds < 0.3)
     seconds, _ = best_time(partial(fit.bootstrap, 200, seed=1, workers=2, progress=False), 0)
     report("200 bootstrap fits", f"{seconds:.1f} s", "under 30 s", seconds < 30)
-    seconds, posterior = best_time(partial(degradation.sample, paths, seed=1), 2)
-    table = posterior.summary()
-    rate, r_hat = table.loc["beta1", "ess"] / seconds, table["r_hat"].max()
-    figures = f"{rate:.0f} effective draws of beta1 a second, R-hat at most {r_hat:.3f}"
-    report("Gibbs sampling", figures, "500, under 1.01", rate >= 500 and r_hat < 1.01)
 
 
 def growth():
@@ -180,21 +175,12 @@ def growth():
         time_, event, x = regression_data(n)
         return partial(ours, "lognormal", time_, event, x=x)
 
-    def paths(n):
-        return degradation.simulate(
-            {"alpha0": 0.08, "beta0": 1, "beta1": 2, "sigma": 0.5}, [2, 4, 6, 8, 10], n, seed=1
-        )
-
     cases = [
         (family, n, lambda n, f=family: partial(ours, f, *fleet(f, n)))
         for family in TRUTHS
         for n in (100, 100_000, 1_000_000)
     ]
-    cases += [
-        ("regression", 1_000_000, regression_fit),
-        ("degradation MLE", 60, lambda n: partial(degradation.fit, paths(n))),
-        ("Gibbs sweeps", 60, lambda n: partial(degradation.sample, paths(n), 500, seed=1)),
-    ]
+    cases.append(("regression", 1_000_000, regression_fit))
     for name, n, prepare in cases:
         works = prepare(n), prepare(10 * n)
         times, peaks = [best_time(work, 3)[0] for work in works], [peak_memory(work) for work in works]
@@ -209,8 +195,7 @@ def growth():
 
 if __name__ == "__main__":
     lifetimes = small, large, regression, study, growth, reading, turnbull
-    on_paths = degradation_model, path_fits, path_sampler, false_alarms, pseudo_failure_times
-    sections = {f.__name__: f for f in (*lifetimes, *on_paths, waits, make)}
+    sections = {f.__name__: f for f in (*lifetimes, degradation_model, *ON_PATHS, waits, make)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {sorted(unknown)}; choose from {list(sections)}")
     warnings.simplefilter("ignore")

@@ -57,6 +57,7 @@ def test_every_check_is_called_once_and_every_function_has_a_wrong_answer():
     assert {slip[0] for slip in SLIPS} == set(FUNCTIONS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exercise", FUNCTIONS)
 def test_a_check_passes_the_solution_on_any_inputs_and_not_the_blank(exercise, capsys):
     assert all(check(exercise, answer(exercise), seed=seed) for seed in range(3)), capsys.readouterr().out
@@ -65,6 +66,7 @@ def test_a_check_passes_the_solution_on_any_inputs_and_not_the_blank(exercise, c
     assert capsys.readouterr().out == f"Exercise {exercise}: not attempted.\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exercise, old, new, diagnosis", SLIPS, ids=[slip[0] for slip in SLIPS])
 def test_a_check_diagnoses_a_slip(exercise, old, new, diagnosis, capsys):
     assert not check(exercise, answer(exercise, old, new))
@@ -112,6 +114,11 @@ def test_an_unforeseen_mistake_shows_the_input_the_result_and_what_was_expected(
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].endswith("mine(rate=0.8, a=[0, 0.5, 3], b=[2, 1.5, 7])") and "[4, 3, 14]" in lines[2]
     assert f"[{1.25 - 2 / np.expm1(1.6):.5f}"[:-1] in lines[3]
+
+
+def test_a_wrong_number_in_a_list_is_pointed_out():
+    with pytest.raises(Unmet, match="Number 2 of 3, 7, is too large"):
+        Value([1, 2, 3], 0.1).examine([1, 7, 3])
 
 
 def test_the_property_that_fails_is_named():

@@ -1,12 +1,14 @@
 import re
 import shutil
 import subprocess
+import warnings
 
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from support import MASTERS, ROOT, command
 
-from latentlife.course import _tables
+from latentlife.course import Chapter, _tables
 
 AWKWARD = ["<script>x</script>", "$a_b$ & 50% #1", "=1+1", "[x] \\input{y} ^~", "Größe 温度"]
 
@@ -54,3 +56,11 @@ def test_text_stays_text_in_csv_and_html():
     assert lines[0] == "'+label,'@head,number" and lines[3] == "'=1+1,'=1+1,-1.5"
     page = _tables.to_html(_tables.formatted(frame, 1))
     assert "<script" not in page and not re.search(r"\$\w", page)
+
+
+def test_a_chapter_run_as_a_script_prints_plain_text(tmp_path, capsys):
+    with plt.rc_context(), warnings.catch_warnings():
+        chapter = Chapter("99", tmp_path, tmp_path)
+        chapter.figure(plt.figure(), "empty", "Nothing.")
+        chapter.table(pd.DataFrame({"x": [1.5]}), "one", "A number.", 1)
+    assert capsys.readouterr().out.split() == ["Nothing.", "99_empty", "A", "number.", "x", "1.5"]

@@ -22,6 +22,7 @@ def predictions(family, params):
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("name", ["quantile", "survival", "hazard", "remaining_life"])
+@pytest.mark.slow
 def test_predictions_and_their_profile_bounds(family, name):
     data = mixed_data(2)
     fit = ll.fit(data, family, ["x"])

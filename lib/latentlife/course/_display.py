@@ -47,9 +47,13 @@ def show(bundle: dict[str, Any], **options: Any) -> None:
     if sink := _sink.get():
         sink(bundle, **options)
         return
+    from IPython import get_ipython
     from IPython.display import display
 
-    display(bundle, raw=True, **options)
+    if get_ipython():
+        display(bundle, raw=True, **options)
+    elif "text/plain" in bundle:  # the .py file, run as a script
+        print(bundle["text/plain"])
 
 
 def compact(picture: "Image", kind: str) -> bytes:

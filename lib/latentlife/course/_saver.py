@@ -66,6 +66,7 @@ class Saver:
             buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None}
         )
         self.keep(f"{path}.pdf", buffer.getvalue())
+        figure.set_layout_engine("none")  # laying it out again would cost as much as drawing it
         self.keep(f"{path}.png", _display.show_png(figure, caption))
         _display.show({"text/html": _caption(caption), "text/plain": name})
         self.enter("figures", name, {"caption": caption, "path": path, **details})

@@ -188,7 +188,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             few,
             lambda *case: _chances(*case)[0],
             {
-                "That is the chance of the second group.": lambda *case: _chances(*case)[1],
+                "That is the chance of the second group.": lambda t, y, f: _chances(t, y, f)[1],
                 "A survivor was not seen to fail at y, only to outlive it.": (
                     lambda t, y, f: _chances(t, y, f | True)[0]
                 ),

@@ -139,7 +139,10 @@ class Value:
             require(not np.all(np.abs(value - mistake) <= self.tolerance), diagnosis)
         first = off.argmax()
         side = "large" if value.flat[first] > right.flat[first] else "small"
-        raise Unmet(f"{value.flat[first]:.6g} is too {side}.")
+        which = (
+            f"Number {first + 1} of {right.size}, {value.flat[first]:.6g}," if right.ndim else f"{value:.6g}"
+        )
+        raise Unmet(f"{which} is too {side}.")
 
 
 Check = Target | Properties | Value
