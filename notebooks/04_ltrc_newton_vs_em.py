@@ -21,8 +21,8 @@
 # those that had already failed left no trace. In 2008 most were still in service. Such data are
 # **left-truncated and right-censored** (LTRC), and they make a good racetrack for algorithms.
 #
-# **Time:** three sittings of about an hour each: Newton-Raphson; EM under truncation; acceleration and the
-# Weibull. The exercises take about three hours more.
+# **Time:** three sittings: Newton-Raphson (90 minutes); EM under truncation (90 minutes); acceleration and the
+# Weibull (an hour). The exercises take a little over three hours more.
 #
 # **Needs:** chapters 00 and 01, the normal hazard $H$ of chapter 02 and the E-step of chapter 03; partial
 # derivatives, Taylor expansions and 2 × 2 matrices.
@@ -44,9 +44,9 @@
 
 # %% tags=["parameters"]
 seed = 1
-replicates = 100  # of each simulation
+replicates = 100  # fleets in the race; the first study needs only half as many
 tol = 0.001  # Shiu's stopping rule
-grid_size = 29  # starts along each side of the map
+grid_size = 21  # starts along each side of the map
 output_dir = "../build"
 data_dir = "../data"
 
@@ -58,7 +58,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 from scipy import optimize
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 from scipy.stats import nbinom, norm
 
 import latentlife as ll
@@ -132,7 +132,7 @@ def both_fits(percent):
 # %%
 means = pd.DataFrame(columns=["μ", "σ", "careless μ", "careless σ"]).rename_axis("% truncated")
 for percent in 0, 30, 60, 90:
-    means.loc[percent] = np.mean([both_fits(percent) for _ in range(replicates)], axis=0)
+    means.loc[percent] = np.mean([both_fits(percent) for _ in range(replicates // 2)], axis=0)
 print(means.round(3))
 
 # %% [markdown]
@@ -290,7 +290,8 @@ def H(z):
 
 
 def H_prime(z):
-    return H(z) * (H(z) - z)
+    hazard = H(z)
+    return hazard * (hazard - z)
 
 
 # %% [markdown]
@@ -397,7 +398,7 @@ print(hessian(start, fleet).round(1))
 
 # %%
 def newton_step(theta, data):
-    if not 0 < theta[1] < 1e6:
+    if not 0 < theta[1] < 1000:
         raise ll.Diverged("σ is negative or enormous")
     return theta - np.linalg.solve(hessian(theta, data), score(theta, data))
 
@@ -492,13 +493,18 @@ def draw_parabola(sigma=0.5):
     ax.plot(section, curve, "--", label="Newton's parabola")
     ax.plot(sigma, np.interp(sigma, section, heights), "o", color="black", label="current guess")
     ax.axvline(level_spot, color="C2", lw=1.5, label="next guess")
+    if not 0 < level_spot < 1.6:
+        edge, tail = (0, 0.26) if level_spot < 0 else (1, 0.8)
+        arrow = {"arrowstyle": "-|>", "color": "C2", "lw": 2}
+        style = {"xycoords": "axes fraction", "ha": "center", "va": "center", "color": "C2"}
+        ax.annotate(f"to {level_spot:.2f}", (edge, 0.5), (tail, 0.5), arrowprops=arrow, **style)
     ax.set(xlim=(0, 1.6), ylim=(mle.loglik - 40, mle.loglik + 15), xlabel="σ (log years)")
     ax.set(ylabel="Log-likelihood", title=f"From σ = {sigma:.2f}, Newton goes to {level_spot:.2f}")
     ax.legend(loc="upper right", ncols=2, frameon=True)
     return fig
 
 
-chapter.slider(draw_parabola, sigma=[0.2, 0.3, 0.4, 0.5, 0.55, 0.6, 0.7, 0.8, 1.0, 1.2])
+chapter.slider(draw_parabola, sigma=[0.3, 0.5, 0.55, 0.6, 0.8, 1.0])
 
 # %% [markdown]
 # For large $\sigma$ the log-likelihood behaves like $-D \log \sigma$, which curves *upwards*. The parabola
@@ -594,7 +600,7 @@ def draw_start(sigma=0.6, mu=3.5):
     return fig
 
 
-chapter.slider(draw_start, sigma=(0.15, 0.85, 0.05), mu=(2.8, 4.0, 0.05))
+chapter.slider(draw_start, sigma=(0.2, 0.8, 0.1), mu=(2.8, 4.0, 0.05))
 
 # %% [markdown]
 # From above the basin the first step overshoots to a negative $\sigma$. From higher still it points away from
@@ -955,7 +961,7 @@ def Q_derivatives(theta, data):
 
 # %%
 def em2_step(theta, data):
-    if not 0 < theta[1] < 1e6:
+    if not 0 < theta[1] < 1000:
         raise ll.Diverged("σ is negative or enormous")
     g, G = Q_derivatives(theta, data)
     return theta - np.linalg.solve(G, g)
@@ -1125,7 +1131,7 @@ for label, one in real.items():
 def ghost_totals(theta, data):
     """The ghosts' expected number, sum of Z and sum of Z²."""
     _, u = standardise(theta, data)
-    w = nbinom.mean(1, norm.sf(u))  # failures before 1 success
+    w = nbinom.mean(1, ndtr(-u))  # failures before 1 success, of chance 1 - Φ(u)
     return w.sum(), np.sum(-w * H(-u)), np.sum(w * (1 - u * H(-u)))
 
 
@@ -1195,7 +1201,7 @@ chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, fr
 # <!-- slide: On fresh fleets, safe Newton is both sure and quick
 # @table race
 # @notes 3
-# These fleets are small and heavily censored. The two methods that fail are the two unguarded Newton steps. EM's
+# These fleets are small and heavily censored. Only the unguarded Newton steps fail, and EM2's seldom. EM's
 # reputation for safety is earned against plain Newton.
 # -->
 # <!-- slide: What to remember
@@ -1657,8 +1663,8 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 
 # %% [markdown]
 # They cost Newton a step or two, and more than double the work of EM: quadratic against linear convergence again.
-# Shiu too finds Newton the quicker for the Weibull. But the EM trace printed there begins with a much longer
-# step than this algorithm takes on such fleets, so ours should not be taken for the one that Shiu ran.
+# Shiu too finds Newton the quicker for the Weibull, but with an EM that takes other steps, so ours should not be
+# taken for the one that Shiu ran.
 #
 # <!-- slide: Three more digits are nearly free for Newton
 # @table weibull_steps
@@ -1676,8 +1682,9 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 # -->
 
 # %% [markdown] tags=["master-only"]
-# That trace is Table 11 of the slides. Its 100 units are not available, so the fleet above is a fresh draw from
-# its stated design. [The replication](sources/ltrc-slides.ipynb) compares the two first steps.
+# The EM trace in Table 11 of the slides begins with a much longer step than our algorithm takes on such fleets.
+# Its 100 units are not available, so the fleet above is a fresh draw from its stated design.
+# [The replication](sources/ltrc-slides.ipynb) compares the two first steps.
 
 # %% [markdown]
 # ## Exercises
@@ -1687,9 +1694,13 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 #
 # ### Exercise 4.1: one hill only
 #
-# *Derivation, hard, 25 minutes.* Show that the Weibull's profile log-likelihood $\ell_p$ is concave in
+# *Derivation, hard, 45 minutes.* Show that the Weibull's profile log-likelihood $\ell_p$ is concave in
 # $\kappa$, so that there is no second, false maximum. Then take two units that both enter at age 1, and fail at
 # ages $e$ and $e^2$. Give the limit of $\ell_p''$ as $\kappa \to 0$, as one number.
+#
+# You may use a fact that the Weibull's start needed only at $s = 0$. For a function $N(y) \ge 0$, let
+# $M(s) = \int N(y) e^{sy} \, dy$. Then at *every* $s$, $(\log M)'' = M''/M - (M'/M)^2$ is the variance of $y$ under
+# the density $N(y) e^{sy}/M(s)$.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1698,8 +1709,8 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# $(t^\kappa - \tau^\kappa)/\kappa$ is the integral of $e^{\kappa y}$ from $\log \tau$ to $\log t$. The second
-# derivative of the log of a moment generating function is a variance.
+# $(t^\kappa - \tau^\kappa)/\kappa$ is the integral of $e^{\kappa y}$ from $\log \tau$ to $\log t$. Add that up
+# over the units: what does $N(y)$ count?
 #
 # </details>
 
@@ -1935,12 +1946,15 @@ def register_ghosts(theta, entry, limit):
 
 
 if check("4.5b", register_ghosts):
-    count = register_ghosts(np.array([3.3, 0.5]), register["entry"], register["limit"])[0]
-    print(f"at the truth we expect {count:.0f} ghosts; in fact {np.sum(~listed)} units went unlisted")
+    windows = zip(register["entry"][:, None], register["limit"][:, None])
+    w = np.array([register_ghosts(np.array([3.3, 0.5]), *window)[0] for window in windows])
+    chance_error = np.sqrt(np.sum(w * (1 + w)))  # a geometric count has the variance w(1 + w)
+    print(f"at the truth we expect {w.sum():.0f} ghosts, with a chance error of {chance_error:.0f}")
+    print(f"in fact {np.sum(~listed)} units went unlisted; a gap of up to two such errors is ordinary")
 
 # %% [markdown]
 # **(c)** Write one whole EM step, which returns the new $(\mu, \sigma)$. The check asks that it never goes
-# downhill, stands still at the maximum and gets there. The cell runs it with and without SQUAREM.
+# downhill, stands still at the maximum, gets there, and maximises $Q$ exactly. The cell runs it with and without SQUAREM.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1995,10 +2009,12 @@ decade = (fleet.covariates["installed"].to_numpy() - 1980) / 10
 X = np.column_stack([np.ones(100), decade])
 fleet_arrays = {"X": X, "time": fleet.time, "event": fleet.event, "entry": fleet.entry}
 dated = ll.Lifetimes(fleet.time, fleet.event, fleet.entry, covariates={"decade": decade})
-print(ll.fit(dated, "lognormal", ["decade"]).params.round(4).to_string())
+by_decade = ll.fit(dated, "lognormal", ["decade"])
+print(pd.DataFrame({"estimate": by_decade.params, "std. error": by_decade.se}).round(4))
 
 # %% [markdown]
-# That is the target.
+# The estimates are your target. They also answer the question. A coefficient within about two standard errors
+# of zero, as we expect here, is no evidence that newer units are built better, or worse.
 #
 # **(a)** Hold $\sigma$, write $\beta = \beta_k + \sigma_k \Delta$ with a vector $\Delta$, and replace the
 # hazards at entry by their tangents. Return the new $\beta$, an array of $p$ numbers.
@@ -2035,7 +2051,8 @@ if check("4.6a", em1_coefficients):
 
 # %% [markdown]
 # **(b)** Write the whole step, which returns the new `theta`. The check asks that it is the chapter's EM1 when
-# `X` is a single column of ones, and that with covariates it stands still at the maximum and gets there.
+# `X` is a single column of ones, and that with covariates it stands still at the maximum, gets there, and takes
+# EM1's own steps on the way.
 #
 # <details><summary>Hint 1</summary>
 #

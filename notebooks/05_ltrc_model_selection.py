@@ -24,8 +24,8 @@
 # **Time:** two sittings of about 50 minutes each: the simulation study; choosing a family. The exercises take
 # about two hours more.
 #
-# **Needs:** chapter 00 and the first two sittings of chapter 04; the standard error of a mean, the $\chi^2$
-# distribution, and a first look at pandas' `groupby`.
+# **Needs:** chapter 00 and the first two sittings of chapter 04, with "EM stops short" from the start of its
+# third; the standard error of a mean, the $\chi^2$ distribution, and a first look at pandas' `groupby`.
 #
 # After this chapter you can
 #
@@ -43,7 +43,7 @@
 
 # %% tags=["parameters"]
 seed = 1
-replicates = 400  # for each design
+replicates = 400  # for each design of the main study; the others take a share of it
 tol = 0.001  # the stopping rule of chapter 04
 workers = 1  # -1 uses every core; the results do not depend on it
 output_dir = "../build"
@@ -227,7 +227,7 @@ def simulation_loop(replicates, rng):
 # -->
 
 # %%
-loop = simulation_loop(replicates, rng)
+loop = simulation_loop(replicates // 2, rng)
 print(loop.head(3).round(3))
 
 # %% [markdown]
@@ -248,15 +248,17 @@ print(so_far.tail(1).round(3))
 
 
 # %% jupyter={"source_hidden": true}
-def draw_pile(fleets=replicates):
+def draw_pile(fleets=replicates // 2):
     """Estimates of μ from simulated fleets pile up. On the right are the latest fleets' 90% intervals."""
     seen, now = loop.iloc[:fleets], so_far.iloc[fleets - 1]
     fig, (left, right) = plt.subplots(1, 2, sharex=True)
     left.hist(seen["estimate"], np.arange(3.2, 3.86, 0.025))
     left.set(title=f"Mean so far {now['estimate']:.3f}", ylabel="Fleets", ylim=(0, 0.2 * len(loop) + 3))
-    for place, row in enumerate(seen.tail(25).itertuples(), 1):
-        style = {"color": "C0", "marker": "o"} if row.covered else {"color": "C1", "marker": "X", "ms": 7}
-        right.errorbar(row.estimate, place, xerr=reach * row.se, lw=1.2, **style)
+    latest = seen.tail(25).reset_index(drop=True)
+    for holds, style in (True, {"fmt": "oC0"}), (False, {"fmt": "XC1", "ms": 7}):
+        rows = latest[latest["covered"] == holds]
+        if len(rows):
+            right.errorbar(rows["estimate"], rows.index + 1, xerr=reach * rows["se"], lw=1.2, **style)
     right.set(title=f"{now['covered']:.1%} covered so far", ylabel="The latest 25 fleets", ylim=(0, 26))
     for ax in left, right:
         ax.axvline(3.5, color="black", ls="--", lw=1)
@@ -264,7 +266,7 @@ def draw_pile(fleets=replicates):
     return fig
 
 
-chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(2, replicates, 15)}))
+chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(2, len(loop), 7)}))
 
 # %% [markdown]
 # The pile does not get narrower: its width belongs to the estimator. More replicates only show it more exactly.
@@ -316,7 +318,7 @@ chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(
 
 # %%
 measures = pd.DataFrame({"bias": loop["error"], "MSE": loop["error"] ** 2, "coverage": 1.0 * loop["covered"]})
-summary = pd.DataFrame({"value": measures.mean(), "Monte Carlo error": measures.std() / np.sqrt(replicates)})
+summary = pd.DataFrame({"value": measures.mean(), "Monte Carlo error": measures.std() / np.sqrt(len(loop))})
 chapter.table(summary, "summary", "The estimate of μ and its 90% interval, on simulated fleets of 100.", 4)
 
 # %% [markdown]
@@ -401,8 +403,8 @@ by_safe = pd.DataFrame({"mean σ": small["σ", "newton"], "share censored": smal
 chapter.table(by_safe.groupby(lost).mean(), "dropped", "Safe Newton's results on the fleets of 25 units.", 2)
 
 # %% [markdown]
-# They are not. Plain Newton fails on heavily censored fleets whose $\hat\sigma$ is far too small. Dropping those
-# would make it look *more* accurate than the method that works. So we judge the estimator by safe Newton.
+# They are not. Plain Newton fails on heavily censored fleets whose $\hat\sigma$ is far too small. What would
+# dropping those do to its typical error, the root of the MSE?
 #
 # <!-- slide: The fits that fail are not a fair sample
 # Safe Newton's estimates of $\sigma$, whose truth is 0.5:
@@ -411,6 +413,14 @@ chapter.table(by_safe.groupby(lost).mean(), "dropped", "Safe Newton's results on
 # Plain Newton fails on fleets that give poor estimates of σ. Drop those, and the fragile algorithm seems the more
 # accurate. It is truncation again, this time in our own study.
 # -->
+
+# %%
+squared_errors = (small["σ"] - 0.5) ** 2  # NaN for a failed fit, which the mean skips
+print(f"root MSE of σ by safe Newton          {np.sqrt(squared_errors['newton'].mean()):.3f}")
+print(f"by plain Newton, its failures dropped {np.sqrt(squared_errors['plain-newton'].mean()):.3f}")
+
+# %% [markdown]
+# The fragile method looks *more* accurate than the one that works. So we judge the estimator by safe Newton.
 #
 # ### Bias and error
 #
@@ -599,7 +609,7 @@ def optimism(family, mu, sigma, rng):
 truths = {"exponential": (np.log(30), 1), "weibull": (np.log(35), 1 / 3), "lognormal": (3.5, 0.5)}
 flattery = pd.DataFrame(columns=["mean optimism", "Monte Carlo error"])
 for family, (mu, sigma) in truths.items():
-    values = pd.Series([optimism(family, mu, sigma, rng) for _ in range(replicates)])
+    values = pd.Series([optimism(family, mu, sigma, rng) for _ in range(replicates // 3)])
     flattery.loc[family] = [values.mean(), values.sem()]
 chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulated fleets of 100 units.", 2)
 
@@ -649,7 +659,9 @@ chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulate
 #
 # For both, smaller is better and only differences matter. Every $\hat\ell$ must be for the same data on the same
 # scale, with all its constants. If $\Delta$ is a family's AIC minus the best one, its **AIC weight** is
-# $e^{-\Delta/2}$, scaled so that the weights add up to 1.
+# $e^{-\Delta/2}$, scaled so that the weights add up to 1. Read it as that family's share of the evidence: roughly,
+# the chance that it predicts best *of those compared*. Weights of 0.75 and 0.25 are odds of only three to one, and
+# a weight of 1 does not say that a family fits.
 #
 # <!-- slide: BIC asks how probable the data are
 # Average the likelihood over a prior for the parameters:
@@ -701,7 +713,7 @@ chapter.table(ranking, "one_choice", "Three families fitted to one simulated Wei
 #
 # <!-- slide: One fleet of 50 leaves room for doubt
 # @table one_choice
-# The weight is $e^{-\Delta/2}$, scaled to add up to 1.
+# A weight is a share of the evidence: $e^{-\Delta/2}$, scaled to add up to 1.
 # @notes 2
 # The truth is Weibull. Only the differences Δ mean anything. Ask how much they would bet on the winner.
 # -->
@@ -709,7 +721,7 @@ chapter.table(ranking, "one_choice", "Three families fitted to one simulated Wei
 # ### How often is the choice right?
 #
 # That is a question for a simulation. We take the three truths at the three sizes, and fit all three families to
-# each fleet.
+# each fleet. The differences that we are after are large, so a quarter of the replicates will do.
 
 # %%
 fits = [(family, "newton") for family in truths]
@@ -717,7 +729,8 @@ designs = {}
 for family, (mu, sigma) in truths.items():
     for n in sizes:
         designs[family, n] = partial(simulate, family=family, mu=mu, sigma=sigma, n=n), fits
-contest = ll.run_study(designs, replicates, seed=seed, workers=workers, progress=chapter.live)
+rounds = replicates // 4
+contest = ll.run_study(designs, rounds, seed=seed, workers=workers, progress=chapter.live)
 
 # %% [markdown]
 # On each fleet the family with the smallest criterion wins. One that has no maximum there cannot win.
@@ -746,7 +759,7 @@ chapter.table(chosen["BIC"], "bic", "The family that BIC chooses, in per cent of
 # Each entry is a share, so we know its Monte Carlo error.
 
 # %%
-chosen_error = {name: np.sqrt(table * (100 - table) / replicates) for name, table in chosen.items()}
+chosen_error = {name: np.sqrt(table * (100 - table) / rounds) for name, table in chosen.items()}
 print(f"the largest error is {max(table.max(axis=None) for table in chosen_error.values()):.1f} points")
 
 # %% [markdown]
@@ -775,7 +788,7 @@ chapter.figure(fig, "selection", "How often each criterion finds the true family
 # @table aic
 # @notes 2
 # Each row is a truth and a size, and each column is AIC's choice, in per cent. Read the Weibull's column for the
-# three exponential rows: it does not fall.
+# three exponential rows: it wobbles by chance, and does not fall to zero.
 # -->
 # <!-- slide: BIC finds a simple truth more often than AIC
 # @figure selection
@@ -847,8 +860,8 @@ chapter.table(reported, "another_fleet", "Shiu's AICs for 286 other transformers
 
 # %% [markdown]
 # With so few failures, no family is ruled out. Those units are a subset of the 710 studied by Hong, Meeker and
-# McCalley (2009). A copy of the 710 is in the R package SPREDA, as `testdata`. It has 55 failures where Shiu
-# counts 62, so it may be another version, and we could not identify the subset in it.
+# McCalley (2009), of which Shiu says that 62 had failed. A copy of the 710 is in the R package SPREDA, as
+# `testdata`. It has only 55 failures, so it may be another version, and we could not identify the subset in it.
 #
 # <!-- slide: On another fleet the lognormal won, but barely
 # @table another_fleet
@@ -1101,7 +1114,8 @@ check("5.1", chances)
 # ### Exercise 5.2: how many replicates?
 #
 # *Coding, easy, 10 minutes.* Given an array of `estimates` and the number `truth`, return two numbers: the MSE and
-# its Monte Carlo standard error. The cell then works out how many replicates three significant digits would need.
+# its Monte Carlo standard error $s/\sqrt{R}$, where $s$ is a sample standard deviation (`ddof=1`, which is not NumPy's
+# default). The cell then works out how many replicates three significant digits would need.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1125,7 +1139,7 @@ def mse_with_error(estimates, truth):
 
 if check("5.2", mse_with_error):
     mse, error = mse_with_error(loop["estimate"].to_numpy(), 3.5)
-    needed = round(replicates * (error / 0.00001) ** 2, -4)
+    needed = round(len(loop) * (error / 0.00001) ** 2, -4)
     print(f"MSE {mse:.5f} ± {error:.5f}; an error of 0.00001 needs about {needed:,.0f} replicates")
 
 # %% [markdown]
@@ -1326,7 +1340,7 @@ def bootstrap_test(time, event, entry, limit, replicates, rng):
 if check("5.5c", bootstrap_test):
     latest = channing.entry + np.max(channing.time - channing.entry)
     limit = np.where(channing.event == 1, latest, channing.time)
-    p = bootstrap_test(channing.time, channing.event, channing.entry, limit, 299, np.random.default_rng(seed))
+    p = bootstrap_test(channing.time, channing.event, channing.entry, limit, 199, np.random.default_rng(seed))
     print(f"p = {p:.3f}")
 
 # %% [markdown]

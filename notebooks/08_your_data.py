@@ -157,9 +157,10 @@ caption = f"Probability plots: the data as points, and each fit as a line.{resca
 chapter.figure(fig, "probability_plots", caption)
 
 # %% [markdown]
-# Residuals make a second check. A unit's **Cox-Snell residual** is the hazard that it had accumulated, according
-# to the fit, while it was watched. If the model is right these are a censored sample from the standard
-# exponential, so their own cumulative hazard follows the diagonal.
+# Residuals make a second check. The **cumulative hazard** at an age is the failure rate added up to that age,
+# which equals minus the logarithm of the share surviving. A unit's **Cox-Snell residual** is the part of it that
+# the unit gathered, according to the fit, while it was watched. If the model is right these are a censored sample
+# from the standard exponential, whose cumulative hazard equals its age, so the points follow the diagonal.
 #
 # <!-- slide: Rank the families, then check the winner
 # @figure probability_plots
@@ -174,7 +175,11 @@ ll.residual_plot(best, axes[0, 0])
 caption = "Cox-Snell residuals, which should follow the diagonal."
 if best.covariates:
     ll.residual_plot(best, axes[0, 1], against="fitted")
-    caption += " Right: standardised residuals, which should show no trend. A triangle points to where a censored unit's true residual lies."
+    caption += (
+        " Right: standardised residuals. A triangle points to where a censored unit's true residual lies."
+        " Censoring caps the cloud's top edge, which may slope even under the right model,"
+        " so look for a trend only below that edge."
+    )
 chapter.figure(fig, "residuals", caption)
 
 # %% [markdown]
@@ -222,9 +227,13 @@ estimates = best.intervals(**options)
 estimates.insert(1, "std. error", best.se)
 chapter.table(estimates, "estimates", "The model's parameters, then the customary ones.", "auto")
 
-# %% [markdown]
-# A coefficient of 0.1 lengthens life by about 10% for each unit of its covariate; that of a level, written
-# `name[level]`, compares it with the first level. A Weibull shape above 1 means wear-out.
+# %% jupyter={"source_hidden": true}
+if best.covariates:
+    chapter.say("A coefficient of 0.1 lengthens life by about 10% for each unit of its covariate.")
+if any("[" in name for name in best.params.index):
+    chapter.say("The coefficient of a level, written name[level], compares it with the first level.")
+if best.family == "weibull":
+    chapter.say("A Weibull shape above 1 means wear-out, and one below 1 a failure rate that falls with age.")
 
 # %% [markdown] tags=["lesson"]
 # Do the covariates matter? A **likelihood-ratio test** refits the same rows without them. Twice the loss in

@@ -46,7 +46,8 @@
 #
 #     latentlife report FILE --degradation --threshold 10
 #
-# to get the same analysis, without the code, as one page.
+# to get the same analysis, without the code, as one page. For an accelerated test, name the stress as `covariate`
+# and give its working value in `at`.
 #
 # Until you change it, the example is **simulated**, after a test of lasers in Meeker and Escobar (1998). A
 # laser needs more current as it ages, and has failed when the increase reaches 10%.
@@ -72,6 +73,7 @@ data_file = "../data/lasers_simulated.csv"
 read_options = {}  # for degradation.read_paths, such as {"columns": {"measurement": "wear"}}
 threshold = "10"  # the measurement at which a unit fails; "none" if only `working` says so
 covariate = ""  # a column that affects life
+at = {}  # where to predict, such as {"stress": 0}; by default the covariate's median
 families = ["exponential", "weibull", "lognormal"]
 ages = []  # for survival; by default spread over the lifetimes
 level = 0.95
@@ -136,20 +138,20 @@ chapter.figure(
 # At $t = T_i$ the line stands at $\beta_0 + \beta_1$. So a known threshold $D$ fixes $\beta_1 = D - \beta_0$.
 # The ridge that slowed EM and the Gibbs sampler is gone, and no unit needs to have failed.
 #
-# The lifetimes need not be exponential, either. With a covariate $W_i$,
+# The lifetimes need not be exponential, either. With a covariate $x_i$,
 #
-# $$\log T_i = -\log\alpha_0 - \alpha_1 W_i + s\,\varepsilon_i,$$
+# $$\log T_i = -\log\alpha_0 - \alpha_1 x_i + \sigma_T\,\varepsilon_i,$$
 #
 # where $\varepsilon_i$ is normal for the lognormal family and extreme-value for the Weibull. The library calls
-# $s$ `life_sigma`. The exponential is the Weibull with $s = 1$.
+# $\sigma_T$ `life_sigma`. The exponential is the Weibull with $\sigma_T = 1$.
 #
 # <!-- slide: A known threshold removes the ridge
 # $$Y_{ij} = \beta_0 + \beta_1\, t_{ij}/T_i + \text{noise}$$
 # @pause
 # At $t = T_i$ the line reaches the threshold $D$, so $\beta_1 = D - \beta_0$.
 # @pause
-# $$\log T_i = -\log\alpha_0 - \alpha_1 W_i + s\,\varepsilon_i$$
-# The exponential is the Weibull with $s = 1$.
+# $$\log T_i = -\log\alpha_0 - \alpha_1 x_i + \sigma_T\,\varepsilon_i$$
+# The exponential is the Weibull with $\sigma_T = 1$.
 # @notes 2.5
 # Recall that the measurements fix only the slope, and that `working` had to fix the scale. Have the class put
 # t = T in the first line. Then free the lifetimes' spread: chapter 06 had it fixed without our noticing.
@@ -246,6 +248,21 @@ best = degradation.fit(paths, covariate or None, family=ranking["AIC"].idxmin(),
 checks = best.check().replace({"passed": {True: "yes", False: "no"}})
 chapter.table(checks, "checks", "The best family's checks. Each fails if its statistic is over the limit.", 2)
 
+# %% [markdown]
+# The table leaves out a check that the data do not allow. If one fails:
+#
+# - **Common bend:** the paths all curve the same way. Transform the measurement or the time, perhaps by a
+#   logarithm, and the threshold to match.
+# - **Own bends:** a parabola for each unit leaves far less scatter than a line does. Try a transformation. If the
+#   paths bend in different ways, this model does not suit them.
+# - **Own starts:** the units begin at different levels. Fit each unit's change from its own start, with the
+#   threshold as a change too.
+# - **Rival family:** another family gains this much log-likelihood. Use that one.
+# - **Lifetimes:** the Anderson-Darling distance A² says that the slopes are not spread as the family requires. Look
+#   in the probability plot for groups or odd units, which a covariate may explain.
+# - **Free threshold:** the column `working` puts failure at another level than the threshold does. Correct one of
+#   the two, or leave one out.
+
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
 degradation.residual_plot(best, axes[0]).set_xlabel(f"Time ({time_unit})")
@@ -255,48 +272,14 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The first checks look for bends in the paths and for different starting levels, and the others at the
-# lifetimes. Passing means only that nothing is plainly wrong within the test. No check can see a path that
-# bends after the test has ended.
+# Passing means only that nothing is plainly wrong within the test. No check can see a path that bends after the
+# test has ended.
 #
 # <!-- slide: Straight paths leave level residuals
 # @figure residuals
 # @notes 1.5
 # Read the black average first, and then the spread. This is what a right model looks like, wobbles included.
 # -->
-
-# %% [markdown] tags=["lesson"]
-# For contrast, here are simulated cracks that grow faster the longer they are. Each starts at 1 mm and fails
-# at 3 mm.
-
-# %% tags=["lesson"]
-log_length = {"alpha0": 1 / 100, "beta0": 0, "beta1": np.log(3), "sigma": 0.01, "life_sigma": 0.2}
-cracks = degradation.simulate(log_length, np.arange(0, 81, 8), 20, family="lognormal", seed=seed).measurements
-as_measured = degradation.Paths(cracks["unit"], cracks["time"], np.exp(cracks["measurement"]))
-curved = degradation.fit(as_measured, family="lognormal", threshold=3)
-
-# %% [markdown] tags=["lesson"]
-# The warning suggests a transformation. The logarithms of these lengths do grow in straight lines, so we fit
-# those, and take the logarithm of the threshold too.
-
-# %% tags=["lesson"]
-in_logs = degradation.Paths(cracks["unit"], cracks["time"], cracks["measurement"])
-straightened = degradation.fit(in_logs, family="lognormal", threshold=np.log(3))
-for name, fit in {"lengths": curved, "logarithms": straightened}.items():
-    print(f"median life from the {name}: {fit.quantile(0.5)['estimate'].item():.0f} days")
-print(f"true median life: {1 / log_length['alpha0']:.0f} days")
-
-# %% tags=["lesson"] jupyter={"source_hidden": true}
-fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
-degradation.residual_plot(curved, axes[0]).set(title="Lengths", xlabel="Time (days)")
-degradation.residual_plot(straightened, axes[1]).set(
-    title="Their logarithms", xlabel="Time (days)", ylabel=""
-)
-chapter.figure(fig, "curved", "Residuals of simulated cracks, before and after taking logarithms.")
-
-# %% [markdown] tags=["lesson"]
-# A straight line through a path that curves upwards reaches the threshold too late, so the error is on the
-# unsafe side. The bowl on the left gives it away.
 #
 # <!-- slide: Curved paths leave a bowl
 # @figure curved
@@ -314,11 +297,11 @@ chapter.figure(fig, "curved", "Residuals of simulated cracks, before and after t
 # positive `alpha1` means that the covariate shortens life.
 
 # %%
-at = {}
-if covariate:  # predict for the middle unit
+if covariate and not at:  # predict for the middle unit
     values = paths.units[best.covariate].sort_values()
     at = {best.covariate: values.iloc[len(values) // 2]}
-    chapter.say(f"Predictions are for a unit with {best.covariate} = {at[best.covariate]}.")
+for name, value in at.items():
+    chapter.say(f"Life and survival are for a unit with {name} = {value}.")
 
 # %%
 method = "profile" if len(paths) <= 200 else "wald"  # with many units they agree, and Wald is far quicker
@@ -462,8 +445,9 @@ age, arrives = (column.loc[paths.units.index] for column in pseudo_failures(rows
 both = lives[["estimate"]].set_axis(["likelihood"], axis=1)
 
 # %%
+names = [best.covariate] if covariate else []
 try:
-    shortcut = ll.fit(ll.Lifetimes(age, arrives, covariates=paths.units[list(at)]), best.family, list(at))
+    shortcut = ll.fit(ll.Lifetimes(age, arrives, covariates=paths.units[names]), best.family, names)
     both["shortcut"] = shortcut.quantile([0.1, 0.5], at=at, method=None)["estimate"].to_numpy()
 except ll.NoMaximumError as refusal:
     chapter.say(f"The shortcut gives no answer here: {refusal}.")
@@ -490,33 +474,68 @@ chapter.table(both, "shortcut", f"Life ({time_unit}) by the likelihood above, an
 # Take guesses at the direction: is the shortcut's B10 life too long or too short? Many expect the errors to
 # average out. They do at the centre, and not in the tails.
 # -->
+
+# %% [markdown] tags=["lesson"]
+# ## What curved paths look like
 #
-# ## When do the two differ?
+# The analysis of your file is over. From here on the data are simulated, and **no warning below is about your
+# file**. Here are cracks that grow faster the longer they are. Each starts at 1 mm and fails at 3 mm.
+
+# %% tags=["lesson"]
+log_length = {"alpha0": 1 / 100, "beta0": 0, "beta1": np.log(3), "sigma": 0.01, "life_sigma": 0.2}
+cracks = degradation.simulate(log_length, np.arange(0, 81, 8), 20, family="lognormal", seed=seed).measurements
+as_measured = degradation.Paths(cracks["unit"], cracks["time"], np.exp(cracks["measurement"]))
+curved = degradation.fit(as_measured, family="lognormal", threshold=3)
+
+# %% [markdown] tags=["lesson"]
+# The warning suggests a transformation. The logarithms of these lengths do grow in straight lines, so we fit
+# those, and take the logarithm of the threshold too.
+
+# %% tags=["lesson"]
+in_logs = degradation.Paths(cracks["unit"], cracks["time"], cracks["measurement"])
+straightened = degradation.fit(in_logs, family="lognormal", threshold=np.log(3))
+for name, fit in {"lengths": curved, "logarithms": straightened}.items():
+    print(f"median life from the {name}: {fit.quantile(0.5)['estimate'].item():.0f} days")
+print(f"true median life: {1 / log_length['alpha0']:.0f} days")
+
+# %% tags=["lesson"] jupyter={"source_hidden": true}
+fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
+degradation.residual_plot(curved, axes[0]).set(title="Lengths", xlabel="Time (days)")
+degradation.residual_plot(straightened, axes[1]).set(
+    title="Their logarithms", xlabel="Time (days)", ylabel=""
+)
+chapter.figure(fig, "curved", "Residuals of simulated cracks, before and after taking logarithms.")
+
+# %% [markdown] tags=["lesson"]
+# A straight line through a path that curves upwards reaches the threshold too late, so the error is on the
+# unsafe side. The bowl on the left gives it away.
+#
+# ## When does the shortcut go wrong?
 #
 # Suppose that a unit's fitted slope is $\hat b = b\,(1 + e)$, where the relative error $e$ has standard
 # deviation $r$. The pseudo-failure time is inversely proportional to the slope, so for small $e$
 #
 # $$\begin{aligned}
 # \log \hat T &= \log T - \log(1 + e) \approx \log T - e, \\
-# \operatorname{Var} \log \hat T &\approx s^2 + r^2
+# \operatorname{Var} \log \hat T &\approx \sigma_T^2 + r^2
 # \end{aligned}$$
 #
 # in the lognormal family. The centre stays put and the spread grows. The B10 life lies 1.28 standard
 # deviations below the centre, so the shortcut multiplies it by about
 #
-# $$\exp\left\{-1.28\left(\sqrt{s^2 + r^2} - s\right)\right\}.$$
+# $$\exp\left\{-1.28\left(\sqrt{\sigma_T^2 + r^2} - \sigma_T\right)\right\}.$$
 #
 # The number of units is not in this formula: testing more of them does not help. What matters is $r$ against
-# $s$, and a short test makes $r$ large.
+# $\sigma_T$, and a short test makes $r$ large.
 #
 # <!-- slide: Noise in the slopes passes for spread in the lifetimes
 # A slope with relative error $e$, of standard deviation $r$:
 # $$\begin{aligned}
 # \log \hat T &\approx \log T - e \\
 # @pause
-# \operatorname{Var} \log \hat T &\approx s^2 + r^2 \\
+# \operatorname{Var} \log \hat T &\approx \sigma_T^2 + r^2 \\
 # @pause
-# \widehat{B_{10}} / B_{10} &\approx \exp\{-1.28(\sqrt{s^2 + r^2} - s)\}
+# \widehat{B_{10}} / B_{10} &\approx \exp\{-1.28(\sqrt{\sigma_T^2 + r^2} - \sigma_T)\}
 # \end{aligned}$$
 # @notes 2.5
 # Lifetime is inversely proportional to slope, and independent variances add. Ask where the number of units
@@ -555,10 +574,9 @@ averages = ratios.groupby(["method", "hours"]).mean()
 slope_error = pd.Series(
     {hours: laser["sigma"] / (t.std() * np.sqrt(t.size)) for hours, t in schedules.items()}
 )
-r, s = slope_error / (laser["alpha0"] * laser["beta1"]), laser["life_sigma"]
-study = pd.DataFrame({"r / s": r / s, "predicted": np.exp(-1.2816 * (np.hypot(s, r) - s))}).rename_axis(
-    "hours"
-)
+r, sigma_T = slope_error / (laser["alpha0"] * laser["beta1"]), laser["life_sigma"]
+predicted = np.exp(-1.2816 * (np.hypot(sigma_T, r) - sigma_T))
+study = pd.DataFrame({"r / life_sigma": r / sigma_T, "predicted": predicted}).rename_axis("hours")
 for name in "shortcut", "likelihood":
     study[name], study[f"{name} covers"] = averages.loc[name, "estimate"], averages.loc[name, "covered"]
 chapter.table(study, "study", "Mean B10 life over the true one, and the share of intervals that cover it.", 2)
@@ -580,8 +598,8 @@ ax.legend(loc="lower left")
 chapter.figure(fig, "study", "The B10 life by each method. Each point is one simulated experiment.")
 
 # %% [markdown] tags=["lesson"]
-# While $r$ is under about half of $s$, the shortcut is as good as the likelihood, and simpler. Once $r$ passes
-# $s$ its B10 life is too short, much as predicted, and its intervals miss the truth far too often. The
+# While $r$ is under about half of $\sigma_T$, the shortcut is as good as the likelihood, and simpler. Once $r$ passes
+# $\sigma_T$ its B10 life is too short, much as predicted, and its intervals miss the truth far too often. The
 # likelihood stays centred, because it estimates the noise apart from the spread.
 #
 # <!-- slide: In a short test the shortcut is biased

@@ -22,6 +22,8 @@ SLIPS = [
         "weibull_lead(new_time, new_event, 0 * entry)",
         "This property fails",
     ),
+    ("5.5c", '"lognormal").params', '"weibull").params', "This property fails"),
+    ("5.5c", "ll.Lifetimes(time, event, entry)", "ll.Lifetimes(time, event)", "This property fails"),
     ("5.6", "np.isfinite(estimates) & np.isfinite(se)", "slice(None)", "still there"),
     ("5.6", "hits.size", "se.size", "still counts the failed fits"),
     ("5.7", " - y,", ",", "still there"),

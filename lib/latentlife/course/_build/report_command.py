@@ -25,7 +25,6 @@ ONLY_LIFETIMES = (
     *DATE_OPTIONS,
     "formula",
     "missing",
-    "at",
     "interval",
 )
 ONLY_PATHS = (*(r for r in PATH_ROLES if r not in LIFE_ROLES), "threshold", "layout")
@@ -102,6 +101,7 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
     shared = {
         "read_options": read_options(options),
         "families": list(dict.fromkeys(options.family or USUAL_FAMILIES)),
+        "at": dict(options.at),
         "ages": options.ages,
         "level": options.level,
     }
@@ -110,11 +110,12 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
             "covariates": covariates,
             "formula": options.formula or "",
             "missing": options.missing or "raise",
-            "at": dict(options.at),
             "interval": options.interval or "auto",
         }
     if len(covariates) > 1:
         raise CourseError(f"--degradation takes one covariate, not {len(covariates)}")
+    if options.at and not covariates:
+        raise CourseError("--at needs --covariate")
     if others := [family for family in options.family if family not in USUAL_FAMILIES]:
         raise CourseError(f"--family {others[0]} does not apply with --degradation")
     threshold = "none" if options.threshold is None else repr(options.threshold)

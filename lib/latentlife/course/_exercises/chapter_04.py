@@ -48,6 +48,14 @@ def _register_top(*data: Array) -> Array:
     return optimize.fmin(lambda theta: -_register_loglik(theta, *data), [3, 0.5], xtol=1e-7, disp=False)
 
 
+def _register_step(theta: Array, time: Array, entry: Array, limit: Array) -> Array:
+    """The mean and standard deviation of the log lives, with the ghosts' moments from quadrature."""
+    z = (np.log(time) - theta[0]) / theta[1]
+    totals = _register_ghosts(theta, entry, limit) + [z.size, z.sum(), z @ z]
+    _, mean, square = totals / totals[0]
+    return np.array([theta[0] + theta[1] * mean, theta[1] * np.sqrt(square - mean**2)])
+
+
 def _fleet(rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:
     """A design matrix with two covariates, then time, event and entry."""
     matrix = np.column_stack([np.ones(80), rng.normal(size=80), np.arange(80) % 2])
@@ -72,14 +80,25 @@ def _coefficients(theta: Array, matrix: Array, *columns: Array, tangent: float =
     return theta[:-1] + np.linalg.solve(information, log_likelihood(data, family, theta, names).score[:-1])
 
 
-def _is_em1(columns: tuple[Array, ...], step: Function) -> None:
-    start, ones = np.array([2.6, 0.7]), np.ones((len(columns[0]), 1))
-    found = outcome(step, start, ones, *columns, shape=(2,))
-    right = fit(*_regression(ones, *columns), method="em-taylor", start=start).trace.to_numpy()[1, :2]
-    require(
-        np.abs(found - right) < 1e-6,
-        f"From {shown(start)} it goes to {shown(found)}, and EM1 goes to {shown(right)}.",
-    )
+def _em1_step(theta: Array, matrix: Array, time: Array, event: Array, entry: Array) -> Array:
+    """The stretch is that of the library's EM1, on ages divided by each unit's current median."""
+    medians = np.exp(matrix @ theta[:-1])
+    rescaled = Lifetimes(time / medians, event, entry / medians)
+    sigma = fit(rescaled, "lognormal", method="em-taylor", start=[0, theta[-1]]).trace["sigma"].iloc[1]
+    return np.append(_coefficients(theta, matrix, time, event, entry), sigma)
+
+
+def _takes(right: Function, start: Any, data: tuple[Array, ...], advice: str) -> Callable[[Function], None]:
+    """Many wrong steps share the right fixed point. One step from far away tells them apart."""
+
+    def test(step: Function) -> None:
+        found, exact = outcome(step, start, *data, shape=np.shape(start)), right(start, *data)
+        require(
+            np.abs(found - exact) < 1e-6,
+            f"From {shown(start)} it goes to {shown(found)}, in place of {shown(exact)}. {advice}",
+        )
+
+    return test
 
 
 def _weibull_hessian(theta: Array, time: Array, event: Array, entry: Array, late: int = 1) -> Array:
@@ -109,7 +128,7 @@ def _settles(data: tuple[Array, ...], top: Callable[[], Any], start: Any) -> Tes
     return {"it stands still at the maximum": stands_still, "repeated steps reach the maximum": arrives}
 
 
-def _true_em(data: tuple[Array, ...], loglik: Function, top: Callable[[], Any], starts: Any) -> Properties:
+def _true_em(data: tuple[Array, ...], loglik: Function, top: Callable[[], Any], starts: Any) -> Tests:
     def climbs(step: Function) -> None:
         for start in starts:
             new = outcome(step, start, *data, shape=np.shape(start))
@@ -119,12 +138,18 @@ def _true_em(data: tuple[Array, ...], loglik: Function, top: Callable[[], Any], 
                 f"From {shown(start)} to {shown(new)} the log-likelihood changes by {after - before:.4g}.",
             )
 
-    return Properties({"it never goes downhill": climbs} | _settles(data, top, starts[0]))
+    return {"it never goes downhill": climbs} | _settles(data, top, starts[0])
 
 
 def _exponential_loglik(mean: float, time: Array, event: Array, entry: Array) -> float:
     law = stats.expon(scale=mean)
     return np.sum(np.where(event == 1, law.logpdf(time), law.logsf(time)) - law.logsf(entry))
+
+
+def _exponential_step(mean: float, time: Array, event: Array, entry: Array) -> float:
+    """EM moves by the score over the complete-data information, where a unit counts 1/S(entry) times."""
+    size = np.sum(1 / stats.expon.sf(entry, scale=mean))
+    return mean + (np.sum(time - entry) - mean * event.sum()) / size
 
 
 def checks(rng: np.random.Generator) -> dict[str, Check]:
@@ -133,6 +158,9 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
     thetas = [np.array([2.7, 0.8]), np.array([3.2, 0.4])]
     time, entry, limit = (column[::12] for column in register)
     columns = given.t, 1 - given.flag, given.entry
+    exact = "one step is the exact M-step"
+    without_covariates = np.ones((80, 1)), *fleet[1:]
+    old_values = "Both updates start from the old parameters."
     return {
         "4.1": Value(
             -11 / 18,
@@ -195,7 +223,17 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
                 "The sum of Z has the wrong sign.": lambda *case: _register_ghosts(*case) * [1, -1, 1],
             },
         ),
-        "4.5c": _true_em(register, _register_loglik, cache(partial(_register_top, *register)), thetas),
+        "4.5c": Properties(
+            _true_em(register, _register_loglik, cache(partial(_register_top, *register)), thetas)
+            | {
+                exact: _takes(
+                    _register_step,
+                    thetas[0],
+                    (time, entry, limit),
+                    "Find the mean and standard deviation of all the Z, then undo the standardising.",
+                )
+            }
+        ),
         "4.6a": Target(
             [(np.array([2.8, 0.1, 0, 0.6]), *fleet), (np.array([3, 0.4, -0.5, 0.4]), *fleet)],
             _coefficients,
@@ -210,14 +248,30 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             },
         ),
         "4.6b": Properties(
-            {"without covariates it is EM1": partial(_is_em1, fleet[1:])}
+            {
+                "without covariates it is EM1": _takes(
+                    _em1_step, np.array([2.6, 0.7]), without_covariates, old_values
+                )
+            }
             | _settles(fleet, lambda: fit(*_regression(*fleet)).params.to_numpy(), np.array([2.8, 0, 0, 0.6]))
+            | {
+                "with covariates it is EM1": _takes(
+                    _em1_step, np.array([2.6, 0.1, 0.2, 0.7]), fleet, old_values
+                )
+            }
         ),
-        "4.7": _true_em(
-            columns,
-            _exponential_loglik,
-            lambda: float(np.exp(fit(Lifetimes(*columns), "exponential").params["intercept"])),
-            [8.0, 25.0, 60.0],
+        "4.7": Properties(
+            _true_em(
+                columns,
+                _exponential_loglik,
+                lambda: float(np.exp(fit(Lifetimes(*columns), "exponential").params["intercept"])),
+                [8.0, 25.0, 60.0],
+            )
+            | {
+                exact: _takes(
+                    _exponential_step, 25.0, columns, "Average the lives of units and ghosts together."
+                )
+            }
         ),
         "4.8": Target(
             [(theta, *columns) for theta in thetas],

@@ -100,10 +100,23 @@ def _bootstrap_test(seed: int) -> Properties:
                 f"On a lognormal sample whose lead {rank} of 100 others exceed, it gave p = {p:.3g}.",
             )
 
+    def from_the_fit(test: Function) -> None:
+        """Lives at the lognormal's quantiles lead by the average amount. Entry is so late that the Weibull's
+        estimates are far from the lognormal's, and samples drawn with them nearly all lead by more."""
+        law, entry, limit = stats.lognorm(0.5, scale=20), np.full(4000, 14.0), np.full(4000, 200.0)
+        time = law.isf(law.sf(entry) * (np.arange(4000) + 0.5) / 4000)
+        p = outcome(test, time, np.ones(4000, int), entry, limit, 39, np.random.default_rng(seed), shape=())
+        require(
+            0.1 < p < 0.93,
+            f"On 4000 thoroughly typical lognormal lives it gave p = {p:.3g}, in place of about 0.5. "
+            "Which fit do mu and sigma come from, and does it allow for the late entry?",
+        )
+
     return Properties(
         {
             "clearly Weibull lives get the smallest possible p-value": smallest,
             "lognormal lives get a p-value that matches their rank": calibrated,
+            "the replicates come from the fitted lognormal": from_the_fit,
         }
     )
 
