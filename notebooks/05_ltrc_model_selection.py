@@ -322,7 +322,8 @@ summary = pd.DataFrame({"value": measures.mean(), "Monte Carlo error": measures.
 chapter.table(summary, "summary", "The estimate of μ and its 90% interval, on simulated fleets of 100.", 4)
 
 # %% [markdown]
-# The squared bias is a negligible part of the MSE, and the coverage is close to its promise. Read each value
+# The squared bias is a negligible part of the MSE, and so few replicates cannot tell the coverage from its
+# promise: a gap of up to two Monte Carlo errors is ordinary. Read each value
 # with its error: a digit smaller than the error is noise. Two independent studies of this size differ by
 # chance with standard error $\sqrt{2} \, s/\sqrt{R}$, so do not expect to match a published table's last digits.
 #
@@ -614,7 +615,8 @@ for family, (mu, sigma) in truths.items():
 chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulated fleets of 100 units.", 2)
 
 # %% [markdown]
-# The optimism is about 1 for the exponential and 2 for the others: the number of parameters, $p$. Here is why.
+# Give or take two Monte Carlo errors, the optimism is 1 for the exponential and 2 for the others: the number of
+# parameters, $p$. Here is why.
 # Let $\theta$ be the truth and $I$ the information. Near its top the log-likelihood is a parabola, so tuning gains
 #
 # $$\ell(\hat\theta) - \ell(\theta) \approx \tfrac{1}{2} (\hat\theta - \theta)^\top I (\hat\theta - \theta).$$
@@ -635,7 +637,8 @@ chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulate
 # <!-- slide: The flattery is the number of parameters
 # @table optimism
 # @notes 2
-# Show the table and let the room guess the rule before you say it. The exponential has one parameter, the others two.
+# Show the table and let the room guess the rule before you say it. Round each to a whole number, as its error
+# invites. The exponential has one parameter, the others two.
 # -->
 # <!-- slide: AIC subtracts the flattery
 # On our own data, tuning gains over the truth $\theta$
@@ -781,14 +784,14 @@ chapter.figure(fig, "selection", "How often each criterion finds the true family
 # %% [markdown]
 # The lognormal and the Weibull have two parameters each, so AIC and BIC put them in the same order, and it takes a
 # few hundred units to tell them apart reliably. The criteria part ways when the exponential is true. As the fleets
-# grow the lognormal drops out of the contest, but AIC goes on preferring the Weibull in a steady share of them
+# grow the lognormal drops out of the contest, but AIC goes on preferring the Weibull in a share that never dies away
 # (exercise 5.1), while BIC learns to stop. AIC aims to predict well, and BIC to name the truth.
 #
 # <!-- slide: Simulate the contest, and count the winners
 # @table aic
 # @notes 2
 # Each row is a truth and a size, and each column is AIC's choice, in per cent. Read the Weibull's column for the
-# three exponential rows: it wobbles by chance, and does not fall to zero.
+# three exponential rows: more units do not bring it down.
 # -->
 # <!-- slide: BIC finds a simple truth more often than AIC
 # @figure selection
