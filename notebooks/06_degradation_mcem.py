@@ -21,8 +21,8 @@
 # though, we can measure something that drifts as they age. In this chapter **no lifetime is ever seen**. We
 # shall code a published algorithm for this problem, find when and why it fails, and repair it.
 #
-# **Time:** two sittings of about 60 minutes; the second begins at "A better proposal". The exercises take
-# two hours more.
+# **Time:** two sittings, of about 60 and 90 minutes; the second begins at "A better proposal". The exercises
+# take two and a half hours more.
 #
 # **Needs:** chapter 01 (EM, its rate, Monte Carlo EM), 02 (least squares on imputed values) and 03 (the
 # profile interval). Bayes's rule, a change of variable in a density, and Newton's method.
@@ -30,7 +30,7 @@
 # After this chapter you can
 #
 # - carry out an E-step by importance sampling, say why that works, and tell when it has collapsed;
-# - recognise a ridge in a likelihood, and explain why EM is slow to follow it;
+# - recognise a ridge between a parameter and the hidden data, and explain why EM is slow to follow it;
 # - write a Monte Carlo EM that repairs both faults, and check it against numerical integration;
 # - compare bootstrap, Wald and profile measures of uncertainty.
 #
@@ -46,9 +46,9 @@
 seed = 1
 replicates = 200  # bootstrap samples
 draws = 1000  # for each unit in an E-step
-experiments = 24  # fresh data sets on which the source's algorithm is tried
+experiments = 16  # fresh data sets on which the source's algorithm is tried
 mc_tol = 0.01  # relative, for the repaired Monte Carlo EM
-workers = -1  # every core; the results do not depend on it
+workers = 1  # or -1 for every core, which pays with many replicates; the results do not depend on it
 output_dir = "../build"
 data_dir = "../data"
 
@@ -59,7 +59,7 @@ from types import SimpleNamespace
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import optimize, special, stats
+from scipy import interpolate, optimize, special, stats
 
 import latentlife as ll
 from latentlife import degradation
@@ -559,7 +559,7 @@ targets = {name: degradation.fit(case, "stress").params for name, case in cases.
 runs = {}
 for name, case in cases.items():
     for rho in 0.5, 1.5:
-        runs[name, rho] = source_mcem(rescaled(truth, rho), as_arrays(case), 120)
+        runs[name, rho] = source_mcem(rescaled(truth, rho), as_arrays(case), 60)
         start, end = runs[name, rho].iloc[0], runs[name, rho].iloc[-1]
         print(
             f"{name}: β1 goes from {start['beta1']:.0f} to {end['beta1']:.1f}; σ ends at {end['sigma']:.1f}"
@@ -579,7 +579,7 @@ chapter.figure(
 
 # %% [markdown]
 # With all the units, both runs leave the MLE behind, and $\sigma$ ends far too large. Without the steepest,
-# they creep towards the MLE, but are still far from it at the end. These are two separate faults: the
+# they hardly move, and are still far from the MLE at the end. These are two separate faults: the
 # first lies in the Monte Carlo, and the second in EM itself.
 #
 # <!-- slide: With one steep unit it runs away; without it, it crawls
@@ -641,6 +641,7 @@ def draw_weights(rise=6):
     ax.axvline(truth["beta1"] * c / rise, color="black", ls=":", lw=1, label="the bump's centre")
     ax.set(xscale="log", xlim=(0.2, 10), ylim=(-0.1, 1.25), xlabel="Lifetime T (time units)")
     ax.set_xticks([0.2, 0.5, 1, 2, 5, 10], ["0.2", "0.5", "1", "2", "5", "10"])
+    ax.minorticks_off()
     ax.set(ylabel="Weight, relative to the largest")
     ax.set_title(f"A rise of {rise}: effective sample size {effective_size(weight):.1f}")
     fig.legend(loc="outside upper center", ncols=2)
@@ -686,7 +687,7 @@ fresh_fits = [degradation.fit(experiment, "stress", check=False) for experiment 
 # measure how far the worst parameter has strayed, in standard errors.
 
 # %%
-ends = [source_mcem(fit.params, as_arrays(fit.paths), 40).iloc[-1] for fit in fresh_fits]
+ends = [source_mcem(fit.params, as_arrays(fit.paths), 20).iloc[-1] for fit in fresh_fits]
 strayed = np.array([np.max(np.abs(end - fit.params) / fit.se) for end, fit in zip(ends, fresh_fits)])
 highest = np.array([experiment.measurements["measurement"].max() for experiment in fresh])
 print(f"{np.sum(strayed > 1)} of {experiments} runs end more than one standard error from the MLE.")
@@ -697,9 +698,12 @@ fig, ax = plt.subplots()
 ax.loglog(highest, strayed, "o")
 ax.axhline(1, color="black", ls="--", lw=1, label="one standard error")
 ax.axvline(data.Y.max(), color="C1", ls=":", label="our data's steepest path")
+for axis in ax.xaxis, ax.yaxis:
+    axis.set_major_formatter("{x:g}")
+ax.minorticks_off()
 ax.set(xlabel="Highest measurement in the experiment", ylabel="Distance strayed (standard errors)")
 ax.legend(loc="upper left")
-chapter.figure(fig, "how_often", "The source's algorithm on fresh experiments, 40 iterations from the MLE.")
+chapter.figure(fig, "how_often", "The source's algorithm on fresh experiments, 20 iterations from the MLE.")
 
 # %% [markdown]
 # Our data are worse than most, but the failure is common, and the steepest path decides it. Where all paths
@@ -851,6 +855,9 @@ fig, ax = plt.subplots()
 for method, name, colour in ("mcem-repaired", "mixture", "C0"), ("mcem", "prior", "C1"):
     ax.loglog(sizes[method]["median_ess"], "o-", color=colour, label=f"{name}: median unit")
     ax.loglog(sizes[method]["least_ess"], "v--", color=colour, label=f"{name}: worst unit")
+for axis in ax.xaxis, ax.yaxis:
+    axis.set_major_formatter("{x:g}")
+ax.minorticks_off()
 ax.set(xlabel="Measurements a unit", ylabel="Effective sample size")
 fig.legend(loc="outside upper center", ncols=2)
 chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in simulated experiments of 60 units.")
@@ -871,66 +878,90 @@ chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in simulated
 # Even a perfect E-step leaves the second fault. Multiply $\beta_1$ and every lifetime by the same factor
 # $\rho$, and divide $\alpha_0$ by $\rho$ to match, as `rescaled` does. Every slope $\beta_1/T_i$ is unchanged,
 # so the measurements cannot tell the difference. Only the outcomes can, and only those of the few units near
-# the failure level. The likelihood therefore has a **ridge**, along which $\alpha_0 \beta_1$ is constant.
+# the failure level. But change $\beta_1$ with the lifetimes held fixed, and every path objects. So the
+# complete-data likelihood has a narrow **ridge**, in $\beta_1$ and the lifetimes *jointly*, along which every
+# slope is constant.
+#
+# We can measure its length and its width. With the lifetimes free to follow, $\beta_1$ has its usual standard
+# error. With them held fixed, it is the slope of a regression on known $t_j u_i$, whose information is about
+# $I_c = \sum t_j^2 u_i^2/\sigma^2$.
 #
 # <!-- slide: Question: double β1 and every lifetime. What changes?
 # $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}$$
 # @pause
 # **No path changes**, since $2 \beta_1 / (2 T_i) = \beta_1 / T_i$.
 # @pause
-# Only the outcomes of units near the failure level can object. The likelihood has a **ridge**, with
-# $\alpha_0 \beta_1$ constant.
+# Only the outcomes of units near the failure level can object. There is a narrow **ridge**, in $\beta_1$ and
+# the lifetimes jointly.
 # @notes 3
 # Let them talk in pairs. Follow up: what must α0 do? It halves. Three hundred measurements say nothing about
 # the scale; a handful of yes-or-no answers say all that we know.
 # -->
 
+
 # %%
-beta1s, alpha0s = np.linspace(1.3, 2.9, 21), np.linspace(0.03, 0.14, 21)
+def complete_information(fit):
+    u, _ = bump(fit.params, as_arrays(fit.paths).Y)
+    return np.sum(np.outer(u, t) ** 2) / fit.params["sigma"] ** 2
+
+
+# %%
+free, fixed = np.array([mle.se["beta1"], complete_information(mle) ** -0.5]) / mle.params["beta1"]
+print(f"β1 is known to {free:.0%} with the lifetimes free, and to {fixed:.2%} with them held fixed.")
+print(f"The ridge is about {free / fixed:.0f} times as long as it is wide.")
+
+# %% [markdown]
+# EM moves $\beta_1$ with the lifetimes' distribution held fixed, so its steps are limited by the ridge's width.
+# The *observed* likelihood has the lifetimes integrated out, and shows no sign of the trouble. We map it.
+
+# %%
+beta1s, alpha0s = np.linspace(1.3, 2.9, 8), np.geomspace(0.03, 0.14, 8)
 drop = np.zeros((len(alpha0s), len(beta1s)))
 for i, j in np.ndindex(drop.shape):
     point = {**mle.params, "alpha0": alpha0s[i], "beta1": beta1s[j]}
     drop[i, j] = mle.loglik - degradation.log_likelihood(paths, point, "stress")
 
 # %% [markdown]
-# On that map of the log-likelihood we follow EM with an exact E-step, from a start off the ridge. The figure
-# also shows the cure, `"ecme"`, which we come to next.
+# On that map we follow EM with an exact E-step, from a poor start. The figure also shows the cure, `"ecme"`,
+# which we come to next.
 
 # %%
 start = {**truth, "alpha0": 0.12, "beta1": 2.6}
-crawl = degradation.fit(paths, "stress", "em", start=start, tol=1e-12, max_iter=200).trace
+crawl = degradation.fit(paths, "stress", "em", start=start, tol=1e-12, max_iter=100).trace
 ecme = degradation.fit(paths, "stress", "ecme", start=start, tol=1e-5)
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.3, 3.8))
-contours = ax.contour(beta1s, alpha0s, drop, [2, 5, 10], colors="0.6", linewidths=0.8)
-ax.clabel(contours, fmt="−%g", fontsize=9)
-ridge = mle.params["alpha0"] * mle.params["beta1"] / beta1s
-ax.plot(beta1s, ridge, ":", color="black", lw=1.2, label="α0 β1 constant")
+across, up = np.linspace(1.3, 2.9, 80), np.linspace(0.03, 0.14, 80)
+smooth = interpolate.RectBivariateSpline(alpha0s, beta1s, drop)(up, across)
+contours = ax.contour(across, up, smooth, [2, 5, 10], colors="0.6", linewidths=0.8)
+ax.clabel(contours, fmt="−%g", fontsize=9, manual=[(1.9, 0.09), (1.8, 0.108), (1.7, 0.13)])
+ridge = mle.params["alpha0"] * mle.params["beta1"] / across
+ax.plot(across, ridge, ":", color="black", lw=1.2, label="rescaling the MLE")
 ax.plot(crawl["beta1"], crawl["alpha0"], "s-", color="C1", label=f"EM, {len(crawl) - 1} steps")
 label = f"with the scale step, {ecme.iterations} steps"
 ax.plot(ecme.trace["beta1"], ecme.trace["alpha0"], "o--", color="C0", lw=1.4, label=label)
 ax.plot(mle.params["beta1"], mle.params["alpha0"], "*", color="black", markersize=11)
 ax.set(xlabel="β1 (measurement units)", ylabel="α0 (per time unit)")
 fig.legend(loc="outside upper center", ncols=3)
-caption = "Exact EM corrects α0 at once, and then stalls. The contours hold the other parameters at the MLE, the star."
+caption = "Exact EM corrects α0 at once, and then stalls. The contours of the observed log-likelihood hold the other parameters at the MLE, the star."
 chapter.figure(fig, "ridge", caption)
 
 # %% [markdown]
-# The warning is deserved: nearly all EM's steps are hidden under one marker. A rule that stops at a small
-# change would call this converged.
+# The contours are fat ovals, and yet EM stalls on the open slope. The warning is deserved: nearly all its
+# steps are hidden under one marker. A rule that stops at a small change would call this converged.
 #
 # Chapter 01 explains the crawl. Given $\beta_1$, the E-step is nearly certain of the steep units' lifetimes.
 # Given those lifetimes, the M-step is nearly certain that $\beta_1$ is what it was. A step covers the share
-# $I/I_c$ of the distance that remains. For $\beta_1$, the observed information $I$ is one over its squared
-# standard error, and $I_c$ is about that of a regression on known $t_j u_i$, which is
-# $\sum t_j^2 u_i^2/\sigma^2$. Halving the distance takes about $\log 2 \cdot I_c/I$ steps.
+# $I/I_c$ of the distance that remains, where the observed information $I$ is one over the squared standard
+# error of $\beta_1$. Halving the distance takes about $\log 2 \cdot I_c/I$ steps.
 #
-# <!-- slide: EM reaches the ridge and stalls
+# <!-- slide: Exact EM stalls on an open slope
 # @figure ridge
 # @notes 3
 # This E-step is exact, so Monte Carlo is not to blame. Follow the orange squares: nearly all are under the
-# last one. A stopping rule would fire there. Leave the blue path for later.
+# last one. A stopping rule would fire there. Ask where the ridge is: not on this map, which has the lifetimes
+# integrated out. Leave the blue path for later.
 # -->
 # <!-- slide: Nearly all the information about the scale is missing
 # A step covers the share $I/I_c$ of the distance.
@@ -946,9 +977,7 @@ chapter.figure(fig, "ridge", caption)
 
 # %%
 def halving_steps(fit):
-    u, _ = bump(fit.params, as_arrays(fit.paths).Y)
-    complete = np.sum(np.outer(u, t) ** 2) / fit.params["sigma"] ** 2
-    return np.log(2) * complete * fit.se["beta1"] ** 2
+    return np.log(2) * complete_information(fit) * fit.se["beta1"] ** 2
 
 
 # %%
@@ -1022,7 +1051,14 @@ def repaired_step(theta, size):
 
 # %% [markdown]
 # The two rules are chapter 01's. We apply them to the largest relative change and the largest relative error,
-# which suits parameters that are not near zero.
+# which suits parameters that are not near zero. They have two limits here.
+#
+# - They trust a small step, which is safe only if the rate of convergence is well below 1. The scale step
+#   lowers the rate, but we do not check by how much, so a run may end several tolerances from the maximum.
+# - The error is measured before the scale step. It is the M-step's error, and only a guide to that of the
+#   point we return.
+#
+# So `mc_tol` is no guarantee, and we shall compare the result with quadrature.
 
 
 # %%
@@ -1054,7 +1090,8 @@ def repaired_mcem(theta, size):
 # @code repaired_mcem
 # @notes 2
 # These are chapter 01's two rules. Stop when the change plus three errors is small; double the draws when the
-# change is mostly noise.
+# change is mostly noise. State the limits: we have not checked that the rate is well below 1, and the error is
+# measured before the scale step.
 # -->
 
 # %%
@@ -1169,7 +1206,7 @@ with warnings.catch_warnings(action="ignore"):  # as we have seen, these runs st
 refits = {
     "maximum likelihood": [fit.params["beta1"] for fit in fresh_fits],
     "exact EM, 20 steps": [fit.params["beta1"] for fit in stalled_fits],
-    "the source's MCEM, 40 steps": [end["beta1"] for end in ends],
+    "the source's MCEM, 20 steps": [end["beta1"] for end in ends],
 }
 
 # %%
@@ -1368,13 +1405,14 @@ if check("6.3", alpha_step):
 #
 # *Investigation, hard, 25 minutes.* You have 60 units with the chapter's `baseline` parameters, and five
 # evenly spaced measurements of each. Simulate tests that end at $c$ = 1, 10 and 40, and compare the scatter of
-# $\hat\beta_1$. Explain what you find. Then use your explanation to work out the best $c$ for estimating
-# $\beta_1$, and give it to the nearest time unit.
+# $\hat\beta_1$. Some experiments, above all at $c = 40$, have no estimate. Then `degradation.fit` raises
+# `ll.NoMaximumError`: catch it, and count them. Explain what you find. Then use your explanation to work out
+# the best $c$ for estimating $\beta_1$, and give it to one decimal.
 #
 # <details><summary>Hint 1</summary>
 #
-# `degradation.simulate(baseline, times, 60, seed=rng)` makes one experiment, and `degradation.fit` raises
-# `ll.NoMaximumError` if it has no estimate. Which units carry the information about $\beta_1$?
+# `degradation.simulate(baseline, times, 60, seed=rng)` makes one experiment. Which units carry the
+# information about $\beta_1$?
 #
 # </details>
 #
@@ -1389,14 +1427,14 @@ best_end = None  # your answer
 ### BEGIN SOLUTION
 for end in 1, 10, 40:
     estimates = []
-    for _ in range(experiments):
+    for _ in range(24):
         pilot = degradation.simulate(baseline, np.linspace(end / 5, end, 5), 60, seed=rng)
         try:
             with warnings.catch_warnings(action="ignore"):  # some likelihoods are plateaus
                 estimates.append(degradation.fit(pilot, check=False).params["beta1"])
         except ll.NoMaximumError:
             pass
-    print(f"c = {end}: {len(estimates)} of {experiments} have an estimate; scatter {np.std(estimates):.2f}")
+    print(f"c = {end}: {len(estimates)} of 24 have an estimate; scatter {np.std(estimates):.2f}")
 best_end = 1 / baseline["alpha0"]
 ### END SOLUTION
 check("6.4", best_end)
@@ -1413,7 +1451,7 @@ check("6.4", best_end)
 # %% [markdown]
 # ### Exercise 6.5: Monte Carlo EM for another model
 #
-# *Algorithm, hard, 40 minutes.* In another test the failure level is known, and the measurements are scaled so
+# *Algorithm, hard, 60 minutes.* In another test the failure level is known, and the measurements are scaled so
 # that a path starts at 0 and fails at 1. There is no final test, and the lifetimes are **lognormal**:
 #
 # $$Y_{ij} = \frac{t_j}{T_i} + \sigma \varepsilon_{ij}, \qquad \log T_i \sim N(\mu, \sigma_T^2).$$
@@ -1461,7 +1499,7 @@ check("6.5a", log_target)
 # **(b) The E-step.** By importance sampling with `size` draws a unit from the generator `rng`, return four
 # arrays with one value a unit: the posterior mean and variance of $\log T$, then the posterior mean and
 # variance of $u$. The proposal is your choice, but it must cope with a very steep path, and with one that
-# happens to slope downwards.
+# falls so fast that its bump lies almost wholly below $u = 0$.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1531,6 +1569,7 @@ check("6.5c", lognormal_m_step)
 # %% [markdown]
 # **(d) The whole algorithm.** From the three numbers `start`, return the MLE, to within a fifth of a standard
 # error. The sample sizes and the stopping rule are yours. A few thousand draws a unit are enough at the end.
+# The check's paths are noisy, and one is very steep.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1565,8 +1604,8 @@ if check("6.5d", lognormal_mcem):
 # **Solution.** The complete-data log-likelihood is linear in $\log T$, $(\log T)^2$, $u$ and $u^2$, which is
 # why the E-step returns those two means and variances. Only the prior and its part of the M-step are new. The
 # known failure level fixes the scale, so there is no ridge, and plain EM is quick. The solution uses a fixed
-# schedule of sample sizes, which is fair once you have watched the iterates; the chapter's two rules would
-# choose one for you.
+# schedule of sample sizes, which is fair once you have watched the iterates; exercise 6.7 chooses one for
+# you.
 #
 # <!-- END SOLUTION -->
 
@@ -1639,13 +1678,73 @@ if check("6.6", mended_proposal):
 # <!-- END SOLUTION -->
 
 # %% [markdown]
+# ### Exercise 6.7: knowing when to stop
+#
+# *Coding, medium, 20 minutes.* Write a driver for any Monte Carlo EM. `step(theta, size)` takes one noisy EM
+# step with `size` draws, and returns an array like `theta`. Begin with the given `size`, measure each
+# iteration's Monte Carlo error, and grow the sample when you must. Stop when every parameter should be within
+# `tol` of the maximum. The tolerance is *absolute*, as a parameter may be zero. Return two arrays like `theta`:
+# the last iterate, and its Monte Carlo error.
+#
+# The check's steps converge fast, but their noise varies widely, and it counts your draws. The cell then
+# drives the chapter's EM *without* the scale step. Why is that answer wrong, though your driver is right?
+#
+# <details><summary>Hint 1</summary>
+#
+# One call of `step` says nothing of its own noise. What would several calls from the same `theta` tell you?
+#
+# </details>
+#
+# <details><summary>Hint 2</summary>
+#
+# Average ten batches, and find the standard error of that mean. Then apply the chapter's two rules to the
+# largest change and the largest error.
+#
+# </details>
+
+
+# %%
+def plain_step(theta, size):
+    return m_step(theta, *moments(*mixture_sample(theta, data, size)), data)
+
+
+# %%
+def settle(step, theta, size, tol):
+    ### BEGIN SOLUTION
+    for _ in range(1000):
+        batches = [step(theta, size // 10) for _ in range(10)]
+        mean, error = np.mean(batches, axis=0), np.std(batches, axis=0, ddof=1) / np.sqrt(len(batches))
+        moved, wobble = np.max(np.abs(mean - theta)), np.max(error)
+        if moved + 3 * wobble < tol:
+            return mean, error
+        if moved < 2 * wobble:
+            size *= 2
+        theta = mean
+    raise RuntimeError("not settled after 1,000 iterations")
+    ### END SOLUTION
+
+
+if check("6.7", settle):
+    stopped, error = settle(plain_step, rescaled(truth, 1.3), 500, 0.01)
+    print(f"β1 = {stopped[3]:.2f}, Monte Carlo error {error[3]:.0e}; the MLE is {mle.params['beta1']:.2f}")
+
+# %% [markdown]
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** The error is the batches' standard deviation over $\sqrt{10}$. A small change alone may be luck,
+# which is why three errors are added to it. But the rule guards only against noise. At a rate $r$, a change
+# $d$ leaves about $d \, r/(1 - r)$ still to go. Without the scale step $r$ is almost 1, so the change and its
+# error are both tiny while $\beta_1$ is still far from the MLE.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
 # ## Summary
 #
 # - Importance sampling weights each draw by target over proposal. Check its effective sample size, propose
 #   from the sharpest factor, and keep a wide part in the mixture.
 # - A flat trace does not prove convergence. Run from several starts, and try fresh data.
-# - When the data fix only a combination of parameters and hidden variables, add a step that moves them
-#   together.
+# - When the measurements pin a parameter to the hidden variables, add a step that moves them together.
 # - A bootstrap inherits the faults of the algorithm that refits. On a plateau, use a profile interval.
 #
 # <!-- slide: What to remember
@@ -1654,8 +1753,8 @@ if check("6.6", mended_proposal):
 # - Find the direction in which EM is stuck, and add a step along it.
 # - A bootstrap is only as good as its refits.
 # @notes 2
-# Set exercise 6.5, in which they build the whole algorithm for lognormal lifetimes, and 6.6. Chapter 07 meets
-# the same ridge with a sampler; chapter 09 applies the model to real questions.
+# Set exercise 6.5, in which they build the whole algorithm for lognormal lifetimes, then 6.6 and 6.7. Chapter 07
+# meets the same ridge with a sampler; chapter 09 applies the model to real questions.
 # -->
 #
 # ## References

@@ -22,7 +22,7 @@
 # each unit's remaining life. We learn the method on the light bulbs. Then we take it to the degradation
 # model, where the ridge of chapter 06 traps a sampler just as it trapped EM.
 #
-# **Time:** two sittings of about 70 minutes; the second begins at "Four chains that never meet". The
+# **Time:** two sittings, of about 70 and 90 minutes; the second begins at "Four chains that never meet". The
 # exercises take two and a half hours more.
 #
 # **Needs:** chapters 01 and 06. Bayes's rule, the gamma and normal densities, a change of variable in a
@@ -625,8 +625,8 @@ def draw_parameters(theta, T):
 # %%
 def bump(theta):
     _, beta0, beta1, sigma2 = theta
-    tt = (t**2).sum()
-    return (t * (Y - beta0)).sum(axis=1) / (beta1 * tt), np.sqrt(sigma2 / (beta1**2 * tt))
+    tt = t @ t
+    return (Y - beta0) @ t / (beta1 * tt), np.sqrt(sigma2 / (beta1**2 * tt))
 
 
 # %%
@@ -692,8 +692,8 @@ def run_chain(sweep, beta1, length):
 
 # %%
 starts, burn_in = [1.0, 1.6, 2.6, 4.0], 200
-stuck_run = np.array([run_chain(sweep, beta1, burn_in + draws) for beta1 in starts])
-stuck = stuck_run[:, -draws:]
+stuck_run = np.array([run_chain(sweep, beta1, burn_in + draws // 2) for beta1 in starts])
+stuck = stuck_run[:, burn_in + 1 :]
 print("means:", stuck.mean(axis=1).round(2), " standard deviations:", stuck.std(axis=1).round(3))
 
 
@@ -721,8 +721,8 @@ moved = np.mean([from_prior(T, theta[0], *bump(theta)) != T for _ in range(2000)
 print(f"accepted: median unit {np.median(moved):.1%}, steepest unit {moved[T.argmin()]:.1%}")
 
 # %% [markdown]
-# The proposal that made the steepest unit's weights collapse now leaves its lifetime frozen, and that one
-# lifetime holds $\beta_1$ in place.
+# The proposal that made the steepest unit's weights collapse now leaves its lifetime frozen. That is a
+# second fault, and not the cause of the first: we shall see that $\beta_1$ stays stuck when it is cured.
 #
 # The library has the same sampler as `method="gibbs"`, and refined versions of our two diagnostics.
 #
@@ -746,7 +746,7 @@ print(f"accepted: median unit {np.median(moved):.1%}, steepest unit {moved[T.arg
 # @pause
 # **The proposal.** Draws from the prior miss a steep unit's bump, and are refused.
 # @pause
-# So the steepest lifetime is frozen, and it holds $\beta_1$ in place.
+# The proposal freezes the steepest lifetime. The ridge is what holds $\beta_1$.
 # @notes 2
 # Go back to the bulbs' staircase, and imagine its cloud squeezed to a thin diagonal line. Steps along the axes
 # can then only be tiny.
@@ -754,14 +754,18 @@ print(f"accepted: median unit {np.median(moved):.1%}, steepest unit {moved[T.arg
 
 # %%
 print(f"R-hat of β1 in our chains: {r_hat(stuck):.0f}")
-as_printed = degradation.sample(paths, draws, method="gibbs", start_beta1=starts, seed=seed)
-digits = {"ess": 0, "r_hat": 3}
-caption = (
-    "The library's run of the same sampler. Its R-hat works on ranks, so it cannot grow as large as ours."
+as_printed = degradation.sample(
+    paths, draws // 4, method="gibbs", burn_in=burn_in, start_beta1=starts, seed=seed
 )
+digits = {"ess": 0, "r_hat": 3}
+caption = "The library's run of the same sampler."
 chapter.table(as_printed.summary(), "stuck_summary", caption, digits)
 
 # %% [markdown]
+# The library's R-hat is far smaller than ours, because it first replaces each draw by a score for its *rank*,
+# its place in the sorted list of all the draws. That guards against wild values, but forgets how far apart the
+# chains lie. The verdict is the same.
+#
 # With four chains the failure is plain. But suppose that we had run only one. The library then finds R-hat by
 # comparing the chain's two halves.
 #
@@ -906,7 +910,29 @@ mixed = mixed_run[:, -draws:]
 print(f"β1: R-hat {r_hat(mixed):.3f}, ESS {sum(ess(chain) for chain in mixed):.0f}")
 
 # %% [markdown]
-# The chains agree, so we may add up their effective sizes. Here are the first sweeps of both samplers.
+# The chains agree, so we may add up their effective sizes. Which cure did that? We try each alone, in short
+# runs.
+
+
+# %%
+def bump_alone(theta, T):
+    theta, T = sweep(theta, T)
+    return theta, from_bump(T, theta[0], *bump(theta))
+
+
+ridge_alone = partial(repaired_sweep, lifetime_step=from_prior)
+
+# %%
+for name, cure in ("the bump step alone", bump_alone), ("the ridge move alone", ridge_alone):
+    chains = np.array([run_chain(cure, beta1, 2 * burn_in)[burn_in:] for beta1 in starts])
+    print(f"{name}: R-hat of β1 {r_hat(chains):.1f}")
+moved = np.mean([from_bump(T, theta[0], *bump(theta)) != T for _ in range(200)], axis=0)
+print(f"accepted from the bump: steepest unit {moved[T.argmin()]:.0%}")
+
+# %% [markdown]
+# The bump step frees the steepest lifetime, but only within the ridge's width, so $\beta_1$ stays stuck. It is
+# the ridge move that frees $\beta_1$. We keep both, since the ridge move cannot change one lifetime relative
+# to another. Here are the first sweeps of the source's sampler and of ours.
 #
 # <!-- slide: The ridge move in code
 # @code along_ridge
@@ -918,7 +944,8 @@ print(f"β1: R-hat {r_hat(mixed):.3f}, ESS {sum(ess(chain) for chain in mixed):.
 # @code repaired_sweep
 # @notes 2
 # Nothing was taken out. Each added step keeps the posterior, so the sweep does. New lifetimes open a new range
-# for ρ, which is why the pair is repeated.
+# for ρ, which is why the pair is repeated. Ask which cure frees β1. The ridge move does, even alone; the bump
+# step alone frees the steep lifetimes and leaves β1 stuck.
 # -->
 
 
@@ -955,11 +982,16 @@ draw_traces(mixed, "repaired_chains", "The repaired sampler after its burn-in.")
 # This is what healthy traces look like. Compare the width of this band with that of one stuck chain.
 # -->
 #
-# ### More units
+# ### More units (optional)
 #
-# Our ridge move is simple, but it does not scale. Its range is the gap between the two lifetimes on either
-# side of $c$, and with $n$ units that gap shrinks as $1/n$. The posterior that it must cross shrinks only as
-# $1/\sqrt{n}$. A random walk needs about (distance/step)² steps, so the moves needed grow in proportion to $n$.
+# *This section explains why the library's sampler differs from ours. You may skip to the next heading.*
+#
+# Our ridge move slows down as the units grow in number. Picture the log lifetimes as dots on a line. The move
+# slides them all together, and must stop when a dot reaches $\log c$. So a step is no longer than the gap
+# between the two dots on either side of $\log c$. With ten times the units, that gap is a tenth as long.
+#
+# The distance to be covered is the posterior's width, and that shrinks only by $\sqrt{10}$. Random steps often
+# undo each other, so covering a distance takes about (distance/step)² of them. We work that out for three sizes.
 
 
 # %%
@@ -983,11 +1015,9 @@ chapter.table(scaling, "scaling", "The bounded move falls behind as the units gr
 # %% [markdown]
 # Ten times the units need about ten times the moves, and each move costs more as well.
 #
-# So the library's default sampler has another move. It too rescales $\beta_1$ and $\alpha$, but by a symmetric
-# step in $\log \rho$, with no bound. Each unit's slope $\beta_1/T_i$ is then carried to the same quantile of
-# its bump, cut where the new $\beta_1$ demands. Units near the failure level are thus pushed ahead of it, and
-# do not block it. The price is a longer acceptance ratio. A move of the same kind shifts $\beta_0$, and both
-# step sizes are tuned during the burn-in only. The rest of its sweep is like ours.
+# So the library's default sampler does not stop at the nearest lifetime. It proposes a larger change of scale,
+# and a unit that would cross $c$ is squeezed up against it instead. The acceptance ratio allows for the
+# squeeze. It also has a like move for $\beta_0$; the rest of its sweep is like ours.
 #
 # <!-- slide: Question: will this move work for 6,000 units?
 # It can go as far as the gap between the two lifetimes nearest to $c$.
@@ -1000,16 +1030,20 @@ chapter.table(scaling, "scaling", "The bounded move falls behind as the units gr
 # -->
 # <!-- slide: The library pushes the lifetimes out of the way
 # - It rescales $\beta_1$ and $\alpha$ by a step with no bound.
-# - Each slope keeps its quantile within its newly cut bump.
+# - Lifetimes near $c$ are squeezed, so that none crosses it.
 # - So no unit blocks the move.
 # - The acceptance ratio is longer, but found in the same way.
 # @notes 2
-# Only the idea is needed. A like move shifts β0. Step sizes are tuned during the burn-in only, since tuning
-# for ever would spoil the proof.
+# Only the idea is needed. If asked: each slope keeps its quantile within its bump, cut where the new β1 demands.
+# A like move shifts β0. Step sizes are tuned during the burn-in only, since tuning for ever would spoil the proof.
 # -->
+#
+# ### The library's sampler
+#
+# From here on we use the library's default sampler, which has the same posterior as ours.
 
 # %%
-posterior = degradation.sample(paths, draws=draws, chains=4, seed=seed)
+posterior = degradation.sample(paths, draws=draws, chains=4, burn_in=burn_in, seed=seed)
 chapter.table(posterior.summary(), "posterior", "The library's posterior, with 95% intervals.", digits)
 
 # %%
@@ -1074,7 +1108,7 @@ def log_marginal(beta1):
 # prior of $\beta_1$ gives its posterior.
 
 # %%
-knots, grid = np.linspace(1.2, 3.2, 14), np.linspace(1.2, 3.2, 1001)
+knots, grid = np.linspace(1.2, 3.2, 9), np.linspace(1.2, 3.2, 1001)
 marginal = interpolate.CubicSpline(knots, [log_marginal(beta1) for beta1 in knots])(grid)
 
 
@@ -1120,9 +1154,10 @@ chapter.figure(fig, "against_quadrature", "The posterior of β1, computed in thr
 #
 # ## How much does the prior matter?
 #
-# The data say little about the scale, so a prior on $\beta_1$ has room to act. We try a vaguer one, and two
-# from an engineer who believes that the failure level lies 3 above the start. The grid makes this cheap, as
-# only the last factor changes. With the sampler, you would pass `priors=degradation.Priors(beta1_mean=3, ...)`.
+# Only the outcomes tell us the scale, so it is fair to ask what the prior on $\beta_1$ adds. We try a vaguer
+# one, and two from an engineer who believes that the failure level lies 3 above the start. The grid makes
+# this cheap, as only the last factor changes. With the sampler, you would pass
+# `priors=degradation.Priors(beta1_mean=3, ...)`.
 
 
 # %%
@@ -1200,11 +1235,12 @@ matched = degradation.Priors(
 )
 
 # %%
+shorter_run = partial(degradation.sample, draws=draws // 2, burn_in=burn_in, seed=seed)
 updates = {
     "first experiment": posterior,
-    "follow-up alone": degradation.sample(follow_up, draws, seed=seed),
-    "with matched priors": degradation.sample(follow_up, draws, priors=matched, seed=seed),
-    "both, pooled": degradation.sample(pooled, draws, seed=seed),
+    "follow-up alone": shorter_run(follow_up),
+    "with matched priors": shorter_run(follow_up, priors=matched),
+    "both, pooled": shorter_run(pooled),
 }
 summaries = {name: found.summary().loc["beta1"] for name, found in updates.items()}
 
@@ -1482,9 +1518,7 @@ alive = paths.measurements.query("working == 1")
 none_failed = degradation.Paths(alive["unit"], alive["time"], alive["measurement"], alive["working"])
 upper_ends = []
 for variance in 100, 10_000:
-    found = degradation.sample(
-        none_failed, draws, priors=degradation.Priors(beta1_variance=variance), seed=seed
-    )
+    found = shorter_run(none_failed, priors=degradation.Priors(beta1_variance=variance))
     lower, upper = found.summary().loc["beta1", ["lower", "upper"]]
     print(f"prior variance {variance}: β1 is between {lower:.1f} and {upper:.0f}")
     upper_ends.append(upper)
@@ -1568,7 +1602,7 @@ check("7.5b", weibull_rate)
 # %% [markdown]
 # **(c) The shape.** Its full conditional is no standard distribution. Take one Metropolis-Hastings step from
 # `shape`, and return the number at which the chain then stands. The proposal is your choice; changes of about
-# 30% suit both the check and the bulbs.
+# 30% suit both the check and the bulbs, and those of 5% or less are too small for the check to judge.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1678,19 +1712,24 @@ wrong = try_step(faulty_step, draws)
 draw_traces(wrong, "wrong_chains", "Four chains of the colleague's sampler.")
 
 # %% [markdown]
-# The diagnostics pass, and the answer is far from quadrature's. Find the fault, write the mended step, and
-# explain why the fault makes $\beta_1$ too *large*. `T`, `centre`, `low` and `high` are arrays with one value a
-# unit, `alpha` and `width` are scalars, and the result is the array of new lifetimes.
+# The diagnostics pass, and the answer is far from quadrature's. Find the fault, and write the mended step. `T`,
+# `centre`, `low` and `high` are arrays with one value a unit, `alpha` and `width` are scalars, and the result
+# is the array of new lifetimes.
+#
+# Then a puzzle. The fault shortens the lifetimes, and for the same slopes, shorter lives mean a *smaller*
+# $\beta_1$. Which other step of the sweep makes it come out too large, and how?
 #
 # <details><summary>Hint 1</summary>
 #
-# Use detailed balance backwards: which density does the faulty step keep?
+# Use detailed balance backwards: which density does the faulty step keep? Do the sweep's other steps keep that
+# one too?
 #
 # </details>
 #
 # <details><summary>Hint 2</summary>
 #
-# The proposal is a density of $u$. Of which variable is $\alpha e^{-\alpha/u}$ a density?
+# The proposal is a density of $u$. Of which variable is $\alpha e^{-\alpha/u}$ a density? For the puzzle, shorten
+# the two lifetimes on either side of $c$, and see what happens to the range of $\rho$.
 #
 # </details>
 
@@ -1708,16 +1747,20 @@ def mended_step(T, alpha, centre, width, low, high, rng):
 
 
 if check("7.6", mended_step):
-    try_step(mended_step, draws // 4)
+    try_step(mended_step, draws)
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The Jacobian is missing: the prior density of $u$ is $\alpha e^{-\alpha/u}/u^2$. The faulty step
-# keeps the full conditional divided by $T^2$, so it shortens the uncertain lifetimes. Failed units near $c$
-# move away from it, and working ones crowd against it. The range of $\rho$ then has more room above 1 than
-# below, and the ridge move pushes $\beta_1$ up. The sweep is still a Markov chain with a stationary
-# distribution, so R-hat has nothing to find. (Our rerun is short, so its own diagnostics may fall short.)
+# keeps the full conditional divided by $T^2$, so it shortens the uncertain lifetimes. If every step kept the
+# posterior divided by $\prod T_i^2$, then $\beta_1$ would indeed be too small.
+#
+# But the other steps keep the true posterior, so the sweep keeps neither. The faulty step moves failed units
+# away from $c$, and crowds working ones against it. The range of $\rho$ then has more room above 1 than below.
+# So the ridge move tends to stretch the lifetimes back, and takes $\beta_1$ up with them; then the faulty step
+# shortens them again, and leaves $\beta_1$ where it is. They balance at a $\beta_1$ that is too large. The sweep
+# is still a Markov chain with a stationary distribution, so R-hat has nothing to find.
 #
 # <!-- END SOLUTION -->
 

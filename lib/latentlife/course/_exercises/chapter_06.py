@@ -1,13 +1,15 @@
 """Checks for chapter 06. References come from SciPy, not from the formulas that are asked for."""
 
+from collections import Counter
 from functools import partial
+from itertools import count
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from ..._core.validation import Array
 from .inputs import common_inputs
-from .kinds import Check, Function, Properties, Target, Value, outcome, require, shown
+from .kinds import Check, Function, Properties, Target, Unmet, Value, outcome, require, shown
 
 TIMES = np.array([1.0, 2.5, 4.0, 6.0])
 MOMENTS = ("mean of log T", "variance of log T", "mean of u", "variance of u")
@@ -36,7 +38,10 @@ def _exact_moments(theta: Array, y: Array) -> Array:
 def _e_step_agrees(theta: Array, slopes: list[float], advice: str, seed: int, answer: Function) -> None:
     rng = np.random.default_rng(seed)
     Y = rng.normal(np.outer(slopes, TIMES), theta[2] / 10)
-    found = outcome(answer, theta, Y, TIMES, 100_000, rng, shape=(4, len(Y)))
+    try:
+        found = outcome(answer, theta, Y, TIMES, 100_000, rng, shape=(4, len(Y)))
+    except Unmet as fault:  # a proposal that misses can leave no draw at all, and so crash
+        raise Unmet(f"{fault}\n  {advice}") from None
     for y, yours in zip(Y, found.T):
         exact = _exact_moments(theta, y)
         allowed = [0.08 * exact[1] ** 0.5, 0.15 * exact[1], 0.08 * exact[3] ** 0.5, 0.15 * exact[3]]
@@ -58,25 +63,73 @@ def _top_of_q(
 
 
 def _reaches_the_maximum(seed: int, answer: Function) -> None:
+    """Noisy paths make the posterior variances matter, and one very steep path the proposal."""
     rng = np.random.default_rng(seed)
-    truth, units = np.array([rng.uniform(1, 1.4), 0.6, 0.3]), 30
-    quantiles = stats.norm.ppf((np.arange(units) + 0.5) / units, truth[0], truth[1])
-    Y = rng.normal(np.outer(np.exp(-quantiles), TIMES), truth[2])
-    log_life = np.linspace(-2, 6, 1000)
-    squares = np.sum((Y[:, None] - np.outer(np.exp(-log_life), TIMES)) ** 2, axis=2)
+    mu, sigma, units = rng.uniform(1.2, 1.5), 1.0, 30
+    quantiles = stats.norm.ppf((np.arange(units - 1) + 0.5) / (units - 1), mu, 0.6)
+    Y = rng.normal(np.outer([*np.exp(-quantiles), 40], TIMES), sigma)
+    slopes, reach = Y @ TIMES / (TIMES @ TIMES), 10 * sigma / np.linalg.norm(TIMES)
+    u = np.geomspace(np.maximum(slopes - reach, 1e-4), slopes + reach, 200, axis=1)
+    squares = np.sum((Y[:, None] - u[..., None] * TIMES) ** 2, axis=2)
 
     def loss(theta: Array) -> float:
-        joint = stats.norm.logpdf(log_life, theta[0], theta[1]) - squares / (2 * theta[2] ** 2)
+        joint = stats.norm.logpdf(-np.log(u), theta[0], theta[1]) - squares / (2 * theta[2] ** 2)
         return Y.size * np.log(theta[2]) - special.logsumexp(joint, axis=1).sum()
 
-    start = np.array([2.0, 1.0, 1.0])
+    def is_near(theta: Array) -> bool:
+        """A point k standard errors from the top lies k²/2 below it. Each parameter is allowed a fifth."""
+        return bool(np.all(theta[1:] > 0) and loss(theta) - loss(mle) < 3 * 0.2**2 / 2)
+
+    start = np.array([2.5, 1.5, 2.0])
     found = outcome(answer, start, Y, TIMES, rng, shape=(3,))
-    mle = optimize.minimize(loss, truth, bounds=[(None, None), (0.05, None), (0.05, None)]).x
-    # A point k standard errors from the top lies k²/2 below it; three parameters are each allowed a fifth.
+    mle = optimize.minimize(loss, [mu, 1, sigma], bounds=[(None, None), (0.05, None), (0.05, None)]).x
+    if is_near(found):
+        return
+    advice = (
+        "Started at the maximum, it stays near it. Take more steps, or more draws in the last ones."
+        if is_near(outcome(answer, mle, Y, TIMES, rng, shape=(3,)))
+        else "It strays even when started at the maximum, so more steps cannot help. Unless the last samples "
+        "are small, a step is biased: do the draws reach the steep unit's bump, and are both posterior "
+        "variances used?"
+    )
+    raise Unmet(
+        f"On {units} noisy paths, one of them very steep, from {shown(start)}, you reach "
+        f"{shown(found.round(3))} and quadrature has its maximum at {shown(mle.round(3))}. {advice}"
+    )
+
+
+def _settle_once(answer: Function, noise: float, rng: np.random.Generator) -> tuple[float, float]:
+    """On a made-up EM of rate 0.4: the miss in tolerances, and the stated error over the true one."""
+    top, scatter, tol = np.array([2.0, 0.0, 0.5]), noise * np.array([0.2, 1, 0.1]), 0.01
+    spent: Counter[tuple] = Counter()  # draws, by the point at which they were made
+    calls, budget = count(), 10_000 * (noise / tol) ** 2
+
+    def step(theta: Array, size: int) -> Array:
+        spent[tuple(theta)] += size
+        require(next(calls) < 5000, "It has not stopped after 5,000 calls of `step`. Does the sample grow?")
+        require(
+            spent.total() < budget,
+            "It spends far more draws than `tol` needs. Does it stop as soon as the rule allows? "
+            "The tolerance is absolute, and one parameter here is zero.",
+        )
+        return top + 0.4 * (theta - top) + scatter * rng.normal(size=3) / size**0.5
+
+    theta, error = outcome(answer, step, top + 1, 100, tol, shape=(2, 3))
+    require(len(spent) > 0, "It never calls `step`.")
+    return np.abs(theta - top).max() / tol, np.mean(error / scatter) * spent.popitem()[1] ** 0.5
+
+
+def _settles(seed: int, answer: Function) -> None:
+    rng = np.random.default_rng(seed)
+    misses, errors = np.transpose([_settle_once(answer, noise, rng) for noise in np.geomspace(0.3, 30, 50)])
     require(
-        np.all(found[1:] > 0) and loss(found) - loss(mle) < 3 * 0.2**2 / 2,
-        f"On {units} simulated units, from {shown(start)}, you reach {shown(found.round(3))} and quadrature "
-        f"has its maximum at {shown(mle.round(3))}. Take more steps, or more draws in the last ones.",
+        np.mean(misses < 1) > 0.8,
+        f"Only {np.sum(misses < 1)} of {misses.size} runs, some with very noisy steps, end within `tol` of "
+        "the maximum. Neither a fixed number of steps nor one small change shows that the noise is small.",
+    )
+    require(
+        0.7 < errors.mean() < 1.4,
+        f"Your errors are {errors.mean():.2f} times the true ones. What is the standard error of a mean?",
     )
 
 
@@ -91,6 +144,8 @@ def _lognormal_stages(rng: np.random.Generator) -> dict[str, Check]:
     theta, seed = np.array([rng.uniform(1.8, 2.2), 0.7, 0.5]), int(rng.integers(2**32))
     u, Y = rng.uniform(0.05, 0.6, 5), rng.normal(1, 0.5, (5, TIMES.size))
     agrees = partial(_e_step_agrees, theta)
+    long_lived = theta + [1.4, 0, 0]  # so that draws from the prior do reach a falling path's posterior
+    falling = "A falling path's bump can lie almost wholly below u = 0. Do enough draws count?"
     weights = "Is each weight the target over the density that you drew from, both as densities of u?"
     return {
         "6.5a": Target(
@@ -112,7 +167,7 @@ def _lognormal_stages(rng: np.random.Generator) -> dict[str, Check]:
                     agrees, [0.1, 12.0], "Do any of your draws land on this unit's bump?", seed
                 ),
                 "it agrees on a falling path": partial(
-                    agrees, [0.1, -0.1], "Most of this bump lies below u = 0. Do enough draws count?", seed
+                    _e_step_agrees, long_lived, [0.1, -0.1, -0.4], falling, seed
                 ),
             }
         ),
@@ -135,8 +190,9 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
     return {
         "6.1": Value(
             np.sqrt(4 / 5),
-            0.011,
+            0.005,
             {
+                "That is close, but is not the factor to two decimals.": 0.9,
                 "That is the factor for the variance.": 4 / 5,
                 "That is the factor that would put the omission right.": np.sqrt(5 / 4),
             },
@@ -168,7 +224,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
         ),
         "6.4": Value(
             1 / 0.08,
-            0.6,
+            0.05,
             {
                 "That is the best of the three that you tried. Work out the best of all.": 10,
                 "That is the median life. Count the units that end near the failure level.": np.log(2) / 0.08,
@@ -186,5 +242,12 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
                     _mixture, cut=(1, 1)
                 ),
             },
+        ),
+        "6.7": Properties(
+            {
+                "it stops within the tolerance, and knows its error": partial(
+                    _settles, int(rng.integers(2**32))
+                )
+            }
         ),
     }

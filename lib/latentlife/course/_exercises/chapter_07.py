@@ -1,6 +1,7 @@
 """Checks for chapter 07. References come from SciPy, not from the formulas that are asked for."""
 
-from copy import deepcopy
+from collections.abc import Callable
+from copy import copy
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,11 @@ from .inputs import common_inputs
 from .kinds import Check, Function, Properties, Target, Value, outcome, require, shown
 
 CHAINS = 1000  # started from exact draws, to see whether a step keeps their distribution
+WIDE, NARROW = np.linspace(-6, 3, 2000), np.linspace(0.3, 1.1, 300)  # grids of log shape
+# Weibull quantiles, at a rate that leaves the estimates of rate and shape nearly uncorrelated.
+MANY = stats.weibull_min.ppf((np.arange(600) + 0.5) / 600, 2, scale=1.5**-0.5)
+
+Move = Callable[[Array], Array]
 
 
 def _walk_ratio(
@@ -83,10 +89,17 @@ def _require_movement(before: Array, after: Array) -> None:
     )
 
 
+def _require_own_draws(draws: Array) -> None:
+    require(
+        np.unique(draws.round(8)).size > draws.size / 2,
+        "The units share one random number. Each needs a draw of its own: give the generator a size.",
+    )
+
+
 def _each(answer: Function, cases: list[tuple], rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """One result a case, on one random stream; `outcome` would restart the stream at every call."""
     outcome(answer, *cases[0], rng, shape=shape)
-    return np.array([answer(*deepcopy(case), rng) for case in cases], dtype=float)
+    return np.array([answer(*map(copy, case), rng) for case in cases], dtype=float)
 
 
 def _lives_tests(seed: int) -> dict[str, Any]:
@@ -106,6 +119,7 @@ def _lives_tests(seed: int) -> dict[str, Any]:
         time, failed, T = drawn(answer)
         weibull = stats.weibull_min(shape, scale=rate ** (-1 / shape))
         shares = 1 - weibull.sf(T[~failed]) / weibull.sf(time[~failed])
+        _require_own_draws(shares)
         _require_uniform(shares, "hidden lifetimes", "A Weibull lifetime does have a memory.")
 
     return {"it respects the data": respects_the_data, "it draws from the conditional": has_the_conditional}
@@ -123,42 +137,87 @@ def _rate_has_the_conditional(T: Array, seed: int, answer: Function) -> None:
     _require_uniform(exact.share_below(rates), "rates", advice)
 
 
-def _shape_keeps_the_conditional(T: Array, seed: int, answer: Function) -> None:
-    logs, rng = np.linspace(-6, 3, 2000), np.random.default_rng(seed)
-    exact = _Exact(logs, _weibull_loglik(0.5, np.exp(logs), T) - np.exp(logs) + logs)
-    before = after = exact.sample(CHAINS)
-    for _ in range(12):
-        after = _each(answer, [(0.5, shape, T) for shape in after.tolist()], rng, ())
-    advice = (
-        f"That is after 12 steps from exact draws, for rate=0.5 and T={shown(T)}. Check the target, with "
-        "its prior, and whether your proposal needs a Jacobian."
-    )
-    _require_uniform(exact.share_below(after), "shapes", advice)
-    _require_movement(np.log(before), np.log(after))
+def _require_no_drift(exact: _Exact, move: Move) -> None:
+    """From exact draws, a right step changes log shape by 0 on average.
+
+    A missing Jacobian makes the changes add up to minus half their sum of squares. So we go on until
+    that sum is large enough to show it, which takes more calls for smaller steps.
+    """
+    before, total, squares = exact.sample(2 * CHAINS), 0.0, 0.0
+    for _ in range(20):
+        changes = np.log(move(before) / before)
+        require(np.isfinite(changes), "Some shapes are not positive numbers.")
+        total, squares = total + changes.sum(), squares + np.sum(changes**2)
+        require(
+            abs(total) <= 4.7 * np.sqrt(squares),
+            f"After one step from exact draws, your shapes are too {'large' if total > 0 else 'small'}. "
+            "Check the target, with its prior, and whether your proposal needs a Jacobian. A refused "
+            "proposal must leave the shape as it was.",
+        )
+        if squares > 330:
+            return
+    require(squares > 100, "The chains hardly leave their starts. Aim for changes of about 30%.")
+
+
+def _require_narrow_kept(exact: _Exact, move: Move) -> None:
+    """Where most proposals are refused, proposing again widens the distribution; an exact draw does not."""
+    after = exact.sample(4 * CHAINS)
+    for _ in range(3):  # a step that never stays put may be an exact or a slice draw, so we look closer
+        before, after = after, move(after)
+        stays = np.any(after == before)
+        advice = f"That is from exact draws, with {MANY.size} units. " + (
+            "Check each term of the target."
+            if stays
+            else "No call left the shape as it was: after a refusal the chain must stay, not propose again."
+        )
+        _require_uniform(exact.share_below(after), "shapes", advice)
+        if stays:
+            return
+
+
+def _shape_step(T: Array, logs: Array, test: Callable, seed: int, answer: Function) -> None:
+    rng = np.random.default_rng(seed)
+    rate = 1 / np.mean(T**2)  # so that the shape is near 2
+    exact = _Exact(logs, _weibull_loglik(rate, np.exp(logs), T) - np.exp(logs) + logs)
+    test(exact, lambda shapes: _each(answer, [(rate, shape, T) for shape in shapes.tolist()], rng, ()))
+
+
+def _rate_given(shape: Array, time: Array, failed: Array) -> Any:
+    return stats.gamma(1 + failed.sum(), scale=1 / (1 + np.sum(time[:, None] ** shape, axis=0)))
+
+
+def _shape_posterior(logs: Array, time: Array, failed: Array) -> _Exact:
+    """With the censored lives and the rate integrated out, it has a formula."""
+    k, failures = np.exp(logs), failed.sum()
+    hazards = failures * logs + (k - 1) * np.log(time[failed]).sum()
+    return _Exact(logs, hazards + (1 + failures) * np.log(_rate_given(k, time, failed).mean()) - k + logs)
+
+
+def _sweep_step(T: Array, logs: Array, test: Callable, seed: int, answer: Function) -> None:
+    """The tests of the shape's step, through a whole sweep on complete data."""
+    rng, failed = np.random.default_rng(seed), np.full(T.size, True)
+
+    def move(shapes: Array) -> Array:
+        pairs = np.column_stack([_rate_given(shapes, T, failed).rvs(random_state=rng), shapes])
+        return _each(answer, [(*pair, T, failed) for pair in pairs.tolist()], rng, (2,))[:, 1]
+
+    test(_shape_posterior(logs, T, failed), move)
 
 
 def _sweep_keeps_the_posterior(time: Array, failed: Array, seed: int, answer: Function) -> None:
-    """With the censored lives and the rate integrated out, the shape's posterior has a formula."""
-    logs, rng, failures = np.linspace(-6, 3, 2000), np.random.default_rng(seed), failed.sum()
-
-    def rate_given(shape: Array) -> Any:
-        return stats.gamma(1 + failures, scale=1 / (1 + np.sum(time[:, None] ** shape, axis=0)))
-
-    k = np.exp(logs)
-    hazards = failures * logs + (k - 1) * np.log(time[failed]).sum()
-    exact = _Exact(logs, hazards + (1 + failures) * np.log(rate_given(k).mean()) - k + logs)
+    exact, rng = _shape_posterior(WIDE, time, failed), np.random.default_rng(seed)
     shapes = exact.sample(4 * CHAINS)
-    before = after = np.column_stack([rate_given(shapes).rvs(random_state=rng), shapes])
-    for _ in range(3):
+    before = after = np.column_stack([_rate_given(shapes, time, failed).rvs(random_state=rng), shapes])
+    for _ in range(2):
         after = _each(answer, [(*pair, time, failed) for pair in after.tolist()], rng, (2,))
     advice = (
-        "That is after 3 sweeps from exact draws. Does each step get the complete lifetimes, and the newest "
-        "values of the others? Is the result (rate, shape)?"
+        "That is after 2 sweeps from exact draws. Does each step get the complete lifetimes, and the newest "
+        "values of the others? Is the result (rate, shape)? Does stage (c) pass?"
     )
     _require_uniform(exact.share_below(after[:, 1]), "shapes", advice)
-    _require_uniform(rate_given(after[:, 1]).cdf(after[:, 0]), "rates, given their shapes,", advice)
-    for column in 0, 1:
-        _require_movement(np.log(before[:, column]), np.log(after[:, column]))
+    shares = _rate_given(after[:, 1], time, failed).cdf(after[:, 0])
+    _require_uniform(shares, "rates, given their shapes,", advice)
+    _require_movement(np.log(before[:, 0]), np.log(after[:, 0]))
 
 
 def _keeps_a_lifetime(low: float, high: float, centre: float, seed: int, answer: Function) -> None:
@@ -173,6 +232,7 @@ def _keeps_a_lifetime(low: float, high: float, centre: float, seed: int, answer:
     for _ in range(5):
         [after] = _each(answer, [(after, alpha, centres, width, lows, highs)], rng, before.shape)
     require((low < after) & (after <= high), "Some lifetimes have left the allowed range.")
+    _require_own_draws(after)
     advice = "That is after 5 steps from exact draws, so the acceptance ratio is not right yet."
     _require_uniform(exact.share_below(after), "lifetimes", advice)
     _require_movement(np.log(before), np.log(after))
@@ -181,14 +241,22 @@ def _keeps_a_lifetime(low: float, high: float, centre: float, seed: int, answer:
 def _sampler_stages(rng: np.random.Generator) -> dict[str, Check]:
     seed, T = int(rng.integers(2**32)), np.array([0.6, 1.5]) * rng.uniform(0.9, 1.1, 2)
     time, failed = np.array([4.0, 6.0, 7.0, 9.0, 10.0, 10.0]) * rng.uniform(0.9, 1.1), np.arange(6) < 4
+
+    def shape_tests(step: Callable) -> dict[str, Any]:
+        return {
+            "the shape moves, and does not drift": partial(step, T, WIDE, _require_no_drift, seed),
+            "it keeps a narrow distribution": partial(step, MANY, NARROW, _require_narrow_kept, seed),
+        }
+
     return {
         "7.5a": Properties(_lives_tests(seed)),
         "7.5b": Properties({"it draws from the conditional": partial(_rate_has_the_conditional, T, seed)}),
-        "7.5c": Properties(
-            {"it moves, and keeps the conditional": partial(_shape_keeps_the_conditional, T, seed)}
-        ),
+        "7.5c": Properties(shape_tests(_shape_step)),
         "7.5d": Properties(
-            {"it moves, and keeps the posterior": partial(_sweep_keeps_the_posterior, time, failed, seed)}
+            {
+                "it keeps the posterior": partial(_sweep_keeps_the_posterior, time, failed, seed),
+                **shape_tests(_sweep_step),
+            }
         ),
         "7.6": Properties(
             {
@@ -205,7 +273,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
     return {
         "7.1": Value(
             _fixed_alpha_ratio(),
-            0.0006,
+            0.0001,
             {
                 "The change of volume is missing.": _fixed_alpha_ratio(stretched=0),
                 "The lifetimes are not the only coordinates that are stretched.": _fixed_alpha_ratio(60),
@@ -234,7 +302,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
         ),
         "7.3b": Value(
             _least_drift(),
-            0.011,
+            0.005,
             {"V_b is a sample variance: it divides by 7, not by 8.": _least_drift(halves=10**9)},
         ),
         "7.4": Value(upper_ends, 0.3 * upper_ends),
