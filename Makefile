@@ -25,7 +25,7 @@ all: $(READY) ## run every notebook; build the figures, tables, slides and book 
 	@$(RUN) latentlife run $(SELECT) $(OVERRIDE)
 
 test: lint all nbval ## all checks: ruff, mypy, nbval and pytest, which also checks the pairs
-	$(RUN) pytest -n 2 --dist loadfile
+	$(RUN) pytest -n 2 --dist worksteal
 
 quick: lint ## in under a minute: ruff, mypy and the tests that run no notebook
 	$(RUN) pytest -q -n 2 -m "not slow"

@@ -2,12 +2,15 @@
 
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 import latentlife as ll
+from latentlife.course._build import cli
 
 ROOT = Path(__file__).parents[1]
 DATA, HARD, BUILD = ROOT / "data", ROOT / "tests" / "hard", ROOT / "build"
@@ -54,6 +57,14 @@ def differences(function, point, width=1e-5):
 
 
 def command(*arguments, cwd=None, env=None):
-    """Run the latentlife command as a user would."""
-    call = [sys.executable, "-m", "latentlife", *map(str, arguments)]
-    return subprocess.run(call, cwd=cwd, env=env, capture_output=True, text=True)
+    """Run the latentlife command. It gets a process of its own, at a second's cost, only for an `env`."""
+    words = list(map(str, arguments))
+    if env is not None:
+        call = [sys.executable, "-m", "latentlife", *words]
+        return subprocess.run(call, cwd=cwd, env=env, capture_output=True, text=True)
+    with chdir(cwd or "."), redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as err:
+        try:
+            status = cli.main(words)
+        except SystemExit as leaving:
+            status = leaving.code
+    return subprocess.CompletedProcess(words, status, out.getvalue(), err.getvalue())

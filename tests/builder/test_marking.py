@@ -91,12 +91,17 @@ def test_each_submission_gets_its_own_marks(folder, tmp_path):
     hand_in(release, inbox / "right" / "01_small.ipynb", MEAN, QUANTILE, "Because it has no memory.")
     hand_in(release, inbox / "=partly [é].ipynb", MEAN, MEMORISED)
     hand_in(release, inbox / "blank" / "renamed.ipynb")
-    hand_in(release, inbox / "endless.ipynb", "[0 for _ in iter(int, 1) if _]", QUANTILE)
+    hand_in(
+        release,
+        inbox / "endless.ipynb",
+        "[0 for _ in iter(lambda: __import__('time').sleep(1), 1)]",
+        QUANTILE,
+    )
     hand_in(release, inbox / "duplicated.ipynb", MEAN, QUANTILE, "Twice over.", duplicate=True)
     (inbox / "damaged.ipynb").write_text("{")
 
     def marks():
-        done = command("mark", folder, "--name", "week1", "--submissions", inbox, "--timeout", 15)
+        done = command("mark", folder, "--name", "week1", "--submissions", inbox, "--timeout", 12)
         assert done.returncode == 0 and "runs the students' code" in done.stdout, done.stderr
         return pd.read_csv(folder / "marking/marks/week1.csv", index_col=0, dtype=str, keep_default_na=False)
 

@@ -32,14 +32,14 @@ def test_a_second_run_redoes_only_what_changed(course):
     course("print(2)", "02_other")
     folder = course(PLOT)
     assert "2 notebook(s) to run" in command("run", folder).stdout
-    again = command("run", folder).stdout
+    again = command("run", folder, env=os.environ).stdout
     assert "0 notebook(s) to run" in again and "index.html" in again
     course("print(3)", "02_other")
-    assert "[1/1] 02_other" in command("run", folder).stdout
+    assert "[1/1] 02_other" in command("figures", folder).stdout
     figure = folder / "build" / "figures" / "01_line.pdf"
     before = figure.read_bytes()
     figure.unlink()
-    assert "[1/1] 01_small" in command("run", folder).stdout
+    assert "[1/1] 01_small" in command("figures", folder).stdout
     assert figure.read_bytes() == before
     executed = nbformat.read(folder / "build" / "notebooks" / "01_small.ipynb", 4)
     assert "jupytext" not in executed.metadata
@@ -84,7 +84,8 @@ def test_the_kernel_is_that_of_the_commands_own_environment(course, tmp_path):
     )
     folder = course(f"import sys\nassert sys.executable == {sys.executable!r}")
     assert (
-        command("run", folder, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}).returncode == 0
+        command("figures", folder, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}).returncode
+        == 0
     )
 
 
@@ -96,15 +97,13 @@ def test_refresh_is_repeatable_and_nbval_sees_a_changed_digit(course):
     assert command("refresh", folder).returncode == 0
     assert stored.read_text() == first
 
-    def nbval():
-        call = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", stored.name]
-        return subprocess.run(call, cwd=stored.parent, capture_output=True, text=True)
-
-    assert nbval().returncode == 0
-    for old, new in ("0.14285714", "0.14285715"), (">1</td>", ">2</td>"):
+    for name, old, new in ("printed", "0.14285714", "0.14285715"), ("shown", ">1</td>", ">2</td>"):
         assert old in first
-        stored.write_text(first.replace(old, new))
-        assert "1 failed" in nbval().stdout
+        stored.with_name(f"{name}.ipynb").write_text(first.replace(old, new))
+    call = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-rf"]
+    done = subprocess.run(call, cwd=stored.parent, capture_output=True, text=True)
+    failed = [line.split()[1].split(".")[0] for line in done.stdout.splitlines() if line.startswith("FAILED")]
+    assert failed == ["printed", "shown"] and "4 passed" in done.stdout
 
 
 LEDGER = """import pandas as pd
@@ -126,7 +125,7 @@ def audited(course):
 
 def test_neither_a_run_by_hand_nor_a_failure_takes_rows_from_the_ledger(audited, course):
     course("print(2)", "02_other")
-    assert command("run", audited).returncode == 0
+    assert command("figures", audited).returncode == 0
     ledger = audited / "build" / "tables" / "ledger.csv"
     before = ledger.read_text()
     first_cells = 'from latentlife.course import Chapter; Chapter("01", "../build", "../data")'
