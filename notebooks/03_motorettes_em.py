@@ -1052,7 +1052,7 @@ ax.plot(places, ils_median, "-.", color="C1", lw=1.5, label="median, ILS")
 ax.plot(x[~censored], 10 ** y[~censored], "o", color="black", markersize=4, label="failed")
 ax.plot(x[censored], 10 ** y[censored], "^", color="C1", mfc="none", label="still running")
 for (place, height), units in pd.Series(1, [x[censored], y[censored]]).groupby(level=[0, 1]):
-    ax.annotate(len(units), (place, 10**height), (-6, 7), textcoords="offset points", color="C1", ha="right")
+    ax.annotate(len(units), (place, 10**height), (5, -11), textcoords="offset points", color="C1")
 ax.plot([x_130, x_130], median.iloc[0][["lower", "upper"]], "_-", color="C0", markersize=10)
 ax.set_xticks(places, celsius)
 ax.set(yscale="log", xlabel="Temperature (°C, on a reciprocal absolute scale)", ylabel="Life (hours)")

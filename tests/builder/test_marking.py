@@ -55,6 +55,7 @@ check("1.3", quantile_in_window)
 """
 MEAN = "a + 1 / rate - (b - a) / np.expm1(rate * (b - a))"
 QUANTILE = "a - np.log1p(u * np.expm1(-rate * (b - a))) / rate"
+ENDLESS = "list(iter(lambda: __import__('time').sleep(1), 1))"
 # Right on the inputs that the practice check reveals, and on no others.
 MEMORISED = f"({QUANTILE}) * (abs(u[0] - np.random.default_rng(0).uniform(0.05, 0.95)) < 1e-12)"
 
@@ -94,7 +95,7 @@ def test_each_submission_gets_its_own_marks(folder, tmp_path):
     hand_in(
         release,
         inbox / "endless.ipynb",
-        "[0 for _ in iter(lambda: __import__('time').sleep(1), 1)]",
+        ENDLESS,
         QUANTILE,
     )
     hand_in(release, inbox / "duplicated.ipynb", MEAN, QUANTILE, "Twice over.", duplicate=True)

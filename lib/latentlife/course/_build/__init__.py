@@ -2,6 +2,9 @@
 
 import sys
 
+# New objects between two searches for garbage. At Python's own rate they take an eighth of a chapter's time.
+COLLECT_AFTER = 100_000
+
 
 def import_nbformat() -> None:
     """Three seconds sooner: jsonschema would compile a grammar for web addresses, which no notebook needs."""

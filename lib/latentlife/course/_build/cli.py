@@ -1,6 +1,7 @@
 """The `latentlife` command. The Makefile calls it too. What is slow to import waits until it is needed."""
 
 import argparse
+import gc
 import re
 import signal
 import sys
@@ -11,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from . import import_nbformat, report_command
+from . import COLLECT_AFTER, import_nbformat, report_command
 from .arguments import MANY, Parser, pair
 from .errors import CourseError
 
@@ -212,6 +213,7 @@ def _stopped_by_signals() -> Iterator[None]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse(sys.argv[1:] if arguments is None else arguments)
+    gc.set_threshold(COLLECT_AFTER)
     try:
         with _stopped_by_signals():
             import_nbformat()

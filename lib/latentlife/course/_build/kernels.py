@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import psutil
 from nbformat import NotebookNode
 
-from . import notebooks
+from . import COLLECT_AFTER, notebooks
 from .errors import CourseError
 
 T = TypeVar("T")
@@ -25,6 +25,7 @@ COMMAND = [
     "--HistoryManager.enabled=False",
     # Matplotlib's remarks on its cache are about this machine, and do not belong in a notebook's output.
     "--IPKernelApp.exec_lines=__import__('logging').getLogger('matplotlib').setLevel('ERROR')",
+    f"--IPKernelApp.exec_lines=__import__('gc').set_threshold({COLLECT_AFTER})",
 ]
 
 

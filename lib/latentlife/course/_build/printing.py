@@ -52,9 +52,9 @@ def build_pdf(course: Path, build: Path) -> Path:
         if problems := [part for exercise in chapter.exercises.values() for part in exercise]:
             opening = chapter.introduction()
             unsolved = [*opening, *chapter.text(problems), *chapter.hints()]
-            typeset(f"{name}_problems", f"{title}: problems", unsolved, "sheet")
+            typeset(f"{name}_problems", f"{title} (problems)", unsolved, "sheet")
             solved = [*opening, *chapter.text(problems, solved=True)]
-            typeset(f"{name}_solutions", f"{title}: solutions", solved, "sheet")
+            typeset(f"{name}_solutions", f"{title} (solutions)", solved, "sheet")
     if (notation := course / "docs" / "notation.md").exists():
         book.append(editions.without_local_links(notation.read_text(encoding="utf-8")))
     typeset("book", "latentlife", book, "book")

@@ -44,6 +44,7 @@
   text(size: 17pt, weight: "bold", fill: ink, title)
   parbreak()
   [The exercises use the data and functions of the chapter's notebook, where each `check` tells you whether your answer is right.]
+  parbreak()
   body
 })
 
