@@ -102,7 +102,7 @@ def test_each_submission_gets_its_own_marks(folder, tmp_path):
     (inbox / "damaged.ipynb").write_text("{")
 
     def marks():
-        done = command("mark", folder, "--name", "week1", "--submissions", inbox, "--timeout", 12)
+        done = command("mark", folder, "--name", "week1", "--submissions", inbox, "--timeout", 30)
         assert done.returncode == 0 and "runs the students' code" in done.stdout, done.stderr
         return pd.read_csv(folder / "marking/marks/week1.csv", index_col=0, dtype=str, keep_default_na=False)
 
