@@ -1,6 +1,7 @@
 """Fixtures shared by the tests and by the examples in the library's docstrings."""
 
 import os
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -37,6 +38,13 @@ def outside():
     if not folder:
         pytest.skip("set LATENTLIFE_OUTSIDE_DATA to the folder of outside data; see data/README.md")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def no_figure_outlives_its_test():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture(autouse=True)

@@ -440,7 +440,7 @@ marks = pd.DataFrame(map(landmarks, samples), columns=columns)
 theirs = source.published("Table 11").loc[["EM, step 1", "EM, step 30", "EM, step 2"]].to_numpy().ravel()
 alike = marks.loc[((marks - theirs).iloc[:, :4] ** 2).sum(axis=1).nsmallest(10).index]
 steps = pd.DataFrame(
-    [theirs, alike.min(), alike.max()], ["Table 11", "ours, least", "ours, greatest"], columns
+    np.array([theirs, alike.min(), alike.max()]), ["Table 11", "ours, least", "ours, greatest"], columns
 )
 steps.round(3)
 

@@ -5,11 +5,12 @@ import secrets
 import shutil
 import subprocess
 import sys
+import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from importlib.util import find_spec
-from os import environ
+from os import environ, pathsep
 from pathlib import Path
 from typing import Any
 
@@ -45,10 +46,12 @@ def nbgrader(folder: Path, *arguments: str, timeout: float | None = None) -> Non
     program = (
         f"import {__package__} as b; b.import_nbformat(); from nbgrader.apps.nbgraderapp import main; main()"
     )
+    # nbgrader calls alembic by name, and this environment may not be the active one.
+    programs = pathsep.join([sysconfig.get_path("scripts"), environ.get("PATH", "")])
     process = subprocess.Popen(
         [sys.executable, "-P", "-c", program, *arguments],
         cwd=folder,
-        env={**environ, "JUPYTER_PREFER_ENV_PATH": "1"},
+        env={**environ, "JUPYTER_PREFER_ENV_PATH": "1", "PATH": programs},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
