@@ -27,7 +27,7 @@ all: $(READY) ## run every notebook; build the figures, tables, slides and book 
 test: lint all nbval ## all checks: ruff, mypy, nbval and pytest, which also checks the pairs
 	$(RUN) pytest -n 2 --dist worksteal
 
-quick: lint ## in under a minute: ruff, mypy and the tests that run no notebook
+quick: lint ## in about a minute: ruff, mypy and the quick tests
 	$(RUN) pytest -q -n 2 -m "not slow"
 
 lint: $(READY) ## ruff and mypy alone

@@ -13,6 +13,8 @@ from latentlife.degradation.algorithms.draws import CutBump
 from latentlife.degradation.data import Summary, summarise
 from latentlife.degradation.quadrature import Bump
 
+
+pytestmark = pytest.mark.slow
 TRUTH = {"alpha0": 0.08, "beta0": 1.0, "beta1": 2.0, "sigma": 0.5}
 TIMES = [2, 4, 6, 8, 10]
 
@@ -92,7 +94,6 @@ def test_a_tight_prior_conflicts_only_if_it_disagrees(paths, prior, conflict):
     assert re.findall("conflict with the prior of (.*?);", said) == ([conflict] if conflict else [])
 
 
-@pytest.mark.slow
 def test_the_advice_on_poor_mixing_works(paths):
     draws, burn_in = re.search(r"Try draws=(\d+) and burn_in=(\d+)", messages(paths, draws=100)).groups()
     assert degradation.sample(paths, int(draws), burn_in=int(burn_in), seed=0).converged
@@ -105,7 +106,6 @@ def test_the_sampler_says_what_it_cannot_do(paths):
         degradation.sample(degradation.read_paths(paths.measurements.drop(columns="working")))
 
 
-@pytest.mark.slow
 def test_six_hundred_units_and_a_strong_covariate_far_from_zero():
     celsius = {"celsius": np.tile([80, 100, 120], 200)}
     paths = degradation.simulate(

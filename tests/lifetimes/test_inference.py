@@ -6,6 +6,8 @@ from support import FAMILIES, HARD, differences, law, mixed_data, scipy_loglik
 
 import latentlife as ll
 
+
+pytestmark = pytest.mark.slow
 AT = {"x": 0.7}
 CUT = stats.chi2.ppf(0.95, 1) / 2
 
@@ -22,7 +24,6 @@ def predictions(family, params):
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("name", ["quantile", "survival", "hazard", "remaining_life"])
-@pytest.mark.slow
 def test_predictions_and_their_profile_bounds(family, name):
     data = mixed_data(2)
     fit = ll.fit(data, family, ["x"])

@@ -10,6 +10,8 @@ from support import FAMILIES, mixed_data, scipy_loglik
 
 import latentlife as ll
 
+
+pytestmark = pytest.mark.slow
 each_case = pytest.mark.parametrize(
     "family, seed", [(family, seed) for family in FAMILIES for seed in range(5)]
 )
@@ -61,7 +63,6 @@ def test_em_never_lowers_the_likelihood(seed):
     assert min(fit.trace["loglik"].diff().min() for fit in (exponential, normal)) > -1e-9
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 3000, 500))
 def test_small_data_give_a_maximum_or_a_named_error(first):
     outcomes = Counter()
