@@ -13,7 +13,6 @@ from latentlife.degradation.algorithms.draws import CutBump
 from latentlife.degradation.data import Summary, summarise
 from latentlife.degradation.quadrature import Bump
 
-
 pytestmark = pytest.mark.slow
 TRUTH = {"alpha0": 0.08, "beta0": 1.0, "beta1": 2.0, "sigma": 0.5}
 TIMES = [2, 4, 6, 8, 10]

@@ -6,7 +6,6 @@ from support import FAMILIES, HARD, differences, law, mixed_data, scipy_loglik
 
 import latentlife as ll
 
-
 pytestmark = pytest.mark.slow
 AT = {"x": 0.7}
 CUT = stats.chi2.ppf(0.95, 1) / 2

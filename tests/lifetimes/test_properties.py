@@ -10,7 +10,6 @@ from support import FAMILIES, mixed_data, scipy_loglik
 
 import latentlife as ll
 
-
 pytestmark = pytest.mark.slow
 each_case = pytest.mark.parametrize(
     "family, seed", [(family, seed) for family in FAMILIES for seed in range(5)]
