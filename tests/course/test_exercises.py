@@ -18,7 +18,7 @@ from latentlife.course._exercises.kinds import Properties, Unmet, Value, require
 CALLS = [
     (number, master, name)
     for master in MASTERS
-    for number, name in re.findall(r'(?m)^(?:if )?check\("([\w.]+)", (\w+)\)', master.read_text())
+    for number, name in editions.CHECK.findall(master.read_text())
 ]
 ANSWERS = {number: (master, name) for number, master, name in CALLS}
 CHECKS = {number: one for master in MASTERS for number, one in checks(master.name[:2]).items()}

@@ -16,6 +16,7 @@ from nbformat import NotebookNode
 from .. import _ledger, _tables
 from .._files import csv_files, digest, read_json, write
 from .._saver import RECORD, empty_record
+from .._sliders import FRAMES
 from . import contents, notebooks, pairs
 from .errors import CourseError
 from .kernels import Kernels
@@ -96,7 +97,7 @@ class Job:
         began = time.perf_counter()
         with tempfile.TemporaryDirectory() as scratch:
             environment = {RECORD: f"{scratch}/record.json"} | (
-                {"LATENTLIFE_FRAMES": "1"} if self.frames else {}
+                {FRAMES: "1"} if self.frames else {}
             )
             executed = kernels.execute(self.stem, self.notebook, self.overrides, environment)
             record = empty_record() | read_json(Path(environment[RECORD]))
