@@ -210,7 +210,7 @@ def test_everything_can_be_pickled(paths):
     assert pickle.loads(pickle.dumps(fit)).quantile(0.1, at={"stress": 1}).equals(b10)
 
 
-def test_series_are_matched_by_their_labels_or_refused(paths):
+def test_series_are_matched_by_their_labels_or_with_a_warning(paths):
     rows = paths.measurements.rename(index=lambda row: f"row {row}")
     mixed = rows.sample(frac=1, random_state=1)
     again = degradation.Paths(
@@ -218,5 +218,5 @@ def test_series_are_matched_by_their_labels_or_refused(paths):
     )
     assert again.measurements.equals(paths.measurements[list(again.measurements)])
     plain = paths.measurements
-    with pytest.raises(ll.DataError, match="another order"):
+    with pytest.warns(ll.LatentlifeWarning, match="another order"):
         degradation.Paths(plain["unit"], plain["time"], plain["measurement"].sort_values())

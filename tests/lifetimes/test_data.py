@@ -30,11 +30,12 @@ def built(frame, name=None, change=None, as_frame=False):
 
 
 @pytest.mark.parametrize("name, as_frame", [(name, False) for name in FRAME.columns[1:]] + [("x", True)])
-def test_columns_in_another_order_are_matched_by_label_or_refused(name, as_frame):
+def test_columns_in_another_order_are_matched_by_label_or_with_a_warning(name, as_frame):
     assert built(FRAME, name, lambda column: column[::-1], as_frame) == FRAME.to_numpy().tolist()
     for index in range(4), list("aabc"):
-        with pytest.raises(ll.DataError, match="another order"):
-            built(FRAME.set_axis(index), name, lambda column: column[::-1], as_frame)
+        with pytest.warns(ll.LatentlifeWarning, match="another order.*by position"):
+            paired = built(FRAME.set_axis(index), name, lambda column: column[::-1], as_frame)
+        assert paired == FRAME.assign(**{name: FRAME[name].to_numpy()[::-1]}).to_numpy().tolist()
 
 
 def test_bounds_are_matched_by_label():
@@ -43,8 +44,25 @@ def test_bounds_are_matched_by_label():
 
 
 def test_an_index_that_was_reset_after_sorting_is_not_taken_for_labels():
-    with pytest.raises(ll.DataError, match="reset_index"):
-        built(FRAME.reset_index(drop=True).sort_values("time"), "x", lambda x: x.reset_index(drop=True))
+    rows = FRAME.reset_index(drop=True).sort_values("time")
+    with pytest.warns(ll.LatentlifeWarning, match="by position"):
+        assert built(rows, "x", lambda x: x.reset_index(drop=True), True) == rows.to_numpy().tolist()
+
+
+def test_both_ways_out_of_that_warning():
+    rows = FRAME.reset_index(drop=True).sort_values("time")
+    time, event, x = rows["time"], rows["event"].to_numpy(), rows["x"]
+    by_position = ll.Lifetimes(time.reset_index(drop=True), event, covariates={"x": x.reset_index(drop=True)})
+    by_label = ll.Lifetimes(time.sort_index(), event, covariates={"x": x[::-1].sort_index()})
+    for data in by_position, by_label:
+        assert dict(zip(data.time, data.covariates["x"])) == dict(zip(time, x))
+
+
+@pytest.mark.parametrize("count", [[1, 1e19], [1e308, 1e308], [2**52, 2**52 + 2]])
+def test_more_units_than_can_be_counted(count):
+    with pytest.raises(ll.DataError, match="'count'.*too many to count exactly"):
+        ll.Lifetimes([1, 2], [1, 1], count=count)
+    assert ll.Lifetimes([1, 2], [1, 1], count=[1, 2**52]).counts()["units"] == 2**52 + 1
 
 
 def test_unrelated_labels_are_matched_by_position():

@@ -41,10 +41,11 @@ def in_order_of(leader: str, index: pd.Index, name: str, values: pd.Series | pd.
     if (pd.DataFrame(values).nunique(dropna=False) <= 1).all():  # every order gives the same rows
         return values
     if perhaps_reset or not own.is_unique:
-        raise DataError(
-            f"{name!r} has the index of {leader!r} in another order, and it is not clear which rows belong "
-            "together. To match by label, call .sort_index() on both; by position, .reset_index(drop=True)"
+        warn(
+            f"{name!r} has the index of {leader!r} in another order, and their rows are matched by position. "
+            "If that is right, call .reset_index(drop=True) on both; to match by label, .sort_index()"
         )
+        return values
     return values.reindex(index)
 
 

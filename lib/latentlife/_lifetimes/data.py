@@ -12,6 +12,8 @@ from .._core.errors import DataError, warn
 from .._core.units import in_unit, is_duration
 from .._core.validation import IN_MEMORY, Array, Origin
 
+MOST_UNITS = 2**53  # beyond this, a float skips whole numbers
+
 
 class Lifetimes:
     """Lifetimes that may be censored, left-truncated and counted.
@@ -21,7 +23,8 @@ class Lifetimes:
     DataFrame or a dict of columns. All are kept as attributes, beside the bounds `lower` and `upper`.
 
     `time_unit` names the unit of the ages, such as "hours". Timedeltas are converted to it, or to days.
-    pandas columns whose index is in another order are matched by label, or refused if that is in doubt.
+    pandas columns whose index is in another order are matched by label. Where one index may have been reset,
+    they are matched by position, with a warning.
 
     >>> ll.Lifetimes([12, 30, 41], [1, 0, 1], entry=[0, 0, 15])
     Lifetimes of 3 units: 2 failed, 1 right-censored, 1 truncated
@@ -121,6 +124,9 @@ class Lifetimes:
         refuse(lower < 0, "a time cannot be negative", {lower_name: lower})
         refuse(entry < 0, "an entry age cannot be negative", {"entry": entry})
         refuse(count != np.abs(np.rint(count)), "a count must be a whole number, 0 or more", {"count": count})
+        if count.max() > MOST_UNITS or count.sum() > MOST_UNITS:
+            too_many = f"the counts add up to more than {MOST_UNITS:.0e} units, too many to count exactly"
+            refuse(count == count.max(), too_many, {"count": count})
         self._informative = count > 0
         if (lower <= entry).any():
             self._check_early_exits(lower_name, upper_name)
