@@ -1,13 +1,16 @@
 """Formulas, missing values, predictions at several rows, and nested fits."""
 
 import pickle
+import re
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from support import mixed_data
 
 import latentlife as ll
 
@@ -233,3 +236,53 @@ def test_only_nested_fits_to_the_same_rows_are_tested(fit):
         with pytest.raises(ValueError, match=words):
             ll.likelihood_ratio_test(other, fit)
     assert ll.likelihood_ratio_test(ll.fit(data(a=BATCH == "a"), "exponential", ["a"]), fit)["df"] == 3
+
+
+AWKWARD = ["class", "lambda", "None", "m²", "area (m²)", "gap µm", "ph.karno", "load kN", "2nd"]
+
+
+def with_columns(**columns):
+    data = mixed_data(0)
+    data.covariates = {name: make(data.covariates["x"]) for name, make in columns.items()}
+    return data
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_backticks_make_any_name_a_variable(name):
+    plain = ll.fit(with_columns(y=np.exp), "weibull", formula="log(y)")
+    data = with_columns(**{name: np.exp})
+    fit = ll.fit(data, "weibull", formula=f"log(`{name}`)")
+    assert list(fit.params.index) == ["intercept", f"log(`{name}`)", "sigma"] and fit.covariates == [name]
+    assert fit.params.to_numpy() == approx(plain.params.to_numpy())
+    assert fit.quantile(0.5, at={name: 2}).to_numpy() == approx(plain.quantile(0.5, at={"y": 2}).to_numpy())
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_a_name_that_needs_backticks_is_told_so(name):
+    with pytest.raises(ll.DataError, match=re.escape(f"needs backticks: `{name}`")):
+        ll.fit(with_columns(**{name: np.exp}), "weibull", formula=f"log({name})")
+
+
+@pytest.mark.parametrize(
+    "formula", ["C(code)", "C(code, contr.sum)", "C(code // 300):C(code % 300)", "a:b:c"]
+)
+def test_too_many_levels_are_refused_before_they_fill_the_memory(formula):
+    code = np.arange(50_000)
+    columns = {name: (code // 40**power % 40).astype(str) for power, name in enumerate("abc")}
+    columns = {name: pd.Categorical(levels) for name, levels in columns.items()} | {"code": code}
+    data = ll.Lifetimes(code + 1, np.ones(code.size), covariates=columns)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ll.DataError, match="too many to estimate"):
+            ll.fit(data, "exponential", formula=formula)
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_formula_may_have_more_levels_than_a_text_column():
+    code = np.arange(450) % 150
+    time = np.random.default_rng(0).exponential(size=code.size)
+    data = ll.Lifetimes(time, np.ones(code.size), covariates={"code": code})
+    fit = ll.fit(data, "exponential", formula="C(code)")
+    assert fit.params["intercept"] == approx(np.log(time[code == 0].mean())) and len(fit.params) == 150
