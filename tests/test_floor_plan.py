@@ -1,6 +1,7 @@
 """Imports run one way: the builder → what notebooks use → the two models → reading → the core."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -22,7 +23,7 @@ def layer(module):
     return max((name for name in BELOW if inside.startswith(f"{name}.")), key=len, default="front door")
 
 
-def layers_imported(source, package):
+def imported(source, package):
     names = []
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
@@ -30,7 +31,11 @@ def layers_imported(source, package):
         elif isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), package)
             names += [f"{base}.{alias.name}" for alias in node.names]
-    return {layer(name) for name in names if name.split(".")[0] == "latentlife"}
+    return [name for name in names if name.split(".")[0] == "latentlife"]
+
+
+def layers_imported(source, package):
+    return set(map(layer, imported(source, package)))
 
 
 @pytest.mark.parametrize("name", BELOW)
@@ -44,6 +49,20 @@ def test_a_layer_imports_only_from_below(name):
         if layer(package) == name
     }
     assert found and {path: wrong for path, wrong in found.items() if wrong} == {}
+
+
+def test_the_reading_package_has_no_import_circle():
+    """Not even one that serves only annotations."""
+    needs = {
+        path.stem: {
+            name.split(".")[2]
+            for name in imported(path.read_bytes(), "latentlife._reading")
+            if layer(name) == "_reading"
+        }
+        for path in (LIBRARY / "_reading").glob("*.py")
+    }
+    order = list(TopologicalSorter(needs).static_order())
+    assert order.index("table") < order.index("roles") < order.index("doubts")
 
 
 def test_nothing_lies_outside_the_layers():

@@ -1,4 +1,4 @@
-"""Long and wide layouts. A guess is safe or refused, and a refusal's advice gives the right reading."""
+"""Long and wide layouts. A refusal's advice gives the right reading."""
 
 import re
 from io import StringIO
@@ -56,15 +56,13 @@ def test_row_numbers_are_no_unit(read, layout):
         ("hours,CO2,NO2,O3\n1,0.1,0.2,0.1\n2,0.3,0.5,0.4\n", {"layout": "wide"}, 3),
         ("hours,X,Y,Z\n1,0.1,0.2,0.1\n2,0.3,0.5,0.4\n", {"layout": "wide"}, 3),
         ("hours,laser,rise\n1,7,0.2\n2,7,0.5\n3,8,0.1\n4,8,0.2\n", {"columns": {"unit": "laser"}}, 2),
-        ("hours,v1,v2\n1,7,0.2\n2,7,0.5\n1,8,0.1\n2,8,0.2\n", {"columns": {"unit": "v1"}}, 2),
         ("unit,hours,wear,celsius\n1,1,0.2,20\n1,2,0.5,21\n", {"columns": {"measurement": "wear"}}, 1),
-        ("unit,age,visit,y\n1,40,1,0.2\n1,40,2,0.5\n", {"columns": {"time": "visit"}}, 1),
         ("unit,when,y\n1,1,0.2\n1,2,0.5\n", {"columns": {"time": "when"}}, 1),
         ("unit,t,y,status\n1,1,0.2,ok\n1,2,0.5,failed\n", {"columns": {"working": None}}, 1),
         ("unit,t,y,censored\n1,1,0.2,1\n2,2,0.5,0\n", {"failed": 0}, 2),
     ],
 )
-def test_an_unsafe_guess_is_refused_and_the_advice_works(read, text, advice, units):
+def test_a_table_without_a_reading_is_refused_and_the_advice_works(read, text, advice, units):
     flag = next(iter(advice.get("columns", advice)))
     with pytest.raises(ll.DataError, match=f"--{flag}"):
         read(text)
@@ -97,9 +95,11 @@ def test_outcomes_are_read_the_right_way_up(read, header, lasted, failed):
 
 
 def test_doubtful_readings_warn(read):
+    with pytest.warns(ll.LatentlifeWarning, match="some times repeat.*--unit"):
+        read("hours,v1,v2\n1,7,0.2\n2,7,0.5\n1,8,0.1\n2,8,0.2\n")
     with pytest.warns(ll.LatentlifeWarning, match="several rows at one time.*'batch'"):
         read("unit,t,y,batch\n1,1,0.2,old\n1,2,0.4,old\n1,1,0.3,new\n1,2,0.5,new\n")
-    with pytest.warns(ll.LatentlifeWarning, match="read as working"):
+    with pytest.warns(ll.LatentlifeWarning, match="failed: no; censored: yes"):
         read("unit,t,y,status\n1,1,0.2,yes\n2,1,0.9,no\n")
     with pytest.warns(ll.LatentlifeWarning, match="'C'.*no measurements"):
         assert len(read("t,A,B,C\n1,0.1,0.2,\n2,0.3,0.5,\n")) == 2

@@ -3,6 +3,7 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 import pytest
+from advice import follow, said
 from pytest import approx
 
 import latentlife as ll
@@ -25,12 +26,43 @@ def test_dates_in_any_spelling(source, form):
     assert data.time.tolist() == DAYS and data.event.tolist() == [1, 0] and data.time_unit == "days"
 
 
-def test_day_and_month_are_never_guessed(source, follow):
+def test_day_and_month_are_never_guessed(source):
     path = source("installed,failed on / 01/02/2020,03/04/2020")
-    assert follow(path, "--date-order dmy")[0].time == (date(2020, 4, 3) - date(2020, 2, 1)).days
-    assert follow(path, "--date-order mdy")[0].time == (date(2020, 3, 4) - date(2020, 1, 2)).days
+    assert follow(path, "--date-order dmy").time == (date(2020, 4, 3) - date(2020, 2, 1)).days
+    assert follow(path, "--date-order mdy").time == (date(2020, 3, 4) - date(2020, 1, 2)).days
     with pytest.raises(ll.DataError, match="year-month-day"):
         ll.read_lifetimes(source(FLEET), as_of="01/02/2024")
+
+
+@pytest.mark.parametrize(
+    "order, first",
+    [("ymd", date(2015, 3, 1)), *((order, date(2001, 3, 15)) for order in (None, "dmy", "mdy"))],
+)
+def test_a_stated_order_holds_for_month_names_too(source, order, first):
+    data, message = said(source("installed,failed on / 15-Mar-01,1-Jun-2020"), date_order=order)
+    assert data.time == (END - first).days and f"read as {first}" in message
+
+
+@pytest.mark.parametrize(
+    "clock, hours",
+    [
+        ("12:30 am", 0.5),
+        ("12:30 pm", 12.5),
+        ("1:30 PM", 13.5),
+        ("13:30 pm", 13.5),
+        ("24:00", 24),
+        ("23:59:60", 24),
+    ],
+)
+def test_times_of_day(source, clock, hours):
+    data = ll.read_lifetimes(source(f"installed,failed / 2020-01-01,2020-01-01 {clock}"), time_unit="hours")
+    assert data.time == approx([hours])
+
+
+def test_a_unit_installed_during_the_closing_day_has_no_age_yet(source):
+    with pytest.warns(ll.LatentlifeWarning, match="row 4.*no information"):
+        data = ll.read_lifetimes(source(f"{FLEET} / 2023-12-31 14:30,"), as_of=CLOSE)
+    assert data.time.tolist() == [*DAYS, 0] and data.event.tolist() == [1, 0, 0]
 
 
 def test_two_digits_and_serial_numbers_are_stated_guesses(source):
@@ -60,7 +92,10 @@ def test_plain_years(source, began):
 def test_dates_from_a_workbook_and_from_a_frame(source):
     frame = pd.read_excel(source("dates.xlsx"))
     days = (frame["Stop"] - frame["Start"]).dt.days.tolist()
-    aware = frame.assign(Start=frame["Start"].dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo"))
+    zones = {"Start": "Asia/Tokyo", "Stop": "America/Lima"}
+    aware = frame.assign(
+        **{name: frame[name].dt.tz_localize("UTC").dt.tz_convert(zones[name]) for name in zones}
+    )
     for given in source("dates.xlsx"), frame, aware:
         data = ll.read_lifetimes(given)
         assert data.time.tolist() == days and data.event.tolist() == (frame["Status"] == "F").tolist()
@@ -74,11 +109,11 @@ def test_columns_of_dates_under_any_name():
     assert data.time.tolist() == [DAYS[0] + 0.5, DAYS[1]]
 
 
-def test_an_end_is_not_always_a_failure(source, follow):
+def test_an_end_is_not_always_a_failure(source):
     path = source("installed,removed,why / 2019-01-25,2020-06-01,failed / 2020-02-03,2023-12-31,working")
-    assert [data.event.tolist() for data in follow(path, "--event why")] == [[1, 0]] * 2
+    assert follow(path, "--event why").event.tolist() == [1, 0]
     path = source("installed,removed / 2019-01-25,2020-06-01")
-    assert [data.event.tolist() for data in follow(path, "--event none")] == [[1]] * 2
+    assert follow(path, "--event none").event.tolist() == [1]
     with pytest.warns(ll.LatentlifeWarning, match="censored at their date in 'retired'"):
         data = ll.read_lifetimes(
             source("installed,failed,retired / 2019-01-25,2020-06-01, / 2020-02-03,,2023-12-31")
@@ -86,17 +121,17 @@ def test_an_end_is_not_always_a_failure(source, follow):
     assert data.time.tolist() == DAYS and data.event.tolist() == [1, 0]
 
 
-def test_each_unit_may_have_its_own_entry(source, follow):
+def test_each_unit_may_have_its_own_entry(source):
     data = ll.read_lifetimes(source("birth date,entry date,death date / 2019-01-25,2019-02-01,2020-06-01"))
     assert (data.entry, data.time) == (7, DAYS[0])
     path = source("installed,entry,failed / 2019-01-25,7,2020-06-01")
-    assert follow(path, "--time-unit days")[0].entry == 7
+    assert follow(path, "--time-unit days").entry == 7
 
 
-def test_ages_beside_dates_are_still_the_ages(source, follow):
+def test_ages_beside_dates_are_still_the_ages(source):
     text = "installed,removed,age,status / 2010-01-01,2015-01-01,{},1 / 2010-01-01,2019-01-01,9,0"
-    assert ll.read_lifetimes(source(text.format(5))).time.tolist() == [5, 9]
-    assert follow(source(text.format(61)), "--installed installed --ended removed")[0].time[0] == 1826
+    assert said(source(text.format(5)))[0].time.tolist() == [5, 9]
+    assert follow(source(text.format(61)), "--installed installed --ended removed").time[0] == 1826
 
 
 @pytest.mark.parametrize(
@@ -108,6 +143,11 @@ def test_ages_beside_dates_are_still_the_ages(source, follow):
         (FLEET, {"as_of": CLOSE, "records_from": "2021-01-01"}, "row 2.*had ended when the records began"),
         (FLEET + "9999-12-31", {}, "row 3.*no real date"),
         (FLEET + "2021-02-30", {}, "row 3.*not a date"),
+        *(
+            (f"{FLEET}2021-02-03 {clock}", {}, "row 3.*not a date")
+            for clock in ("45:99", "25:00", "24:01", "10:60", "10:00:61", "13:00 am", "10:00+25:00")
+        ),
+        ("installed,failed / 2020-01-01,2020-01-02 / 2024-01-01 00:00,", {"as_of": CLOSE}, "row 3.*closing"),
         (FLEET + "2019-02-03", {}, "row 3.*ended before"),
         (FLEET + "2020-02-03", {}, "row 3.*age zero"),
         ("installed,failed / 1990,9999 / 1991,2001", {"as_of": 2020}, "row 2.*no real"),
@@ -149,6 +189,7 @@ def test_durations_carry_their_unit(source):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*as the header says")
 def test_a_header_carries_its_unit(source):
     data = ll.read_lifetimes(source("Time (h),event,entry (days) / 72,1,2"))
     assert (data.time, data.entry, data.time_unit) == (72, 48, "hours")

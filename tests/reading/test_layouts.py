@@ -1,8 +1,11 @@
-"""A guess at the lifetime, the outcome or the count is safe or refused, with advice that works."""
+"""Life data as people lay them out."""
+
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
+from advice import as_options, follow, said
 from pytest import approx
 
 import latentlife as ll
@@ -49,9 +52,8 @@ def test_layouts_that_need_no_option(source, file, fit):
         ("calendar_years.csv", "--installed start --ended stop", [2.1772, 19.660]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*empty lower bound")
-def test_following_the_advice_gives_the_right_fit(source, follow, file, flags, fit):
-    assert all(weibull(data) == fit for data in follow(source(file), flags))
+def test_following_the_advice_gives_the_right_fit(source, file, flags, fit):
+    assert weibull(follow(source(file), flags)) == fit
 
 
 @pytest.mark.parametrize(
@@ -69,13 +71,14 @@ def test_published_tables_agree_with_survreg(outside, file, model, expected):
 
 
 FAILED_THEN_WORKING = [(5, 5), (9, OPEN)]
+UNUSUAL = ("failure free", "active", "unfailed", "passed")
 
 
 @pytest.mark.parametrize(
     "header, failure, survival",
     [
         *((name, 0, 1) for name in ("alive", "StillRunning", "in service", "not failed", "Run-out", "OK")),
-        *((name, "no", "yes") for name in ("failure free", "active", "unfailed", "is_censored", "passed")),
+        *((name, "no", "yes") for name in (*UNUSUAL, "is_censored")),
         *((name, 1, 0) for name in ("uncensored", "not working", "broken", "relapse", "fustat")),
         *((name, 1, 0) for name in ("Failed yes/no", "malfunction", "failed in service", "no. of failures")),
         ("status (0 = dead)", 0, 1),
@@ -86,22 +89,24 @@ FAILED_THEN_WORKING = [(5, 5), (9, OPEN)]
 )
 def test_a_header_says_which_way_up_its_codes_are(source, header, failure, survival):
     path = source(f"time,{header} / 5,{failure} / 9,{survival}")
-    assert rows(ll.read_lifetimes(path, columns={"event": header})) == FAILED_THEN_WORKING
+    data, message = said(path, columns={"event": header})
+    assert rows(data) == FAILED_THEN_WORKING
+    # Where an unusual name alone turns the marks over, the reader says so.
+    assert bool(message) == (header in ("StillRunning", "in service", "not failed", "OK", *UNUSUAL))
 
 
 @pytest.mark.parametrize(
     "header", ["pass/fail", "dead or alive", "survival status", "censored", "no failed", "status (0=kaputt)"]
 )
-def test_a_header_that_faces_both_ways(source, follow, header):
-    (data,) = follow(source(f"time,{header} / 5,0 / 9,1"), "--failed 0", f'--event "{header}"')
+def test_a_header_that_faces_both_ways(source, header):
+    data = follow(source(f"time,{header} / 5,0 / 9,1"), "--failed 0", f'--event "{header}"')
     assert rows(data) == FAILED_THEN_WORKING
 
 
-def test_codes_under_an_unknown_header_are_a_stated_guess(source, follow):
-    path = source("time,läuft / 5,0 / 9,1")
-    assert rows(follow(path, "--event läuft --failed 0")[0]) == FAILED_THEN_WORKING
-    with pytest.warns(ll.LatentlifeWarning, match="1 or yes was read as a failure"):
-        ll.read_lifetimes(path, columns={"event": "läuft"})
+@pytest.mark.parametrize("header", ["operated", "workshop", "activated", "goods", "läuft"])
+def test_a_word_that_only_begins_like_a_survivors_turns_nothing_over(source, header):
+    data, message = said(source(f"time,{header} / 5,1 / 9,0"), columns={"event": header})
+    assert rows(data) == FAILED_THEN_WORKING and "--failed 0" in message
 
 
 @pytest.mark.parametrize(
@@ -113,14 +118,7 @@ def test_codes_under_an_unknown_header_are_a_stated_guess(source, follow):
         ("lower,upper,status / 5,5,1 / 9,9,0", FAILED_THEN_WORKING),
         ("lower,upper,status / 5,5,F / 9,0,S", FAILED_THEN_WORKING),
         ("lower,upper,status / 2,,Left / ,3,Left / 4,,Right", [(0, 2), (0, 3), (4, OPEN)]),
-        ("time1,time2,event / 1,2,Interval / 3,3,Right", [(1, 2), (3, OPEN)]),
-        ("time1,time2,event / 1,2,1 / 3,NA,0", [(1, 2), (3, OPEN)]),
         ("previous inspection,end time,status / 1,2,F / 2,3,S", [(1, 2), (3, OPEN)]),
-        ("lower,upper,eye / 1,2,left / 3,,right", [(1, 2), (3, OPEN)]),
-        ("age,event,load / 5,1,2.5 / 9,0,1.5 / 7,1,4", [*FAILED_THEN_WORKING, (7, 7)]),
-        ("age,event,age in months / 5,1,60 / 9,0,108 / 7,1,84", [*FAILED_THEN_WORKING, (7, 7)]),
-        ("hours,event,week,result / 5,1,3,x / 9,0,4,y", FAILED_THEN_WORKING),
-        ("time,event,left / 5,1,0 / 9,0,1", FAILED_THEN_WORKING),
         ("Hours / Time,Status / 5,F / 9,S", FAILED_THEN_WORKING),
         ("Made by,us / time,event / 5,Failed / 9,Censored", FAILED_THEN_WORKING),
     ],
@@ -130,39 +128,36 @@ def test_outcomes_and_bounds_are_read_by_meaning(source, text, expected):
 
 
 @pytest.mark.parametrize(
-    "text, flags, expected",
+    "text, expected",
     [
-        ("stime,status,age / 5,1,60 / 9,0,71 / 7,1,55", "--time stime", [*FAILED_THEN_WORKING, (7, 7)]),
-        ("edrel,status,age / 5,1,60 / 9,0,71 / 7,1,55", "--time edrel", [*FAILED_THEN_WORKING, (7, 7)]),
-        ("age,status,q / 5,1,60 / 9,0,71 / 7,1,55", "--time age", [*FAILED_THEN_WORKING, (7, 7)]),
-        ("rtime,status,years / 5,1,12 / 9,0,16 / 7,1,9", "--time rtime", [*FAILED_THEN_WORKING, (7, 7)]),
-        ("entry,exit,time,event / 1,5,4,1 / 2,9,7,0", "--time exit", FAILED_THEN_WORKING),
-        ("time,event / 1990,1 / 2005,0 / 2001,1", "--time time", [(1990, 1990), (2005, OPEN), (2001, 2001)]),
-        ("start,stop,event / 43475,43480,1 / 43000,43009,0", "--time stop", [(43480, 43480), (43009, OPEN)]),
-        ("time,time2,event / 1,5,1 / 2,9,0", "--entry time --time time2", FAILED_THEN_WORKING),
-        ("time,time2,event / 1,5,1 / 2,,0", "--lower time --upper time2", [(1, 5), (2, OPEN)]),
-        ("time,failed,type / 5,1,left / 9,0,right", "--event type", [(0, 5), (9, OPEN)]),
-        ("lower,upper,state / 1,2,Ohio / 3,4,Utah", "--event none", [(1, 2), (3, 4)]),
-        ("lifetime / 3 / 4", "--event none", [(3, 3), (4, 4)]),
-        ("lower,upper,kind / 5,5,exact / 9,9,right", "--event kind", FAILED_THEN_WORKING),
-        ("lower,upper,cens / 5,5,0 / 9,9,1", "--failed 0", FAILED_THEN_WORKING),
-        ("lower,upper,status / 1,2,F / 2,3,S", "--lower lower --time upper", [(1, 2), (3, OPEN)]),
-        ("time1,time2,status / 1,2,1 / 2,3,0", "--lower time1 --time time2", [(1, 2), (3, OPEN)]),
-        ("start,stop / 1,2 / 3,4", "--lower start --upper stop", [(1, 2), (3, 4)]),
-        ("checked,hours,status / 2,5,F / 5,9,S", "--lower checked --time hours", [(2, 5), (9, OPEN)]),
-        ("checked,hours,status / 2,5,F / 5,9,S", "--lower none --time hours", FAILED_THEN_WORKING),
-        ("months,status / 5,left / 9,censored", "--failed left", FAILED_THEN_WORKING),
-        ("time,lower,upper,event / 5,4,6,1 / 9,9,,0", "--time time --lower none", FAILED_THEN_WORKING),
-        ("time,lower,upper,event / 5,4,6,1 / 9,9,,0", "--lower lower --upper upper", [(4, 6), (9, OPEN)]),
-        ("Distance,Verdict / 5,Failed / 9,Censored", "--time Distance", None),
+        ("time1,time2,event / 1,2,Interval / 3,3,Right", [(1, 2), (3, OPEN)]),
+        ("time1,time2,event / 1,2,1 / 3,NA,0", [(1, 2), (3, OPEN)]),
+        ("lower,upper,eye / 1,2,left / 3,,right", [(1, 2), (3, OPEN)]),
+        ("age,event,load / 5,1,2.5 / 9,0,1.5 / 7,1,4", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("age,event,age in months / 5,1,60 / 9,0,108 / 7,1,84", [*FAILED_THEN_WORKING, (7, 7)]),
+        ("hours,event,week,result / 5,1,3,x / 9,0,4,y", FAILED_THEN_WORKING),
+        ("time,event,left / 5,1,0 / 9,0,1", FAILED_THEN_WORKING),
     ],
 )
-def test_following_the_advice_gives_the_right_rows(source, follow, text, flags, expected):
-    if expected is None:  # a second refusal follows the first
-        results, expected = follow(source(text), "--event Verdict", flags), FAILED_THEN_WORKING
-    else:
-        results = follow(source(text), flags)
-    assert all(rows(data) == expected for data in results)
+def test_a_name_with_two_meanings_takes_the_usual_one_and_warns(source, text, expected):
+    data, message = said(source(text))
+    assert rows(data) == expected and "If that is right" in message
+
+
+def test_one_refusal_may_follow_another(source):
+    path = source("Distance,Verdict / 5,Failed / 9,Censored")
+    assert follow(path, "--time Distance") is None
+    assert rows(follow(path, "--event Verdict", "--time Distance")) == FAILED_THEN_WORKING
+
+
+def test_a_row_marked_as_an_interval_takes_the_lower_bound_beside_its_time(source):
+    data = said(source("lower,time,status / 1,2,Interval / 3,3,Failed / 4,4,Right"))[0]
+    assert rows(data) == [(1, 2), (3, 3), (4, OPEN)]
+
+
+def test_an_upper_bound_that_is_not_known(source):
+    with pytest.warns(ll.LatentlifeWarning, match="open end"):
+        assert rows(ll.read_lifetimes(source("lower,upper / 1,? / 3,4"))) == [(1, OPEN), (3, 4)]
 
 
 @pytest.mark.parametrize("codes", [(1, 0, 0), (1, 3, 0), ("a", "b", "c")])
@@ -172,20 +167,18 @@ def test_a_status_that_adds_nothing_to_the_bounds(source, codes):
     assert rows(data) == [(5, 5), (1, 2), (9, OPEN)]
 
 
-def test_one_inspection_a_unit(source, follow, with_flags):
-    path = source("age at inspection,failed / 5,yes / 9,no")
-    earlier = '--time "age at inspection"'
-    assert rows(follow(path, '--upper "age at inspection" --time none', earlier)[0]) == [(0, 5), (9, OPEN)]
-    assert rows(follow(path, "--lower none", earlier)[0]) == FAILED_THEN_WORKING
-    assert weibull(with_flags(source("left_and_right.csv"), "--failed Left")) == [2.1622, 12.339]
+def test_naming_the_failures_leaves_them_left_censored(source):
+    data = ll.read_lifetimes(source("left_and_right.csv"), **as_options("--failed Left"))
+    assert weibull(data) == [2.1622, 12.339]
 
 
-@pytest.mark.parametrize("header", ["n", "Units", "#", "Number of pumps", "weight", "Stück"])
-def test_a_count_is_never_dropped(source, follow, header):
+@pytest.mark.parametrize(
+    "header", ["n", "Units", "#", "Number of pumps", "weight", "nb", "tally", "Fleet size"]
+)
+def test_a_column_named_like_a_count_is_never_dropped_in_silence(source, header):
     path = source(f"hours,status,{header} / 5,F,1 / 7,F,3 / 9,S,60")
-    flag = header if header.isalpha() else f'"{header}"'
-    assert [data.count.tolist() for data in follow(path, f"--count {flag}")] == [[1, 3, 60]] * 2
-    assert [list(data.covariates) for data in follow(path, "--count none")] == [[header]] * 2
+    assert follow(path, f'--count "{header}"').count.tolist() == [1, 3, 60]
+    assert list(said(path)[0].covariates) == [header]
 
 
 @pytest.mark.parametrize(
@@ -211,16 +204,14 @@ def test_a_header_in_two_rows(source, text):
         ("lower,upper,event / 1,2,Left / 3,,Right", "row 2.*cannot have been seen working"),
         ("lower,upper,event / 1,,Failed / 3,,Right", "row 2.*needs an upper bound"),
         ("lower,upper,event / 1,1,Interval / 3,,Right", "row 2.*two different ages"),
-        ("lower,upper,event / 1,1,2 / 1,2,3 / 3,,0", "in words"),
-        ("unit,time,working / 1,1,0 / 1,2,0 / 2,1,1 / 2,2,1", "--degradation"),
         ("time,event / 2,Interval / 3,Right", "row 2.*two ages"),
         ("lower,upper / 1,#N/A / 3,4", "row 2.*nor is it an empty cell"),
-        ("lower,upper / 1,? / 3,4", "row 2.*nor is it an empty cell"),
+        ("lower,upper / ?,1 / 3,4", "row 2.*nor is it an empty cell"),
     ],
 )
 def test_what_no_option_can_mend(source, text, words):
-    with pytest.raises(ll.DataError, match=words):
-        ll.read_lifetimes(source(text))
+    data, message = said(source(text))
+    assert data is None and re.search(words, message)
 
 
 def test_a_row_of_data_cannot_be_named_as_the_header(source):

@@ -1,10 +1,11 @@
-"""Files that resemble one another, of which some can be read safely and others cannot."""
+"""Names and values that resemble one another."""
 
 import io
 
 import numpy as np
 import pandas as pd
 import pytest
+from advice import said
 
 import latentlife as ll
 
@@ -15,72 +16,58 @@ def read(**columns):
     return ll.read_lifetimes(pd.DataFrame({"status": FAILED, **columns}))
 
 
-@pytest.mark.parametrize("name", ["price", "Cost", "rpm", "capacity", "height", "Temp", "plant"])
-def test_age_is_the_lifetime_beside_what_cannot_be_one(name):
-    assert read(age=AGES, **{name: OTHER}).time.tolist() == AGES
+@pytest.mark.parametrize("name", ["price", "Temp", "mileage", "temps", "model year", "operating"])
+def test_age_is_the_lifetime_with_a_warning_beside_any_numbers(name):
+    with pytest.warns(ll.LatentlifeWarning, match="'age' was taken as the lifetime"):
+        assert read(age=AGES, **{name: OTHER}).time.tolist() == AGES
 
 
-def test_age_is_the_lifetime_beside_a_calendar_year():
-    assert read(age=AGES, model=[1999, 2004, 1987, 2010]).time.tolist() == AGES
+def test_and_without_one_where_nothing_else_could_be():
+    assert read(age=AGES, site=list("abab")).time.tolist() == AGES
+    assert read(age=AGES, load=OTHER, **{"age at entry": OTHER}).time.tolist() == AGES
 
 
-def test_an_age_beyond_any_persons_is_the_lifetime_with_a_warning():
-    ages = [450, 6200, 510, 3800]
-    with pytest.warns(ll.LatentlifeWarning, match="taken as the lifetime"):
-        assert read(age=ages, mileage=OTHER).time.tolist() == ages
-    with pytest.raises(ll.DataError, match="--time stime"):
-        read(age=ages, stime=OTHER)
+@pytest.mark.parametrize("name", ["stime", "week", "spell", "fu", "follow up", "survival"])
+def test_age_and_a_lifetimes_name_both_claim_the_role(name):
+    with pytest.raises(ll.DataError, match="two columns may be the lifetime"):
+        read(age=AGES, **{name: OTHER})
+    with pytest.warns(ll.LatentlifeWarning, match=f"if it is '{name}'"):
+        assert read(years=AGES, **{name: OTHER}).time.tolist() == AGES
 
 
-@pytest.mark.parametrize(
-    "covariate, lifetime",
-    [
-        *(("age", name) for name in ("temps", "tempo", "transplant", "recurrent", "operating", "spell")),
-        *(("years", name) for name in ("fu", "tenure", "survival")),
-    ],
-)
-def test_a_lifetime_is_not_passed_over_for_a_covariate(covariate, lifetime):
-    with pytest.raises(ll.DataError, match=f"--time {lifetime}"):
-        read(**{covariate: AGES, lifetime: OTHER})
+@pytest.mark.parametrize("name", ["age", "Lifetime", "TTF", "time"])
+def test_ages_that_happen_to_lie_near_2000(name):
+    with pytest.warns(ll.LatentlifeWarning, match="calendar years"):
+        assert read(**{name: [1890, 2010, 1950, 2001]}).time.tolist() == [1890, 2010, 1950, 2001]
 
 
-@pytest.mark.parametrize("name, last", [("age", 2001), ("Lifetime", 2001), ("TTF", 2001), ("time", 2098)])
-def test_ages_that_happen_to_lie_near_2000(name, last):
-    with pytest.warns(ll.LatentlifeWarning, match="looks like calendar years"):
-        assert read(**{name: [1890, 2010, 1950, last]}).time.tolist() == [1890, 2010, 1950, last]
+@pytest.mark.parametrize("numbers", [OTHER, [1, 900, 1, 2]])
+def test_a_name_that_suggests_nothing_is_a_covariate(numbers):
+    data = read(time=AGES, ilość=numbers)
+    assert data.count.tolist() == [1] * 4 and data.covariates["ilość"].tolist() == numbers
 
 
-@pytest.mark.parametrize("name", ["num_repairs", "n_stages", "Number of previous owners", "cycle count"])
-def test_a_number_of_other_things_is_a_covariate(name):
-    data = read(time=AGES, **{name: OTHER})
-    assert data.count.tolist() == [1] * 4 and data.covariates[name].tolist() == OTHER
+def test_a_column_that_numbers_the_rows_is_no_count():
+    assert read(time=AGES, **{"no.": [1, 2, 3, 4]}).count.tolist() == [1] * 4
 
 
-@pytest.mark.parametrize("name", ["nb", "tally", "Fleet size", "nb pompes"])
-def test_more_names_for_a_count(name):
-    with pytest.raises(ll.DataError, match="may be a count"):
-        read(time=AGES, **{name: OTHER})
+@pytest.mark.parametrize("more", [{"n_parts": [1, 2.5, 1, 4]}, {"n_parts": OTHER, "n_samples": OTHER}])
+def test_a_number_of_parts_that_cannot_be_the_count(more):
+    with pytest.warns(ll.LatentlifeWarning, match="no column was taken as the number of units"):
+        assert list(read(time=AGES, **more).covariates) == list(more)
 
 
-@pytest.mark.parametrize("name", ["cracked", "failed", "Risse"])
-@pytest.mark.filterwarnings("ignore:.*the bounds alone")
-def test_a_table_of_inspections_has_a_count_under_any_name(source, follow, name):
-    path = source(f"lower,upper,{name} / 0,5,5 / 5,7,16 / 7,9,12 / 9,,7")
-    assert [data.count.tolist() for data in follow(path, f"--count {name}")] == [[5, 16, 12, 7]] * 2
+def test_measurements_of_wear_are_pointed_to_their_own_reader(source):
+    with pytest.warns(ll.LatentlifeWarning, match="--degradation"):
+        ll.read_lifetimes(source("unit,time,working / 1,1,0 / 1,2,0 / 2,1,1 / 2,2,1"))
 
 
-def test_someone_who_left_did_not_fail(source, follow):
+def test_someone_who_left_did_not_fail(source):
     path = source("months,status / 5,died / 7,alive / 9,left")
+    with pytest.raises(ll.DataError, match="row 4.*`outcomes`"):
+        ll.read_lifetimes(path)
     with pytest.warns(ll.LatentlifeWarning, match="censored: alive, left"):
-        assert follow(path, "--failed died")[0].upper.tolist() == [5, np.inf, np.inf]
-    with pytest.warns(ll.LatentlifeWarning, match="not as a withdrawal"):
-        ll.read_lifetimes(source("months,status / 5,died / 7,censored / 9,left"), failed="died")
-
-
-@pytest.mark.parametrize("numbers", [[1, 9, 1, 2], [12, 400, 30, 9]])
-def test_groups_of_survivors_under_an_unknown_name(numbers):
-    with pytest.warns(ll.LatentlifeWarning, match="--count ilość"):
-        read(time=AGES, ilość=numbers)
+        assert ll.read_lifetimes(path, failed="died").upper.tolist() == [5, np.inf, np.inf]
 
 
 @pytest.mark.parametrize("name", ["Age at start", "initial hours", "Hours at purchase", "time0"])
@@ -94,7 +81,7 @@ def test_a_starting_value_is_no_age_at_entry():
 
 
 def test_an_earlier_pass_may_be_a_lower_bound():
-    with pytest.raises(ll.DataError, match="--lower last_pass --time time"):
+    with pytest.warns(ll.LatentlifeWarning, match="--lower last_pass --time time"):
         read(time=AGES, last_pass=OTHER)
 
 
@@ -109,7 +96,24 @@ def test_a_unit_that_cannot_be_converted_is_not_relabelled(name):
         ll.read_lifetimes(frame, time_unit="days")
 
 
-def test_nor_is_it_mixed_with_another():
+@pytest.mark.parametrize(
+    "name", ["t_min", "Pump's age", "age's", "time min", "d", "HR time", "y time", "run_s"]
+)
+def test_a_short_word_outside_brackets_is_no_unit(name):
+    frame = pd.DataFrame({name: AGES, "status": FAILED})
+    assert ll.read_lifetimes(frame, columns={"time": name}).time_unit is None
+    assert said(frame, columns={"time": name}, time_unit="weeks")[0].time.tolist() == AGES
+
+
+@pytest.mark.parametrize("name", ["t (h)", "t [hr]", "time_h", "hrs", "Hours", "run time in hours"])
+def test_a_conversion_that_rests_on_the_header_is_said(name):
+    frame = pd.DataFrame({name: [24, 72], "status": 1})
+    assert ll.read_lifetimes(frame, columns={"time": name}, time_unit="hours").time.tolist() == [24, 72]
+    with pytest.warns(ll.LatentlifeWarning, match="converted to days, as the header says hours"):
+        assert ll.read_lifetimes(frame, columns={"time": name}, time_unit="days").time.tolist() == [1, 3]
+
+
+def test_a_unit_that_cannot_be_converted_is_not_mixed_with_another():
     with pytest.raises(ll.DataError, match="cannot be converted to hours"):
         read(hours=AGES, **{"entry (1000 h)": [0.01, 0.02, 0, 0]})
 

@@ -1,6 +1,8 @@
 """Clean files and DataFrames are read a column at a time. That must never change a result or an error."""
 
 import warnings
+from datetime import date
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -116,3 +118,30 @@ def test_a_frame_keeps_its_labels_its_levels_and_its_values():
     assert ll.read_lifetimes(
         pd.DataFrame([[5, 1], [9, 0]]), columns={"time": 0, "event": 1}, failed=1
     ).time.tolist() == [5, 9]
+
+
+def test_tables_of_polars_and_arrow_are_read_as_pandas_is(monkeypatch):
+    polars, arrow = pytest.importorskip("polars"), pytest.importorskip("pyarrow")
+    columns = {
+        "installed": [date(2020, 1, 1)] * 3,
+        "failed on": [date(2020, 1, 6), None, date(2020, 1, 8)],
+        "qty": [1, 40, 2],
+        "load": [1.5, None, 2.0],
+        "site": ["a", None, "b"],
+    }
+    expected = outcome(pd.DataFrame(columns), as_of="2020-01-10")
+    assert expected[0][:2] == [[5, 9, 7], [5, np.inf, 7]]
+    for table in polars.DataFrame(columns), arrow.table(columns):
+        assert outcome(table, as_of="2020-01-10") == expected
+    monkeypatch.setattr(polars.DataFrame, "to_pandas", mock.Mock(side_effect=ModuleNotFoundError("pyarrow")))
+    assert outcome(polars.DataFrame(columns), as_of="2020-01-10") == expected
+    for other in polars.Series([1, 2]), polars.LazyFrame(columns):
+        with pytest.raises(TypeError, match="path or a DataFrame"):
+            ll.read_lifetimes(other)
+
+
+def test_long_numbers_are_read_exactly(save):
+    rng = np.random.default_rng(0)
+    ages = rng.uniform(1, 2, 400) * 10.0 ** rng.integers(-30, 30, 400)
+    data = ll.read_lifetimes(save("time,event\n" + "".join(f"{age!r},1\n" for age in ages.tolist())))
+    assert data.time.tolist() == ages.tolist()

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from .._core.errors import DataError
 from .._core.validation import check_choice
+from .._reading.ages import from_ages
+from .._reading.codes import event_codes
 from .._reading.dates import ORDERS
+from .._reading.doubts import doubt_names, doubt_values
+from .._reading.names import FALLBACKS, SYNONYMS
+from .._reading.roles import assign_roles
+from .._reading.service import Service
 from .._reading.table import Source, Table
 from .data import Lifetimes
-from .reading.ages import read_ages
-from .reading.counts import read_counts
-from .reading.headers import FALLBACKS, SYNONYMS
-from .reading.service import Service, is_dated
 
 
 def read_lifetimes(
@@ -30,13 +33,15 @@ def read_lifetimes(
     records_from: str | float | date | None = None,
     date_order: str | None = None,
     time_unit: str | None = None,
+    outcomes: Mapping[Any, str] | None = None,
 ) -> Lifetimes:
     """Read CSV, TSV, xlsx or a DataFrame with columns time, event or lower, upper or installed, ended.
 
     `entry` and `count` may be added. Other columns become covariates; those in `categorical` are levels
-    even if they look like numbers. Usual synonyms, encodings and number formats are recognised, and the
-    other options settle what is ambiguous: `columns` maps a role to a header (None: there is no such
-    column), and `failed` is the value, or list of values, that marks a failure. Files are limited to 100 MB.
+    even if they look like numbers. Roles go by the columns' names, unless `columns` maps a role to a header
+    (None: there is no such column). `failed` is the value, or list of values, that marks a failure.
+    `outcomes` maps any code to "failed", "right", "left" or "interval". Files are limited to 100 MB. The
+    DataFrame may be one of polars, or an Arrow table.
 
     `installed` and `ended` hold dates or years. Units without an end are in service on the date `as_of`, and
     those installed before `records_from` enter at their age on that date. `date_order` is "dmy", "mdy" or
@@ -53,11 +58,22 @@ def read_lifetimes(
         check_choice("`date_order`", date_order, ORDERS)
     options = {"decimal": decimal, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
     table = Table(path, SYNONYMS, columns, fallbacks=FALLBACKS, **options)
-    if is_dated(table, asked=as_of is not None or records_from is not None):
-        lower, upper, entry, unit = Service(table, date_order, time_unit).ages(failed, as_of, records_from)
+    assign_roles(table, speaks_of_dates=as_of is not None or records_from is not None)
+    doubt_names(table)
+    codes = event_codes(table, failed, outcomes) if "event" in table.roles else None
+    if "installed" in table.roles:
+        lower, upper, entry, unit = Service(table, date_order, time_unit).ages(codes, as_of, records_from)
     else:
-        lower, upper, entry, unit = read_ages(table, failed, time_unit)
-    count = read_counts(table, lower, upper, categorical)
+        lower, upper, entry, unit = from_ages(table, codes, time_unit)
+    if codes is None and (failed is not None or outcomes):
+        table.warn("there is no event column, so `failed` and `outcomes` are not used")
+    doubt_values(table, lower, upper, entry)
+    if (header := table.roles.get("count")) in table.merged:
+        raise DataError(
+            f"{table.file}: a merged cell of {header!r} may count each of its rows or all of them together; "
+            "give each row its own count"
+        )
+    count = table.numbers(header) if header else None
     rest: dict[str, Any] = {"time_unit": unit, "_origin": table.origin}
     covariates = table.covariates(categorical)
     if {"lower", "upper"} & set(table.roles) or (upper[lower < upper] < np.inf).any():

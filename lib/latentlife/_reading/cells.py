@@ -12,6 +12,7 @@ from .._core.errors import DataError
 from .._core.validation import Array
 
 SIZE_LIMIT = 100_000_000  # bytes; for a workbook, after unpacking
+CELL_LIMIT = 25_000_000  # empty ones, which take memory though they take no room in the file
 
 Cell: TypeAlias = str | float
 Row: TypeAlias = tuple[int, list[Cell]]  # the file's own row number, and the cells
@@ -22,6 +23,13 @@ def check_size(name: str, size: int) -> None:
         raise DataError(
             f"{name} holds {size / 1e6:.0f} MB, over the size limit of {SIZE_LIMIT / 1e6:.0f} MB. "
             "Merge equal rows with a count column, or give the library a DataFrame"
+        )
+
+
+def check_cells(name: str, cells: int) -> None:
+    if cells > CELL_LIMIT:
+        raise DataError(
+            f"{name} has over {CELL_LIMIT:,} empty cells among its data; delete the unused columns"
         )
 
 

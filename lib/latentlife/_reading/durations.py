@@ -2,9 +2,14 @@
 
 import re
 
+import numpy as np
+
+from .._core.errors import DataError
 from .._core.units import SECONDS
+from .._core.validation import Array
 from . import values
 from .cells import Cell
+from .table import Table
 
 _SPELLINGS = {
     "seconds": "s sec secs second seconds",
@@ -16,6 +21,7 @@ _SPELLINGS = {
     "years": "y yr yrs year years",
 }
 _UNITS = {word: unit for unit, listed in _SPELLINGS.items() for word in listed.split()}
+_SHORT = ("s", "sec", "min", "h", "hr", "d", "mo", "y")  # in a name, each has other meanings
 _USAGE = ("cycles", "km", "miles")  # these label an axis, but cannot be converted
 _DURATION = re.compile(
     r"(?:(?P<amount>-?\d+(?:\.\d+)?) ?(?P<unit>[a-z]+),? ?)?"
@@ -24,26 +30,28 @@ _DURATION = re.compile(
 
 
 def header_unit(header: str) -> str | None:
-    """The unit that a header such as `Hours` or `time (d)` names. `1000 h` is not hours."""
-    parts = values.words(header).split()
-    if re.search(r"\d\d|thousand|million|hundred|kilo|mega|\bk\b|\bper\b|\blog|\bln\b", " ".join(parts)):
+    """The unit that a header such as `Hours` or `time (d)` names. `1000 h` and `t_min` name none."""
+    name = values.words(header)
+    if re.search(r"\d\d|thousand|million|hundred|kilo|mega|\bk\b|\bper\b|\blog|\bln\b", name):
         return None
-    found = {_UNITS.get(word, word) for word in parts if word in _UNITS or word in _USAGE}
-    return found.pop() if len(found) == 1 and len(header) > 1 else None
+    bracketed = values.words(" ".join(re.findall(r"[(\[](.*?)[)\]]", header))).split()
+    named = [word for word in name.split() if word not in _SHORT or word in bracketed]
+    # `time_h` can mean nothing else, and files that rely on it must keep their ages.
+    if plain_unit := re.fullmatch(r"(?:time|age|life|lifetime|duration|entry) (?!min)(\w+)", name):
+        named += [] if "'" in header or "’" in header else [plain_unit[1]]
+    found = {_UNITS.get(word, word) for word in named if word in _UNITS or word in _USAGE}
+    return found.pop() if len(found) == 1 else None
 
 
-def names_other_unit(header: str) -> bool:
+def _names_other_unit(header: str) -> bool:
     """Whether a header such as `time (1000 h)` or `time (ms)` names a unit that cannot be converted."""
     name, unit = values.words(header), "|".join(_UNITS)
     multiple = rf"\b(x?10+|10 \d|k|kilo|hundreds?|thousands?|millions?)( of)? ?({unit})\b"
-    return bool(
-        re.search(
-            rf"{multiple}|\b({unit}) (in )?(thousands|x ?10+)\b|\b(ms|msec|μs|ns)$|(milli|micro)sec", name
-        )
-    )
+    fraction = r"\b(ms|msec|μs|ns)$|(milli|micro)sec"
+    return bool(re.search(rf"{multiple}|\b({unit}) (in )?(thousands|x ?10+)\b|{fraction}", name))
 
 
-def duration(cell: Cell) -> tuple[float, str] | None:
+def _duration(cell: Cell) -> tuple[float, str] | None:
     """The seconds in `36:00:00`, `1 days 12:00:00` or `1.5 d`, and the unit that it is written in."""
     match = _DURATION.fullmatch(cell.casefold()) if isinstance(cell, str) and cell else None
     if not match or (match["unit"] and match["unit"] not in _UNITS):
@@ -53,3 +61,48 @@ def duration(cell: Cell) -> tuple[float, str] | None:
         return None  # the point may group thousands
     clock = sum(float(match[part] or 0) * SECONDS[part] for part in ("hours", "minutes", "seconds"))
     return float(match["amount"] or 0) * SECONDS[unit] + clock, unit
+
+
+def read_ages(
+    table: Table, role: str, unit: str | None = None, assumed: str | None = None
+) -> tuple[Array, str | None]:
+    """A role's column and its unit: `unit` if given, or else the one that its header or cells name."""
+    header = table.roles[role]
+    column, own = table.cells[header], header_unit(header) or assumed
+    filled = [] if table.holds_numbers(header) else [c for c in column.distinct if not values.is_blank(c)]
+    if filled and _duration(filled[0]):
+        spans = {cell: _duration(cell) for cell in filled}
+        odd = column.map(lambda cell: cell in spans and not spans[cell], bool)
+        table.refuse(odd, "this is not a duration, as the cells above are", role)
+        written = min((span[1] for span in spans.values() if span), key=SECONDS.__getitem__)
+        unit = unit or (own if own in SECONDS else written)
+        table.note(f"column {header!r} holds durations, which were read in {unit}")
+        seconds = column.map(lambda cell: (spans.get(cell) or [np.nan])[0], float)
+        return _converted(table, header, seconds, "seconds", unit), unit
+    ages = table.numbers(header)
+    if unit in SECONDS and _names_other_unit(header):
+        raise DataError(
+            f"{table.file}: the unit of column {header!r} cannot be converted to {unit}; "
+            f"write that column in {unit}, and say so in its header"
+        )
+    if unit and own and unit != own:
+        ages = _converted(table, header, ages, own, unit)
+        table.warn(
+            f"column {header!r} was converted to {unit}, as the header says {own}; if not so, rename it"
+        )
+    short = values.words(header).rpartition(" ")[2]
+    if (
+        unit
+        and short in _SHORT
+        and _UNITS[short] != unit
+        and header[-1].isalpha()
+        and not header_unit(header)
+    ):
+        table.warn(f"column {header!r} was read in {unit}; if it is in {_UNITS[short]}, write ({short})")
+    return ages, unit or own
+
+
+def _converted(table: Table, header: str, ages: Array, own: str, unit: str) -> Array:
+    if unit not in SECONDS or own not in SECONDS:
+        raise DataError(f"{table.file}: column {header!r} is in {own}, which cannot be converted to {unit}")
+    return ages * SECONDS[own] / SECONDS[unit]

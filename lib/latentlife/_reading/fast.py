@@ -5,8 +5,9 @@ This is only a short cut. Whatever pandas might read otherwise than `text` and `
 
 import io
 import warnings
-from functools import partial
+from functools import cache, partial
 from itertools import islice
+from math import ceil
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,10 @@ from . import values
 from .cells import Cell, Column, Row
 
 _BLANKS = ["", "NA", "N/A", "NaN", "nan", "NULL", ".", "*"]
+_ALWAYS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (
+    3,
+    1,
+)  # it has one converter, the exact one
 
 
 def clean_columns(
@@ -27,22 +32,30 @@ def clean_columns(
         return None
     start = sum(map(len, islice(io.BytesIO(data), first_rows[0][0] - 1)))
     body = data[start:].rstrip(b"\r\n")
-    samples = [[cells[index] for _, cells in first_rows] for index in range(width)]
+    sampled = first_rows[: 1 + 20_000 // width]
+    samples = [[cells[index] for _, cells in sampled] for index in range(width)]
     commas = delimiter != "," and any(_demands(",", sample) for sample in samples)
     mark = decimal or ("," if commas else ".")
-    numeric = [i for i in range(width) if all(values.number(cell, mark) is not None for cell in samples[i])]
+    numeric = {i for i in range(width) if all(values.number(cell, mark) is not None for cell in samples[i])}
     read = partial(_read, body, delimiter, width)
+    exactly = {} if _ALWAYS_EXACT or _short_numbers(body, mark) else {"float_precision": "round_trip"}
     try:
         frame = read(
             dtype={index: object for index in range(width) if index not in numeric},
             na_values=dict.fromkeys(numeric, _BLANKS),
             decimal=mark,
-            float_precision="high" if _short_numbers(body, mark) else "round_trip",
+            **exactly,
         )
     except (ValueError, OverflowError):
         return None
     if len(frame) != body.count(b"\n") + 1:
         return None
+
+    step = ceil(width / 10)  # so that a wide file is read again ten times at most, and not once a column
+
+    @cache
+    def as_text(first: int) -> pd.DataFrame:
+        return read(dtype=object, usecols=range(first, min(first + step, width)))
 
     def column(index: int) -> Column:
         if index not in numeric:
@@ -51,7 +64,7 @@ def clean_columns(
         settled = shown or (mark == "." and (decimal == "." or delimiter == ","))
         kind = frame[index].dtype.kind
         numbers = frame[index].to_numpy(float) if kind == "i" or (kind == "f" and settled) else None
-        return Column(lambda: read(dtype=object, usecols=[index])[index], numbers, mark if shown else ".")
+        return Column(lambda: as_text(index - index % step)[index], numbers, mark if shown else ".")
 
     return [column(index) for index in range(width)]
 

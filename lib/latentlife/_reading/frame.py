@@ -10,6 +10,17 @@ import pandas as pd
 from .cells import Cell, Column, Grid, Row
 
 
+def as_pandas(source: Any) -> pd.DataFrame:
+    """A table of polars or Arrow goes through its own conversion, so that neither need be installed."""
+    try:
+        frame = source.to_pandas() if hasattr(source, "to_pandas") else source
+    except ImportError:  # polars converts through pyarrow, which it does not require
+        frame = pd.DataFrame(source.to_dict(as_series=False))
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(f"give a file's path or a DataFrame, not {type(source).__name__}")
+    return frame
+
+
 def with_index(frame: pd.DataFrame) -> pd.DataFrame:
     """A named index is one more column."""
     return frame.reset_index([name for name in frame.index.names if name and name not in frame])

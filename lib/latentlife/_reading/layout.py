@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.errors import DataError
 from .._core.validation import Array
-from .cells import Cell, Column, Grid, Row
+from .cells import Cell, Column, Grid, Row, check_cells
 from .outcomes import WORDS
 from .values import as_text, plain
 
@@ -46,7 +46,7 @@ class Layout:
         self.rows, columns = self._at_once(body) or self._row_by_row(chain(body, filled))
         self.columns: dict[str, Column] = {}
         self.positions: dict[str, int] = {}
-        for index, column in enumerate(columns):
+        for index, column in columns.items():
             name = " ".join(as_text(self.header[index]).split()) if index < len(self.header) else ""
             if name in self.columns:
                 raise DataError(f"{file}, row {self.header_row}: two columns are named {name!r}; rename one")
@@ -132,7 +132,7 @@ class Layout:
         """Whether this is a second header line, such as `h, -, (kV)`."""
         return not _holds_data(cells) and any(re.fullmatch(_UNIT, as_text(c), re.IGNORECASE) for c in cells)
 
-    def _at_once(self, first_rows: list[Row]) -> tuple[Array, list[Column]] | None:
+    def _at_once(self, first_rows: list[Row]) -> tuple[Array, dict[int, Column]] | None:
         """The source's own short cut, unless some row may need `_row_by_row`'s attention."""
         columns = self.grid.columns(first_rows, len(self.header)) if first_rows else None
         if not columns:
@@ -142,7 +142,7 @@ class Layout:
             empty = empty & _empty(column) if empty.any() else empty
         if empty.any() or self._may_hold_asides(columns):
             return None
-        return first_rows[0][0] + np.arange(empty.size), columns
+        return first_rows[0][0] + np.arange(empty.size), dict(enumerate(columns))
 
     def _may_hold_asides(self, columns: list[Column]) -> bool:
         """Whether a comment or the header again may be among the rows."""
@@ -154,7 +154,7 @@ class Layout:
             return False
         return all(name in column.distinct for name, column in zip(self.repeated, columns))
 
-    def _row_by_row(self, rows: Iterable[Row]) -> tuple[Array, list[Column]]:
+    def _row_by_row(self, rows: Iterable[Row]) -> tuple[Array, dict[int, Column]]:
         numbers, body = [], []
         repeated = None if all(map(is_figure, self.repeated)) else self.repeated  # pandas' names 0, 1...
         for number, cells in rows:
@@ -172,9 +172,10 @@ class Layout:
                 body.append(cells)
         if not body:
             raise DataError(f"{self.file} has no rows of data below its header")
-        width = max(len(self.header), max(map(len, body)))
-        columns = ([cells[i] if i < len(cells) else "" for cells in body] for i in range(width))
-        return np.array(numbers), [Column(cells.copy) for cells in columns]
+        used = {index for cells in (self.header, *body) for index, cell in enumerate(cells) if cell != ""}
+        check_cells(self.file, len(used) * len(body) - sum(map(len, body)))
+        columns = {i: [cells[i] if i < len(cells) else "" for cells in body] for i in sorted(used)}
+        return np.array(numbers), {index: Column(cells.copy) for index, cells in columns.items()}
 
 
 def _empty(column: Column) -> Array:

@@ -1,8 +1,8 @@
-"""The one reader: it opens a source, gives its columns their roles, and records each decision."""
+"""A source as named columns, with the roles given to them and a note of each decision."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -12,13 +12,11 @@ import numpy as np
 import pandas as pd
 
 from .._core.errors import DataError, warn
-from .._core.units import SECONDS
 from .._core.validation import Array, Origin
-from . import durations, frame, text, values, workbook
+from . import frame, text, values, workbook
 from .cells import SIZE_LIMIT, Cell, Column, Grid, check_size
-from .decimals import decimal_mark
+from .decimals import DecimalMarks
 from .layout import HEADER_WITHIN, Layout, is_figure
-from .outcomes import read_outcomes
 from .values import key
 
 Synonyms: TypeAlias = Mapping[str, Sequence[str]]
@@ -43,12 +41,12 @@ class Table:
         encoding: str | None = None,
         sheet: str | None = None,
     ) -> None:
-        if not isinstance(source, str | PathLike | pd.DataFrame):
-            raise TypeError(f"give a file's path or a DataFrame, not {type(source).__name__}")
-        self.chosen = {
+        if not isinstance(source, str | PathLike):
+            source = frame.as_pandas(source)
+        self.stated = {
             role: None if name in (None, "") else str(name) for role, name in (columns or {}).items()
         }
-        if unknown := set(self.chosen) - set(synonyms):
+        if unknown := set(self.stated) - set(synonyms):
             raise ValueError(f"`columns` has no role {sorted(unknown)}; the roles are {list(synonyms)}")
         if decimal not in (None, ".", ",") or (delimiter is not None and len(delimiter) != 1):
             raise ValueError("`decimal` must be '.' or ',', and `delimiter` one character")
@@ -71,17 +69,16 @@ class Table:
         rows: Any = source.index[layout.rows - 1] if isinstance(source, pd.DataFrame) else layout.rows
         self.rows = rows
         self.origin = Origin(self.file, self.rows, self.roles, self.notes, self.doubts)
+        self._marks = DecimalMarks(self.cells, self.delimiter, self.origin)
         merged = {index for row, index in grid.merged if row > layout.rows[0]}
         self.merged = {header for header, index in layout.positions.items() if index in merged}
         if self.merged:
             self.note(f"a merged cell holds for all its rows, in {sorted(self.merged)}")
         if hidden := sorted(grid.hidden_rows and grid.hidden_rows.intersection(layout.rows.tolist())):
-            what = (
-                f"{len(hidden)} hidden or filtered row(s), from row {hidden[0]} on, were read with the rest"
-            )
-            self.note(f"{what}; delete them to leave them out", doubtful=True)
+            what = f"{len(hidden)} hidden or filtered row(s), from row {hidden[0]} on"
+            self.warn(f"{what}, were read with the rest; delete them to leave them out")
         for doubt in grid.doubts:
-            self.note(doubt, doubtful=True)
+            self.warn(doubt)
 
     def _open(self, path: Path, delimiter: str | None, encoding: str | None, sheet: str | None) -> Grid:
         if path.is_dir():
@@ -121,9 +118,11 @@ class Table:
     def _score(self, cells: list[Cell], fallbacks: bool = True) -> int:
         """How many roles this row would fill as a header."""
         keys = {key(cell) for cell in cells}
-        known = {r: names | self.fallbacks[r] if fallbacks else names for r, names in self.synonyms.items()}
-        known |= {role: {key(name)} for role, name in self.chosen.items() if name}
-        matches = [found for names in known.values() if (found := keys & names)]
+        known = {role: keys & names for role, names in self.synonyms.items()}
+        for role in known if fallbacks else ():
+            known[role] |= keys & self.fallbacks[role]
+        known |= {role: keys & {key(name)} for role, name in self.stated.items() if name}
+        matches = list(filter(None, known.values()))
         return min(len(matches), len(set().union(*matches)))
 
     def _best_score(self, grid: Grid, fallbacks: bool = True) -> int:
@@ -139,19 +138,22 @@ class Table:
             if doubtful:
                 warn(f"{self.file}: {message}")
 
-    @property
-    def headers(self) -> list[str]:
-        """The columns' names, without the row numbers that R and pandas write first."""
-        return [
-            h for h in self.cells if h != "column 1" or h in self.chosen.values() or not self.is_serial(h)
-        ]
+    def warn(self, message: str) -> None:
+        self.note(message, doubtful=True)
 
-    def is_serial(self, header: str) -> bool:
-        """Whether a column gives each row a whole number of its own."""
-        numbers = self.numbers_or_none(header)
-        return (
-            numbers is not None and bool((numbers == np.rint(numbers)).all()) and pd.Index(numbers).is_unique
-        )
+    def refuse(self, bad: Array, problem: str, *roles: str) -> None:
+        """Raise for the first bad row, quoting its cells in those of these roles that the table has."""
+        self.origin.refuse(bad, problem, {r: self.cells[self.roles[r]] for r in roles if r in self.roles})
+
+    @cached_property
+    def _keys(self) -> dict[str, str]:
+        """By header, but for the row numbers that R and pandas write first."""
+        keys = {header: key(header) for header in self.cells}
+        if "column 1" in keys and "column 1" not in self.stated.values():
+            numbers = self.numbers_or_none("column 1")
+            if numbers is not None and (numbers == np.rint(numbers)).all() and pd.Index(numbers).is_unique:
+                del keys["column 1"]
+        return keys
 
     def named(self, name: str) -> str:
         found = [name] if name in self.cells else [h for h in self.cells if key(h) == key(name)]
@@ -160,21 +162,24 @@ class Table:
         return found[0]
 
     def free(self) -> list[str]:
-        """The headers that have no role, and that the user has not chosen for one."""
-        taken = {self.named(name) for name in self.chosen.values() if name} | set(self.roles.values())
-        return [header for header in self.headers if header not in taken]
+        """The headers that have no role, and that the caller has not stated for one."""
+        taken = {self.named(name) for name in self.stated.values() if name} | set(self.roles.values())
+        return [header for header in self._keys if header not in taken]
+
+    def free_named(self, names: Iterable[str]) -> list[str]:
+        keys = set(map(key, names))
+        return [header for header in self.free() if self._keys[header] in keys]
 
     def candidates(self, role: str) -> list[str]:
         """The headers that may play this role. Its own name beats its synonyms, and they its fallbacks."""
-        if role in self.chosen:
-            name = self.chosen[role]
+        if role in self.stated:
+            name = self.stated[role]
             return [] if name is None else [self.named(name)]
-        free = self.free()
-        ranks = (
-            [h for h in free if key(h) in names]
-            for names in ({role}, self.synonyms[role], self.fallbacks[role])
+        return (
+            self.free_named([role])
+            or self.free_named(self.synonyms[role])
+            or self.free_named(self.fallbacks[role])
         )
-        return next((found for found in ranks if found), [])
 
     def assign(self, role: str, *, required: bool = True, among: list[str] | None = None) -> bool:
         found = self.candidates(role) if among is None else among
@@ -198,7 +203,7 @@ class Table:
         """The error for a column that cannot be found."""
         if self._frame is None and is_figure(next(iter(self.cells))):
             advice += ". If these are data, add a first row that names the columns"
-        return DataError(f"{self.file} has no {what} among {self.headers}; {advice}")
+        return DataError(f"{self.file} has no {what} among {list(self._keys)}; {advice}")
 
     def _parse(self, header: str) -> tuple[Array, Array]:
         """The column as floats, NaN where it is blank or no number, and True where it is no number."""
@@ -207,7 +212,7 @@ class Table:
             if column.numbers is not None:
                 commas, parsed = column.mark == ",", (column.numbers, np.zeros(len(self.rows), dtype=bool))
             else:
-                mark = self.decimal or decimal_mark(self, header)
+                mark = self.decimal or self._marks.of(header, self.note)
                 commas = mark == "," and any("," in str(cell) for cell in column.distinct)
                 found = [values.number(cell, mark) for cell in column.distinct]
                 parsed = column.spread(found, float), column.spread([value is None for value in found], bool)
@@ -216,12 +221,12 @@ class Table:
                 self.note("decimal commas")
         return self._parsed[header]
 
-    def numbers(self, role: str) -> Array:
-        """A role's column as floats, NaN where blank."""
-        return self.numbers_in(self.roles[role])
-
-    def numbers_in(self, header: str) -> Array:
+    def numbers(self, header: str) -> Array:
+        """A column as floats, NaN where blank."""
         (numbers, bad), column = self._parse(header), self.cells[header]
+        if bad.any() and header == self.roles.get("upper") and "?" in column.distinct:
+            self.warn(f"'?' in column {header!r} was read as an open end")
+            bad = bad & column.map(lambda cell: cell != "?", bool)
         if bad.any():
             cell, problem = column[int(bad.argmax())], "this is not a number"
             if workbook.is_formula(cell):
@@ -240,46 +245,17 @@ class Table:
             return self._parse(header)[0] if self.holds_numbers(header) else None
         return None
 
-    def ages(
-        self, role: str, unit: str | None = None, assumed: str | None = None
-    ) -> tuple[Array, str | None]:
-        """A role's column and its unit: `unit` if given, or else the one that its header or cells name."""
-        header = self.roles[role]
-        column, own = self.cells[header], durations.header_unit(header) or assumed
-        filled = [] if self.holds_numbers(header) else [c for c in column.distinct if not values.is_blank(c)]
-        if filled and durations.duration(filled[0]):
-            spans = {cell: durations.duration(cell) for cell in filled}
-            odd = column.map(lambda cell: cell in spans and not spans[cell], bool)
-            self.origin.refuse(odd, "this is not a duration, as the cells above are", {role: column})
-            written = min((span[1] for span in spans.values() if span), key=SECONDS.__getitem__)
-            unit = unit or (own if own in SECONDS else written)
-            ages, own = column.map(lambda cell: (spans.get(cell) or [np.nan])[0], float), "seconds"
-            self.note(f"column {header!r} holds durations, which were read in {unit}")
-        else:
-            ages = self.numbers(role)
-            if unit in SECONDS and durations.names_other_unit(header):
-                raise DataError(
-                    f"{self.file}: the unit of column {header!r} cannot be converted to {unit}; "
-                    f"write that column in {unit}, and say so in its header"
-                )
-            if not (unit and own) or unit == own:
-                return ages, unit or own
-            self.note(f"column {header!r} was converted from {own} to {unit}")
-        if unit not in SECONDS or own not in SECONDS:
-            raise DataError(
-                f"{self.file}: column {header!r} is in {own}, which cannot be converted to {unit}"
-            )
-        return ages * SECONDS[own] / SECONDS[unit], unit
+    def holds_words(self, header: str) -> bool:
+        """Whether a column has text that is neither a number, a date nor a duration."""
+        column = self.cells[header]
+        if column.numbers is not None:
+            return False
+        filled = [cell for cell in column.distinct[:50] if not values.is_blank(cell)]
+        return bool(filled) and not any(map(is_figure, filled))
 
     def labels(self, header: str) -> Array:
         """A column as text, None where empty."""
         return self.cells[header].map(lambda cell: values.as_text(cell) or None, object)
-
-    def failures(
-        self, role: str, failed: Any, yes_is_failure: bool | None, one_is_failure: bool | None
-    ) -> Array:
-        """True where the role's column says that the unit failed."""
-        return read_outcomes(self, role, failed, yes_is_failure, one_is_failure) > 0
 
     def covariates(self, categorical: Sequence[str]) -> dict[str, Any]:
         """Every column without a role. A fault in one is an error only if a model uses it."""
@@ -293,18 +269,20 @@ class Table:
         }
 
     def _levels(self, header: str) -> pd.Categorical:
-        absent = {"", "na", "nan", "n/a", *values.UNKNOWN}  # but "none" and "-" may well be levels
         labels = self.cells[header].map(values.as_text, object)
-        return pd.Categorical(
-            labels, sorted(level for level in set(labels) if level.casefold() not in absent)
-        )
+        absent = {"", "na", "nan", "n/a", *values.UNKNOWN}  # but "none" and "-" may well be levels
+        levels = {level for level in set(labels) if level.casefold() not in absent}
+        if not (levels and all(map(is_figure, levels))):  # among words, NA may be North America
+            for level in sorted({level for level in set(labels) if level.casefold() == "na"}):
+                levels.add(level)
+                self.warn(f"{level!r} was read as a level of {header!r}; if it is missing, empty those cells")
+        return pd.Categorical([label if label in levels else None for label in labels], sorted(levels))
 
     def _covariate(self, header: str) -> Any:
         column = self.cells[header]
         original: Any = None if self._frame is None else self._frame.get(header)
-        if isinstance(getattr(original, "dtype", None), pd.CategoricalDtype) and len(original) == len(
-            self.rows
-        ):
+        is_categorical = isinstance(getattr(original, "dtype", None), pd.CategoricalDtype)
+        if is_categorical and len(original) == len(self.rows):
             return original.array  # the order of its levels sets the reference
         try:
             numbers, is_text = self._parse(header)
@@ -315,11 +293,7 @@ class Table:
             return numbers
         if self.delimiter is None and any(map(workbook.is_formula, column.distinct)):
             self.doubts[header] = f"{self.file}: a cell of column {header!r} {workbook.UNCALCULATED}"
-        is_text = is_text & ~column.map(partial(_is_among, values.UNKNOWN), bool)
+        is_text = is_text & ~column.map(lambda cell: values.as_text(cell).casefold() in values.UNKNOWN, bool)
         return (
             np.where(is_text, column.spread(column.distinct, object), numbers) if is_text.any() else numbers
         )
-
-
-def _is_among(words: set[str], cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.casefold() in words

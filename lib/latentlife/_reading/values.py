@@ -7,7 +7,7 @@ from functools import lru_cache
 from .cells import Cell
 
 BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "<na>", ".", "-", "–", "—", "*"}
-# A value that exists but is not known. Unlike a blank, it never stands for an open end.
+# A value that exists but is not known. Unlike a blank, it is never silently taken for an open end.
 UNKNOWN = {"?", "#n/a", "#value!", "#ref!", "#div/0!", "#num!", "#name?", "#null!"}
 
 

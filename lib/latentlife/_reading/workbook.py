@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Any
 
 from .._core.errors import DataError
-from .cells import Cell, Grid, Row, check_size
+from .cells import Cell, Grid, Row, check_cells, check_size
 
 UNCALCULATED = "is a formula that was never calculated; open the workbook in a spreadsheet and save it"
 
@@ -24,14 +24,17 @@ def workbook_grids(name: str, raw: bytes) -> dict[str, Grid]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(raw))
         check_size(name, sum(part.file_size for part in archive.infolist()))
-        settings = b"".join(
-            archive.read(part) for part in archive.namelist() if part.endswith("workbook.xml")
-        )
+        parts = {part: _without_empty_cells(part, archive.read(part)) for part in archive.namelist()}
+        settings = b"".join(xml for part, xml in parts.items() if part.endswith("workbook.xml"))
+        trimmed = io.BytesIO()
+        with zipfile.ZipFile(trimmed, "w") as archive:
+            for part, content in parts.items():
+                archive.writestr(part, content)
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            books = [openpyxl.load_workbook(io.BytesIO(raw), True, data_only=only) for only in (True, False)]
+            books = [openpyxl.load_workbook(trimmed, True, data_only=only) for only in (True, False)]
             # In its quick, read-only mode openpyxl keeps merged and hidden cells to itself.
             return {
-                values.title: _grid(values, formulas, archive.read(values._worksheet_path), settings)
+                values.title: _grid(name, values, formulas, parts[values._worksheet_path], settings)
                 for values, formulas in zip(books[0].worksheets, books[1].worksheets)
             }
     except DataError:
@@ -40,17 +43,30 @@ def workbook_grids(name: str, raw: bytes) -> dict[str, Grid]:
         raise DataError(f"{name} cannot be read as an xlsx workbook: {error}") from None
 
 
-def _grid(values: Any, formulas: Any, xml: bytes, settings: bytes) -> Grid:
+def _without_empty_cells(part: str, xml: bytes) -> bytes:
+    """openpyxl pads a row up to its last cell, though that be in column XFD and hold only a colour."""
+    for tag in (b"c", b"row") if "sheet" in part else ():
+        xml = re.sub(rb'<((?:\w+:)?%s) (?=[^>]*\br=")[^>]*?(?:/>|>\s*</\1>)' % tag, b"", xml)
+    return xml
+
+
+def _grid(name: str, values: Any, formulas: Any, xml: bytes, settings: bytes) -> Grid:
+    from openpyxl.utils import column_index_from_string
+
     values.reset_dimensions()  # some programs write the wrong extent
     formulas.reset_dimensions()
+    last_columns = {row: letters for letters, row in re.findall(rb'\br="([A-Z]{2,3})(\d+)"', xml)}
+    span = sum(column_index_from_string(letters.decode()) for letters in last_columns.values())
+    check_cells(f"{name}, sheet {values.title!r},", span)
     rows: list[Row] = [(number, [_cell(v) for v in row]) for number, row in enumerate(values.values, start=1)]
     grid = Grid(rows.__iter__)
     if re.search(rb"<(\w+:)?f[ >/]", xml):
         grid.doubts = _restore_formulas(rows, values, formulas, settings)
     hidden = re.findall(rb'<(?:\w+:)?row\b(?=[^>]*\bhidden="(?:1|true)")[^>]*\br="(\d+)"', xml)
     grid.hidden_rows = {int(number) for number in hidden}
+    width = max((len(cells) for _, cells in rows), default=0)
     for block in re.findall(rb'<(?:\w+:)?mergeCell\b[^>]*\bref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
-        grid.merged += _fill(rows, block.decode())
+        grid.merged += _fill(rows, block.decode(), width)
     return grid
 
 
@@ -84,7 +100,7 @@ def _restore_formulas(rows: list[Row], values: Any, formulas: Any, settings: byt
     return []
 
 
-def _fill(rows: list[Row], block: str) -> list[tuple[int, int]]:
+def _fill(rows: list[Row], block: str, width: int) -> list[tuple[int, int]]:
     """A merged cell holds for all its rows, and a merged number for all its columns too."""
     from openpyxl.utils import range_boundaries
 
@@ -92,7 +108,7 @@ def _fill(rows: list[Row], block: str) -> list[tuple[int, int]]:
     if top > len(rows) or left > len(rows[top - 1][1]):
         return []
     value = rows[top - 1][1][left - 1]
-    right = left if isinstance(value, str) else right
+    right = left if isinstance(value, str) else min(right, width)
     filled = [(n, cells) for n, cells in rows[top - 1 : bottom] if any(cell != "" for cell in cells)]
     for _, cells in filled:
         cells += [""] * (right - len(cells))

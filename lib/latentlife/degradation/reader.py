@@ -11,8 +11,11 @@ import pandas as pd
 
 from .._core.errors import DataError
 from .._core.validation import Array, check_choice
+from .._reading.advice import choose, offer
+from .._reading.codes import Codes
+from .._reading.durations import read_ages
 from .._reading.names import TIME_UNITS
-from .._reading.outcomes import sense
+from .._reading.outcomes import Flags, Outcome, sense
 from .._reading.table import Source, Table
 from .._reading.values import plain
 from .data import Paths
@@ -63,12 +66,12 @@ def read_paths(
         sheet=sheet,
     )
     table.assign("time")
-    time, time_unit = table.ages("time")
+    time, time_unit = read_ages(table, "time")
     if layout == "wide" or (layout is None and _is_wide(table)):
         if (
             failed is not None
             or categorical
-            or any(table.chosen.get(role) for role in SYNONYMS if role != "time")
+            or any(table.stated.get(role) for role in SYNONYMS if role != "time")
         ):
             raise DataError("a wide table has a time column and one column a unit, and no other to name")
         paths = _wide(table, time)
@@ -93,21 +96,24 @@ def _is_wide(table: Table) -> bool:
     if all(len(header) == 1 and header.isalpha() for header in others):  # V and I are no series
         alike = alike and "".join(others).lower() in ascii_lowercase
     has_roles = table.candidates("measurement") or table.candidates("working")
-    if alike and not has_roles and pd.Index(table.labels(table.roles["time"])).is_unique:
+    if alike and not has_roles:
+        if not pd.Index(table.labels(table.roles["time"])).is_unique:
+            advice = "if one of them labels the units, name it with `columns` (--unit)"
+            table.warn(f"each of {others[:9]} was taken as a unit's path, though some times repeat; {advice}")
         return True
     if table.candidates("unit"):
         return False
     raise DataError(
         f"{table.file} has no unit column among {others}; name it with `columns` (--unit). "
-        "If each of these columns is one unit's path, set `layout` to 'wide' (--layout wide)"
+        f"If each of these columns is one unit's path, {offer('layout', 'wide')}"
     )
 
 
 def _wide(table: Table, time: Array) -> Paths:
     # pandas' name for a column without one, which holds the row numbers.
-    cells = {header: table.numbers_in(header) for header in table.free() if header != "Unnamed: 0"}
+    cells = {header: table.numbers(header) for header in table.free() if header != "Unnamed: 0"}
     if empty := [header for header, values in cells.items() if np.isnan(values).all()]:
-        table.note(f"the columns {empty} hold no measurements, and were passed over", doubtful=True)
+        table.warn(f"the columns {empty} hold no measurements, and were passed over")
     if len(empty) == len(cells):
         raise DataError(f"{table.file} has no measurements beside its times")
     values = np.array(list(cells.values()))
@@ -131,47 +137,37 @@ def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str]) ->
         return bool((codes != codes[first]).any())
 
     has_outcomes = table.assign("working", required=failed is not None)
-    changing = None
-    if (
-        not table.candidates("measurement")
-        and "measurement" not in table.chosen
-        and (time != time[first]).any()
-    ):
-        changing = [header for header in table.free() if changes_within_a_unit(header)]
-    if changing and len(changing) == 1:
-        table.note(f"besides the time, only column {changing[0]!r} changes within a unit")
-    table.assign("measurement", among=changing)
-    if pd.DataFrame({"unit": index, "time": time}).duplicated().any():
-        rivals = [header for header in table.free() if changes_within_a_unit(header)]
-        if rivals and "time" not in table.chosen and (time == time[first]).all():
-            raise DataError(
-                f"{table.file}: column {table.roles['time']!r} never changes within a unit, while {rivals} "
-                "do; name the time of each measurement with `columns` (--time)"
-            )
-        if rivals:
-            table.note(
-                f"some units have several rows at one time, which differ in {rivals}. They were read as "
-                "repeated measurements; if they are different units, give each a label of its own",
-                doubtful=True,
-            )
+    unnamed = None
+    if not table.candidates("measurement") and "measurement" not in table.stated:
+        unnamed = table.free()
+        if len(unnamed) > 1:  # a covariate must be the same on all of a unit's rows
+            unnamed = [header for header in unnamed if changes_within_a_unit(header)]
+        if len(unnamed) == 1:
+            table.note(f"besides the time, only column {unnamed[0]!r} can be the measurement")
+    table.assign("measurement", among=unnamed)
+    repeats = pd.DataFrame({"unit": index, "time": time}).duplicated().any()
+    if repeats and (rivals := [header for header in table.free() if changes_within_a_unit(header)]):
+        table.warn(
+            f"some units have several rows at one time, which differ in {rivals}. They were read as "
+            f"repeated measurements; if {rivals[0]!r} is their time, {choose(time=rivals[0])}; "
+            "if they are different units, give each a label of its own"
+        )
     working = _working(table, failed) if has_outcomes else None
-    measurement = table.numbers("measurement")
+    measurement = table.numbers(table.roles["measurement"])
     return Paths(unit, time, measurement, working, table.covariates(categorical), _origin=table.origin)
 
 
 def _working(table: Table, failed: Any) -> Array:
-    header = table.roles["working"]
-    meaning = (False, False) if plain(header) == "z" else sense(header) or (False, None)
-    if re.search(r"stat(us|e)|outcome", plain(header)) and not re.search("fail|work", plain(header)):
-        meaning = False, None  # a status of 1 is a failure in life data, and `working` is the reverse
-        if failed is None and {"true", "yes", "y", "t"} & {
-            plain(str(cell)) for cell in table.cells[header].distinct
-        }:
-            table.note(
-                f"yes in column {header!r} was read as working; if not, set `failed` (--failed)",
-                doubtful=True,
-            )
-    return ~table.failures("working", failed, *meaning)
+    name = plain(table.roles["working"])
+    flags = Flags(False, False) if name == "z" else sense(table.roles["working"])
+    sure = flags is not None
+    if re.search(r"stat(us|e)|outcome", name) and not re.search("fail|work", name):
+        flags, sure = (
+            Flags(False, None),
+            False,
+        )  # a status of 1 is a failure in life data, and here the reverse
+    codes = Codes(table, "working", flags or Flags(False, False), sure=sure, failed=failed)
+    return codes.read() == Outcome.CENSORED
 
 
 def _unit_labels(text: Array) -> Array:

@@ -7,8 +7,9 @@ from typing import Any
 
 from ..._core.families import FAMILIES, USUAL_FAMILIES
 from ..._core.units import SECONDS
-from ..._lifetimes.reading.headers import SYNONYMS as LIFE_ROLES
+from ..._reading.codes import MEANINGS
 from ..._reading.dates import ORDERS
+from ..._reading.names import SYNONYMS as LIFE_ROLES
 from ...degradation.reader import SYNONYMS as PATH_ROLES
 from .arguments import MANY, pair
 from .errors import CourseError
@@ -23,6 +24,7 @@ DATE_OPTIONS = ("as_of", "records_from", "date_order", "time_unit")
 ONLY_LIFETIMES = (
     *(r for r in LIFE_ROLES if r not in PATH_ROLES),
     *DATE_OPTIONS,
+    "outcomes",
     "formula",
     "missing",
     "interval",
@@ -53,6 +55,7 @@ def add_arguments(report: argparse.ArgumentParser) -> None:
     for role in LIFE_ROLES:
         add(f"--{role}", metavar="COLUMN")
     add("--failed", metavar="VALUE", help="what marks a failure in the event column", **MANY)
+    add("--outcomes", type=_outcome, metavar="CODE=MEANING", help=f"any of {', '.join(MEANINGS)}", **MANY)
 
     add = report.add_argument_group("dates and units").add_argument
     add("--as-of", metavar="DATE", help="when the records close, for units still in service")
@@ -73,11 +76,21 @@ def add_arguments(report: argparse.ArgumentParser) -> None:
             add(f"--{role}", metavar="COLUMN", help=f"the {role} column")
 
 
+def _outcome(text: str) -> tuple[str, str]:
+    """The code may be empty, or hold an equals sign of its own."""
+    code, equals, meaning = text.rpartition("=")
+    if not equals or meaning not in MEANINGS:
+        raise argparse.ArgumentTypeError(f"expected CODE= and one of {', '.join(MEANINGS)}, not {text!r}")
+    return code, meaning
+
+
 def read_options(options: argparse.Namespace) -> dict[str, Any]:
     """The flags as the arguments of `read_lifetimes` or `read_paths`."""
     given = vars(options)
     names = (*FILE_OPTIONS, *DATE_OPTIONS, "layout", "failed", "categorical")
     reading = {name: given[name] for name in names if given[name]}
+    if options.outcomes:
+        reading["outcomes"] = dict(options.outcomes)
     if options.delimiter in ("tab", r"\t"):
         reading["delimiter"] = "\t"
     # Windows shells drop an empty argument, or pass its quotes on.

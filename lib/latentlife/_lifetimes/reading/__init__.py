@@ -1,1 +1,0 @@
-"""The parts of `read_lifetimes`: what a table's columns say about lifetimes."""
