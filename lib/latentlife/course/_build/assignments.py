@@ -51,7 +51,7 @@ def nbgrader(folder: Path, *arguments: str, timeout: float | None = None) -> Non
     process = subprocess.Popen(
         [sys.executable, "-P", "-c", program, *arguments],
         cwd=folder,
-        env={**environ, "JUPYTER_PREFER_ENV_PATH": "1", "PATH": programs},
+        env={**environ, "JUPYTER_PREFER_ENV_PATH": "1", "PATH": programs, "PYTHONIOENCODING": "utf-8"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -65,7 +65,10 @@ class Kernels:
             raise CourseError(f"{stem.name} has no parameter {', '.join(sorted(unknown))}")
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
         for remaining in reversed(range(STARTS)):
-            with tempfile.TemporaryDirectory() as scratch, Path(scratch, "errors").open("w+") as errors:
+            with (
+                tempfile.TemporaryDirectory() as scratch,
+                Path(scratch, "errors").open("w+", encoding="utf-8", errors="replace") as errors,
+            ):
                 # Notebooks run side by side, so more threads would only compete.
                 env = {
                     "OPENBLAS_NUM_THREADS": "1",
