@@ -98,6 +98,23 @@ def test_a_file_that_is_not_a_report_is_not_overwritten(run, tmp_path):
     assert (tmp_path / "mine.html").read_text() == "mine"
 
 
+@pytest.mark.slow
+def test_a_rerun_removes_its_own_stale_files_and_nobody_elses(run):
+    def files():
+        return {path.relative_to("r_files").as_posix() for path in Path("r_files").rglob("0*.*")}
+
+    quickly = [DATA / "motorettes.csv", "--family", "weibull", "--interval", "wald", "-o", "r.html"]
+    assert run(*quickly, "--covariates", "x")[0] == 0
+    first = files()
+    mine = {"tables/08_mine.csv": "added", "tables/08_covariate_tests.tex": "edited"}
+    for name, text in mine.items():
+        Path("r_files", name).write_text(text)
+    assert run(*quickly)[0] == 0
+    assert first - files() == {"tables/08_covariate_tests.csv", "tables/excel/08_covariate_tests.csv"}
+    assert {name: Path("r_files", name).read_text() for name in mine} == mine
+    assert "x" not in table("08_estimates").index
+
+
 def test_the_file_may_follow_a_flag_with_many_values(run):
     assert "no covariate 'kelvin'" in run("--covariates", "celsius", "kelvin", HARD / "collinear.csv")[1]
 

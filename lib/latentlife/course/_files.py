@@ -3,9 +3,11 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
+
+_WRITTEN = ".as-written.json"
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -32,6 +34,28 @@ def write(path: Path, content: str | bytes) -> None:
     finally:
         if partial.is_file():
             partial.unlink()
+
+
+def untouched(folder: Path) -> set[str]:
+    """The files that `write_folder` last put there, and that nobody has changed since."""
+    return {
+        name
+        for name, checksum in read_json(folder / _WRITTEN).items()
+        if (folder / name).is_file() and _checksum((folder / name).read_bytes()) == checksum
+    }
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write these files in place of those of the last time. What somebody else made or changed stays."""
+    for name in untouched(folder) - set(files):
+        (folder / name).unlink()
+    for name, content in files.items():
+        write(folder / name, content)
+    write(folder / _WRITTEN, json.dumps({name: _checksum(content) for name, content in files.items()}))
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def csv_files(path: str, text: str) -> dict[str, str]:

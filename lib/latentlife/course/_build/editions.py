@@ -1,13 +1,11 @@
 """Lay out copies of the course: the master, or the student edition without solutions."""
 
-import hashlib
-import json
 import re
 from pathlib import Path
 
 from nbformat import NotebookNode
 
-from .._files import read_json, write
+from .._files import untouched, write, write_folder
 from . import contents, notebooks, pairs
 from .errors import CourseError
 
@@ -15,7 +13,6 @@ SLIDE = re.compile(r"\n*<!-- slide: *(.*?)\n(.*?)-->", re.DOTALL)
 _BEGIN, _END = "BEGIN SOLUTION", "END SOLUTION"
 _SOLUTION = re.compile(rf"^( *)[^\n]*{_BEGIN}.*?{_END}[^\n]*", re.DOTALL | re.MULTILINE)
 CHECK = re.compile(r'(?m)^(?:if )?check\("([\w.]+)", (\w+)\)')
-_WRITTEN = ".as-written.json"
 _README = """# latentlife
 
 Start JupyterLab in this folder, so that it sees `data/` and `docs/` too:
@@ -99,20 +96,11 @@ def new(folder: Path, student: bool) -> None:
 def student_edition(course: Path) -> Path:
     """Write or update build/student, unless somebody has worked in it."""
     folder, files = course / "build" / "student", _files(course, student=True)
-    written = read_json(folder / _WRITTEN)
-    present = {name: (folder / name).read_bytes() for name in {*files, *written} if (folder / name).is_file()}
-    untouched = {name for name, now in present.items() if _checksum(now) == written.get(name)}
-    if edited := [n for n in files if n in present and n not in untouched and present[n] != files[n]]:
+    replaceable = untouched(folder)
+    others = [name for name in files if name not in replaceable and (folder / name).is_file()]
+    if edited := [name for name in others if (folder / name).read_bytes() != files[name]]:
         raise CourseError(
             f"{folder} holds somebody's work in {', '.join(edited)}; move it away first. Nothing was changed"
         )
-    for name in untouched - set(files):  # handed out before, and no longer
-        (folder / name).unlink()
-    for name, content in files.items():
-        write(folder / name, content)
-    write(folder / _WRITTEN, json.dumps({name: _checksum(content) for name, content in files.items()}))
+    write_folder(folder, files)
     return folder
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

@@ -1,12 +1,11 @@
 """Run chapter 08 or 09 on the user's file, and keep its results, without the lesson, as one page."""
 
 import re
-import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from .._files import write
+from .._files import write, write_folder
 from . import html, notebooks
 from .editions import SLIDE
 from .errors import CourseError
@@ -27,10 +26,9 @@ def build_report(file: Path, output: Path, parameters: dict[str, Any], *, paths:
     with tempfile.TemporaryDirectory() as scratch:
         places = {"data_file": str(file.resolve()), "output_dir": scratch}
         run_cells(stem, notebook, parameters | places)
-        for kind in "figures", "tables":
-            shutil.copytree(
-                Path(scratch, kind), output.with_name(f"{output.stem}_files") / kind, dirs_exist_ok=True
-            )
+        made = [path for path in Path(scratch).rglob("*") if path.is_file()]
+        files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in made}
+    write_folder(output.with_name(f"{output.stem}_files"), files)
     body = [
         html.outputs(c) if c.cell_type == "code" else html.markdown(SLIDE.sub("", c.source))
         for c in notebook.cells
