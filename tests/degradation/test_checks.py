@@ -133,6 +133,28 @@ def test_the_path_checks_against_least_squares(rng):
     assert found.iloc[:3].tolist() == approx(expected)
 
 
+@pytest.mark.parametrize("units, readings", [(4, 4), (8, 4), (40, 10)])
+def test_each_limit_against_its_distribution(units, readings, rng):
+    paths = measured(lives_of("lognormal", units, rng), rng, times=TIMES[:readings])
+    limits = degradation.fit(paths, family="lognormal", threshold=3, check=False).check()["limit"]
+    curves, lines, fan = (units * readings - used for used in (3 * units, 2 * units, units + 1))
+
+    def variance_ratio(smaller_model, larger_model):
+        """The larger model's share of the smaller's residual squares has a beta distribution."""
+        share = stats.beta.ppf(0.0005, larger_model / 2, (smaller_model - larger_model) / 2)
+        return max(larger_model / smaller_model / share, 2)
+
+    assert limits.to_dict() == approx(
+        {
+            "common bend (t)": stats.t.isf(0.001, units - 1),
+            "own bends (variance ratio)": variance_ratio(lines, curves),
+            "own starts (variance ratio)": variance_ratio(fan, lines),
+            "rival family (gain)": 5 * units / (units - 2),
+            "lifetimes (A²)": 3.5,
+        }
+    )
+
+
 @pytest.mark.parametrize("family", ["weibull", "lognormal"])
 @pytest.mark.parametrize("spread", [0.05, 1])
 @pytest.mark.parametrize("centre, width", [(1.05, 0.01), (0.9, 0.3), (-1, 2), (6, 2), (6, 10)])

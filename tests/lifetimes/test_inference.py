@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import optimize, stats
@@ -172,6 +173,27 @@ def test_a_categorical_exponential_is_one_rate_a_level():
         fit.survival(1, at={"batch": "z"})
     with pytest.raises(ValueError, match="`at` must give"):
         fit.survival(1)
+
+
+@pytest.mark.parametrize("name", ["quantile", "survival", "hazard", "remaining_life"])
+def test_rows_that_share_all_but_one_value_each_get_their_own_prediction(name):
+    data = mixed_data(2, n=200)
+    others = {"load": np.arange(200) % 5, "lot": np.repeat(["a", "b"], 100)}
+    data.covariates = data.covariates.assign(**others)
+    fit = ll.fit(data, "weibull", ["x", "load", "lot"])
+    grid = pd.MultiIndex.from_product([[0, 1], [1, 3], ["a", "b"]], names=fit.covariates)
+    at = grid.append(grid[:1]).to_frame(index=False)
+    mu = (
+        fit.params.iloc[0]
+        + at.assign(lot=at["lot"] == "b").to_numpy(float) @ fit.params.iloc[1:-1].to_numpy()
+    )
+    expected = predictions("weibull", [mu, 0, fit.params["sigma"]])[name]
+    together = getattr(fit, name)(0.8, at=at)
+    assert together["estimate"].to_numpy() == approx(expected)
+    alone = [getattr(fit, name)(0.8, at=row) for row in at.to_dict("records")]
+    assert together.to_numpy() == approx(np.vstack(alone))
+    first, second, third = getattr(fit, name)([0.3, 0.8, 0.3], at=at.iloc[0])["estimate"]
+    assert second == approx(expected[0]) and first == third != approx(second)
 
 
 def test_information_criteria(transformers):
