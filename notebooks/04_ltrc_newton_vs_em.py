@@ -1686,6 +1686,25 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 # Its 100 units are not available, so the fleet above is a fresh draw from its stated design.
 # [The replication](sources/ltrc-slides.ipynb) compares the two first steps.
 
+# %% jupyter={"source_hidden": true}
+# Not part of the lesson: programs that read the saved CSV files expect these further columns.
+real_traces = side_by_side(real).head(7)
+newton_columns = real_traces[["Newton μ", "Newton σ"]].set_axis(["NR μ", "NR σ"], axis=1)
+wider = {
+    "ends": ends.assign(**{"log-likelihood lost": mle.loglik - ends["log-likelihood"]}),
+    "like_table_10": real_traces.join(newton_columns.where(newton_columns.abs() < 1000)),
+    "like_table_11": traces.head(8).copy(),
+    "weibull_steps": counts.copy(),
+}
+for label, method in ("NR", "plain-newton"), ("profile", "profile-newton"):
+    by_limit = [ll.fit(sample, "weibull", method=method, tol=float(limit)) for limit in counts.index]
+    wider["weibull_steps"][label] = [fit.iterations for fit in by_limit]
+    wider["like_table_11"][[f"{label} μ", f"{label} σ"]] = by_limit[-1].trace[["intercept", "sigma"]]
+for name, table in wider.items():
+    for folder, encoding in ("tables", "utf-8"), ("tables/excel", "utf-8-sig"):
+        path = f"{output_dir}/{folder}/04_{name}.csv"
+        table.to_csv(path, encoding=encoding, float_format="%.10g", lineterminator="\n")
+
 # %% [markdown]
 # ## Exercises
 #

@@ -1075,6 +1075,24 @@ chapter.figure(fig, "remaining_life", "Median remaining life under two families.
 # Set exercises 5.1 and 5.7, and 5.5, which joins both sittings in one algorithm. 5.3 and 5.4 use the real data.
 # -->
 
+# %% jupyter={"source_hidden": true}
+# Not part of the lesson: programs that read the saved CSV files expect these further columns.
+first_rows = study.head(6).set_index("n")
+respelled = first_rows[["μ", "σ", "se_μ"]].set_axis(["intercept", "sigma", "se_intercept"], axis=1)
+codes = {"lognormal": "LN", "weibull": "WB", "exponential": "EX"}
+labels = {"lognormal": "LN(3.5, 0.5)", "weibull": "WB(35, 3)", "exponential": "EX(30)"}
+mean_bic = contest.pivot_table("bic", index="design", columns="family", dropna=False)
+by_bic = chosen["BIC"].assign(
+    design=[f"{labels[truth]}, n={size}, 30%" for truth, size in chosen["BIC"].index],
+    **{f"% {code}": chosen["BIC"][family] for family, code in codes.items()},
+    **{f"BIC {code}": chosen["BIC"].index.map(mean_bic[family].to_dict()) for family, code in codes.items()},
+)
+wider = {"rows": pd.concat([first_rows[shown[1:]], respelled], axis=1), "bic": by_bic}
+for name, table in wider.items():
+    for folder, encoding in ("tables", "utf-8"), ("tables/excel", "utf-8-sig"):
+        path = f"{output_dir}/{folder}/05_{name}.csv"
+        table.to_csv(path, encoding=encoding, float_format="%.10g", lineterminator="\n")
+
 # %% [markdown]
 # ## Exercises
 #
