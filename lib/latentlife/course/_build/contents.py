@@ -7,7 +7,8 @@ from pathlib import Path
 FOLDERS = ("notebooks", "data", "docs")
 MANUAL = (
     *("notation", "instructors", "presenting", "marking", "replications"),
-    *("your-data", "your-paths", "fitting", "building", "architecture", "contributing", "benchmarks"),
+    *("your-data", "your-paths", "fitting", "building", "upgrading"),
+    *("architecture", "contributing", "benchmarks"),
 )
 
 
