@@ -1,14 +1,24 @@
-"""The first promise: names, arguments, flags, targets, parameters and output files outlive their release."""
-
-import json
-from pathlib import Path
+"""The first promise: names, arguments, flags, targets, parameters, files and columns outlive a release."""
 
 import interface
+import pandas as pd
 import pytest
+from pytest import approx
 from support import ROOT
 
-RELEASES = {path.stem: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*.json")}
-pytestmark = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
+RELEASES = interface.recorded()
+# docs/upgrading.md: in these, the columns of 9e4c92c come after those of the next release.
+MOVED = ["04_ends", "04_like_table_10", "04_like_table_11", "04_weibull_steps", "05_bic", "05_rows"]
+
+
+@pytest.fixture(params=RELEASES)
+def commit(request):
+    return request.param
+
+
+@pytest.fixture
+def released(commit):
+    return RELEASES[commit]
 
 
 def breaks(then, now):
@@ -38,8 +48,10 @@ def test_calls(released):
     assert {name: found for name, found in faults.items() if found} == {}
 
 
-def test_the_comparison_of_calls_can_fail(released):
-    data, family, covariates, method, start, *rest = then = released["signatures"]["latentlife.fit"]
+def test_the_comparison_of_calls_can_fail():
+    data, family, covariates, method, start, *rest = then = RELEASES["9e4c92c"]["signatures"][
+        "latentlife.fit"
+    ]
     assert breaks(then, then) == []
     assert breaks(then, [data, family, covariates, method, *rest]) == ["start is gone"]
     assert "method has moved" in breaks(then, [data, family, method, covariates, start, *rest])
@@ -57,9 +69,12 @@ def test_attributes_of_results(released):
 def test_flags(released):
     now = interface.flags()
     for command, flags in released["flags"].items():
-        for flag, choices in flags.items():
-            assert flag in now[command]
-            assert not now[command][flag] or set(choices) <= set(now[command][flag])
+        for flag, then in flags.items():
+            today = now[command][flag]
+            assert today["values"] == then["values"], flag
+            assert not today["choices"] or set() < set(then["choices"]) <= set(today["choices"]), flag
+        for flag, today in now[command].items():
+            assert not today["required"] or flags[flag]["required"], flag
 
 
 def test_make_targets(released):
@@ -72,5 +87,35 @@ def test_notebook_parameters(released):
         assert parameters.items() <= now[notebook].items()
 
 
-def test_output_names(released, build):
-    assert set(released["outputs"]) - set(interface.outputs(build)) == set()
+def test_an_exercise_keeps_its_arguments(released):
+    assert released["exercises"].items() <= interface.exercises(ROOT).items()
+
+
+def test_output_files_and_their_columns(commit, released, build):
+    now = interface.outputs(build)
+    assert set(released["outputs"]) - set(now) == set()
+    moved = [f"tables/{name}.csv" for name in MOVED] if commit == "9e4c92c" else []
+    for path, columns in released["outputs"].items():
+        if path in moved:
+            assert set(columns) <= set(now[path]), path
+        elif columns:
+            assert now[path][: len(columns)] == columns, path
+
+
+def test_the_columns_that_no_lesson_shows_mean_what_they_say(build):
+    ends, real, weibull, steps, bic, rows = (pd.read_csv(build / "tables" / f"{name}.csv") for name in MOVED)
+    height = ends["log-likelihood"]
+    assert ends["log-likelihood lost"].tolist() == approx((height.max() - height).tolist(), abs=1e-6)
+    assert real.loc[0, ["NR μ", "NR σ"]].tolist() == real.loc[0, ["Newton μ", "Newton σ"]].tolist()
+    assert weibull["profile σ"].head(3).tolist() == approx(weibull["Newton σ"].head(3).tolist())
+    for method in "NR", "profile":
+        assert weibull[f"{method} σ"].last_valid_index() == steps[method].iloc[-1]
+    assert weibull.at[1, "NR σ"] != approx(weibull.at[1, "profile σ"], rel=1e-4)
+    assert (rows[["intercept", "sigma", "se_intercept"]].to_numpy() == rows[["μ", "σ", "se_μ"]]).all(
+        axis=None
+    )
+    largest = bic[bic["n"] == bic["n"].max()]
+    truths = largest["design"].str[:2].tolist()
+    assert sorted(truths) == ["EX", "LN", "WB"]
+    assert largest.filter(like="% ").idxmax(axis=1).str[-2:].tolist() == truths
+    assert largest.filter(like="BIC ").idxmin(axis=1).str[-2:].tolist() == truths

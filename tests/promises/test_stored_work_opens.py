@@ -1,36 +1,17 @@
 """The second promise: folders that a release laid out run, with the answers in them, on today's library."""
 
-import io
 import json
 import os
 import re
-import shutil
-import subprocess
-import tarfile
-from pathlib import Path
 
 import interface
 import pandas as pd
 import pytest
-from support import ROOT, command
+from support import command
 
-COMMITS = [path.stem for path in Path(__file__).parent.glob("*.json")]
-SMALL = ["-p", "replicates=20", "grid_size=5", "draws=100", "workers=1"]
-
-
-@pytest.fixture(scope="module", params=COMMITS)
-def release(request, tmp_path_factory):
-    """The release's files, from the repository's history, in a folder named after its commit."""
-    call = ["git", "archive", request.param]
-    found = shutil.which("git") and subprocess.run(call, cwd=ROOT, capture_output=True)
-    if not found or found.returncode:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            f"needs a git clone that holds {request.param}"
-        )
-    folder = tmp_path_factory.mktemp("release") / request.param
-    with tarfile.open(fileobj=io.BytesIO(found.stdout)) as archive:
-        archive.extractall(folder, filter="data")
-    return folder
+pytestmark = pytest.mark.releases
+RELEASES = interface.recorded()
+SMALL = ["-p", "replicates=50", "grid_size=5", "draws=100", "workers=1"]  # exercise 10.6c measures 50 lots
 
 
 def lay_out(release, folder, *options):
@@ -40,25 +21,21 @@ def lay_out(release, folder, *options):
     assert (folder / "docs" / "building.md").read_bytes() == (release / "docs" / "building.md").read_bytes()
 
 
-def run_and_keep(folder):
-    """Run the course, see that nothing stored was touched, and return the executed notebooks' text."""
+def run_and_keep(target, folder):
+    """Build the course, see that nothing stored was touched, and return the verdict on each exercise."""
     stored = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-    done = command("run", folder, *SMALL)
+    done = command(target, folder, *SMALL)
     assert done.returncode == 0, done.stderr
     assert [path.name for path, content in stored.items() if path.read_bytes() != content] == []
-    return "".join(path.read_text() for path in (folder / "build" / "notebooks").glob("*.ipynb"))
-
-
-def checked_exercises(release):
-    masters = "".join(path.read_text() for path in release.glob("notebooks/*.py"))
-    return re.findall(r'if check\("([\w.]+)"', masters)
+    executed = "".join(path.read_text(encoding="utf-8") for path in folder.glob("build/notebooks/*.ipynb"))
+    return dict(re.findall(r"Exercise ([\w.]+): (correct|not yet|not attempted)\.", executed))
 
 
 def solve(notebook, master):
     """Type the master's solutions into the gaps of a student's notebook."""
-    student = json.loads(notebook.read_text())
+    student = json.loads(notebook.read_bytes())
     worked = (
-        "".join(c["source"]) for c in json.loads(master.read_text())["cells"] if c["cell_type"] == "code"
+        "".join(c["source"]) for c in json.loads(master.read_bytes())["cells"] if c["cell_type"] == "code"
     )
     solutions = (
         re.sub(r" *### (BEGIN|END) SOLUTION\n?", "", one) for one in worked if "BEGIN SOLUTION" in one
@@ -67,18 +44,18 @@ def solve(notebook, master):
         source = "".join(cell["source"])
         cell["source"] = next(solutions) if "YOUR CODE HERE" in source else source
         cell["source"] = cell["source"].replace("Your answer here.", "I worked this out on paper.")
-    notebook.write_text(json.dumps(student))
+    notebook.write_text(json.dumps(student), encoding="utf-8")
 
 
 def test_a_master_course(release, tmp_path):
+    released, build = RELEASES[release.name], tmp_path / "course" / "build"
     lay_out(release, tmp_path / "course")
-    executed, build = run_and_keep(tmp_path / "course"), tmp_path / "course" / "build"
-    assert all(f"Exercise {number}: correct." in executed for number in checked_exercises(release))
-    promised = json.loads(Path(__file__).with_name(f"{release.name}.json").read_text())["outputs"]
-    assert set(promised) - set(interface.outputs(build)) == set()
+    assert run_and_keep("run", tmp_path / "course") == dict.fromkeys(released["exercises"], "correct")
+    made = interface.outputs(build)
+    assert {path: made.get(path, "missing") for path in released["outputs"]} == released["outputs"]
+    assert interface.decks(build) == released["decks"]
     published = sum(len(pd.read_csv(path)) for path in release.glob("data/published/*.csv"))
     assert len(pd.read_csv(build / "tables" / "ledger.csv")) == published
-    assert len(list(build.glob("slides/0*.html"))) == len(list(release.glob("notebooks/0*.py")))
 
 
 def test_a_solved_student_copy(release, tmp_path):
@@ -86,7 +63,6 @@ def test_a_solved_student_copy(release, tmp_path):
     lay_out(release, folder, "--student")
     for notebook in folder.glob("notebooks/*.ipynb"):
         solve(notebook, release / "notebooks" / notebook.name)
-    executed, exercises = run_and_keep(folder), checked_exercises(release)
-    assert len(exercises) >= 14 and "not attempted" not in re.findall(r"Exercise [\w.]+: ([\w ]+)", executed)
-    assert all(f"Exercise {number}: correct." in executed for number in exercises)
-    assert "I worked this out on paper." in (folder / "build/book/01_censored_exponential.html").read_text()
+    assert run_and_keep("book", folder) == dict.fromkeys(RELEASES[release.name]["exercises"], "correct")
+    page = (folder / "build" / "book" / "01_censored_exponential.html").read_text(encoding="utf-8")
+    assert "I worked this out on paper." in page
