@@ -1,11 +1,13 @@
-"""Reading a million rows, beside pandas."""
+"""Reading a million rows, beside pandas, and small files of awkward shapes."""
 
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
+from openpyxl.styles import PatternFill
 from timing import best_time, peak_memory, report
 
 import latentlife as ll
@@ -43,3 +45,21 @@ def reading(rows=1_000_000):
                 f"{ours:.2f} s, pandas {theirs:.2f} s: {ours / theirs:.1f}x; {peak_memory(read) / 1e6:.0f} MB"
             )
             report(f"read {label}", figures, "5x pandas", ours <= 5 * theirs)
+
+
+def shapes():
+    wide = pd.DataFrame(np.random.default_rng(1).normal(size=(30, 5000)).round(3)).add_prefix("x")
+    wide.iloc[3] = np.nan
+    book = openpyxl.Workbook()
+    book.active.append(["time", "event"])
+    for row in range(2, 5002):
+        book.active.append([row, 1])
+        book.active.cell(row, 16_384).fill = PatternFill("solid", fgColor="FFFF00")
+    with tempfile.TemporaryDirectory() as folder:
+        files = {"5,000 columns": Path(folder, "wide.csv"), "column XFD": Path(folder, "far.xlsx")}
+        wide.assign(time=7, event=1).to_csv(files["5,000 columns"], index=False)
+        book.save(files["column XFD"])
+        for label, path in files.items():
+            read = partial(ll.read_lifetimes, path)
+            seconds = best_time(read, 3)[0]
+            report(f"read {label}", f"{seconds:.2f} s; {peak_memory(read) / 1e6:.0f} MB", "2 s", seconds <= 2)
