@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 RUN := $(VENV)/bin/python -m
 READY := $(VENV)/.ready
+TOOLS := $(VENV)/.test
 SELECT = $(if $(CHAPTER),--chapter $(CHAPTER)) $(if $(SOURCE),--source $(SOURCE))
 OVERRIDE = $(if $(PARAMS),--parameter $(PARAMS))
 # Passed through the environment unexpanded, so that any file name is safe.
@@ -16,7 +17,7 @@ install = if $(VENV)/bin/python -c 'import sys; sys.exit(sys.version_info >= (3,
 	  $(PIP) --no-deps --requirement $(1); \
 	else \
 	  echo "The pins are for Python 3.11 to 3.13. Installing the newest packages, with which stored outputs may differ"; \
-	  $(PIP) --editable '.[$(2)]'; \
+	  $(PIP) --editable '.$(2)'; \
 	fi
 
 .PHONY: all test quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
@@ -30,13 +31,13 @@ test: lint all nbval ## all checks: ruff, mypy, nbval and pytest, which also che
 quick: lint ## in about a minute: ruff, mypy and the quick tests
 	$(RUN) pytest -q -n 2 -m "not slow"
 
-lint: $(READY) ## ruff and mypy alone
+lint: $(TOOLS) ## ruff and mypy alone
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 
 # nbval runs on a copy, because a notebook writes to the build folder beside it.
-nbval: $(READY) ## compare the committed notebooks' outputs with a fresh run
+nbval: $(TOOLS) ## compare the committed notebooks' outputs with a fresh run
 	@rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
 	$(RUN) pytest --nbval --nbval-current-env -n 2 --dist loadscope build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
 
@@ -75,7 +76,7 @@ report: $(READY) ## analyse your own file: DATA=FILE [OPTIONS="--covariates load
 	@test -n "$$DATA" || { echo "Name a file: make report DATA=FILE" >&2; exit 2; }
 	@$(RUN) latentlife report $(OPTIONS) -- "$$DATA"
 
-bench: $(READY) ## time the library against its peers
+bench: $(TOOLS) ## time the library against its peers
 	@$(VENV)/bin/python tests/benchmarks/run.py $(OPTIONS)
 
 clean: ## delete what was built, except build/student, which may hold somebody's work
@@ -87,10 +88,10 @@ help: ## list these targets
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.13")'
 	@test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)
-	@$(call install,requirements.txt,test)
-	@$(PIP) --no-deps --no-build-isolation --editable .
+	@$(call install,requirements.txt)
+	@$(PIP) --no-deps --editable .
 	@touch $@
 
-$(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements-%.txt $(READY)
-	@$(call install,$<,$*)
+$(TOOLS) $(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements-%.txt $(READY)
+	@$(call install,$<,[$*])
 	@touch $@

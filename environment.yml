@@ -7,7 +7,7 @@ dependencies:
   - python>=3.11
   - arviz-stats>=0.8
   - arviz>=0.23
-  - editables>=0.5
+  - check-jsonschema>=0.33
   - formulaic>=1.1
   - hatchling>=1.27
   - ipykernel>=6.29
@@ -27,7 +27,9 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.7
   - pillow>=10
+  - polars>=1.20
   - psutil>=5.9
+  - pyarrow>=19
   - pygments>=2.18
   - pytest-xdist>=3.6
   - pytest>=8
