@@ -19,27 +19,37 @@ install = if $(VENV)/bin/python -c 'import sys; sys.exit(sys.version_info >= (3,
 	  echo "The pins are for Python 3.11 to 3.13. Installing the newest packages, with which stored outputs may differ"; \
 	  $(PIP) --editable '.$(2)'; \
 	fi
+# A worker takes a whole file at a time, in conftest.py's order, so a notebook's cells stay together.
+# Two workers fill two cores; more BLAS threads would only compete.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder
+QUICK := -q -m "not slow and not releases"
+# nbval runs on a copy, because a notebook writes to the build folder beside it.
+COPY_NOTEBOOKS := rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
+NBVAL := --nbval --nbval-current-env build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
 
-.PHONY: all test quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
+.PHONY: all test test-releases quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
 
 all: $(READY) ## run every notebook; build the figures, tables, slides and book (the default)
 	@$(RUN) latentlife run $(SELECT) $(OVERRIDE)
 
-test: lint all nbval ## all checks: ruff, mypy, nbval and pytest, which also checks the pairs
-	$(RUN) pytest -n 2 --dist worksteal
+test: lint all ## ruff, mypy, nbval and pytest, which also checks the pairs
+	@$(COPY_NOTEBOOKS)
+	$(PYTEST) -m "not releases" $(NBVAL) tests lib
+
+test-releases: $(TOOLS) ## run the whole courses of past releases on today's library
+	$(PYTEST) -m releases --dist worksteal
 
 quick: lint ## in about a minute: ruff, mypy and the quick tests
-	$(RUN) pytest -q -n 2 -m "not slow"
+	$(PYTEST) $(QUICK)
 
 lint: $(TOOLS) ## ruff and mypy alone
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 
-# nbval runs on a copy, because a notebook writes to the build folder beside it.
 nbval: $(TOOLS) ## compare the committed notebooks' outputs with a fresh run
-	@rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
-	$(RUN) pytest --nbval --nbval-current-env -n 2 --dist loadscope build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
+	@$(COPY_NOTEBOOKS)
+	$(PYTEST) $(NBVAL)
 
 lab: $(READY) ## open JupyterLab; saving updates both files of a pair
 	PATH="$$PWD/$(VENV)/bin:$$PATH" $(RUN) jupyterlab $(OPTIONS)
@@ -83,7 +93,7 @@ clean: ## delete what was built, except build/student, which may hold somebody's
 	@test ! -d build || find build -mindepth 1 -maxdepth 1 ! -name student -exec rm -rf {} +
 
 help: ## list these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-9s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.13")'

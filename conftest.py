@@ -14,6 +14,13 @@ from latentlife.course._build import import_nbformat
 import_nbformat()
 DATA = Path(__file__).parent / "data"
 matplotlib.use("agg")
+# These files start first, so that neither worker is left alone with a long one at the end.
+LONGEST = ("test_install", "test_pages", "test_exercises", "ltrc-slides", "test_runner", "test_marking")
+
+
+def pytest_collection_modifyitems(items):
+    rank = {name: place for place, name in enumerate(LONGEST)}
+    items.sort(key=lambda item: rank.get(item.path.stem, len(rank)))
 
 
 @pytest.fixture(scope="session")

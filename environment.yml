@@ -31,7 +31,7 @@ dependencies:
   - psutil>=5.9
   - pyarrow>=19
   - pygments>=2.18
-  - pytest-xdist>=3.6
+  - pytest-xdist>=3.8
   - pytest>=8
   - pyyaml>=6
   - ruff>=0.12

@@ -2,6 +2,8 @@ import jupytext
 import pytest
 from support import BUILD, ROOT, command
 
+collect_ignore_glob = ["*.ipynb"]  # a notebook here is a test's input, and not for nbval
+
 HEAD = """# ---
 # jupyter:
 #   jupytext:
