@@ -1,7 +1,14 @@
 # Every target sets up what it needs. The work itself is done by the `latentlife` command.
+# On Windows, run make from Git Bash.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := Scripts
+else
 PYTHON ?= python3
+BIN := bin
+endif
 VENV := .venv
-RUN := $(VENV)/bin/python -m
+RUN := $(VENV)/$(BIN)/python -m
 READY := $(VENV)/.ready
 TOOLS := $(VENV)/.test
 SELECT = $(if $(CHAPTER),--chapter $(CHAPTER)) $(if $(SOURCE),--source $(SOURCE))
@@ -12,7 +19,7 @@ override SUBMISSIONS := $(value SUBMISSIONS)
 export DATA SUBMISSIONS
 # The pins have wheels for Python 3.11 to 3.13. A later Python gets the ranges of pyproject.toml.
 PIP := $(RUN) pip install --quiet
-install = if $(VENV)/bin/python -c 'import sys; sys.exit(sys.version_info >= (3, 14))'; then \
+install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= (3, 14))'; then \
 	  echo "Installing $(1) into $(VENV); this takes a minute or two"; \
 	  $(PIP) --no-deps --requirement $(1); \
 	else \
@@ -52,7 +59,7 @@ nbval: $(TOOLS) ## compare the committed notebooks' outputs with a fresh run
 	$(PYTEST) $(NBVAL)
 
 lab: $(READY) ## open JupyterLab; saving updates both files of a pair
-	PATH="$$PWD/$(VENV)/bin:$$PATH" $(RUN) jupyterlab $(OPTIONS)
+	PATH="$$PWD/$(VENV)/$(BIN):$$PATH" $(RUN) jupyterlab $(OPTIONS)
 
 refresh: $(READY) ## re-execute the committed notebooks [CHAPTER=03] [SOURCE=qu-2016] [KEEP=py]
 	@$(RUN) latentlife refresh $(SELECT) $(if $(KEEP),--keep $(KEEP))
@@ -87,7 +94,7 @@ report: $(READY) ## analyse your own file: DATA=FILE [OPTIONS="--covariates load
 	@$(RUN) latentlife report $(OPTIONS) -- "$$DATA"
 
 bench: $(TOOLS) ## time the library against its peers
-	@$(VENV)/bin/python tests/benchmarks/run.py $(OPTIONS)
+	@$(VENV)/$(BIN)/python tests/benchmarks/run.py $(OPTIONS)
 
 clean: ## delete what was built, except build/student, which may hold somebody's work
 	@test ! -d build || find build -mindepth 1 -maxdepth 1 ! -name student -exec rm -rf {} +
@@ -97,7 +104,7 @@ help: ## list these targets
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.13")'
-	@test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)
+	@test -x $(VENV)/$(BIN)/python || $(PYTHON) -m venv $(VENV)
 	@$(call install,requirements.txt)
 	@$(PIP) --no-deps --editable .
 	@touch $@
