@@ -18,7 +18,7 @@ from latentlife.course._exercises.kinds import Properties, Unmet, Value, require
 CALLS = [
     (number, master, name)
     for master in MASTERS
-    for number, name in editions.CHECK.findall(master.read_text())
+    for number, name in editions.CHECK.findall(master.read_text(encoding="utf-8"))
 ]
 ANSWERS = {number: (master, name) for number, master, name in CALLS}
 CHECKS = {number: one for master in MASTERS for number, one in checks(master.name[:2]).items()}
@@ -85,7 +85,7 @@ def test_a_number_is_refused_when_wrong_and_its_mistakes_can_be_told_apart(exerc
 
 @pytest.mark.parametrize("master", [m for m in MASTERS if checks(m.name[:2])], ids=lambda path: path.stem)
 def test_the_masters_solutions_are_found_correct(master):
-    stored = master.with_suffix(".ipynb").read_text()
+    stored = master.with_suffix(".ipynb").read_text(encoding="utf-8")
     assert [
         number for number in checks(master.name[:2]) if f"Exercise {number}: correct." not in stored
     ] == []
@@ -137,9 +137,9 @@ def test_the_property_that_fails_is_named():
 def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
     folder = tmp_path / "édition étudiante"
     assert command("new", folder, "--student").returncode == 0
-    handed_out = "".join(path.read_text() for path in (folder / "notebooks").iterdir())
+    handed_out = "".join(path.read_text(encoding="utf-8") for path in (folder / "notebooks").iterdir())
     assert not re.search(r"SOLUTION|\*\*Solution|<!-- slide|output_type", handed_out)
     done = command("figures", folder, "-p", "replicates=30", "grid_size=9", "draws=200")
     assert done.returncode == 0, done.stderr
-    results = "".join(path.read_text() for path in folder.glob("build/notebooks/*.ipynb"))
+    results = "".join(path.read_text(encoding="utf-8") for path in folder.glob("build/notebooks/*.ipynb"))
     assert [number for number in ANSWERS if f"Exercise {number}: not attempted" not in results] == []

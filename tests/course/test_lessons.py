@@ -39,8 +39,10 @@ def test_cells_are_short_and_plots_are_collapsed(master):
 
 @each(MASTERS)
 def test_a_lesson_states_its_time_and_needs_and_leaves_the_audit_to_the_replications(master):
-    assert "**Time:**" in master.read_text() and "**Needs:**" in master.read_text()
-    assert not re.search(r"chapter\.(compare|unavailable)", master.read_text())
+    assert "**Time:**" in master.read_text(encoding="utf-8") and "**Needs:**" in master.read_text(
+        encoding="utf-8"
+    )
+    assert not re.search(r"chapter\.(compare|unavailable)", master.read_text(encoding="utf-8"))
     handed_out = "\n".join(cell.source for cell in editions.student_notebook(jupytext.read(master)).cells)
     assert not re.findall(r"sources/|\bledger\b|\bmake [a-z]+`|SOLUTION|\*\*Solution|<!-- slide", handed_out)
 
@@ -64,7 +66,7 @@ def test_every_exercise_has_a_kind_two_hints_and_a_solution(master):
 def test_the_student_builds_an_algorithm_and_moves_a_figure(master):
     kinds = {number: KIND.search(one)[1] for number, one in exercises(master).items()}
     assert {"Derivation", "Coding", "Investigation", "Algorithm"} <= set(kinds.values())
-    assert "chapter.slider(" in master.read_text()
+    assert "chapter.slider(" in master.read_text(encoding="utf-8")
     if master.name[:2] != "10":  # the capstone is one algorithm from end to end
         stages = [
             len(editions.CHECK.findall(one))

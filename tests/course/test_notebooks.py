@@ -12,7 +12,7 @@ from support import MASTERS, REPLICATIONS, ROOT
 from latentlife.course._build import notebooks
 
 each_chapter = pytest.mark.parametrize("master", MASTERS + REPLICATIONS, ids=lambda path: path.stem)
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 REQUIRED = [Requirement(line) for line in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]]
 
 
@@ -29,7 +29,7 @@ def test_nbval_has_everything_to_compare(master):
     stored = master.with_suffix(".ipynb")
     code = [cell for cell in jupytext.read(stored).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert not re.search(r"nbval|raises-exception", stored.read_text(), re.IGNORECASE)
+    assert not re.search(r"nbval|raises-exception", stored.read_text(encoding="utf-8"), re.IGNORECASE)
     assert {"seed", "output_dir"} <= set(notebooks.defaults(jupytext.read(master)))
 
 
@@ -43,14 +43,14 @@ def test_outputs_hold_no_errors_or_paths(master):
 
 
 def test_environment_yml_matches_pyproject():
-    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
     conda = {line for line in listed if isinstance(line, str)} - {"pip"}
     pip = set(listed[-1]["pip"]) - {"-e ."}
     assert conda | pip == {f"python{PROJECT['requires-python']}", *map(str, REQUIRED)}
 
 
 def test_the_pins_are_exact_and_satisfy_pyproject():
-    files = [path.read_text() for path in ROOT.glob("requirements*.txt")]
+    files = [path.read_text(encoding="utf-8") for path in ROOT.glob("requirements*.txt")]
     lines = [line for text in files for line in text.splitlines() if not line.startswith("#")]
     extras = [Requirement(line) for extra in PROJECT["optional-dependencies"].values() for line in extra]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) and "://" not in line for line in lines)
@@ -59,7 +59,9 @@ def test_the_pins_are_exact_and_satisfy_pyproject():
 
 
 PAGES = [
-    page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```python" in page.read_text()
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if "```python" in page.read_text(encoding="utf-8")
 ]
 
 
@@ -68,19 +70,19 @@ def test_the_manuals_python_examples_run(page, monkeypatch, capsys):
     """Those of presenting.md are fragments of a notebook."""
     monkeypatch.chdir(ROOT)
     names = {}
-    for example in re.findall(r"(?s)```python\n(.*?)```", page.read_text()):
+    for example in re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8")):
         exec(example, names)
     assert capsys.readouterr().out
 
 
 def test_the_manuals_links_lead_somewhere():
     for page in [ROOT / "README.md", ROOT / "data" / "README.md", *ROOT.glob("docs/*.md")]:
-        prose = re.sub(r"(?s)```.*?```|`.*?`", "", page.read_text())
+        prose = re.sub(r"(?s)```.*?```|`.*?`", "", page.read_text(encoding="utf-8"))
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
             if anchor:
-                headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
+                headings = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
                 assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], (
                     anchor
                 )
