@@ -1,12 +1,15 @@
 """The committed notebooks, and what is true of the repository as a whole."""
 
 import re
+import sys
 import tomllib
+from importlib.metadata import packages_distributions
 
 import jupytext
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from support import MASTERS, REPLICATIONS, ROOT
 
 from latentlife.course._build import notebooks
@@ -56,6 +59,20 @@ def test_the_pins_are_exact_and_satisfy_pyproject():
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) and "://" not in line for line in lines)
     pins = dict(line.split(" ;")[0].split("==") for line in lines)
     assert [str(wanted) for wanted in REQUIRED + extras if pins[wanted.name] not in wanted.specifier] == []
+
+
+def test_the_library_and_the_notebooks_import_only_what_make_installs():
+    files = [*ROOT.glob("lib/**/*.py"), *ROOT.glob("notebooks/**/*.py")]
+    code = "\n".join(path.read_text(encoding="utf-8") for path in files)
+    imported = set(re.findall(r"(?m)^ *(?:import|from(?= \S+ import)) (\w+)", code))
+    pins = re.findall(r"(?m)^(\S+)==", (ROOT / "requirements.txt").read_text(encoding="utf-8"))
+    installed = {
+        module
+        for module, packages in packages_distributions().items()
+        if any(canonicalize_name(package) in pins for package in packages)
+    }
+    of_extras = {"nbgrader", "pypandoc", "typst"}
+    assert imported - installed - sys.stdlib_module_names == {"latentlife", *of_extras}
 
 
 PAGES = [
