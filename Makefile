@@ -11,6 +11,8 @@ VENV := .venv
 RUN := $(VENV)/$(BIN)/python -m
 READY := $(VENV)/.ready
 TOOLS := $(VENV)/.test
+NEWEST := .venv-newest
+NEWEST_PIP := $(NEWEST)/$(BIN)/python -m pip --quiet
 SELECT = $(if $(CHAPTER),--chapter $(CHAPTER)) $(if $(SOURCE),--source $(SOURCE))
 OVERRIDE = $(if $(PARAMS),--parameter $(PARAMS))
 # Passed through the environment unexpanded, so that any file name is safe.
@@ -28,26 +30,37 @@ install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= 
 	fi
 # A worker takes a whole file at a time, in conftest.py's order, so a notebook's cells stay together.
 # Two workers fill two cores; more BLAS threads would only compete.
-PYTEST = OPENBLAS_NUM_THREADS=1 $(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder
-QUICK := -q -m "not slow and not releases"
+pytest = OPENBLAS_NUM_THREADS=1 $(1)/$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+QUICK := -q -p no:nbval -m "not slow and not releases"
+# pandas' own deprecations derive from these three.
+STRICT := -W error::DeprecationWarning -W error::PendingDeprecationWarning -W error::FutureWarning
 # nbval runs on a copy, because a notebook writes to the build folder beside it.
 COPY_NOTEBOOKS := rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
 NBVAL := --nbval --nbval-current-env build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
 
-.PHONY: all test test-releases quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
+.PHONY: all test test-releases test-newest quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
 
 all: $(READY) ## run every notebook; build the figures, tables, slides and book (the default)
 	@$(RUN) latentlife run $(SELECT) $(OVERRIDE)
 
 test: lint all ## ruff, mypy, nbval and pytest, which also checks the pairs
 	@$(COPY_NOTEBOOKS)
-	$(PYTEST) -m "not releases" $(NBVAL) tests lib
+	$(call pytest,$(VENV)) -m "not releases" $(NBVAL) tests lib
 
 test-releases: $(TOOLS) ## run the whole courses of past releases on today's library
-	$(PYTEST) -m releases --dist worksteal
+	$(call pytest,$(VENV)) -m releases --dist worksteal
+
+# The upgrade leaves out the test extra, so that a peer's cap on pandas does not hold it back.
+# pandas 3 stores text in pyarrow if it can, and `pip install .` brings none, so the tests run both ways.
+test-newest: $(NEWEST)/.test ## the quick tests on the newest packages, with deprecations as errors
+	$(NEWEST_PIP) install --upgrade --upgrade-strategy eager --no-warn-conflicts --editable .
+	$(NEWEST_PIP) uninstall --yes pyarrow
+	$(call pytest,$(NEWEST)) $(QUICK) $(STRICT)
+	$(NEWEST_PIP) install --no-compile pyarrow
+	$(call pytest,$(NEWEST)) $(QUICK) $(STRICT)
 
 quick: lint ## in about a minute: ruff, mypy and the quick tests
-	$(PYTEST) $(QUICK)
+	$(call pytest,$(VENV)) $(QUICK)
 
 lint: $(TOOLS) ## ruff and mypy alone
 	$(RUN) ruff check .
@@ -56,7 +69,7 @@ lint: $(TOOLS) ## ruff and mypy alone
 
 nbval: $(TOOLS) ## compare the committed notebooks' outputs with a fresh run
 	@$(COPY_NOTEBOOKS)
-	$(PYTEST) $(NBVAL)
+	$(call pytest,$(VENV)) $(NBVAL)
 
 lab: $(READY) ## open JupyterLab; saving updates both files of a pair
 	PATH="$$PWD/$(VENV)/$(BIN):$$PATH" $(RUN) jupyterlab $(OPTIONS)
@@ -111,4 +124,10 @@ $(READY): requirements.txt pyproject.toml
 
 $(TOOLS) $(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements-%.txt $(READY)
 	@$(call install,$<,[$*])
+	@touch $@
+
+$(NEWEST)/.test: pyproject.toml
+	@echo "Installing the newest packages into $(NEWEST); this takes a minute or two"
+	@test -x $(NEWEST)/$(BIN)/python || $(PYTHON) -m venv $(NEWEST)
+	@$(NEWEST_PIP) install --no-compile --editable '.[test]'
 	@touch $@
