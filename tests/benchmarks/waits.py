@@ -1,4 +1,4 @@
-"""How long people wait for the command."""
+"""How long people wait for the command. Run by itself, this also times the installation and the tests."""
 
 import subprocess
 import sys
@@ -36,3 +36,27 @@ def make():
         clean, again = seconds(*build, repeats=0), seconds(*build)
     report("make from clean", f"{clean:.0f} s", "under 180 s", clean < 180)
     report("make with nothing to do", f"{again:.1f} s", "under 2.3 s", again < 2.3)
+
+
+def seconds_to_make(*arguments):
+    call = partial(subprocess.run, ["make", *arguments], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
+    return best_time(call, 0)[0]
+
+
+def installation():
+    with tempfile.TemporaryDirectory() as folder:
+        for label, stamp in ("the course's packages", ".ready"), ("the test tools", ".test"):
+            print(f"{label:<34}{seconds_to_make(f'VENV={folder}', f'{folder}/{stamp}'):.0f} s", flush=True)
+
+
+def test_targets():
+    seconds_to_make("all", "lint")  # the targets assume a built course, and mypy's cache
+    for target, limit in ("quick", 60), ("test", 360):
+        wait = seconds_to_make(target)
+        report(f"make {target}", f"{wait:.0f} s", f"under {limit} s", wait < limit)
+    print(f"{'make test-releases':<34}{seconds_to_make('test-releases'):.0f} s")
+
+
+if __name__ == "__main__":
+    for section in installation, waits, make, test_targets:
+        section()
