@@ -1,5 +1,5 @@
 # For conda users: conda env create -f environment.yml
-# Untested with conda itself; a test keeps this list equal to pyproject.toml's.
+# Untested with conda itself; a test keeps this list equal to pyproject.toml's, with its test extra.
 name: latentlife
 channels:
   - conda-forge
