@@ -1,8 +1,18 @@
 # Every target sets up what it needs. The work itself is done by the `latentlife` command.
+# On Windows, run make from Git Bash.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := Scripts
+else
 PYTHON ?= python3
+BIN := bin
+endif
 VENV := .venv
-RUN := $(VENV)/bin/python -m
+RUN := $(VENV)/$(BIN)/python -m
 READY := $(VENV)/.ready
+TOOLS := $(VENV)/.test
+NEWEST := .venv-newest
+NEWEST_PIP := $(NEWEST)/$(BIN)/python -m pip --quiet
 SELECT = $(if $(CHAPTER),--chapter $(CHAPTER)) $(if $(SOURCE),--source $(SOURCE))
 OVERRIDE = $(if $(PARAMS),--parameter $(PARAMS))
 # Passed through the environment unexpanded, so that any file name is safe.
@@ -11,37 +21,58 @@ override SUBMISSIONS := $(value SUBMISSIONS)
 export DATA SUBMISSIONS
 # The pins have wheels for Python 3.11 to 3.13. A later Python gets the ranges of pyproject.toml.
 PIP := $(RUN) pip install --quiet
-install = if $(VENV)/bin/python -c 'import sys; sys.exit(sys.version_info >= (3, 14))'; then \
+install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= (3, 14))'; then \
 	  echo "Installing $(1) into $(VENV); this takes a minute or two"; \
 	  $(PIP) --no-deps --requirement $(1); \
 	else \
 	  echo "The pins are for Python 3.11 to 3.13. Installing the newest packages, with which stored outputs may differ"; \
-	  $(PIP) --editable '.[$(2)]'; \
+	  $(PIP) --editable '.$(2)'; \
 	fi
+# A worker takes a whole file at a time, in conftest.py's order, so a notebook's cells stay together.
+# Two workers fill two cores; more BLAS threads would only compete.
+pytest = OPENBLAS_NUM_THREADS=1 $(1)/$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+QUICK := -q -p no:nbval -m "not slow and not releases"
+# pandas' own deprecations derive from these three.
+STRICT := -W error::DeprecationWarning -W error::PendingDeprecationWarning -W error::FutureWarning
+# nbval runs on a copy, because a notebook writes to the build folder beside it.
+COPY_NOTEBOOKS := rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
+NBVAL := --nbval --nbval-current-env build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
 
-.PHONY: all test quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
+.PHONY: all test test-releases test-newest quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
 
 all: $(READY) ## run every notebook; build the figures, tables, slides and book (the default)
 	@$(RUN) latentlife run $(SELECT) $(OVERRIDE)
 
-test: lint all nbval ## all checks: ruff, mypy, nbval and pytest, which also checks the pairs
-	$(RUN) pytest -n 2 --dist worksteal
+test: lint all ## ruff, mypy, nbval and pytest, which also checks the pairs
+	@$(COPY_NOTEBOOKS)
+	$(call pytest,$(VENV)) -m "not releases" $(NBVAL) tests lib
+
+test-releases: $(TOOLS) ## run the whole courses of past releases on today's library
+	$(call pytest,$(VENV)) -m releases --dist worksteal
+
+# The upgrade leaves out the test extra, so that a peer's cap on pandas does not hold it back.
+# pandas 3 stores text in pyarrow if it can, and `pip install .` brings none, so the tests run both ways.
+test-newest: $(NEWEST)/.test ## the quick tests on the newest packages, with deprecations as errors
+	$(NEWEST_PIP) install --upgrade --upgrade-strategy eager --no-warn-conflicts --editable .
+	$(NEWEST_PIP) uninstall --yes pyarrow
+	$(call pytest,$(NEWEST)) $(QUICK) $(STRICT)
+	$(NEWEST_PIP) install --no-compile pyarrow
+	$(call pytest,$(NEWEST)) $(QUICK) $(STRICT)
 
 quick: lint ## in about a minute: ruff, mypy and the quick tests
-	$(RUN) pytest -q -n 2 -m "not slow"
+	$(call pytest,$(VENV)) $(QUICK)
 
-lint: $(READY) ## ruff and mypy alone
+lint: $(TOOLS) ## ruff and mypy alone
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 
-# nbval runs on a copy, because a notebook writes to the build folder beside it.
-nbval: $(READY) ## compare the committed notebooks' outputs with a fresh run
-	@rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
-	$(RUN) pytest --nbval --nbval-current-env -n 2 --dist loadscope build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
+nbval: $(TOOLS) ## compare the committed notebooks' outputs with a fresh run
+	@$(COPY_NOTEBOOKS)
+	$(call pytest,$(VENV)) $(NBVAL)
 
 lab: $(READY) ## open JupyterLab; saving updates both files of a pair
-	PATH="$$PWD/$(VENV)/bin:$$PATH" $(RUN) jupyterlab $(OPTIONS)
+	PATH="$$PWD/$(VENV)/$(BIN):$$PATH" $(RUN) jupyterlab $(OPTIONS)
 
 refresh: $(READY) ## re-execute the committed notebooks [CHAPTER=03] [SOURCE=qu-2016] [KEEP=py]
 	@$(RUN) latentlife refresh $(SELECT) $(if $(KEEP),--keep $(KEEP))
@@ -75,22 +106,28 @@ report: $(READY) ## analyse your own file: DATA=FILE [OPTIONS="--covariates load
 	@test -n "$$DATA" || { echo "Name a file: make report DATA=FILE" >&2; exit 2; }
 	@$(RUN) latentlife report $(OPTIONS) -- "$$DATA"
 
-bench: $(READY) ## time the library against its peers
-	@$(VENV)/bin/python tests/benchmarks/run.py $(OPTIONS)
+bench: $(TOOLS) ## time the library against its peers
+	@$(VENV)/$(BIN)/python tests/benchmarks/run.py $(OPTIONS)
 
 clean: ## delete what was built, except build/student, which may hold somebody's work
 	@test ! -d build || find build -mindepth 1 -maxdepth 1 ! -name student -exec rm -rf {} +
 
 help: ## list these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-9s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.13")'
-	@test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)
-	@$(call install,requirements.txt,test)
-	@$(PIP) --no-deps --no-build-isolation --editable .
+	@test -x $(VENV)/$(BIN)/python || $(PYTHON) -m venv $(VENV)
+	@$(call install,requirements.txt)
+	@$(PIP) --no-deps --editable .
 	@touch $@
 
-$(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements-%.txt $(READY)
-	@$(call install,$<,$*)
+$(TOOLS) $(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements-%.txt $(READY)
+	@$(call install,$<,[$*])
+	@touch $@
+
+$(NEWEST)/.test: pyproject.toml
+	@echo "Installing the newest packages into $(NEWEST); this takes a minute or two"
+	@test -x $(NEWEST)/$(BIN)/python || $(PYTHON) -m venv $(NEWEST)
+	@$(NEWEST_PIP) install --no-compile --editable '.[test]'
 	@touch $@
