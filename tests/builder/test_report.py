@@ -198,3 +198,17 @@ def test_no_message_advises_a_flag_that_the_command_lacks(run, capsys):
     library = [path for path in (ROOT / "lib").rglob("*.py") if "course" not in path.relative_to(ROOT).parts]
     advised = {flag for path in library for flag in re.findall(r"--[a-z][a-z-]+", path.read_text())}
     assert "--as-of" in advised and advised <= flags
+
+
+@pytest.mark.parametrize(
+    "rows, flags, cure",
+    [
+        ("time,event,frequency\n5,1,2.5\n", [], "--count none"),
+        ("time,status\n5,Fail\n9,OK\n", ["--failed", "Failed"], "never"),
+    ],
+)
+def test_a_refusal_follows_the_warning_that_explains_it(tmp_path, rows, flags, cure):
+    (tmp_path / "life.csv").write_text(rows)
+    done = command("report", "life.csv", *flags, cwd=tmp_path)
+    *warnings, error = done.stderr.splitlines()
+    assert done.returncode == 1 and error.startswith("latentlife: ") and cure in warnings[0]

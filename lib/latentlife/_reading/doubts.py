@@ -121,6 +121,6 @@ def doubt_values(table: Table, lower: Array, upper: Array, entry: Array) -> None
     for header in [] if entry.any() else table.free_named(IDENTIFIERS):
         if 1 < len(table.cells[header].distinct) < lower.size:
             table.warn(
-                f"some {header!r} has several rows, and each was read as a separate unit, which repairs are "
-                "not. For measurements of wear, use `degradation.read_paths` (--degradation)"
+                f"some {header!r} has several rows, and each was read as a separate unit. That does not "
+                "suit a unit's repairs. For paths of wear, use `degradation.read_paths` (--degradation)"
             )

@@ -25,12 +25,13 @@ def run_cells(stem: Path, notebook: NotebookNode, parameters: Mapping[str, Any])
     names: dict[str, Any] = {"__name__": "__main__"}
     with chdir(stem.parent), warnings.catch_warnings(), matplotlib.rc_context():
         for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-            cell.outputs = _outputs(cell.source, names)
+            _run(cell, names)
             if "parameters" in cell.metadata.get("tags", []):
                 names |= parameters
 
 
-def _outputs(source: str, names: dict[str, Any]) -> list[NotebookNode]:
+def _run(cell: NotebookNode, names: dict[str, Any]) -> None:
+    """What the cell printed is kept even if it then fails."""
     outputs, printed = [], StringIO()
 
     def show(bundle: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:
@@ -38,15 +39,15 @@ def _outputs(source: str, names: dict[str, Any]) -> list[NotebookNode]:
         printed.seek(0)
         printed.truncate()
 
-    lines = ast.parse(source)
+    lines = ast.parse(cell.source)
     last: Any = lines.body.pop() if lines.body and isinstance(lines.body[-1], ast.Expr) else None
-    with redirect_stdout(printed), _display.sent_to(show):
-        exec(compile(lines, "<cell>", "exec"), names)
-        value = eval(compile(ast.Expression(last.value), "<cell>", "eval"), names) if last else None
-        if value is not None:
-            show(
-                {"text/html": value._repr_html_()}
-                if hasattr(value, "_repr_html_")
-                else {"text/plain": repr(value)}
-            )
-    return from_dict([*outputs, {"text": printed.getvalue()}])
+    try:
+        with redirect_stdout(printed), _display.sent_to(show):
+            exec(compile(lines, "<cell>", "exec"), names)
+            value: Any = eval(compile(ast.Expression(last.value), "<cell>", "eval"), names) if last else None
+            if hasattr(value, "_repr_html_"):
+                show({"text/html": value._repr_html_()})
+            elif value is not None:
+                show({"text/plain": repr(value)})
+    finally:
+        cell.outputs = from_dict([*outputs, {"text": printed.getvalue()}])

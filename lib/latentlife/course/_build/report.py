@@ -1,6 +1,7 @@
 """Run chapter 08 or 09 on the user's file, and keep its results, without the lesson, as one page."""
 
 import re
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,11 @@ def build_report(file: Path, output: Path, parameters: dict[str, Any], *, paths:
     notebook.cells = [c for c in notebook.cells if not {"lesson", "setup"} & set(c.metadata.get("tags", []))]
     with tempfile.TemporaryDirectory() as scratch:
         places = {"data_file": str(file.resolve()), "output_dir": scratch}
-        run_cells(stem, notebook, parameters | places)
+        try:
+            run_cells(stem, notebook, parameters | places)
+        except ValueError:  # a doubt about the reading is often the cause, and names the cure
+            print_warnings(_doubts(notebook))
+            raise
         made = [path for path in Path(scratch).rglob("*") if path.is_file()]
         files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in made}
     write_folder(output.with_name(f"{output.stem}_files"), files)
@@ -33,11 +38,20 @@ def build_report(file: Path, output: Path, parameters: dict[str, Any], *, paths:
         html.outputs(c) if c.cell_type == "code" else html.markdown(SLIDE.sub("", c.source))
         for c in notebook.cells
     ]
-    printed = "".join(out.get("text", "") for cell in notebook.cells for out in cell.get("outputs", []))
-    doubts = each_once(re.findall(r"(?m)^Warning: (.*)$", printed))
+    doubts = _doubts(notebook)
     page = re.sub(r'<p class="warning">.*?</p>', "", "\n".join(body))  # they are listed once, at the top
     write(output, html.render("report.html", name=file.name, doubts=doubts, body=page))
     return doubts
+
+
+def _doubts(notebook: Any) -> list[str]:
+    printed = "".join(out.get("text", "") for cell in notebook.cells for out in cell.get("outputs", []))
+    return each_once(re.findall(r"(?m)^Warning: (.*)$", printed))
+
+
+def print_warnings(doubts: list[str]) -> None:
+    for doubt in doubts:
+        print(f"Warning: {doubt}", file=sys.stderr)
 
 
 def each_once(doubts: list[str]) -> list[str]:

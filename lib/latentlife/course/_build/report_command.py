@@ -1,7 +1,6 @@
 """The flags of `latentlife report`."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -136,9 +135,8 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def run(options: argparse.Namespace) -> None:
-    from .report import build_report  # slow to import, and `--help` should not wait
+    from .report import build_report, print_warnings  # slow to import, and `--help` should not wait
 
     output = options.output or Path("build", "reports", f"{options.file.stem}.html")
-    for doubt in build_report(options.file, output, _parameters(options), paths=options.degradation):
-        print(f"Warning: {doubt}", file=sys.stderr)
+    print_warnings(build_report(options.file, output, _parameters(options), paths=options.degradation))
     print(f"The report is {output}")
