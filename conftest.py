@@ -9,7 +9,7 @@ import pytest
 
 import latentlife as ll
 from latentlife import degradation
-from latentlife.course._build import import_nbformat
+from latentlife_builder import import_nbformat
 
 import_nbformat()
 DATA = Path(__file__).parent / "data"

@@ -12,7 +12,7 @@ class CourseFiles(BuildHookInterface):
         if version == "editable":  # the checkout itself serves
             return
         root = Path(self.root)
-        contents = runpy.run_path(str(root / "lib/latentlife/course/_build/contents.py"))
+        contents = runpy.run_path(str(root / "builder/latentlife_builder/contents.py"))
         inside = "latentlife/course/master/" if self.target_name == "wheel" else ""
         for path in contents["master_files"](root):
             build_data["force_include"][str(path)] = inside + path.relative_to(root).as_posix()

@@ -9,7 +9,7 @@ import warnings
 import numpy as np
 
 import latentlife as ll
-from latentlife.course._build import report_command
+from latentlife_builder import report_command
 
 _OFFER = re.compile(r"""([^.;]*)set `(\w+)` to (.+?) \((--(?:"[^"]*"|[^")])*)\)""")
 _PARSER = argparse.ArgumentParser(allow_abbrev=False)

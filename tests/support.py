@@ -10,13 +10,18 @@ import numpy as np
 from scipy import stats
 
 import latentlife as ll
-from latentlife.course._build import cli
+from latentlife.course import _checks
+from latentlife_builder import cli
 
 ROOT = Path(__file__).parents[1]
 DATA, HARD, BUILD = ROOT / "data", ROOT / "tests" / "hard", ROOT / "build"
 MASTERS = sorted((ROOT / "notebooks").glob("[0-9]*.py"))
 REPLICATIONS = sorted((ROOT / "notebooks" / "sources").glob("*.py"))
 FAMILIES = ["exponential", "weibull", "lognormal", "loglogistic"]
+
+
+def checks(chapter, seed=0):
+    return {number: one for found in _checks.checks(chapter, seed) for number, one in found.items()}
 
 
 def law(family, mu, sigma=1.0):

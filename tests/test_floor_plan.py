@@ -1,75 +1,84 @@
 """Imports run one way: the builder → what notebooks use → the two models → reading → the core."""
 
 import ast
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
 from support import ROOT
 
-LIBRARY = ROOT / "lib" / "latentlife"
+import latentlife
+from latentlife import course, degradation
+
+MODULES = {
+    ".".join(path.relative_to(ROOT / top).with_suffix("").parts).removesuffix(".__init__"): path
+    for top in ("lib", "builder")
+    for path in (ROOT / top).rglob("*.py")
+}
+MODELS = {"_core", "_reading", "_lifetimes", "degradation", "front door"}
 BELOW = {
     "_core": set(),
     "_reading": {"_core"},
     "_lifetimes": {"_core", "_reading"},
     "degradation": {"_core", "_reading"},
-    "course": {"_core", "_reading", "_lifetimes", "degradation", "front door"},
-    "course._build": {"_core", "_reading", "_lifetimes", "degradation", "front door", "course"},
+    "front door": {"_core", "_lifetimes"},
+    "course": MODELS,
+    "builder": MODELS | {"course"},
+    "__main__": {"builder"},
 }
 
 
 def layer(module):
-    inside = f"{module.removeprefix('latentlife.')}."
-    return max((name for name in BELOW if inside.startswith(f"{name}.")), key=len, default="front door")
+    package, folder, *_ = *module.split("."), "front door"
+    return "builder" if package == "latentlife_builder" else folder
 
 
 def imported(source, package):
-    names = []
+    """The project's modules, wherever the import stands: in a function, or for annotations alone."""
+    names = set()
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
+            names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), package)
-            names += [f"{base}.{alias.name}" for alias in node.names]
-    return [name for name in names if name.split(".")[0] == "latentlife"]
+            names |= {inner if (inner := f"{base}.{alias.name}") in MODULES else base for alias in node.names}
+    return names & set(MODULES)
 
 
-def layers_imported(source, package):
-    return set(map(layer, imported(source, package)))
+NEEDS = {
+    module: imported(path.read_bytes(), module if path.stem == "__init__" else module.rpartition(".")[0])
+    for module, path in MODULES.items()
+}
 
 
 @pytest.mark.parametrize("name", BELOW)
 def test_a_layer_imports_only_from_below(name):
-    packages = {
-        path: ".".join(path.parent.relative_to(LIBRARY.parent).parts) for path in LIBRARY.rglob("*.py")
-    }
-    found = {
-        str(path.relative_to(LIBRARY)): layers_imported(path.read_text(), package) - BELOW[name] - {name}
-        for path, package in packages.items()
-        if layer(package) == name
-    }
-    assert found and {path: wrong for path, wrong in found.items() if wrong} == {}
-
-
-def test_the_reading_package_has_no_import_circle():
-    """Not even one that serves only annotations."""
-    needs = {
-        path.stem: {
-            name.split(".")[2]
-            for name in imported(path.read_bytes(), "latentlife._reading")
-            if layer(name) == "_reading"
-        }
-        for path in (LIBRARY / "_reading").glob("*.py")
-    }
-    order = list(TopologicalSorter(needs).static_order())
-    assert order.index("table") < order.index("roles") < order.index("doubts")
+    found = {m: set(map(layer, NEEDS[m])) - BELOW[name] - {name} for m in MODULES if layer(m) == name}
+    assert found and {module: wrong for module, wrong in found.items() if wrong} == {}
 
 
 def test_nothing_lies_outside_the_layers():
-    outside = [p for p in LIBRARY.rglob("*.py") if p.relative_to(LIBRARY).parts[0] not in BELOW]
-    assert sorted(path.name for path in outside) == ["__init__.py", "__main__.py"]
+    assert set(map(layer, MODULES)) == set(BELOW)
+
+
+def test_there_is_no_import_circle():
+    TopologicalSorter(NEEDS).prepare()
+    with pytest.raises(CycleError):
+        TopologicalSorter(NEEDS | {"latentlife._reading.table": {"latentlife._reading.roles"}}).prepare()
 
 
 def test_every_form_of_import_is_seen():
-    source = "if x: from .._lifetimes import y\nfrom .. import fit\nimport latentlife.course._build"
-    assert layers_imported(source, "latentlife.degradation") == {"_lifetimes", "front door", "course._build"}
+    source = "if x: from .._lifetimes import api\nfrom .. import fit\nimport latentlife_builder.cli"
+    assert set(map(layer, imported(source, "latentlife.degradation"))) == {
+        "_lifetimes",
+        "front door",
+        "builder",
+    }
+
+
+def test_our_checks_are_written_with_the_public_names():
+    public = {module.__name__: set(module.__all__) for module in (latentlife, course, degradation)}
+    paths = list((ROOT / "notebooks" / "checks").glob("*.py"))
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_bytes()))]
+    ours = [n for n in nodes if isinstance(n, ast.ImportFrom) and (n.module or "").startswith("latentlife")]
+    assert ours and [a.name for n in ours for a in n.names if a.name not in public.get(n.module, ())] == []

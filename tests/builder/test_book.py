@@ -12,10 +12,10 @@ import specimen
 from nbformat import v4
 from support import MASTERS, ROOT
 
-from latentlife.course._build import parts
-from latentlife.course._build.book import build_book
-from latentlife.course._build.errors import CourseError
-from latentlife.course._build.slides import build_slides
+from latentlife_builder import parts
+from latentlife_builder.book import build_book
+from latentlife_builder.errors import CourseError
+from latentlife_builder.slides import build_slides
 
 pytestmark = pytest.mark.slow
 

@@ -9,7 +9,7 @@ import nbformat
 import pytest
 from support import DATA, ROOT
 
-from latentlife.course._build import cli
+from latentlife_builder import cli
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
 from support import MASTERS
 
-from latentlife.course._build.decks import SHOWN, decks
-from latentlife.course._build.errors import CourseError
+from latentlife_builder.decks import SHOWN, decks
+from latentlife_builder.errors import CourseError
 
 SHORT = ("00", "08", "09")  # half a lecture each
 

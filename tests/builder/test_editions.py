@@ -9,7 +9,7 @@ import zipfile
 import pytest
 from support import ROOT, command
 
-from latentlife.course._build import contents, editions
+from latentlife_builder import contents, editions
 
 STRAYS = [
     "data/customers.csv",
@@ -43,7 +43,7 @@ def test_the_student_edition_is_updated_but_a_students_work_is_not(course):
 def untidy(tmp_path):
     """A checkout in which somebody has worked."""
     folder = tmp_path / "checkout"
-    for name in "lib", *contents.FOLDERS:
+    for name in "lib", "builder", *contents.FOLDERS:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in "pyproject.toml", "hatch_build.py", "README.md", "LICENSE":
         shutil.copy(ROOT / name, folder)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from support import ROOT, command
 
-from latentlife.course._build import assignments, contents, pairs, parts
+from latentlife_builder import assignments, contents, pairs, parts
 
 CHAPTER = """import numpy as np
 from latentlife.course import check

@@ -2,9 +2,9 @@ from xml.etree.ElementTree import fromstring
 
 import pytest
 
-from latentlife.course._build import html
-from latentlife.course._build.errors import CourseError
-from latentlife.course._build.mathematics import Mangled, mathml
+from latentlife_builder import html
+from latentlife_builder.errors import CourseError
+from latentlife_builder.mathematics import Mangled, mathml
 
 
 def tree(tex):

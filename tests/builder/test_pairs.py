@@ -8,8 +8,8 @@ import nbformat
 import pytest
 from support import command
 
-from latentlife.course._build import notebooks, pairs
-from latentlife.course._build.errors import CourseError
+from latentlife_builder import notebooks, pairs
+from latentlife_builder.errors import CourseError
 
 BODY = "print(1)\n\n# %%\nprint(2)"
 

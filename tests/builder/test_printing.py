@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from support import MASTERS, ROOT, command
 
-from latentlife.course._build import printing
+from latentlife_builder import printing
 
 pytest.importorskip("typst", reason="`make pdf` installs Typst")
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")

@@ -9,7 +9,7 @@ from support import DATA, HARD, ROOT, command
 
 import latentlife as ll
 from latentlife import degradation
-from latentlife.course._build import cli, report
+from latentlife_builder import cli, report
 
 LAYOUTS = ROOT / "tests" / "reading" / "layouts"
 

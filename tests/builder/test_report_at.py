@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from latentlife import degradation
-from latentlife.course._build import cli
+from latentlife_builder import cli
 
 FLAGS = "report p.csv -o r.html --degradation --threshold 10 --family lognormal"
 

@@ -14,7 +14,7 @@ import pytest
 from support import command
 
 from latentlife.course import _files
-from latentlife.course._build import cli
+from latentlife_builder import cli
 
 PLOT = """import matplotlib.pyplot as plt
 import pandas as pd
@@ -206,7 +206,7 @@ def test_a_path_may_follow_a_flag_with_many_values(words, expected, tmp_path, mo
 
 
 def test_version_and_help_load_no_notebook_machinery():
-    program = "import sys; from latentlife.course._build import cli; cli._parser(); print(*sys.modules)"
+    program = "import sys; from latentlife_builder import cli; cli._parser(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert not {"nbformat", "jupytext", "papermill", "matplotlib"} & set(loaded.stdout.split())
     assert command("--version").stdout == f"latentlife {version('latentlife')}\n"

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
-from support import DATA
+from support import DATA, checks
 
 import latentlife as ll
 from latentlife.course import check
-from latentlife.course._exercises import checks
 
 PUMPS = pd.read_csv(DATA / "two_lots.csv")
 

@@ -8,12 +8,10 @@ from pathlib import Path
 import jupytext
 import numpy as np
 import pytest
-from support import MASTERS, command
+from support import MASTERS, checks, command
 
-from latentlife.course import check
-from latentlife.course._build import editions
-from latentlife.course._exercises import checks
-from latentlife.course._exercises.kinds import Properties, Unmet, Value, require
+from latentlife.course import Properties, Value, check, require
+from latentlife_builder import editions
 
 CALLS = [
     (number, master, name)
@@ -117,7 +115,7 @@ def test_an_unforeseen_mistake_shows_the_input_the_result_and_what_was_expected(
 
 
 def test_a_wrong_number_in_a_list_is_pointed_out():
-    with pytest.raises(Unmet, match="Number 2 of 3, 7, is too large"):
+    with pytest.raises(AssertionError, match="Number 2 of 3, 7, is too large"):
         Value([1, 2, 3], 0.1).examine([1, 7, 3])
 
 
@@ -129,7 +127,7 @@ def test_the_property_that_fails_is_named():
         }
     )
     target.examine(lambda x: x)
-    with pytest.raises(Unmet, match="fails: it rises.\n  It fell.\n  These hold: it is odd"):
+    with pytest.raises(AssertionError, match="fails: it rises.\n  It fell.\n  These hold: it is odd"):
         target.examine(lambda x: -x)
 
 

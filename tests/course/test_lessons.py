@@ -7,7 +7,7 @@ import jupytext
 import pytest
 from support import MASTERS, REPLICATIONS
 
-from latentlife.course._build import editions, parts
+from latentlife_builder import editions, parts
 
 WITH_ALGORITHMS = [master for master in MASTERS if master.name[:2] not in ("00", "08", "09")]
 KIND = re.compile(

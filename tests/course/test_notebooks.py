@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from support import MASTERS, REPLICATIONS, ROOT
 
-from latentlife.course._build import notebooks
+from latentlife_builder import notebooks
 
 each_chapter = pytest.mark.parametrize("master", MASTERS + REPLICATIONS, ids=lambda path: path.stem)
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]

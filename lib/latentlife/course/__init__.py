@@ -1,7 +1,8 @@
-"""What the notebooks use to present themselves and to check the exercises."""
+"""What the notebooks use to present themselves, and what an exercise's check is written with."""
 
 from ._chapter import Chapter
-from ._exercises import check
+from ._checks import check
+from ._kinds import Properties, Target, Value, outcome, require, shown
 from ._replication import Replication
 
-__all__ = ["Chapter", "Replication", "check"]
+__all__ = ["Chapter", "Replication", "check", "Target", "Properties", "Value", "require", "outcome", "shown"]

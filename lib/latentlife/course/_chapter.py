@@ -53,7 +53,7 @@ class Chapter(Notebook):
         The sliders start at `draw`'s defaults, and its docstring is the caption. The book and the slides
         step through the first range.
         """
-        _sliders.slider(self, draw, ranges)
+        _sliders.slider(self._saver, self._number, draw, ranges, live=self.live)
 
     def published(self, source: str, table: str) -> pd.DataFrame:
         """One of a source's printed tables, from data/published."""

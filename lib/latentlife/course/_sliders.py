@@ -9,13 +9,12 @@ from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
 from ._display import WIDTH, compact, show, show_picture
+from ._saver import Saver
 from ._tables import safe_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from PIL.Image import Image
-
-    from ._chapter import Chapter
 
 Draw = Callable[..., "Figure"]
 
@@ -25,18 +24,20 @@ MOST_FRAMES = 25
 STILL_DPI, FRAME_DPI = 120, 170
 
 
-def slider(chapter: "Chapter", draw: Draw, ranges: Mapping[str, Sequence[float]]) -> None:
+def slider(
+    saver: Saver, number: str, draw: Draw, ranges: Mapping[str, Sequence[float]], *, live: bool
+) -> None:
     if not ranges:
         raise ValueError("a slider needs a range, such as k=(0, 12, 1)")
     start = {name: _start(draw, name, span) for name, span in ranges.items()}
     stops = {name: sorted({start[name], *_stops(name, span)}) for name, span in ranges.items()}
     caption = " ".join((inspect.getdoc(draw) or f"The figure as {' and '.join(ranges)} changes.").split())
     still = _drawn(draw, start)
-    if chapter.live:
+    if live:
         _show_live(draw, start, stops, still, caption)
     else:
         picture = _picture(still, STILL_DPI)  # this lays the still out, and the frames follow it
-        show_picture(picture, caption, {"slider": _save(chapter, draw, start, stops, still, caption)})
+        show_picture(picture, caption, {"slider": _save(saver, number, draw, start, stops, still, caption)})
     show({"text/html": f'<p class="caption"><i>{safe_html(caption)}</i></p>', "text/plain": caption})
 
 
@@ -143,7 +144,8 @@ def _thinned(values: list[float], start: float) -> list[float]:
 
 
 def _save(
-    chapter: "Chapter",
+    saver: Saver,
+    chapter: str,
     draw: Draw,
     start: Mapping[str, float],
     stops: Mapping[str, list[float]],
@@ -151,9 +153,8 @@ def _save(
     caption: str,
 ) -> str:
     """Keep the still for print and the frames of the first range, and return their name in the record."""
-    saver = chapter._saver
     function = re.sub(r"\W", "", getattr(draw, "__name__", "draw"))
-    name = f"{chapter._number}_{function}"
+    name = f"{chapter}_{function}"
     while name in saver.record.get("sliders", {}):
         name += "_again"
     argument = next(iter(stops))

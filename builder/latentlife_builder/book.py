@@ -1,0 +1,225 @@
+"""The course as a site that opens from disk."""
+
+import json
+import posixpath
+import re
+from collections import Counter
+from copy import copy
+from html import unescape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+from urllib.parse import quote, unquote
+
+from latentlife.course._files import write
+
+from . import contents, editions, html, notebooks, reference, runner
+from .decks import decks
+from .parts import Answer, is_folded, made_openly, unmarked, walk
+from .site import Site
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+Record = dict[str, Any]
+
+CHAPTERS, REPLICATIONS, MANUAL, REFERENCE = "Chapters", "Replications", "Manual", "Reference"
+_FOLD = '<details class="solution"><summary>Solution</summary>{}</details><!-- end of solution -->'
+
+
+class Page(NamedTuple):
+    name: str
+    title: str
+    body: str
+    part: str = REFERENCE
+    origin: str = ""  # its file in the course folder, without a suffix
+    links: dict[str, str] = {}  # shown under the title, by address
+
+
+def build_book(course: Path, build: Path, *, solutions: bool = True) -> Path:
+    """Without `solutions`: in public/book, with nothing that an answer's cell holds or makes."""
+    site = Site(build, "book", solutions, "book.css", "book.js")
+    made = runner.records(course, build)
+    executed = {name: notebooks.read(record["executed"]) for name, record in made.items()}
+    if not solutions:
+        made = {name: _without_answers(record, executed[name]) for name, record in made.items()}
+    written = [_notebook_page(site, course, name, executed[name], made[name]) for name in made]
+    written = _linked(site, course, [*written, *_docs(course, solutions)])
+    pages = [
+        _cover(site, written, made, executed),
+        *sorted(written, key=lambda page: (CHAPTERS, REPLICATIONS, MANUAL).index(page.part)),
+        Page("api", "API reference", reference.api()),
+        Page("ledger", "Replication ledger", reference.ledger_page(site, made)),
+        Page("figures", "Figures and tables", reference.figures_page(site, made)),
+    ]
+    for previous, page, following in zip([None, *pages], pages, [*pages[1:], None]):
+        site.files[f"{page.name}.html"] = html.render(
+            "book.html", page=page, pages=pages, previous=previous, next=following, **_sections(page)
+        )
+    entries = [entry for page in pages for entry in _search_entries(page)]
+    site.files["assets/index.js"] = f"const SECTIONS = {json.dumps(entries)};\n"  # fetch fails on file://
+    front = site.save()
+    if not solutions:
+        write(site.folder.parent / "index.html", html.render("public.html"))
+    return front
+
+
+def _without_answers(record: Record, notebook: "NotebookNode") -> Record:
+    if record["source"]:
+        return record
+    return record | {
+        kind: {name: item for name, item in record[kind].items() if made_openly(notebook, name[3:])}
+        for kind in runner.SUFFIXES
+    }
+
+
+def _notebook_page(site: Site, course: Path, name: str, notebook: "NotebookNode", record: Record) -> Page:
+    origin = f"notebooks/sources/{name}" if record["source"] else f"notebooks/{name}"
+    # A notebook without a script is a student's, whose own formulas must not stop the build.
+    with html.formulas_of(name, strict=(course / f"{origin}.py").exists()):
+        body = _body(site, notebook, record)
+    if record["source"]:
+        links = {f"figures.html#{name}": "Its figures and tables, by the source's numbers"}
+        return Page(name, html.title(notebook), body, REPLICATIONS, origin, links)
+    as_written = copy(notebook)
+    as_written.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+    site.files[f"notebooks/{name}.ipynb"] = notebooks.dumps(editions.student_notebook(as_written))
+    links = {f"notebooks/{name}.ipynb": "Student notebook"}
+    sittings = decks(name, notebook) if (site.folder.parent / "slides" / f"{name}.html").exists() else []
+    for number, deck in enumerate(sittings, start=1):
+        if (site.folder.parent / "slides" / f"{deck.name}.html").exists():
+            links[f"../slides/{deck.name}.html"] = f"Slides {number}" if len(sittings) > 1 else "Slides"
+    return Page(name, html.title(notebook), body, CHAPTERS, origin, links)
+
+
+def _body(site: Site, notebook: "NotebookNode", record: Record) -> str:
+    def shown(cell: "NotebookNode", folded: bool = False) -> str:
+        if cell.cell_type != "code":
+            return html.scrolling(html.markdown(cell.source.replace("**Solution.** ", "")))
+        results = html.outputs(cell, lambda name: site.moving_figure(record["sliders"][name]))
+        if not folded:
+            return html.code(unmarked(cell.source)) + results
+        summary = "The code behind this figure" if "<img" in results else "Show the code"
+        return (
+            f'<details class="folded"><summary>{summary}</summary>{html.code(cell.source)}</details>{results}'
+        )
+
+    parts, pieces = walk(notebook), []
+    for part, following in zip(parts, [*parts[1:], None]):
+        if not isinstance(part, Answer):
+            pieces.append(shown(part, is_folded(part)))
+            continue
+        if isinstance(following, Answer) and not part.stub:  # a derivation shares the fold of its number
+            following.cells[:0] = part.cells
+            continue
+        pieces += [html.code(part.stub)] if part.stub else []
+        pieces += [_FOLD.format("\n".join(map(shown, part.cells)))] if site.solutions else []
+    return _with_distinct_anchors("\n".join(pieces))
+
+
+def _with_distinct_anchors(body: str) -> str:
+    seen: Counter[str] = Counter()
+
+    def distinct(heading: re.Match[str]) -> str:
+        seen[heading[1]] += 1
+        return heading[0] + f"-{seen[heading[1]] - 1}" * (seen[heading[1]] > 1)
+
+    return re.sub(r'<h\d id="([^"]*)', distinct, body)
+
+
+def _docs(course: Path, solutions: bool) -> list[Page]:
+    manual = [course / "docs" / f"{name}.md" for name in contents.MANUAL]
+    own = sorted(course.glob("docs/*.md")) if solutions else []  # an instructor's pages may give answers away
+    pages = []
+    for path in dict.fromkeys([*manual, *own, course / "data" / "README.md"]):
+        if path.is_file():
+            text, origin = (
+                path.read_text(encoding="utf-8"),
+                path.relative_to(course).with_suffix("").as_posix(),
+            )
+            taken = path.stem in ("README", "index", "api", "ledger", "figures")
+            with html.formulas_of(f"{origin}.md"):
+                body = html.scrolling(html.markdown(text))
+            name = origin.replace("/", "-").lower() if taken else path.stem
+            pages.append(Page(name, text.split("\n")[0].lstrip("# "), body, MANUAL, origin))
+    return pages
+
+
+def _linked(site: Site, course: Path, pages: list[Page]) -> list[Page]:
+    """Links between the course's files become links between pages. Data and pictures are copied in."""
+    names = {page.origin: page.name for page in pages}
+
+    def relinked(page: Page) -> Page:
+        def address(link: str) -> str | None:
+            path = posixpath.normpath(posixpath.join(posixpath.dirname(page.origin), unquote(link)))
+            stem, suffix = posixpath.splitext(path)
+            if stem in names and suffix in (".md", ".ipynb", ".py"):
+                return f"{quote(names[stem])}.html"
+            is_picture = suffix.lower() in (".png", ".jpg", ".jpeg", ".svg", ".gif")
+            belongs = path.startswith(("data/", "docs/")) or (path.startswith("notebooks/") and is_picture)
+            if not belongs or not (course / path).is_file():
+                return None
+            site.files[path] = (course / path).read_bytes()
+            return quote(path)
+
+        return page._replace(body=html.relinked(page.body, address))
+
+    return [relinked(page) for page in pages]
+
+
+def _cover(
+    site: Site, pages: list[Page], made: dict[str, Record], executed: dict[str, "NotebookNode"]
+) -> Page:
+    """Its figure is the first that moves in a lesson, or failing that the first that stands still."""
+    lessons = [page for page in pages if page.part == CHAPTERS and not page.name.startswith("00")]
+    pictures = (
+        {"page": page, "caption": item["caption"]}
+        | (
+            {"moving": site.moving_figure(item)}
+            if kind == "sliders"
+            else {"still": site.copy(f"{item['path']}.png")}
+        )
+        for kind in ("sliders", "figures")
+        for page in lessons
+        for name, item in made[page.name][kind].items()
+        if made_openly(executed[page.name], name[3:])
+    )
+    body = html.render("cover.html", pages=pages, picture=next(pictures, None), solutions=site.solutions)
+    return Page("index", "A course on lifetimes that were never fully seen", body, "")
+
+
+def _sections(page: Page) -> dict[str, Any]:
+    """The page in three pieces, between which go its links and its contents list."""
+    title, closing, rest = page.body.partition("</h1>") if "</h1>" in page.body else ("", "", page.body)
+    is_notebook = page.part in (CHAPTERS, REPLICATIONS)
+    opening = re.split('<h2 id="' + '|<div class="code">|<details class=' * is_notebook, rest, maxsplit=1)[0]
+    return {
+        "heading": title + closing,
+        "opening": opening,
+        "rest": rest[len(opening) :],
+        "sections": [
+            (anchor, re.sub(r"</?a\b[^>]*>", "", name))
+            for anchor, name in re.findall(r'<h2 id="(.*?)">(.*?)</h2>', _unsolved(rest))
+        ],
+    }
+
+
+def _unsolved(body: str) -> str:
+    return re.sub(f"(?s){_FOLD.format('.*?')}", "", body)
+
+
+def _text(page: str) -> str:
+    page = re.sub(r"</(p|h\d|li|t[dh]|div|pre|dd|dt|summary)>", " ", page)
+    return " ".join(unescape(re.sub(r"<!--.*?-->|<[^>]*>", "", page, flags=re.DOTALL)).split())
+
+
+def _search_entries(page: Page) -> list[dict[str, str]]:
+    pieces = re.split(r'<h[123] id="(.*?)">(.*?)</h[123]>', _unsolved(page.body))
+    return [
+        {
+            "link": f"{page.name}.html#{anchor}",
+            "page": page.title,
+            "title": _text(heading),
+            "text": _text(text),
+        }
+        for anchor, heading, text in zip(pieces[1::3], pieces[2::3], pieces[3::3])
+    ]

@@ -1,0 +1,203 @@
+"""The book and the problem sheets as PDF. Pandoc turns the prose into Typst, which sets it."""
+
+import json
+import re
+import subprocess
+from collections.abc import Iterator
+from html.parser import HTMLParser
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+from latentlife.course._files import write
+
+from . import editions, html, notebooks, runner
+from .errors import CourseError
+from .parts import Answer, Part, exercises, is_folded, walk
+
+_HINT = re.compile(r"(?s)<details>\s*<summary>(.*?)</summary>(.*?)</details>")
+_READER = "commonmark+pipe_tables+tex_math_dollars+raw_attribute+smart"
+
+
+def build_pdf(course: Path, build: Path) -> Path:
+    try:
+        import pypandoc
+        import typst
+    except ImportError:
+        raise CourseError(
+            'printing needs Typst: `make pdf` installs it, and so does `pip install ".[pdf]"`'
+        ) from None
+    folder, pandoc = build / "pdf", pypandoc.get_pandoc_path()
+
+    def typeset(name: str, title: str, pieces: list[str], kind: str) -> None:
+        call = [pandoc, "--from", _READER, "--to", "typst", "--fail-if-warnings"]
+        done = subprocess.run(call, input="\n\n".join(pieces), capture_output=True, encoding="utf-8")
+        if done.returncode:
+            raise CourseError(f"{name}.pdf cannot be set: {done.stderr.strip()}")
+        style = (html.WEB / "print.typ").read_text(encoding="utf-8")
+        source = f"{style}\n#show: {kind}.with({_string(title)})\n{done.stdout}"
+        try:
+            pages: Any = typst.Compiler(source.encode(), root=build, ignore_system_fonts=True).compile()
+        except RuntimeError as error:
+            raise CourseError(f"{name}.pdf cannot be set: {error}") from None
+        write(folder / f"{name}.pdf", pages)
+
+    book = []
+    for name, record in runner.records(course, build).items():
+        if record["source"]:
+            continue
+        notebook = notebooks.read(record["executed"])
+        chapter, title = Printer(record, walk(notebook)), html.title(notebook)
+        book += [*chapter.text(chapter.parts), *chapter.hints(), *chapter.solutions()]
+        if problems := [part for exercise in chapter.exercises.values() for part in exercise]:
+            opening = chapter.introduction()
+            unsolved = [*opening, *chapter.text(problems), *chapter.hints()]
+            typeset(f"{name}_problems", f"{title} (problems)", unsolved, "sheet")
+            solved = [*opening, *chapter.text(problems, solved=True)]
+            typeset(f"{name}_solutions", f"{title} (solutions)", solved, "sheet")
+    if (notation := course / "docs" / "notation.md").exists():
+        book.append(editions.without_local_links(notation.read_text(encoding="utf-8")))
+    typeset("book", "latentlife", book, "book")
+    return folder
+
+
+def _string(text: str) -> str:
+    """A Typst string, in which nothing is markup."""
+    return json.dumps(re.sub(r"[\x00-\x08\x0b-\x1f]", "", text), ensure_ascii=False)
+
+
+def _raw(code: str) -> str:
+    fence = "`" * max(3, 1 + max(map(len, re.findall("`+", code)), default=0))
+    return f"{fence}{{=typst}}\n{code}\n{fence}"
+
+
+class Printer:
+    """One chapter as pieces of Markdown. Paper cannot fold, so hints and solutions go to the end."""
+
+    def __init__(self, record: dict[str, Any], parts: list[Part]) -> None:
+        self.record, self.parts, self.exercises = record, parts, exercises(parts)
+
+    def text(self, parts: list[Part], solved: bool = False) -> Iterator[str]:
+        for part in parts:
+            if not isinstance(part, Answer):
+                yield from self._cell(part)
+            elif solved:
+                yield from self._solution(part)
+            elif part.stub:
+                yield _raw(f"#code({_string(part.stub)})")
+
+    def introduction(self) -> list[str]:
+        """What stands between the heading "Exercises" and the first of them."""
+        prose = "\n\n".join(
+            p.source for p in self.parts if not isinstance(p, Answer) and p.cell_type != "code"
+        )
+        return [_prose(text) for text in re.findall(r"(?ms)^## Exercises$(.*?)^### ", prose)]
+
+    def hints(self) -> Iterator[str]:
+        """All the first hints come before any second one, so that a glance gives little away."""
+        found: dict[str, list[str]] = {}
+        for number, parts in self.exercises.items():
+            for cell in (part for part in parts if not isinstance(part, Answer) and part.cell_type != "code"):
+                for title, hint in _HINT.findall(cell.source):
+                    stage = self._stage_after(cell, parts) or number
+                    found.setdefault(title, []).append(f"**{stage}.** {_prose(hint.strip())}")
+        for title, hints in found.items():
+            yield from [f"## {title}", *hints]
+
+    @staticmethod
+    def _stage_after(cell: NotebookNode, parts: list[Part]) -> str:
+        """Such as 4.5b, if the exercise's stages have hints of their own."""
+        place = next(number for number, part in enumerate(parts) if part is cell)
+        hinted = [p for p in parts if not isinstance(p, Answer) and "<summary>" in p.source]
+        stages = (editions.CHECK.search(p.stub) for p in parts[place:] if isinstance(p, Answer))
+        return next((match[1] for match in stages if match), "") if len(hinted) > 1 else ""
+
+    def solutions(self) -> Iterator[str]:
+        yield from ["## Solutions"] * bool(self.exercises)
+        for number, parts in self.exercises.items():
+            yield f"#### Exercise {number}"
+            for answer in (part for part in parts if isinstance(part, Answer)):
+                yield from self._solution(answer)
+
+    def _solution(self, answer: Answer) -> Iterator[str]:
+        for cell in answer.cells:
+            yield from self._cell(cell)
+
+    def _cell(self, cell: NotebookNode) -> Iterator[str]:
+        source = re.sub(r"(?m)^.*(BEGIN|END) SOLUTION.*\n?", "", cell.source).strip()
+        if cell.cell_type != "code":
+            yield _prose(
+                _HINT.sub("", source) if "<summary>Hint" in source else _HINT.sub(r"**\1.** \2", source)
+            )
+            return
+        if editions.has_solution(cell) or not is_folded(cell):
+            yield _raw(f"#code({_string(source)})")
+        outputs = iter(cell.get("outputs", []))
+        for output in outputs:
+            data = output.get("data", {})
+            if "image/png" in data:
+                yield _raw(self._figure(output, outputs))
+            elif "text/html" in data:
+                yield _raw(_Blocks(data["text/html"]).typst)
+            elif (text := (output.get("text") or data.get("text/plain", "")).rstrip()) not in ("", "True"):
+                yield _raw(f"#printed({_string(text)})")
+
+    def _figure(self, picture: NotebookNode, following: Iterator[NotebookNode]) -> str:
+        """The saved vector file in place of the notebook's picture. The caption's output follows it."""
+        if slider := picture.get("metadata", {}).get("slider"):
+            item, path = self.record["sliders"][slider], self.record["sliders"][slider]["still"]
+        else:
+            caption = picture["data"].get("text/plain")
+            item = next((one for one in self.record["figures"].values() if one["caption"] == caption), None)
+            if item is None:
+                return '#printed("A figure that was not saved with chapter.figure")'
+            path = f"{item['path']}.pdf"
+        next(following, None)
+        return f"#picture({_string('/' + path)}, {_string(item['caption'])})"
+
+
+def _prose(text: str) -> str:
+    """On one line each, so that no line of a formula is taken for a list item or a heading."""
+    flat = re.sub(r"(?s)\$\$.+?\$\$", lambda formula: " ".join(formula[0].split()), text)
+    return editions.without_local_links(flat)
+
+
+class _Blocks(HTMLParser):
+    """An output's paragraphs and tables, which are all the HTML that the course's results hold."""
+
+    def __init__(self, page: str) -> None:
+        super().__init__()
+        self.typst, self.words, self.cell = "", "", ""
+        self.rows: list[list[str]] = []
+        self.heading_rows, self.columns, self.span = 0, 0, 1
+        self.feed(re.sub(r"(?s)<(style|summary).*?</\1>", "", page))
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        given = dict(attrs)
+        if tag in ("p", "td", "th"):
+            side = re.search(r"text-align:(\w+)", given.get("style") or "")
+            self.words, self.span = "", int(given.get("colspan") or 1)
+            self.cell = f"colspan: {self.span}, rowspan: {given.get('rowspan') or 1}"
+            self.cell += f", align: {side[1] if side else 'right'}"
+        elif tag == "tr":
+            self.rows.append([])
+        elif tag == "br":
+            self.words += "\n"
+
+    def handle_data(self, data: str) -> None:
+        self.words += data
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag == "p":
+            self.typst += f"#remark({_string(self.words)})\n"
+        elif tag in ("td", "th"):
+            self.rows[-1].append(f"table.cell({self.cell}, {_string(self.words.strip())}),")
+            self.columns += self.span * (len(self.rows) == 1)
+        elif tag == "thead":
+            self.heading_rows = len(self.rows)
+        elif tag == "table":
+            lines = ["".join(row) for row in self.rows]
+            head, body = "\n".join(lines[: self.heading_rows]), "\n".join(lines[self.heading_rows :])
+            self.typst += f"#results({self.columns}, ({head}), ({body}))\n"
+            self.rows, self.heading_rows, self.columns = [], 0, 0
