@@ -1686,7 +1686,7 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 # Its 100 units are not available, so the fleet above is a fresh draw from its stated design.
 # [The replication](sources/ltrc-slides.ipynb) compares the two first steps.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["setup"]
 # Not part of the lesson: programs that read the saved CSV files expect these further columns.
 real_traces = side_by_side(real).head(7)
 newton_columns = real_traces[["Newton μ", "Newton σ"]].set_axis(["NR μ", "NR σ"], axis=1)

@@ -1075,7 +1075,7 @@ chapter.figure(fig, "remaining_life", "Median remaining life under two families.
 # Set exercises 5.1 and 5.7, and 5.5, which joins both sittings in one algorithm. 5.3 and 5.4 use the real data.
 # -->
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["setup"]
 # Not part of the lesson: programs that read the saved CSV files expect these further columns.
 first_rows = study.head(6).set_index("n")
 respelled = first_rows[["μ", "σ", "se_μ"]].set_axis(["intercept", "sigma", "se_intercept"], axis=1)

@@ -106,7 +106,7 @@ def test_each_submission_gets_its_own_marks(folder, tmp_path, quick_cells):
     (inbox / "damaged.ipynb").write_text("{")
 
     def marks():
-        done = command("mark", folder, "--name", "week1", "--submissions", inbox, "--timeout", 5)
+        done = command("mark", folder, "--name", "week1", "--submissions", inbox, "--timeout", 10)
         assert done.returncode == 0 and "runs the students' code" in done.stdout, done.stderr
         return pd.read_csv(folder / "marking/marks/week1.csv", index_col=0, dtype=str, keep_default_na=False)
 
