@@ -49,7 +49,8 @@ def test_a_lesson_states_its_time_and_needs_and_leaves_the_audit_to_the_replicat
 
 @each(MASTERS + REPLICATIONS)
 def test_a_notebook_opened_alone_says_how_to_get_the_package_and_data(master):
-    (note,) = [cell for cell in jupytext.read(master).cells if "setup" in cell.metadata.get("tags", [])]
+    prose = [cell for cell in jupytext.read(master).cells if cell.cell_type == "markdown"]
+    (note,) = [cell for cell in prose if "setup" in cell.metadata.get("tags", [])]
     assert "pip install" in note.source and "latentlife new" in note.source
 
 
