@@ -67,6 +67,7 @@ TYPED = {
     "bounds, kinds under another name": "lower,upper,kind / 5,5,exact / 9,,right",
     "bounds, a life table": "lower,upper,stress / 0,5,5 / 5,7,16 / 7,9,12 / 9,,7",
     "time1 and time2": "time1,time2,event / 1,2,1 / 3,4,1",
+    "a legend": "time,status (1=kaputt) / 5,1 / 9,0",
     "start and stop": "start,stop,event / 0,5,1 / 2,9,0",
     "a lower bound for the intervals": "lower,time,status / 1,2,Interval / 3,3,Failed / 4,4,Right",
     "ages near 2000": "time,event / 1990,1 / 2005,0 / 2001,1",

@@ -71,12 +71,14 @@ CASES = [
     ("time,läuft / 5,no / 9,yes", "--event läuft", "5+ 9", {
         "--failed no": ("'no' is a failure", "5 9+"), "--failed yes": ("'yes' is a failure", "5+ 9")}),
     ("time,event / 5,1 / 9,0 / 3,2", "", "refused", {
-        "--outcomes 0=right 1=failed 2=left": ("0 is a survivor, 1 a failure, 2 left-", "5 9+ 0-3")}),
+        "--outcomes 0=right 1=failed 2=left": ("0 is a survivor, 1 failed, 2 left-", "5 9+ 0-3")}),
     ("numeric_codes.csv", "", "refused", {
         "--outcomes 0=right 2=left 3=interval": ("3 interval-censored", "0-10x2 10-20x5 20-30x8 30+x85")}),
     ("lower,upper,event / 1,1,2 / 1,2,3 / 3,,0", "", "1 1-2 3+", {
         "--event none": ("in every row", "1 1-2 3+"),
         "--outcomes 0=right 2=left 3=interval": ("2 left-", "0-1 1-2 3+")}),
+    ("lower,upper,event / 1,2,3 / 3,3,0", "", "1-2 3+", {
+        "--outcomes 0=right 3=interval": ("0 is a survivor", "1-2 3+")}),
     ("lower,upper,state / 5,5,kaputt / 9,9,heil", "", "5 9", {
         "--event none": ("in every row", "5 9"),
         "--failed kaputt": ("only 'kaputt'", "5 9+"), "--failed heil": ("only 'heil'", "5+ 9")}),

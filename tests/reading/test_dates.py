@@ -124,6 +124,8 @@ def test_an_end_is_not_always_a_failure(source):
 def test_each_unit_may_have_its_own_entry(source):
     data = ll.read_lifetimes(source("birth date,entry date,death date / 2019-01-25,2019-02-01,2020-06-01"))
     assert (data.entry, data.time) == (7, DAYS[0])
+    path = source("birth date,entry date,death date / 2019-01-25,2019-02-01,2020-06-01")
+    assert said(path, columns={"entry": None})[0].entry == 0
     path = source("installed,entry,failed / 2019-01-25,7,2020-06-01")
     assert follow(path, "--time-unit days").entry == 7
 

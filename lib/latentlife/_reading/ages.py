@@ -94,14 +94,15 @@ def _status_beside_bounds(table: Table, codes: Codes, lower: Array, upper: Array
     inexact = (status == Outcome.CENSORED) & ~codes.rows_with(survivors) & (lower < upper) & ~open_ended
     unused = inexact if codes.is_stated else inexact | (status == UNKNOWN)
     if unused.any():
-        advice = f"If they do so in every row, {choose(event=None)}"
+        advice = [f"the bounds alone say who failed where {codes.header!r} is {codes.names_in(unused)[:9]}"]
+        if (status[equal & ~unused] == Outcome.FAILED).all():  # or that would make failures of survivors
+            advice.append(f"if they do so in every row, {choose(event=None)}")
         if inexact.any():
             last_seen = choose(lower=table.roles["lower"], time=table.roles["upper"])
-            advice += f"; if a censored unit was working at its upper bound, {last_seen}"
+            advice.append(f"if a censored unit was working at its upper bound, {last_seen}")
         elif equal.any():
-            advice += f"; {codes.advice()}"
-        where = f"where {codes.header!r} is one of {codes.names_in(unused)[:9]}"
-        table.warn(f"the bounds alone say who failed {where}. {advice}")
+            advice.append(codes.advice())
+        table.warn("; ".join(advice))
         del table.roles["event"]  # it may well be a covariate, such as a mode of failure
     return np.where(unused, UNKNOWN, status)
 

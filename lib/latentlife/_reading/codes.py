@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._core.validation import Array, check_choice
 from .advice import offer
-from .outcomes import Flags, Outcome, by_header, by_words, sense, token
+from .outcomes import Flags, Outcome, by_flags, by_legend, by_words, sense, token
 from .table import Table
 from .values import as_text, key
 
@@ -49,19 +49,18 @@ class Codes:
         if failed is not None:
             self.meaning = self._by_failures(failed) | self.stated
             return
-        if (
-            not outcomes
-            and flags.one is not None
-            and "2" in self.present <= {"1", "2"}
-            and not _has_key(self.header)
-        ):
+        legend = by_legend(self.header, self.present, flags)
+        if legend:
+            usual, sure = legend, True
+        elif not outcomes and flags.one is not None and "2" in self.present <= {"1", "2"}:
             usual, sure = {"1": Outcome.CENSORED, "2": Outcome.FAILED}, False  # R's coding
-        else:  # once the caller has said which code is a failure, say, no other is taken for one
-            usual = by_header(self.header, self.present, flags)
-            usual = {name: outcome for name, outcome in usual.items() if outcome not in self.stated.values()}
+        else:
+            usual, sure = by_flags(self.present, flags), sure and legend is None
+        # Once the caller has said which code is a failure, say, no other is taken for one.
+        usual = {name: outcome for name, outcome in usual.items() if outcome not in self.stated.values()}
         certain = by_words(self.present) | self.stated
         self.meaning = usual | certain
-        if not (sure or outcomes or _has_key(self.header)):
+        if not (sure or outcomes):
             self.guessed = {name: outcome for name, outcome in usual.items() if name not in certain}
 
     def _by_failures(self, failed: Any) -> dict[str, Outcome]:
@@ -110,14 +109,10 @@ class Codes:
         codes = sorted(self.present)
         if self.role != "event":
             return "say which values mean failure with `failed` (--failed)"
-        advice = (
-            "say what each code means with `outcomes` (--outcomes CODE=right, or failed, left or interval)"
-        )
+        advice = "say what each means with `outcomes` (--outcomes CODE=right, or failed, left or interval)"
         if self.present <= set("0123") and self.present - set("01"):
             as_in_r = offer("outcomes", {code: MEANINGS[int(code)] for code in codes})
-            advice = (
-                f"if 0 is a survivor, 1 a failure, 2 left- and 3 interval-censored, {as_in_r}; else {advice}"
-            )
+            advice = f"if 0 is a survivor, 1 failed, 2 left- and 3 interval-censored, {as_in_r}; or {advice}"
         elif len(codes) <= 2 and not self.is_stated:
             advice = "; ".join(f"if only {code!r} is a failure, {offer('failed', code)}" for code in codes)
         if all(map(str.isdecimal, codes)) and self.present - set("01"):
@@ -150,10 +145,6 @@ def event_codes(table: Table, failed: Any, outcomes: Mapping[Any, str] | None) -
     elif flags is None:  # `survival status` is 1 for a death as often as for a survivor
         flags = Flags(False, None) if re.search("surviv|alive|working", key(header)) else Flags(True, True)
     return Codes(table, "event", flags, sure=sure, failed=failed, outcomes=outcomes)
-
-
-def _has_key(header: str) -> bool:
-    return bool(re.search(r"\d\s*(?:[=:]|if\b)", header))
 
 
 def _stated(outcomes: Mapping[Any, str]) -> dict[str, Outcome]:

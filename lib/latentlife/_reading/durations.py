@@ -90,14 +90,8 @@ def read_ages(
         table.warn(
             f"column {header!r} was converted to {unit}, as the header says {own}; if not so, rename it"
         )
-    short = values.words(header).rpartition(" ")[2]
-    if (
-        unit
-        and short in _SHORT
-        and _UNITS[short] != unit
-        and header[-1].isalpha()
-        and not header_unit(header)
-    ):
+    short = values.words(header).rpartition(" ")[2] if header[-1].isalpha() else ""
+    if unit and short in _SHORT and _UNITS[short] != unit and not header_unit(header):
         table.warn(f"column {header!r} was read in {unit}; if it is in {_UNITS[short]}, write ({short})")
     return ages, unit or own
 

@@ -89,21 +89,28 @@ def by_words(present: set[str]) -> dict[str, Outcome]:
     return meaning
 
 
-def by_header(header: str, present: set[str], flags: Flags) -> dict[str, Outcome]:
-    """The tokens whose meaning the header gives."""
-    yes, one = flags
+def by_flags(present: set[str], flags: Flags) -> dict[str, Outcome]:
+    """The tokens that mean yes or no."""
     fails: dict[str, bool] = {}
-    if yes is not None:
-        fails |= dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, not yes)
-        if "t" in present or not yes:
-            fails["f"] = not yes
-    if one is not None:
-        fails |= {"1": one, "0": not one}
-    legend = re.findall(r"(\d)\s*(?:[=:]|if\b)\s*([^\d,;/)\]]+)", header)  # such as `status (0 = dead)`
-    if legend:
-        known = fails | {word: outcome > 0 for word, outcome in WORDS.items()}
-        said = {code: known.get(plain(word), (sense(word) or [None])[0]) for code, word in legend}
-        fails = {code: meaning for code, meaning in said.items() if meaning is not None}
-        if len(fails) == 1 and len(present | set(fails)) == 2:
-            fails |= dict.fromkeys(present - set(fails), not any(fails.values()))
+    if flags.yes is not None:
+        fails |= dict.fromkeys(_YES, flags.yes) | dict.fromkeys(_NO, not flags.yes)
+        if "t" in present or not flags.yes:
+            fails["f"] = not flags.yes
+    if flags.one is not None:
+        fails |= {"1": flags.one, "0": not flags.one}
     return {name: Outcome(fails[name]) for name in present if name in fails}
+
+
+def by_legend(header: str, present: set[str], flags: Flags) -> dict[str, Outcome] | None:
+    """The codes that a header such as `status (0 = dead)` explains, or None if it does not try to."""
+    legend = re.findall(r"(\d)\s*(?:[=:]|if\b)\s*([^\d,;/)\]]+)", header)
+    known = by_flags(_YES | _NO, flags) | WORDS
+    fails: dict[str, bool] = {}
+    for code, word in legend:
+        if plain(word) in known:
+            fails[code] = known[plain(word)] != Outcome.CENSORED
+        elif said := sense(word):
+            fails[code] = bool(said.yes)
+    if len(fails) == 1 and len(present | set(fails)) == 2:
+        fails |= dict.fromkeys(present - set(fails), not any(fails.values()))
+    return {code: Outcome(fails[code]) for code in fails} if legend else None

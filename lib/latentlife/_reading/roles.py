@@ -19,18 +19,18 @@ AGES = ("time", "lower", "upper")
 
 def assign_roles(table: Table, *, speaks_of_dates: bool) -> None:
     """Fill `table.roles`. The lifetime is a `time`, lies below `upper`, or runs from `installed`."""
-    entries = table.candidates("entry")
     if _is_dated(table, speaks_of_dates):
         _assign_date(table, "installed", INSTALLED, STARTED)
         _assign_date(table, "ended", ("ended",), FAILED_ON, ENDED)
-        entries = table.candidates("entry") or calendar_columns(table, ENTERED_ON)
     elif _has_bounds(table):
         if table.candidates("lower") or not table.stated.get("upper"):
             table.assign("lower")
         table.assign("upper")
     else:
         _assign_time(table)
-    events = table.candidates("event")
+    events, entries = table.candidates("event"), table.candidates("entry")
+    if "installed" in table.roles and "entry" not in table.stated:
+        entries = entries or calendar_columns(table, ENTERED_ON)
     if "installed" in table.roles and "event" not in table.stated:
         events = [header for header in events if header not in calendar_columns(table, ENDED)]
     if len(events) == 1 or not has_both_bounds(table):  # bounds can do without
