@@ -82,17 +82,19 @@ OFFLINE = {
 
 @contextmanager
 def chromium():
+    """One offline window for every page, since a new window costs as much as a page's checks."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        window = playwright.chromium.launch(executable_path=CHROMIUM).new_context(viewport=WIDE, offline=True)
+        window.new_page()  # a window closes with its last tab
+        yield window
 
 
 @contextmanager
 def opened(browser, path):
-    """Offline. Afterwards the page must have logged no error and asked nothing of the network."""
-    context, faults = browser.new_context(viewport=WIDE, offline=True), []
-    page = context.new_page()
+    """In a new tab. Afterwards the page must have logged no error and asked nothing of the network."""
+    page, faults = browser.new_page(), []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
     page.on(
@@ -105,7 +107,8 @@ def opened(browser, path):
         assert page.evaluate(BROKEN_IMAGES) == []
         yield page
     finally:
-        context.close()
+        for tab in browser.pages[1:]:  # with any that the page opened
+            tab.close()
     assert faults == [], faults
 
 
