@@ -1,5 +1,6 @@
 import jupytext
 import pytest
+import specimen
 from support import BUILD, ROOT, command
 
 collect_ignore_glob = ["*.ipynb"]  # a notebook here is a test's input, and not for nbval
@@ -38,6 +39,12 @@ def build():
     done = command("run", ROOT)
     assert done.returncode == 0, done.stderr
     return BUILD
+
+
+@pytest.fixture(scope="session")
+def small(tmp_path_factory):
+    """The specimen course, built. A test that changes it works on a copy."""
+    return specimen.built(tmp_path_factory.mktemp("mon cours é"))
 
 
 @pytest.fixture

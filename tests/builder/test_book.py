@@ -26,11 +26,6 @@ def publish(course, build):
     return build / "public"
 
 
-@pytest.fixture(scope="module")
-def small(tmp_path_factory):
-    return specimen.built(tmp_path_factory.mktemp("mon cours é"))
-
-
 @pytest.fixture
 def copied(small, tmp_path):
     return shutil.copytree(small.parent, tmp_path / "course")

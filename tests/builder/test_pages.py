@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import specimen
 from browsers import (
     CHROMIUM,
     FIREFOX,
@@ -51,11 +50,6 @@ def fox(tmp_path_factory):
         pytest.skip("install Firefox, or set LATENTLIFE_FIREFOX")
     with firefox(tmp_path_factory.mktemp("profile")) as driver:
         yield driver
-
-
-@pytest.fixture(scope="module")
-def small(tmp_path_factory):
-    return specimen.built(tmp_path_factory.mktemp("mon cours é"))
 
 
 def visit(fox, path):
