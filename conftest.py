@@ -15,7 +15,7 @@ import_nbformat()
 DATA = Path(__file__).parent / "data"
 matplotlib.use("agg")
 # These files start first, so that neither worker is left alone with a long one at the end.
-LONGEST = ("test_install", "test_pages", "test_exercises", "ltrc-slides", "test_runner", "test_marking")
+LONGEST = ("test_install", "test_pages", "test_exercises", "ltrc-slides", "test_sources", "test_runner")
 
 
 def pytest_collection_modifyitems(items):

@@ -139,7 +139,7 @@ def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
     assert command("new", folder, "--student").returncode == 0
     handed_out = "".join(path.read_text(encoding="utf-8") for path in (folder / "notebooks").iterdir())
     assert not re.search(r"SOLUTION|\*\*Solution|<!-- slide|output_type", handed_out)
-    done = command("figures", folder, "-p", "replicates=30", "grid_size=9", "draws=200")
+    done = command("figures", folder, "-p", "replicates=20", "grid_size=5", "draws=200", "experiments=4")
     assert done.returncode == 0, done.stderr
     results = "".join(path.read_text(encoding="utf-8") for path in folder.glob("build/notebooks/*.ipynb"))
     assert [number for number in ANSWERS if f"Exercise {number}: not attempted" not in results] == []
