@@ -44,7 +44,7 @@ def test_a_layer_imports_only_from_below(name):
         path: ".".join(path.parent.relative_to(LIBRARY.parent).parts) for path in LIBRARY.rglob("*.py")
     }
     found = {
-        str(path.relative_to(LIBRARY)): layers_imported(path.read_text(), package) - BELOW[name] - {name}
+        str(path.relative_to(LIBRARY)): layers_imported(path.read_bytes(), package) - BELOW[name] - {name}
         for path, package in packages.items()
         if layer(package) == name
     }

@@ -71,7 +71,7 @@ def test_bad_input_gives_a_short_message_and_no_report(run, tmp_path, arguments,
 def test_hard_files_that_have_an_answer(run, tmp_path, file, words):
     status, message = run(HARD / f"{file}.csv")
     assert status == 0, message
-    page = (tmp_path / "build" / "reports" / f"{file}.html").read_text()
+    page = (tmp_path / "build" / "reports" / f"{file}.html").read_text(encoding="utf-8")
     assert words in page and "Exercise" not in page and str(tmp_path) not in page
 
 
@@ -95,7 +95,7 @@ def test_options_reach_the_analysis(run, tmp_path, motorettes):
 def test_a_file_that_is_not_a_report_is_not_overwritten(run, tmp_path):
     (tmp_path / "mine.html").write_text("mine")
     assert run(DATA / "motorettes.csv", "-o", "mine.html")[0] == 1
-    assert (tmp_path / "mine.html").read_text() == "mine"
+    assert (tmp_path / "mine.html").read_text(encoding="utf-8") == "mine"
 
 
 @pytest.mark.slow
@@ -111,7 +111,7 @@ def test_a_rerun_removes_its_own_stale_files_and_nobody_elses(run):
         Path("r_files", name).write_text(text)
     assert run(*quickly)[0] == 0
     assert first - files() == {"tables/08_covariate_tests.csv", "tables/excel/08_covariate_tests.csv"}
-    assert {name: Path("r_files", name).read_text() for name in mine} == mine
+    assert {name: Path("r_files", name).read_text(encoding="utf-8") for name in mine} == mine
     assert "x" not in table("08_estimates").index
 
 
@@ -137,7 +137,11 @@ def test_a_formula_with_a_missing_value(run, motorettes):
         "--formula arrhenius(celsius) --missing drop --at celsius=130 --family loglogistic --interval wald"
     )
     status, message = run("m.csv", *flags.split(), "-o", "r.html")
-    assert status == 0 and message.count("dropped") == 1 and Path("r.html").read_text().count("dropped") == 1
+    assert (
+        status == 0
+        and message.count("dropped") == 1
+        and Path("r.html").read_text(encoding="utf-8").count("dropped") == 1
+    )
     fit = ll.fit(motorettes, "loglogistic", formula="arrhenius(celsius)")
     gain = fit.loglik - ll.fit(motorettes, "loglogistic").loglik
     assert table("08_covariate_tests").loc["all covariates", "statistic"] == approx(2 * gain)
@@ -153,7 +157,7 @@ def test_dates(run):
     assert table("08_estimates").loc[["shape", "scale"], "estimate"].tolist() == approx(
         [1.8739, 18.608], rel=1e-4
     )
-    assert "Ages are in years" in Path("r.html").read_text()
+    assert "Ages are in years" in Path("r.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -174,7 +178,7 @@ def test_a_read_only_home_leaves_no_trace_in_a_report(tmp_path):
     done = command(
         "report", HARD / "few_failures.csv", cwd=tmp_path, env=env | {"HOME": str(tmp_path / "home")}
     )
-    page = (tmp_path / "build" / "reports" / "few_failures.html").read_text()
+    page = (tmp_path / "build" / "reports" / "few_failures.html").read_text(encoding="utf-8")
     assert done.returncode == 0 and not re.search(
         r"(?i)matplotlib|/tmp/|/home", re.sub(r'src=".*?"', "", page) + done.stderr
     )
@@ -196,7 +200,9 @@ def test_no_message_advises_a_flag_that_the_command_lacks(run, capsys):
         run("--help")
     flags = set(re.findall(r"--[a-z][a-z-]+", capsys.readouterr().out))
     library = [path for path in (ROOT / "lib").rglob("*.py") if "course" not in path.relative_to(ROOT).parts]
-    advised = {flag for path in library for flag in re.findall(r"--[a-z][a-z-]+", path.read_text())}
+    advised = {
+        flag for path in library for flag in re.findall(r"--[a-z][a-z-]+", path.read_text(encoding="utf-8"))
+    }
     assert "--as-of" in advised and advised <= flags
 
 

@@ -31,7 +31,7 @@ def test_life_is_predicted_where_asked_or_else_for_the_middle_unit(lives, tmp_pa
     assert cli.main(f"{FLAGS} --covariate stress {at}".split()) == 0
     medians = pd.read_csv("r_files/tables/09_shortcut.csv", index_col=0).loc["median life"]
     assert medians.tolist() == approx([np.exp(lives(stress))] * 2, rel=0.02)
-    page = (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert f"tress = {stress}" in page and "cracks" not in page
     fit = degradation.fit(degradation.read_paths("p.csv"), "stress", family="lognormal", threshold=10)
     for check in fit.check().index:

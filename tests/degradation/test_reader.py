@@ -131,5 +131,10 @@ def test_the_recipe_gives_the_simulated_lasers():
 
 def test_the_manuals_example_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/your-paths.md").read_text(), re.DOTALL)[1], {})
+    exec(
+        re.search(
+            r"```python\n(.*?)```", (ROOT / "docs/your-paths.md").read_text(encoding="utf-8"), re.DOTALL
+        )[1],
+        {},
+    )
     assert "estimate" in capsys.readouterr().out

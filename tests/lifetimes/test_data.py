@@ -82,7 +82,7 @@ def test_the_covariates_shown_are_those_fitted():
     data.covariates = {"x": 2 * data.covariates["x"]}
     assert ll.fit(data, "weibull", ["x"]).params["x"] == approx(slope / 4)
     assert before.quantile(0.5, at={"x": 1}).equals(prediction)
-    data.covariates.sort_values("x", inplace=True)
+    data.covariates.index = data.covariates.index[::-1]
     with pytest.raises(ll.DataError, match="reordered"):
         ll.fit(data, "weibull", ["x"])
 

@@ -83,7 +83,7 @@ def test_the_fast_path_changes_nothing(save, monkeypatch, seed):
         monkeypatch.setattr(layout.Layout, "_at_once", spy)
         fast = outcome(path, **options)
         monkeypatch.setattr(layout.Layout, "_at_once", lambda self, rows: None)
-        assert fast == outcome(path, **options), path.read_text()
+        assert fast == outcome(path, **options), path.read_text(encoding="utf-8")
     assert sum(result is not None for result in taken) > 15
 
 
