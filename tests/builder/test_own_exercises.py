@@ -1,13 +1,16 @@
 """A lecturer's exercise, with its check and hidden tests, in the book, the editions, print and marking."""
 
+import re
 import shutil
 import subprocess
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT, command
 
+from latentlife.course import check
 from latentlife_builder import contents, editions, pairs, parts, runner
 from latentlife_builder.errors import CourseError
 
@@ -134,6 +137,19 @@ def test_in_marking(folder, tmp_path):
         "exercise 11.2 (tests, part 2)": 0,
         "exercise 11.2 (tests, part 3)": 2,
     }
+
+
+def test_the_manuals_example(tmp_path, monkeypatch, capsys):
+    page = (ROOT / "docs" / "adapting.md").read_text(encoding="utf-8")
+    exercise, checks, hidden = re.findall(r"(?s)```py\n(.*?)```", page)
+    (tmp_path / "checks").mkdir()
+    (tmp_path / "checks" / "chapter_00_mine.py").write_text(checks)
+    monkeypatch.chdir(tmp_path)
+    exec(exercise + hidden, {"np": np, "check": check})
+    exec(exercise.replace("np.log(2)", "1"), {"check": check})
+    assert (
+        capsys.readouterr().out == "Exercise 0.2: correct.\nExercise 0.2: not yet. That is the mean life.\n"
+    )
 
 
 def test_our_checks_stay_out_of_a_hand_out_unless_they_are_edited(folder, course):

@@ -62,7 +62,7 @@ def test_the_pins_are_exact_and_satisfy_pyproject():
 
 
 def test_the_library_and_the_notebooks_import_only_what_make_installs():
-    files = [*ROOT.glob("lib/**/*.py"), *ROOT.glob("notebooks/**/*.py")]
+    files = [*ROOT.glob("lib/**/*.py"), *ROOT.glob("builder/**/*.py"), *ROOT.glob("notebooks/**/*.py")]
     code = "\n".join(path.read_text(encoding="utf-8") for path in files)
     imported = set(re.findall(r"(?m)^ *(?:import|from(?= \S+ import)) (\w+)", code))
     pins = re.findall(r"(?m)^(\S+)==", (ROOT / "requirements.txt").read_text(encoding="utf-8"))
@@ -72,7 +72,7 @@ def test_the_library_and_the_notebooks_import_only_what_make_installs():
         if any(canonicalize_name(package) in pins for package in packages)
     }
     of_extras = {"nbgrader", "pypandoc", "typst"}
-    assert imported - installed - sys.stdlib_module_names == {"latentlife", *of_extras}
+    assert imported - installed - sys.stdlib_module_names == {"latentlife", "latentlife_builder", *of_extras}
 
 
 PAGES = [
