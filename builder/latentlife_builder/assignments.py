@@ -113,8 +113,7 @@ def _try_solutions(stem: Path, notebook: NotebookNode) -> None:
     except CourseError as failure:
         advice = "If an exercise builds on an earlier one, choose that too"
         raise CourseError(f"the model solutions do not earn full marks. {advice}.\n{failure}") from None
-    for made in "build", "checks/__pycache__":
-        shutil.rmtree(stem.parent / made, ignore_errors=True)
+    shutil.rmtree(stem.parent / "build", ignore_errors=True)
 
 
 def _graded_notebook(master: NotebookNode, points: Mapping[str, float | None]) -> NotebookNode:

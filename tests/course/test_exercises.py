@@ -133,11 +133,13 @@ def test_the_property_that_fails_is_named():
 
 @pytest.mark.slow
 def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
+    """Two chapters are run here, and all of them in tests/builder/test_install.py."""
     folder = tmp_path / "édition étudiante"
     assert command("new", folder, "--student").returncode == 0
     handed_out = "".join(path.read_text(encoding="utf-8") for path in (folder / "notebooks").iterdir())
     assert not re.search(r"SOLUTION|\*\*Solution|<!-- slide|output_type", handed_out)
-    done = command("figures", folder, "-p", "replicates=20", "grid_size=5", "draws=200", "experiments=4")
+    assert not (folder / "notebooks" / "checks").exists()
+    done = command("figures", folder, "-c", "00", "02")
     assert done.returncode == 0, done.stderr
     results = "".join(path.read_text(encoding="utf-8") for path in folder.glob("build/notebooks/*.ipynb"))
-    assert [number for number in ANSWERS if f"Exercise {number}: not attempted" not in results] == []
+    assert set(re.findall(r"Exercise ([\w.]+): not attempted", results)) == {*checks("00"), *checks("02")}

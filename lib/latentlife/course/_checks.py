@@ -7,6 +7,7 @@ from importlib import import_module, invalidate_caches
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -24,22 +25,26 @@ def checks(chapter: str, seed: int = 0) -> Iterator[dict[str, Check]]:
         # A file of additions, chapter_01_mine.py, sorts after chapter_01.py, and is asked before it.
         for path in sorted(folder.glob("chapter_*.py"), reverse=True):
             if path.stem.isidentifier() and f"{path.stem}_".startswith(f"{name}_"):
-                module = import_module(f"{_package(folder, packaged)}.{path.stem}")
+                module = _imported(path, packaged)
                 found = module.checks(np.random.default_rng(seed)) if hasattr(module, "checks") else None
                 if not isinstance(found, dict) or not all(isinstance(one, Check) for one in found.values()):
                     raise TypeError(f"{path.name} needs a function checks(rng) that returns a dict of checks")
                 yield found
 
 
-def _package(folder: Path, packaged: Path) -> str:
-    """Make the folder importable. Its name follows from its contents, so an edit needs no new kernel."""
-    contents = b"".join(bytes(path) + path.read_bytes() for path in sorted(folder.glob("*.py")))
-    name = f"latentlife_checks_{hashlib.sha256(contents).hexdigest()[:12]}"
-    if name not in sys.modules:
-        sys.modules[name] = module_from_spec(ModuleSpec(name, None, is_package=True))
-        sys.modules[name].__path__ = [str(folder), str(packaged)]  # a hand-out lacks our shared files
+def _imported(path: Path, packaged: Path) -> ModuleType:
+    """Its folder becomes a package, named after its contents so that an edit needs no new kernel."""
+    contents = b"".join(bytes(file) + file.read_bytes() for file in sorted(path.parent.glob("*.py")))
+    package = f"latentlife_checks_{hashlib.sha256(contents).hexdigest()[:12]}"
+    if package not in sys.modules:
+        sys.modules[package] = module_from_spec(ModuleSpec(package, None, is_package=True))
+        sys.modules[package].__path__ = [str(path.parent), str(packaged)]  # a hand-out lacks our shared files
         invalidate_caches()
-    return name
+    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True  # it would litter a hand-out
+    try:
+        return import_module(f"{package}.{path.stem}")
+    finally:
+        sys.dont_write_bytecode = before
 
 
 def check(exercise: str, answer: Any, *, seed: int = 0) -> bool:
