@@ -181,7 +181,6 @@ def _with_points(cells: list[NotebookNode], total: float | None) -> list[Noteboo
     for metadata in graded:
         metadata["points"] = POINTS if total is None else total / len(graded)
     worth = sum(metadata["points"] for metadata in graded)
-    cells[0].source = re.sub(
-        r"^.*", rf"\g<0> ({worth:g} point{'s' * (worth != 1)})", cells[0].source, count=1
-    )
+    points = "1 point" if worth == 1 else f"{worth:g} points"
+    cells[0].source = re.sub(r"^.*", rf"\g<0> ({points})", cells[0].source, count=1)
     return cells

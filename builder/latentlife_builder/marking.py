@@ -91,7 +91,8 @@ def _without_duplicates(notebook: NotebookNode, original: NotebookNode) -> list[
             marked = None
         else:
             marked = ([cell for cell in copies if cell.source != stubs[label][0].source] or copies)[-1]
-            notes += [f"cell {label} was duplicated"] * (len(copies) > 1)
+            if len(copies) > 1:
+                notes.append(f"cell {label} was duplicated")
         for cell in (cell for cell in copies if cell is not marked):
             del cell.metadata["nbgrader"]
     return notes
@@ -119,9 +120,8 @@ def _autograde(
     except CourseError as failure:
         return {"ran": False, "notes": [*notes, f"not marked: {failure}"]}
     graded = (path.read_text(encoding="utf-8") for path in folder.glob(f"autograded/{key}/{name}/*.ipynb"))
-    notes += [f"a cell was stopped after {timeout} seconds"] * any(
-        "CellTimeoutError" in text for text in graded
-    )
+    if any("CellTimeoutError" in text for text in graded):
+        notes.append(f"a cell was stopped after {timeout} seconds")
     return {"ran": True, "notes": notes}
 
 

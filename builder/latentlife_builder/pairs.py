@@ -60,7 +60,7 @@ def _advice(stem: Path, stored: NotebookNode, script: NotebookNode) -> str:
     command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
     old, new = ("\n".join(cell.source for cell in one.cells).splitlines() for one in (script, stored))
     changes = list(difflib.unified_diff(old, new, f"{stem.name}.py", f"{stem.name}.ipynb", n=0, lineterm=""))
-    shown = "".join(f"  {line}\n" for line in changes[:20] + ["..."] * (len(changes) > 20))
+    shown = "".join(f"  {line}\n" for line in ([*changes[:20], "..."] if len(changes) > 20 else changes))
     if _marks(script) == _as_refreshed(stored):
         problem = f"{stem.name}.ipynb has edits that {stem.name}.py lacks"
     else:

@@ -61,4 +61,4 @@ def each_once(doubts: list[str]) -> list[str]:
     kinds: dict[str, list[str]] = {}
     for doubt in dict.fromkeys(doubts):
         kinds.setdefault(_PARTICULARS.sub(r"\g<name>", doubt), []).append(doubt)
-    return [first + f" (and {len(rest)} more like it)" * bool(rest) for first, *rest in kinds.values()]
+    return [f"{first} (and {len(rest)} more like it)" if rest else first for first, *rest in kinds.values()]

@@ -15,7 +15,7 @@ def _loglik(
 ) -> float:
     life = stats.expon(scale=1 / rate)
     seen = np.where(~failed & censored, life.logsf(time), life.logpdf(time))
-    return np.sum(seen - truncated * life.logsf(entry))
+    return np.sum(seen - life.logsf(entry) if truncated else seen)
 
 
 def checks(rng: np.random.Generator) -> dict[str, Check]:

@@ -45,7 +45,7 @@ def _found_loglik(rate: Any, seen: Array, found: Array) -> float:
 
 def _dud_loglik(theta: Array, dark: Array, age: Array, lit_are_sound: bool = True) -> float:
     share, rate = theta
-    lit = stats.expon.logpdf(age[~dark], scale=1 / rate) + lit_are_sound * np.log1p(-share)
+    lit = stats.expon.logpdf(age[~dark], scale=1 / rate) + (np.log1p(-share) if lit_are_sound else 0)
     return lit.sum() + np.log1p((share - 1) * stats.expon.sf(age[dark], scale=1 / rate)).sum()
 
 
@@ -53,13 +53,16 @@ def _dud_statistics(
     theta: Array, dark: Array, age: Array, bayes: bool = True, duds_live: bool = False, lit: bool = True
 ) -> list[float]:
     share, rate = theta
-    dud = share / (1 - (1 - share) * stats.expon.sf(age[dark] * rate) * bayes)
+    dud = (
+        share / (1 - (1 - share) * stats.expon.sf(age[dark] * rate)) if bayes else np.full(dark.sum(), share)
+    )
     hidden = _window(rate, 0, age[dark]).mean() * (1 if duds_live else 1 - dud)
-    return [dud.sum(), hidden.sum() + lit * age[~dark].sum()]
+    return [dud.sum(), hidden.sum() + (age[~dark].sum() if lit else 0)]
 
 
 def _dud_checks(rng: np.random.Generator) -> dict[str, Check]:
-    lives, look = rng.exponential(1 / 0.7, 600) * (rng.random(600) > 0.35), rng.uniform(0.1, 1.5, 600)
+    lives = rng.exponential(1 / 0.7, 600)
+    lives, look = np.where(rng.random(600) > 0.35, lives, 0), rng.uniform(0.1, 1.5, 600)
     dark, age = lives <= look, np.maximum(lives, look)
     cases = [
         (np.array([0.3, 0.8]), np.array([True, False, True, False]), np.array([0.5, 2, 1.5, 3])),

@@ -46,7 +46,7 @@ def _completed(
     line = beta[0] + beta[1] * x
     residuals = y - line
     weights = _product_limit(residuals, censored) if weighted else np.ones(y.size)
-    beyond = (residuals > residuals[:, None]) * weights
+    beyond = np.where(residuals > residuals[:, None], weights, 0)
     moves = censored & beyond.any(axis=1)
     mass = np.where(moves & divide, beyond.sum(axis=1), 1)
     return np.where(moves, line + beyond @ residuals / mass, y)

@@ -20,7 +20,8 @@ def _censored_step(
 ) -> list[float]:
     hidden = normal_between(theta[0], theta[1], *((-np.inf, y[below]) if left else (y[below], np.inf)))
     filled = np.append(y[~below], hidden.mean())
-    return [filled.mean(), np.sqrt(filled.var() + variance * hidden.var().sum() / y.size)]
+    unseen = hidden.var().sum() / y.size if variance else 0
+    return [filled.mean(), np.sqrt(filled.var() + unseen)]
 
 
 def _b10_error(x: float, cov: Array, z: float = stats.norm.ppf(0.1)) -> float:

@@ -34,7 +34,8 @@ def _register_ghosts(theta: Array, entry: Array, limit: Array, above: bool = Tru
         return integrate.quad_vec(lambda z: z ** np.arange(3) * np.exp(-z * z / 2), low, high)[0]
 
     windows = zip((np.log(entry) - theta[0]) / theta[1], (np.log(limit) - theta[0]) / theta[1])
-    return np.sum([(moments(-15, a) + above * moments(b, 15)) / moments(a, b)[0] for a, b in windows], axis=0)
+    lost = [moments(-15, a) + moments(b, 15) if above else moments(-15, a) for a, b in windows]
+    return np.sum([outside / moments(a, b)[0] for outside, (a, b) in zip(lost, windows)], axis=0)
 
 
 def _register(rng: np.random.Generator) -> tuple[Array, Array, Array]:
@@ -61,7 +62,8 @@ def _fleet(rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:
     matrix = np.column_stack([np.ones(80), rng.normal(size=80), np.arange(80) % 2])
     life = np.exp(matrix @ [3, 0.3, -0.4] + 0.5 * rng.normal(size=80))
     time = np.minimum(life, rng.uniform(20, 45, 80))
-    return matrix, time, 1 * (time == life), time * rng.uniform(0.1, 0.7, 80) * (np.arange(80) % 3 == 0)
+    entry = np.where(np.arange(80) % 3 == 0, time * rng.uniform(0.1, 0.7, 80), 0)
+    return matrix, time, (time == life).astype(int), entry
 
 
 def _regression(matrix: Array, *columns: Array) -> tuple[Lifetimes, str, list[str]]:

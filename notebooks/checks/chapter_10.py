@@ -130,9 +130,8 @@ class _Sample:
         right = np.sqrt(np.linalg.inv(information).diagonal())
         found = outcome(answer, self.top, self.y, self.failed, shape=(5,))
         require(not np.allclose(found, right**2, rtol=0.02), "Those are variances; take their square roots.")
-        advice = " Have you allowed for what is hidden, and inverted the whole matrix?" * bool(
-            np.all(found < right)
-        )
+        too_small = " Have you allowed for what is hidden, and inverted the whole matrix?"
+        advice = too_small if np.all(found < right) else ""
         require(
             np.allclose(found, right, rtol=0.02, atol=0),
             f"Yours are {shown(found)}, against {shown(right)}.{advice}",

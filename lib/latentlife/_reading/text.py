@@ -29,7 +29,7 @@ def text_grid(
     def merit(mark: str) -> tuple[int, bool, bool]:
         found = score(Grid(partial(_rows, name, data, mark)))
         if mark == " ":  # spaces split a title into words that look like headers, so they come last
-            return found * (not re.search(r"[;\t|]|,.*\n.*,", head)), False, False
+            return 0 if re.search(r"[;\t|]|,.*\n.*,", head) else found, False, False
         return found, mark in head.partition("\n")[0], mark in head
 
     declared = re.match(r'"?sep=(.)"?\s*[\r\n]', head, re.IGNORECASE)  # Excel's own first line
