@@ -9,7 +9,7 @@ from scipy import stats
 import latentlife as ll
 from latentlife import degradation
 from latentlife.degradation.algorithms import gibbs
-from latentlife.degradation.algorithms.draws import CutBump
+from latentlife.degradation.algorithms.draws import TruncatedNormal
 from latentlife.degradation.data import Summary, summarise
 from latentlife.degradation.quadrature import Bump
 
@@ -123,10 +123,10 @@ def test_a_cut_bump_against_scipy(centre, low, high):
     bumps = [Bump(*np.array([[c], [0.1], [low], [high]])) for c in (centre, 0.3)]
     laws = [stats.truncnorm((low - c) / 0.1, (high - c) / 0.1, c, 0.1) for c in (centre, 0.3)]
     shares = np.array([0.001, 0.3, 0.99])
-    carried = CutBump(bumps[0]).same_quantile(laws[0].ppf(shares), CutBump(bumps[1]))
+    carried = TruncatedNormal(bumps[0]).same_quantile(laws[0].ppf(shares), TruncatedNormal(bumps[1]))
     assert carried == approx(laws[1].ppf(shares), rel=1e-7)
     u = laws[0].median()
-    assert CutBump(bumps[0]).log_mass == approx(
+    assert TruncatedNormal(bumps[0]).log_mass == approx(
         stats.norm(centre, 0.1).logpdf(u) - laws[0].logpdf(u), abs=1e-9
     )
 
@@ -202,5 +202,5 @@ def test_the_test_fails_without_the_jacobian(name, monkeypatch):
 
 @pytest.mark.parametrize("name", ["scale", "shift"])
 def test_the_test_fails_without_the_masses(name, monkeypatch):
-    monkeypatch.setattr(CutBump, "log_mass", 0)
+    monkeypatch.setattr(TruncatedNormal, "log_mass", 0)
     assert joint_distribution_p_value(KERNELS[name]) < 1e-10

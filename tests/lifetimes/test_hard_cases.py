@@ -186,7 +186,7 @@ def test_a_published_method_does_not_converge_on_a_ridge(method, tol):
 
 
 @pytest.mark.parametrize("family", FAMILIES[1:])
-def test_a_loose_tolerance_does_not_make_a_summit_of_an_asymptote(family):
+def test_a_loose_tolerance_does_not_make_a_maximum_of_an_asymptote(family):
     data = ll.Lifetimes([10.1, 10.2, 10.5, 90], [1, 1, 1, 0], [10] * 4)
     with pytest.raises(ll.NoMaximumError, match="keeps rising"):
         ll.fit(data, family, tol=0.1)

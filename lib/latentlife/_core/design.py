@@ -96,7 +96,8 @@ class Design:
         terms = []
         for name, column in zip(self.covariates, values):
             if name in self.levels:
-                terms += [(f"{name}[{level}]", 1.0 * (column == level)) for level in self.levels[name][1:]]
+                others = self.levels[name][1:]
+                terms += [(f"{name}[{level}]", (column == level).astype(float)) for level in others]
             else:
                 terms.append((name, column))
         return terms

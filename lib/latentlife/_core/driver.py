@@ -60,7 +60,8 @@ class Run:
     def status(self) -> str:
         """Whether, when and why the run stopped, in words."""
         outcome = "Converged" if self.converged else "Did not converge"
-        return f"{outcome} after {self.iterations} iteration{'s' * (self.iterations != 1)}: {self.reason}"
+        iterations = "iteration" if self.iterations == 1 else "iterations"
+        return f"{outcome} after {self.iterations} {iterations}: {self.reason}"
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.trace.columns, self.final))

@@ -176,7 +176,7 @@ def backtick_advice(text: str, columns: Iterable[str]) -> str:
 def _variables(factor: Any) -> list[str]:
     """formulaic's own list omits a column that is named like one of its functions, such as C or I."""
     if factor.eval_method.value != "python":
-        return [factor.expr] * (factor.eval_method.value == "lookup")
+        return [factor.expr] if factor.eval_method.value == "lookup" else []
     nodes = list(ast.walk(ast.parse(QUOTED.sub("()", factor.expr).strip(), mode="eval")))
     called = [node.func for node in nodes if isinstance(node, ast.Call)]
     names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]

@@ -63,7 +63,7 @@ def profile(
     coordinate is the log of a scale, and a bound counts as not reached once that has run away.
     """
     cut = function(point).value - ndtri((1 + level) / 2) ** 2 / 2
-    error, leash = standard_error(quantity, point, cov), RUNAWAY if scale_last else np.inf
+    error, runaway = standard_error(quantity, point, cov), RUNAWAY if scale_last else np.inf
     horizon = 20 + 100 * min(error, 1e3)
 
     def bound(stride: float) -> float:
@@ -80,12 +80,12 @@ def profile(
 
         target = centre + stride
         while height(target) > 0:
-            if abs(target - centre) > horizon or abs(inner[-1] - point[-1]) > leash:
+            if abs(target - centre) > horizon or abs(inner[-1] - point[-1]) > runaway:
                 return np.copysign(np.inf, stride)
             stride *= 1.5
             target += stride
         found = brentq(height, target - stride, target, xtol=1e-7 * abs(stride))
-        return found if abs(inner[-1] - point[-1]) <= leash else np.copysign(np.inf, stride)
+        return found if abs(inner[-1] - point[-1]) <= runaway else np.copysign(np.inf, stride)
 
     bounds = np.full(2, np.nan)
     for end, side in enumerate([-1, 1]):

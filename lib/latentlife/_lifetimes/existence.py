@@ -20,7 +20,7 @@ def require_maximum(likelihood: Likelihood, design: Design) -> None:
     sample, has_sigma = likelihood.sample, likelihood.family.has_sigma
     if sample.failures == 0:
         raise NoMaximumError("there are no failures, so a longer life always fits the data better")
-    size = len(sample.x) + has_sigma
+    size = len(sample.x) + 1 if has_sigma else len(sample.x)
     if _full_rank(sample.exact.xy[:size]):  # the usual case: the exact failures alone pin every direction
         return
     survived = sample.lower > sample.entry
@@ -45,7 +45,7 @@ def require_maximum(likelihood: Likelihood, design: Design) -> None:
         )
     if not sample.exact.weight.size:
         # As σ shrinks, a late entrant's term worsens unless its lower bound is cleared with room to spare.
-        floors[-1] += 1e-3 * (sample.entry[inexact & survived] > 0)
+        floors[-1, sample.entry[inexact & survived] > 0] += 1e-3
     if has_sigma and _endless_direction(sample.exact.xy, floors, ceilings, size) is not None:
         raise NoMaximumError(
             f"the {likelihood.family.name} fit never worsens as sigma runs to 0: one lifetime without "
@@ -54,8 +54,8 @@ def require_maximum(likelihood: Likelihood, design: Design) -> None:
     if not sample.exact.weight.size and (facts := _independent_facts(likelihood)) < size:
         raise NoMaximumError(
             f"the {likelihood.family.name} likelihood is flat along a ridge: these data give {facts} "
-            f"independent chance{'s' * (facts != 1)} of failing, too few to fix {size} parameters. "
-            "Inspections at more ages, or fewer covariates, are needed"
+            f"independent {'chance' if facts == 1 else 'chances'} of failing, too few to fix {size} "
+            "parameters. Inspections at more ages, or fewer covariates, are needed"
         )
 
 
@@ -73,7 +73,9 @@ def _independent_facts(likelihood: Likelihood) -> int:
         """Of log S, which is 0 at age 0 whatever the parameters."""
         x, ages = sample.x[:, rows], ages[rows]
         z = np.log(ages / centre, out=np.zeros(ages.size), where=ages > 0) / sigma - beta @ x
-        return (ages > 0) * family.log_survival(z)[1] * (np.vstack([x, z]) if family.has_sigma else x)
+        return np.where(ages > 0, family.log_survival(z)[1], 0) * (
+            np.vstack([x, z]) if family.has_sigma else x
+        )
 
     spans = [
         (sample.lower > sample.entry, sample.entry, sample.lower),

@@ -14,8 +14,8 @@ from .algorithms.newton import NEWTON_LIMIT
 from .algorithms.starts import balanced
 from .existence import require_maximum
 from .likelihood import Likelihood
+from .maximum import at_a_maximum, highest_maximum
 from .sample import Sample
-from .summit import highest_summit, on_a_summit
 
 
 class Model:
@@ -24,7 +24,7 @@ class Model:
     def __init__(self, family: str, design: Design, sample: Sample) -> None:
         self.design, self.sample, self.family = design, sample, family_named(family)
         self.likelihood = Likelihood(self.family, sample)
-        self.names = design.names + ["sigma"] * self.family.has_sigma
+        self.names = [*design.names, "sigma"] if self.family.has_sigma else list(design.names)
         self.to_user = np.eye(len(self.names))
         self.to_user[: len(design.names), : len(design.names)] = design.to_user
 
@@ -82,10 +82,10 @@ class Model:
             return run
         with np.errstate(all="ignore"):
             if start is None and max_iter is None:
-                run = highest_summit(self.likelihood, run)
+                run = highest_maximum(self.likelihood, run)
                 run.names, run.reason = self.names, AT_THE_TOP
                 return run
-            if not (run.converged and on_a_summit(self.likelihood, run.final)):
+            if not (run.converged and at_a_maximum(self.likelihood, run.final)):
                 self.run()  # raises unless the caller's start or limit is to blame
                 run.converged, run.reason = False, "it stopped on a plateau" if run.converged else run.reason
         return run

@@ -15,7 +15,7 @@ def write(path: Path, content: str | bytes) -> None:
             partial.replace(path)
     except OSError as error:
         locked = isinstance(error, PermissionError) and path.is_file()
-        advice = ". If it is open in another program, such as Excel, close it and try again" * locked
+        advice = ". If it is open in another program, such as Excel, close it and try again" if locked else ""
         raise OSError(error.errno, f"{error.strerror}{advice}", str(path)) from None
     finally:
         if partial.is_file():

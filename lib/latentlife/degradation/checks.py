@@ -72,11 +72,12 @@ def _path_checks(paths: Paths, p: Parameters) -> Iterator[Check]:
     def without(values: Array, direction: Array) -> Array:
         return values - total(values * direction)[index] * direction
 
-    tilt = of_length_one(centred(paths._t / units.last[index]))
-    bow = of_length_one(without(centred(tilt**2), tilt))
-    residuals = without(centred(paths._y), tilt)
-    bends = total(residuals * bow)[total(bow**2) > 0.5]
-    lines = float(residuals @ residuals), index.size - len(paths) - round(np.sum(tilt**2))
+    # Orthonormal polynomials in time, within each unit.
+    linear = of_length_one(centred(paths._t / units.last[index]))
+    quadratic = of_length_one(without(centred(linear**2), linear))
+    residuals = without(centred(paths._y), linear)
+    bends = total(residuals * quadratic)[total(quadratic**2) > 0.5]
+    lines = float(residuals @ residuals), index.size - len(paths) - round(np.sum(linear**2))
     curves = lines[0] - float(bends @ bends), lines[1] - bends.size
     curved = (
         "the paths are curved, but the model takes them to be straight, so its lifetimes cannot be trusted. "
@@ -85,8 +86,9 @@ def _path_checks(paths: Paths, p: Parameters) -> Iterator[Check]:
     if bends.size > 1:  # a t test across the units, which noise that wanders within a unit does not mislead
         # A unit taken off test at its first reading past the threshold ends on a high note, which looks
         # like a bend: by simulation, of about 2σ²/|β1|, and less than σ.
-        excused = p.sigma * min(3 * p.sigma / abs(p.beta1), 1) * np.mean(units.last < units.last.max())
-        t = max(abs(bends.mean()) - excused, 0) / bends.std(ddof=1) * np.sqrt(bends.size)
+        stopped_early = np.mean(units.last < units.last.max())
+        stopping_bias = p.sigma * min(3 * p.sigma / abs(p.beta1), 1) * stopped_early
+        t = max(abs(bends.mean()) - stopping_bias, 0) / bends.std(ddof=1) * np.sqrt(bends.size)
         yield Check("common bend (t)", t, stdtrit(bends.size - 1, 0.999), "paths", curved)
     if bends.size and curves[1]:
         yield Check("own bends (variance ratio)", *_variance_ratio(*lines, *curves), "paths", curved)

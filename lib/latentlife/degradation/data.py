@@ -132,7 +132,9 @@ class Paths:
 
     def __repr__(self) -> str:
         units = self._summary
-        outcome = f": {units.working.sum()} working, {units.failed.sum()} failed" * units.has_outcomes
+        outcome = (
+            f": {units.working.sum()} working, {units.failed.sum()} failed" if units.has_outcomes else ""
+        )
         return f"Paths of {len(self)} units with {self._t.size} measurements{outcome}"
 
 
@@ -161,14 +163,9 @@ def summarise(index: Array, t: Array, y: Array, working: Array | None) -> Summar
 
 
 def parameter_names(has_covariate: bool, family: Family) -> list[str]:
-    return [
-        "alpha0",
-        *["alpha1"] * has_covariate,
-        "beta0",
-        "beta1",
-        "sigma",
-        *["life_sigma"] * family.has_sigma,
-    ]
+    rate = ["alpha0", "alpha1"] if has_covariate else ["alpha0"]
+    scales = ["sigma", "life_sigma"] if family.has_sigma else ["sigma"]
+    return [*rate, "beta0", "beta1", *scales]
 
 
 def named_parameters(params: Any, names: list[str]) -> dict[str, float]:

@@ -278,7 +278,7 @@ class DegradationFit(Result):
         assert profile
         with np.errstate(all="ignore"):
             low, high = profile(self._near.parameters()["beta1"])
-        remedy = "give `threshold`" + ", or use `sample`" * (self.family == "exponential")
+        remedy = "give `threshold`" if self._model.family.has_sigma else "give `threshold`, or use `sample`"
         if not np.isfinite([low, high]).all():
             raise NoMaximumError(f"the scale of the lifetimes is not bounded by these data; {remedy}")
         if len(self.paths) < FEW_UNITS:
@@ -291,6 +291,6 @@ class DegradationFit(Result):
         if self.converged and not self._at_maximum:
             remarks.append("This is not the maximum of the likelihood")
         remarks += [f"Check failed: {complaint}" for complaint in self._complaints]
-        family = f", with {self.family} lifetimes" * (self.family != "exponential")
+        family = f", with {self.family} lifetimes" if self._model.family.has_sigma else ""
         known = "" if self.threshold is None else f" that fail at {self.threshold:g}"
         return f"Degradation fit to {len(self.paths)} units{known}{family}, by {self.method}", table, remarks

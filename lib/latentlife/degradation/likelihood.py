@@ -130,7 +130,7 @@ def _each_unit(units: Summary, p: Parameters, prior: Prior, bump: Bump) -> tuple
     hessians[SIGMA, SIGMA] = -2 * (mean[SIGMA] + units.n)
 
     # The scale moves the limit, across which probability flows at the posterior's density there.
-    limit, side = 1 / units.last, 1.0 * units.working - units.failed
+    limit, side = 1 / units.last, np.select([units.working, units.failed], [1.0, -1.0])
     density = np.exp(prior.log_height(limit) + bump.log_height(limit) - log_integral)
     flux = np.where(side == 0, 0, side * density)
     hessians[:SCALE, SCALE] = np.where(flux == 0, 0, flux * (complete_scores(limit) - mean))

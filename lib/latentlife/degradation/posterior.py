@@ -148,7 +148,8 @@ def sample(
         )
     posterior._complaints = complaints(best._checks) if best else []
     for complaint in posterior._complaints:
-        warn(complaint + ". The sampler has only the exponential family" * ("family" in complaint))
+        limitation = ". The sampler has only the exponential family" if "family" in complaint else ""
+        warn(complaint + limitation)
     return posterior
 
 

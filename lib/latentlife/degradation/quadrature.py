@@ -24,7 +24,10 @@ _LADDER = np.array([-40, -20, -10, -5, -2, 0, 2, 5, 10, 20, 40])
 
 
 class Bump(NamedTuple):
-    """What the measurements say of u = 1/T, and the range of u that `working` allows."""
+    """A unit's likelihood for u = 1/T: a normal density from its measurements, truncated by `working`.
+
+    The course calls this the unit's bump.
+    """
 
     centre: Array
     width: Array

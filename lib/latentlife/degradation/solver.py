@@ -134,7 +134,7 @@ class Model:
             doubt = ", or `working` may be reversed: it is 1 for a unit that has not failed"
             raise NoMaximumError(
                 f"the likelihood has no clear maximum ({cause}). The paths may say too little"
-                + doubt * self.units.has_outcomes
+                + (doubt if self.units.has_outcomes else "")
             )
         return run
 

@@ -14,7 +14,8 @@ def moment_start(likelihood: Likelihood) -> Array:
     beta, squares = sample.naive_fit
     spread = sqrt(squares / max(sample.size - beta.size, 1))
     sigma = (spread if spread > 1e-9 else 1.0) / family.sd if family.has_sigma else 1.0
-    return np.array([beta[0] - family.mean * sigma, *beta[1:], *[sigma] * family.has_sigma])
+    beta = np.append(beta[0] - family.mean * sigma, beta[1:])
+    return np.append(beta, sigma) if family.has_sigma else beta
 
 
 def balanced(likelihood: Likelihood, theta: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Values of u = 1/T from the exponential prior or from the Gaussian bump, cut as `working` demands."""
+"""Values of u = 1/T from the exponential prior or from the Gaussian bump, truncated by `working`."""
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
@@ -7,8 +7,8 @@ from ..._core.validation import Array
 from ..quadrature import Bump
 
 
-class CutBump:
-    """The bump as a distribution. One cut in its upper tail is mirrored, where Φ keeps its digits."""
+class TruncatedNormal:
+    """The bump as a distribution. One truncated in its upper tail is mirrored, where Φ keeps its digits."""
 
     def __init__(self, bump: Bump) -> None:
         self.bump, self.mirrored = bump, bump.low > bump.centre
@@ -30,14 +30,14 @@ class CutBump:
         u = self.bump.centre + self.stride * ndtri_exp(self.log_top + np.log1p(-share * self.kept))
         return np.minimum(np.maximum(u, self.bump.low + 1e-150), self.bump.high)
 
-    def same_quantile(self, u: Array, other: "CutBump") -> Array:
+    def same_quantile(self, u: Array, other: "TruncatedNormal") -> Array:
         """The point that stands in `other` where u stands in this bump."""
         share = self.share(u)
         return other.value(np.where(self.mirrored == other.mirrored, share, 1 - share))
 
 
 def draw_from_bump(bump: Bump, uniform: Array) -> Array:
-    return CutBump(bump).value(uniform)
+    return TruncatedNormal(bump).value(uniform)
 
 
 def draw_from_prior(rate: Array, bump: Bump, uniform: Array) -> Array:

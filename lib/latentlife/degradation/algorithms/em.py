@@ -10,7 +10,7 @@ from ..._core.driver import Diverged, Step, iterate
 from ..._core.validation import Array
 from ..likelihood import Likelihood, Parameters
 from ..quadrature import Bump, Prior, posterior_nodes
-from .draws import CutBump, draw_from_bump, draw_from_prior
+from .draws import TruncatedNormal, draw_from_bump, draw_from_prior
 
 MOST_DRAWS = 20_000_000  # in one E-step, over all units
 BATCHES = 10  # the Monte Carlo error of a step is measured from this many parts of its sample
@@ -28,7 +28,7 @@ def sample_from_mixture(rate: Array, bump: Bump, draws: int, rng: np.random.Gene
     u = draw_from_bump(bump, uniform)
     u[::5] = draw_from_prior(rate, bump, uniform[::5])
     share = len(u[::5]) / draws
-    log_bump_mass = CutBump(bump).log_mass + np.log(bump.width * np.sqrt(2 * np.pi))
+    log_bump_mass = TruncatedNormal(bump).log_mass + np.log(bump.width * np.sqrt(2 * np.pi))
     log_prior_mass = -rate / bump.high + np.log(-np.expm1(rate / bump.high - rate / bump.low))
     prior, height = Prior(rate).log_height(u) - np.log(u), bump.log_height(u)  # both as densities of u
     proposal = np.logaddexp(

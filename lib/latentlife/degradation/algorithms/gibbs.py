@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.validation import Array
 from ..data import Summary
 from ..quadrature import bump_of
-from .draws import CutBump, draw_from_prior
+from .draws import TruncatedNormal, draw_from_prior
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +73,7 @@ class Kernels:
     x: Array | None
     priors: Priors
     rng: np.random.Generator
-    _last: tuple[tuple[Array, ...], CutBump] | None = None
+    _last: tuple[tuple[Array, ...], TruncatedNormal] | None = None
 
     def sweep(self, state: State, steps: Array | None) -> tuple[State, Array | None]:
         """The source's sweep, or the repaired one with the two `steps`; and which of those were taken."""
@@ -124,14 +124,14 @@ class Kernels:
 
     def propose_from_prior(self, state: State) -> State:
         """The source's step: the prior cancels, and the measurements decide."""
-        old, bump = state.u, self._cut_bump(state).bump
+        old, bump = state.u, self._truncated(state).bump
         new = draw_from_prior(self._rate(state), bump, self.rng.random(old.shape))
         accept = self._accept(bump.log_height(new) - bump.log_height(old))
         return state._replace(u=np.where(accept, new, old))
 
     def propose_from_bump(self, state: State) -> State:
         """The measurements cancel, and the prior decides."""
-        old, new = state.u, self._cut_bump(state).value(self.rng.random(state.u.shape))
+        old, new = state.u, self._truncated(state).value(self.rng.random(state.u.shape))
         log_ratio = self._rate(state) * (1 / old - 1 / new) + log_jacobian(new / old)
         return state._replace(u=np.where(self._accept(log_ratio), new, old))
 
@@ -153,12 +153,12 @@ class Kernels:
         return self._carry(state, new, log_ratio)
 
     def _carry(self, old: State, new: State, log_ratio: Array) -> State:
-        """Take each slope b = β1·u to the same quantile of its new cut bump, then accept or refuse it all.
+        """Take each slope b = β1·u to the same quantile of its new truncated bump, then accept or refuse it all.
 
         No slope can then cross its limit. The bumps' heights cancel with the Jacobian, which leaves their
         masses, and the slopes' prior b⁻²·exp(-rate·β1/b). `log_ratio` holds the rest.
         """
-        before, after = self._cut_bump(old), self._cut_bump(new)
+        before, after = self._truncated(old), self._truncated(new)
         u = before.same_quantile(old.u, after)
         prior = (
             log_jacobian(new.beta1 / old.beta1 * u / old.u) + self._rate(old) / old.u - self._rate(new) / u
@@ -169,11 +169,14 @@ class Kernels:
     def _rate(self, state: State) -> Array:
         return state.alpha if self.x is None else state.alpha * np.exp(state.alpha1 * self.x)
 
-    def _cut_bump(self, state: State) -> CutBump:
+    def _truncated(self, state: State) -> TruncatedNormal:
         """Kept for as long as the line is the same: three moves in a row need it."""
         line = state.beta0, state.beta1, state.sigma2
         if self._last is None or not all(map(operator.is_, line, self._last[0])):
-            self._last = line, CutBump(bump_of(self.units, state.beta0, state.beta1, np.sqrt(state.sigma2)))
+            self._last = (
+                line,
+                TruncatedNormal(bump_of(self.units, state.beta0, state.beta1, np.sqrt(state.sigma2))),
+            )
         return self._last[1]
 
     def _stride(self, shape: tuple[int, ...]) -> Array:

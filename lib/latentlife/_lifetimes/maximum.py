@@ -1,4 +1,4 @@
-"""Find out, after the climb, whether it ended on a summit. On a ridge or an asymptote the score vanishes too.
+"""Whether a run ended at a strict local maximum. On a ridge or an asymptote the score vanishes too.
 
 Late entry takes away the likelihood's concavity, so `existence` cannot foresee every such case.
 """
@@ -14,13 +14,13 @@ from .algorithms.starts import balanced
 from .likelihood import Likelihood
 
 FINE = 1e-9  # standard errors
-MARGIN = 1e-6  # the least curvature of a summit, as a share of the curvatures along the axes
+MARGIN = 1e-6  # the least curvature of a maximum, as a share of the curvatures along the axes
 BESIDE = 100  # beside a ridge there is some curvature, of the order of the score; allow this many times that
 STRONG = 5.0  # a curvature that leaves no doubt
 
 
-def highest_summit(likelihood: Likelihood, run: Run) -> Run:
-    """The run, or a better one from another start. Raises unless that ends on a summit."""
+def highest_maximum(likelihood: Likelihood, run: Run) -> Run:
+    """The run, or a better one from another start. Raises unless that ends at a maximum."""
     if run.converged and _beyond_doubt(likelihood, run.final):
         return run
     first, truncated = run.path[0], likelihood.sample.entered.weight.size > 0
@@ -38,7 +38,7 @@ def highest_summit(likelihood: Likelihood, run: Run) -> Run:
     )
 
 
-def on_a_summit(likelihood: Likelihood, theta: Array) -> bool:
+def at_a_maximum(likelihood: Likelihood, theta: Array) -> bool:
     if _beyond_doubt(likelihood, theta):
         return True
     end = _climb(likelihood, theta)
