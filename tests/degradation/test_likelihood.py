@@ -87,7 +87,8 @@ def test_the_derivatives_away_from_the_maximum(paths, family, threshold, working
     part = degradation.read_paths(rows if working else rows.drop(columns="working"))
     model = Model(part._summary, design_of(part, "stress"), family, threshold and sign * threshold)
     away = {"alpha0": 0.15, "alpha1": -0.4, "beta0": 0.7 * sign, "beta1": 2.1 * sign, "sigma": 0.8}
-    point = model.from_user(away | ({} if family == "exponential" else {"life_sigma": 0.6}))
+    away |= {} if family == "exponential" else {"life_sigma": 0.6}
+    model, point = model.locate(model.from_user(away))
     _, score, hessian = model.likelihood(point)
     assert np.abs(score).min() > 0.1
     assert score == approx(differences(lambda p: model.likelihood(p).value, point), rel=1e-6, abs=1e-5)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import log, pi, sqrt
 
 import numpy as np
@@ -27,9 +28,16 @@ class Family:
     mean: float
     sd: float
     has_sigma: bool = True
+    has_shape: bool = False  # whether 1/σ is reported, as the shape
+    customary_scale: tuple[str, int] = ("median", 1)  # the name of exp(μ) to this power
+    heavy_tail: bool = False  # ε's hazard levels off at 1, so T has a mean only if σ < 1
 
     def __reduce__(self) -> tuple[Callable[[str], "Family"], tuple[str]]:
         return family_named, (self.name,)  # pickled by name, as functions such as these cannot be
+
+    def includes(self, other: "Family") -> bool:
+        """Whether the other is this family, or this with σ fixed."""
+        return other is self or (other.log_density is self.log_density and not other.has_sigma)
 
     def precise_log_survival(self, z: Array) -> Array:
         """log S(z) to full relative precision, also where S is within rounding of 1."""
@@ -57,11 +65,6 @@ def _normal_log_survival(z: Array) -> tuple[Array, Array, Array]:
     return np.log(survival), slope, -slope * (z + slope)
 
 
-def _normal_log_cdf(z: Array) -> tuple[Array, Array, Array]:
-    value, slope, curvature = _normal_log_survival(-z)
-    return value, -slope, curvature
-
-
 def _extreme_log_density(z: Array) -> tuple[Array, Array, Array]:
     minus_exp = -np.exp(z)
     return z + minus_exp, 1 + minus_exp, minus_exp
@@ -84,14 +87,15 @@ def _logistic_log_survival(z: Array) -> tuple[Array, Array, Array]:
     return special.log_expit(-z), -failed, -failed * special.expit(-z)
 
 
-def _logistic_log_cdf(z: Array) -> tuple[Array, Array, Array]:
-    value, slope, curvature = _logistic_log_survival(-z)
-    return value, -slope, curvature
-
-
 def _logistic_log_density(z: Array) -> tuple[Array, Array, Array]:
     value, slope, curvature = _logistic_log_survival(z)  # the density is S(z)·F(z) = S(z)²·exp(z)
     return 2 * value + z, 2 * slope + 1, 2 * curvature
+
+
+def _mirrored(log_survival: Curve, z: Array) -> tuple[Array, Array, Array]:
+    """The log distribution function of a symmetric ε."""
+    value, slope, curvature = log_survival(-z)
+    return value, -slope, curvature
 
 
 WEIBULL = Family(
@@ -103,12 +107,14 @@ WEIBULL = Family(
     log_mean=lambda sigma: special.gammaln(1 + sigma),
     mean=-np.euler_gamma,
     sd=np.pi / np.sqrt(6),
+    has_shape=True,
+    customary_scale=("scale", 1),
 )
 LOGNORMAL = Family(
     "lognormal",
     _normal_log_density,
     _normal_log_survival,
-    _normal_log_cdf,
+    partial(_mirrored, _normal_log_survival),
     lambda log_survival: -special.ndtri_exp(log_survival),
     log_mean=lambda sigma: sigma**2 / 2,
     mean=0.0,
@@ -118,13 +124,17 @@ LOGLOGISTIC = Family(
     "loglogistic",
     _logistic_log_density,
     _logistic_log_survival,
-    _logistic_log_cdf,
+    partial(_mirrored, _logistic_log_survival),
     lambda log_survival: np.log(-np.expm1(log_survival)) - log_survival,
     log_mean=lambda sigma: -np.log(np.sinc(sigma)) if sigma < 1 else np.inf,
     mean=0.0,
     sd=np.pi / np.sqrt(3),
+    has_shape=True,
+    heavy_tail=True,
 )
-EXPONENTIAL = replace(WEIBULL, name="exponential", has_sigma=False)
+EXPONENTIAL = replace(
+    WEIBULL, name="exponential", has_sigma=False, has_shape=False, customary_scale=("rate", -1)
+)
 FAMILIES = {family.name: family for family in (EXPONENTIAL, WEIBULL, LOGNORMAL, LOGLOGISTIC)}
 USUAL_FAMILIES = ("exponential", "weibull", "lognormal")  # those compared unless others are named
 

@@ -1,15 +1,22 @@
 """What every fitted model reports, and how it prints."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from html import escape
+from itertools import product
 from math import log
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .design import At
 from .driver import Run
+from .intervals import Quantity
+from .predictions import Bounds, Life, crossed, interval_table
 from .validation import Array
+
+Prediction = Callable[[Life, float], Quantity]
 
 
 class Printable:
@@ -30,20 +37,37 @@ class Printable:
 
 
 class Result(Printable):
-    """The attributes shared by the lifetime and the degradation fits."""
+    """The attributes and prediction tables that the lifetime and the degradation fits share."""
+
+    # Each fit supplies these.
+    _model: Any
+    _life: Callable[..., Life]  # from a unit's column of the design
+    _bounds: Callable[..., Bounds | None]  # from the level, the method, the replicates and the seed
 
     def __init__(
-        self, method: str, run: Run, names: Sequence[str], values: Array, loglik: float, units: float
+        self,
+        method: str,
+        run: Run,
+        names: Sequence[str],
+        free: int,
+        values: Array,
+        loglik: float,
+        units: float,
     ):
         self.method, self.loglik = method, loglik
         self.converged, self.reason = run.converged, run.reason
         self.iterations, self.evaluations = run.iterations, run.evaluations
-        self.aic = 2 * len(names) - 2 * loglik
-        self.bic = log(units) * len(names) - 2 * loglik
-        self._run, self._names, self._values, self._units = run, tuple(names), values, units
+        self.aic = 2 * free - 2 * loglik
+        self.bic = log(units) * free - 2 * loglik
+        self._run, self._names, self._values = run, tuple(names), values
 
     @cached_property
     def _covariance(self) -> Array:
+        raise NotImplementedError
+
+    @property
+    def _centre(self) -> Array:
+        """The point at which a quantity takes its estimated value."""
         raise NotImplementedError
 
     @property
@@ -61,5 +85,17 @@ class Result(Printable):
         """The covariance matrix of `params`."""
         return pd.DataFrame(self._covariance, list(self._names), list(self._names), copy=True)
 
-    def _remarks(self) -> list[str]:
-        return [f"log-likelihood {self.loglik:.4f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}", self._run.status]
+    def _table(self, predict: Prediction, name: str, values: list[float], at: At, *how: Any) -> pd.DataFrame:
+        """A row for each value at each row of `at`. `how` is for `_bounds`."""
+        points, rows = self._model.design.points(at)
+        quantities = self._quantities(predict, product(points, values))
+        return interval_table(quantities, crossed(rows, values, name), self._centre, self._bounds(*how))
+
+    def _quantities(self, predict: Prediction, pairs: Iterable[tuple[Array, float]]) -> list[Quantity]:
+        """Equal rows share one quantity, so that its interval is found once."""
+        known: dict[tuple[float, ...], Quantity] = {}
+        return [known.setdefault((*x, value), predict(self._life(x), value)) for x, value in pairs]
+
+    def _summary(self) -> tuple[pd.DataFrame, list[str]]:
+        criteria = f"log-likelihood {self.loglik:.4f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
+        return pd.DataFrame({"estimate": self.params, "std. error": self.se}), [criteria, self._run.status]

@@ -136,8 +136,7 @@ def likelihood_ratio_test(one: Fit, other: Fit) -> pd.Series:
         raise ValueError(f"the two fits are not to the same rows{cause}")
     df = len(larger.params) - len(smaller.params)
     beyond = few.x.T - many.x.T @ np.linalg.lstsq(many.x.T, few.x.T)[0]  # what the larger cannot express
-    related = smaller.family == larger.family or (smaller.family, larger.family) == ("exponential", "weibull")
-    if df == 0 or not related or np.abs(beyond).max() > 1e-6:
+    if df == 0 or not larger._model.family.includes(smaller._model.family) or np.abs(beyond).max() > 1e-6:
         raise ValueError(
             "neither fit is a special case of the other with fewer parameters; compare their AIC"
         )

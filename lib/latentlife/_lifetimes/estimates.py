@@ -1,6 +1,5 @@
 """A fitted lifetime model: estimates, intervals and predictions."""
 
-from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from itertools import product
 
@@ -17,18 +16,16 @@ from .._core.driver import Run
 from .._core.errors import NoMaximumError, warn
 from .._core.intervals import Quantity
 from .._core.parallel import repeat
+from .._core.predictions import Bounds, Life, crossed, interval_table
 from .._core.results import Result
-from .._core.tables import Bounds, crossed, interval_table
 from .._core.units import as_ages
 from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
-from . import predictions
 from .algorithms.em import louis_information
 from .data import Lifetimes
 from .solver import Model
 
 FEW_FAILURES = 20
 DEFAULT = "default"  # Wald intervals, or none for ILS
-Prediction = Callable[[Model, Array, float], Quantity]
 
 
 class Fit(Result):
@@ -60,8 +57,8 @@ class Fit(Result):
         self.formula = model.design.formula.text if model.design.formula else None
         self._theta = run.final[: len(model.names)]
         self._resamples: dict[tuple[int, int], Array] = {}
-        values = model.to_user @ self._theta
-        super().__init__(method, run, model.names, values, model.loglik(self._theta), model.sample.size)
+        values, loglik = model.to_user @ self._theta, model.loglik(self._theta)
+        super().__init__(method, run, model.names, values.size, values, loglik, model.sample.size)
 
     @property
     def dropped(self) -> int:
@@ -78,8 +75,14 @@ class Fit(Result):
         return trace.assign(loglik=[self._model.loglik(theta) for theta in thetas])
 
     @cached_property
-    def _point(self) -> Array:
+    def _centre(self) -> Array:
         return _to_point(self._model, self._theta)
+
+    def _life(self, x: Array) -> Life:
+        def location_scale(point: Array) -> tuple[float, float]:
+            return float(x @ point[: x.size]), np.exp(point[-1]) if self._model.family.has_sigma else 1.0
+
+        return Life(self._model.family, location_scale)
 
     @cached_property
     def _point_covariance(self) -> Array:
@@ -119,11 +122,11 @@ class Fit(Result):
         """
         design = self._model.design
         points, rows = ([None], None) if at is None and design.covariates else design.points(at)
-        wanted = [predictions.parameters(self._model, x) for x in points]
+        wanted = [_parameters(self._model, x) for x in points]
         names = list(wanted[0]) if wanted else []
         quantities = [quantity for found in wanted for quantity in found.values()]
         index = crossed(rows, names, None)
-        return interval_table(quantities, index, self._point, self._bounds(level, method, replicates, seed))
+        return interval_table(quantities, index, self._centre, self._bounds(level, method, replicates, seed))
 
     def quantile(
         self,
@@ -142,10 +145,7 @@ class Fit(Result):
         p
         0.5   47100.0  25800.0  108100.0
         """
-        shares = as_shares(p)
-        return self._table(
-            predictions.quantile, "p", shares, at, self._bounds(level, method, replicates, seed)
-        )
+        return self._table(Life.quantile, "p", as_shares(p), at, level, method, replicates, seed)
 
     def survival(
         self,
@@ -163,9 +163,7 @@ class Fit(Result):
         [0.832, 0.807, 0.854]
         """
         ages = as_ages(age, self.data.time_unit)
-        return self._table(
-            predictions.survival, "age", ages, at, self._bounds(level, method, replicates, seed)
-        )
+        return self._table(Life.survival, "age", ages, at, level, method, replicates, seed)
 
     def hazard(
         self,
@@ -185,8 +183,8 @@ class Fit(Result):
         ages = as_ages(age, self.data.time_unit)
         if 0 in ages:
             raise ValueError("the hazard needs a positive age")
-        hazard = partial(predictions.hazard, estimate=self._point)
-        return self._table(hazard, "age", ages, at, self._bounds(level, method, replicates, seed))
+        hazard = partial(Life.hazard, estimate=self._centre)
+        return self._table(hazard, "age", ages, at, level, method, replicates, seed)
 
     def remaining_life(
         self,
@@ -219,8 +217,8 @@ class Fit(Result):
             raise ValueError(
                 f"give one age, or one for each of the {len(rows)} rows of `at`; got {len(ages)}"
             )
-        quantities = self._quantities(partial(predictions.remaining_life, p=p, estimate=self._point), pairs)
-        return interval_table(quantities, index, self._point, bounds)
+        quantities = self._quantities(partial(Life.remaining, p=p, estimate=self._centre), pairs)
+        return interval_table(quantities, index, self._centre, bounds)
 
     def mean_life(
         self,
@@ -237,17 +235,17 @@ class Fit(Result):
         [73.2, 70.7, 75.8]
         """
         points, rows = self._model.design.points(at)
-        quantities = [predictions.mean_life(self._model, x) for x in points]
+        quantities = [self._life(x).mean() for x in points]
         index, bounds = crossed(rows, ["mean"], None), self._bounds(level, method, replicates, seed)
-        if self.family == "loglogistic":
+        if self._model.family.heavy_tail:
             bounds = self._within_finite_means(bounds)
-        table = interval_table(quantities, index, self._point, bounds)
+        table = interval_table(quantities, index, self._centre, bounds)
         table.loc[table["estimate"] == np.inf, table.columns[1:]] = np.nan
         return table
 
     def _within_finite_means(self, bounds: Bounds | None) -> Bounds | None:
-        log_sigma = predictions.parameters(self._model, None)["sigma"]
-        if log_sigma.value(self._point) >= 0:
+        log_sigma = _parameters(self._model, None)["sigma"]
+        if log_sigma.value(self._centre) >= 0:
             warn("a log-logistic with sigma of 1 or more has an infinite mean; its median is finite")
             return bounds
         with np.errstate(all="ignore"):
@@ -277,18 +275,6 @@ class Fit(Result):
         columns |= {"cox_snell": cox_snell, "event": failed.astype(int), "count": sample.weight.astype(int)}
         return pd.DataFrame(columns, np.flatnonzero(self._model.design.used))
 
-    def _table(
-        self, predict: Prediction, name: str, values: list[float], at: At, bounds: Bounds | None
-    ) -> pd.DataFrame:
-        points, rows = self._model.design.points(at)
-        quantities = self._quantities(predict, product(points, values))
-        return interval_table(quantities, crossed(rows, values, name), self._point, bounds)
-
-    def _quantities(self, predict: Prediction, pairs: Iterable[tuple[Array, float]]) -> list[Quantity]:
-        """Equal rows share one quantity, so that its interval is found once."""
-        known: dict[tuple[float, ...], Quantity] = {}
-        return [known.setdefault((*x, value), predict(self._model, x, value)) for x, value in pairs]
-
     def _require_estimate(self) -> None:
         if not self.converged:
             raise ValueError(
@@ -303,7 +289,7 @@ class Fit(Result):
         if method is None:
             return None
         check_choice("interval method", method, ("wald", "profile", "bootstrap"))
-        model, point, cov = self._model, self._point, self._point_covariance
+        model, point, cov = self._model, self._centre, self._point_covariance
         if np.isnan(cov).any():
             raise ValueError("intervals need the maximum of the likelihood; fit with the default method")
         if method != "profile" and (doubt := self._too_few_failures(method)):
@@ -337,17 +323,15 @@ class Fit(Result):
         return f"{failures:.0f} failures are too few to trust {kind} intervals; prefer profile intervals"
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
-        model = self._model
-        table = pd.DataFrame({"estimate": self.params, "std. error": self.se})
+        model, (table, remarks) = self._model, self._summary()
         if self.converged:
-            point = self._point
-            known = predictions.parameters(model, None if model.design.covariates else np.ones(1))
+            point = self._centre
+            known = _parameters(model, None if model.design.covariates else np.ones(1))
             for name, quantity in list(known.items())[len(table) :]:
                 with np.errstate(all="ignore"):  # each is the exponential of its unbounded form
                     estimate = quantity.back(np.array(quantity.value(point)))
                     error = estimate * intervals.standard_error(quantity, point, self._point_covariance)
                 table.loc[name] = [estimate, error]
-        remarks = self._remarks()
         if self.dropped:
             remarks.append(f"Rows dropped for a missing covariate: {self.dropped}")
         if self.method == "ils":
@@ -356,6 +340,23 @@ class Fit(Result):
             remarks.append(doubt)
         units = f"{model.sample.size:.0f} units with {model.sample.failures:.0f} failures"
         return f"{self.family.capitalize()} fit to {units}, by {self.method}", table, remarks
+
+
+def _parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
+    """The model's own parameters, then the customary ones. Those that depend on covariates need `x`."""
+
+    def linear(row: Array) -> Quantity:
+        return Quantity(lambda point: float(row @ point), np.positive, int(row.nonzero()[0][0]))
+
+    found = {name: linear(row) for name, row in zip(model.names, model.to_user)}
+    if model.family.has_sigma:
+        found["sigma"] = found["sigma"]._replace(back=np.exp)
+    if model.family.has_shape:
+        found["shape"] = found["sigma"]._replace(back=lambda value: np.exp(-value))
+    if x is not None:
+        name, power = model.family.customary_scale
+        found[name] = Quantity(lambda point: power * x @ point[: x.size], np.exp)
+    return found
 
 
 def _to_point(model: Model, theta: Array) -> Array:

@@ -33,9 +33,8 @@ def highest_maximum(likelihood: Likelihood, run: Run) -> Run:
                 run = end = other
     if end.converged and _curved(likelihood, end.final):
         return run
-    raise NoMaximumError(
-        f"the {likelihood.family.name} likelihood {_diagnosis(likelihood, first, end.final)}"
-    )
+    diagnosis = _diagnosis(likelihood, first, end.final)
+    raise NoMaximumError(f"the {likelihood.family.name} likelihood {diagnosis}")
 
 
 def at_a_maximum(likelihood: Likelihood, theta: Array) -> bool:
@@ -91,9 +90,6 @@ def _diagnosis(likelihood: Likelihood, first: Array, last: Array) -> str:
             f"keeps rising as sigma runs to infinity: {cause}, and the data do not fix the shape. "
             "The exponential may still fit"
         )
-    if (
-        likelihood.family.name == "loglogistic"
-        and (likelihood.standardiser(last)[-1] @ entered.xy > 10).any()
-    ):
+    if likelihood.family.heavy_tail and (likelihood.standardiser(last)[-1] @ entered.xy > 10).any():
         return f"keeps rising as the median life runs to 0: {cause}, and only the far tail is seen"
     return "is flat along a ridge: these data do not fix every parameter"

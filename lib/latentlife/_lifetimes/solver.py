@@ -54,8 +54,8 @@ class Model:
         require_maximum(self.likelihood, self.design)
         with np.errstate(all="ignore"):
             theta = chosen.start(self.likelihood) if start is None else self.from_user(start)
-            if start is not None and method.endswith("-newton") and self.family.name == "weibull":
-                theta = balanced(self.likelihood, theta)  # the scale follows from the shape
+            if chosen.shape_alone:
+                theta = balanced(self.likelihood, theta)
         if chosen.extras:
             check_count("draws", draws, 2)
             theta = np.append(theta, [draws, 0])

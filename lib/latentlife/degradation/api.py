@@ -52,9 +52,10 @@ def fit(
     model = Model(paths._summary, design, family, threshold)
     model.require_scale()
     if method == "newton" and start is None and max_iter is None:
-        run = model.maximise(tol)
+        model, run = model.maximise(tol)
     else:
-        run = model.run(model.start(start), method, tol, max_iter, seed, draws)
+        model, point = model.locate(model.start(start))
+        run = model.run(point, method, tol, max_iter, seed, draws)
     with np.errstate(all="ignore"):
         result = DegradationFit(paths, model, method, run)
         if not result.converged:
@@ -90,5 +91,5 @@ def log_likelihood(
     """
     design = design_of(paths, covariate)
     model = Model(paths._summary, design, family, threshold)
-    point = model.from_user(params)
+    model, point = model.locate(model.from_user(params))
     return float(model.likelihood(point).value)

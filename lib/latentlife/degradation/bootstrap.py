@@ -52,6 +52,7 @@ def refit(index: Array, t: Array, model: Model, point: Array, rng: np.random.Gen
     simulated = summarise(index, t, y, life > units.last if units.has_outcomes else None)
     twin = Model(simulated, model.design, model.family.name, model.threshold)
     try:  # from the sample's own start: on a plateau, a fit begun at `point` would never leave it
-        return twin.to_user(twin.maximise().final)
+        twin, run = twin.maximise()
+        return twin.to_user(run.final)
     except (NoMaximumError, DataError):
         return np.full(len(model.names), np.nan)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import fdtri, log_ndtr, ndtr, stdtrit
 
 from .._core.validation import Array
-from .data import Paths
+from .data import FAMILIES, Paths, life_family
 from .likelihood import Parameters
 from .quadrature import Bump, Prior
 from .solver import Model
@@ -19,7 +19,6 @@ from .solver import Model
 PLAIN_GAIN = 5.0  # in log-likelihood; χ² on one degree of freedom passes twice this 0.16% of the time
 PLAIN_MISFIT = 3.5  # Anderson and Darling's A²
 PLAIN_RATIO = 2.0  # of variances; noise that wanders like a random walk gives about 1.5
-RIVALS = {"exponential": ("weibull", "lognormal"), "weibull": ("lognormal",), "lognormal": ("weibull",)}
 _SCORES = np.linspace(-7, 7, 113)[:, None]
 _WEIGHTS = np.exp(-(_SCORES[:, 0] ** 2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
@@ -112,9 +111,10 @@ def _family_checks(model: Model, point: Array) -> Iterator[Check]:
     name, count = model.family.name, model.units.n.size
     rejected = f"the data reject the {name} family"
     gains = {}
-    for family in RIVALS[name]:
-        rival = Model(model.units, model.design, family, model.threshold)
-        gains[family] = _gain(rival, rival.start(), model, point)
+    for family in FAMILIES:
+        if family != name and life_family(family).has_sigma:  # the exponential cannot beat the Weibull
+            rival = Model(model.units, model.design, family, model.threshold)
+            gains[family] = _gain(rival, rival.start(), model, point)
     best, spare = max(gains, key=gains.__getitem__), count - len(model.design.names) - 1
     if spare > 0:
         advice = f"the {best}'s log-likelihood is higher by {gains[best]:.1f}. Fit family={best!r}"
@@ -131,7 +131,7 @@ def _family_checks(model: Model, point: Array) -> Iterator[Check]:
 def _threshold_checks(model: Model, point: Array) -> Iterator[Check]:
     if model.threshold is not None and model.units.has_outcomes:
         free = Model(model.units, model.design, model.family.name)
-        gain = _gain(free, free.adopt(model.likelihood.unpack(point)), model, point)
+        gain = _gain(free, model.likelihood.unpack(point), model, point)
         complaint = (
             f"`working` disagrees with the threshold {model.threshold:g}: the units do not fail at that "
             "level. Correct one of the two, or leave one out"
@@ -139,9 +139,10 @@ def _threshold_checks(model: Model, point: Array) -> Iterator[Check]:
         yield Check("free threshold (gain)", gain, PLAIN_GAIN, "threshold", complaint)
 
 
-def _gain(rival: Model, start: Array, model: Model, point: Array) -> float:
+def _gain(rival: Model, start: Parameters, model: Model, point: Array) -> float:
     """The rival need not reach a maximum: any point of its own that is higher speaks against the model."""
-    reached = rival.run(start, tol=1e-3, max_iter=30).final
+    rival, first = rival.locate(start)
+    reached = rival.run(first, tol=1e-3, max_iter=30).final
     return float(np.nan_to_num(rival.likelihood(reached).value - model.likelihood(point).value, nan=-np.inf))
 
 

@@ -21,8 +21,8 @@ def conflicts(priors: Priors, guess: Parameters, best: DegradationFit | None) ->
         p, se = best._model.likelihood.unpack(best._point), best.se
         errors |= {"beta0": se["beta0"], "sigma2": 2 * se["sigma"] / p.sigma}
         if not best._flat:
-            at_mean = best._near.quantile(np.eye(p.log_rate.size)[0], 0.5)
-            errors["alpha"] = standard_error(at_mean, 0 * best._point, best._step_covariance)
+            at_mean = best._life(np.eye(p.log_rate.size)[0]).quantile(0.5)
+            errors["alpha"] = standard_error(at_mean, best._centre, best._step_covariance)
             errors["beta1"] = se["beta1"]
 
     def normal_tail(estimate: float, error: float, mean: float, variance: float) -> float:

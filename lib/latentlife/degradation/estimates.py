@@ -1,7 +1,5 @@
 """A fitted degradation model: estimates, intervals, predictions and its check."""
 
-from collections.abc import Callable, Sequence
-from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -14,16 +12,16 @@ from .._core import intervals
 from .._core.design import At
 from .._core.driver import Run
 from .._core.errors import DataError, NoMaximumError, warn
-from .._core.intervals import Quantity
 from .._core.parallel import repeat
+from .._core.predictions import Bounds, Life, interval_table
 from .._core.results import Result
-from .._core.tables import Bounds, crossed, interval_table
 from .._core.units import as_ages
 from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
 from . import checks, predictions
+from .algorithms.em import MCEM_COLUMNS
 from .bootstrap import Bootstrap, refit
 from .data import Paths, require_paths
-from .solver import MCEM_COLUMNS, Model
+from .solver import Model
 
 FEW_UNITS = 20
 
@@ -43,13 +41,12 @@ class DegradationFit(Result):
     """
 
     def __init__(self, paths: Paths, model: Model, method: str, run: Run) -> None:
-        free = len(model.names) - (model.threshold is not None)
+        free = len(model.likelihood.layout)
         self.paths, self._model, self._point = paths, model, run.final[:free]
         self.family, self.threshold = model.family.name, model.threshold
         self.covariate = next(iter(model.design.covariates), None)
         loglik = float(model.likelihood(self._point).value)
-        super().__init__(method, run, model.names, model.to_user(self._point), loglik, len(paths))
-        self.aic, self.bic = 2 * free - 2 * loglik, float(np.log(len(paths))) * free - 2 * loglik
+        super().__init__(method, run, model.names, free, model.to_user(self._point), loglik, len(paths))
         self._near = predictions.Neighbourhood(model, self._point)
         self._complaints: list[str] = []
 
@@ -62,9 +59,16 @@ class DegradationFit(Result):
             trace[MCEM_COLUMNS] = extras
             trace["draws"] = trace["draws"].shift()  # the state holds the next step's
             trace.loc[0, MCEM_COLUMNS] = np.nan
-        return trace.assign(loglik=[model.likelihood(point).value for point in points]).rename_axis(
-            "iteration"
-        )
+        trace["loglik"] = [model.likelihood(point).value for point in points]
+        return trace.rename_axis("iteration")
+
+    @property
+    def _centre(self) -> Array:
+        """Quantities are functions of a step from the estimate."""
+        return 0 * self._point
+
+    def _life(self, x: Array) -> Life:
+        return Life(self._model.family, partial(self._near.location_scale, x))
 
     @cached_property
     def _at_maximum(self) -> bool:
@@ -74,31 +78,32 @@ class DegradationFit(Result):
     def _step_covariance(self) -> Array:
         if not self._at_maximum:
             return np.full((self._point.size,) * 2, np.nan)
-        return np.linalg.inv(-self._near.log_likelihood(0 * self._point).hessian)
+        return np.linalg.inv(-self._near.log_likelihood(self._centre).hessian)
 
     @cached_property
     def _flat(self) -> bool:
         """Whether two standard errors along the ridge lose far more or far less than the 2 they should."""
-        cov = self._step_covariance
         if self.threshold is not None or not self._at_maximum:
             return False
-        if not cov[-1, -1] < 25:
+        ridge = self._model.likelihood.layout["beta1"]
+        variance = self._step_covariance[ridge, ridge]
+        if not variance < 25:
             return True
-        stride = 2 * np.sqrt(cov[-1, -1]) * np.eye(len(cov))[-1]
+        stride = 2 * np.sqrt(variance) * np.eye(self._point.size)[ridge]
         losses = [self.loglik - self._near.log_likelihood(side * stride).value for side in (-1, 1)]
         return not all(0.4 < loss < 10 for loss in losses)
 
     @cached_property
     def _covariance(self) -> Array:
-        k, axes, p = self._near.k, np.diag(self._near.stretch), self.params
-        log_beta1 = axes[-1] if self.threshold is None else -axes[k] / p["beta1"]
+        at, axes, p = self._model.likelihood.layout, np.diag(self._near.stretch), self.params
+        beta0 = axes[at["beta0"]]
+        log_beta1 = axes[at["beta1"]] if self.threshold is None else -beta0 / p["beta1"]
         if self._flat:
             log_beta1 = log_beta1 * np.nan
-        log_alpha0, *alpha1 = self._model.design.to_user @ axes[:k]
-        scales = [p[name] * axis for name, axis in zip(p.index[k + 2 :], axes[k + 1 :])]
-        jacobian = np.array(
-            [p["alpha0"] * (log_alpha0 - log_beta1), *alpha1, axes[k], p["beta1"] * log_beta1, *scales]
-        )
+        log_alpha0, *alpha1 = self._model.design.to_user @ axes[: at["beta0"]]
+        scales = [p[name] * axes[at[name]] for name in ("sigma", "life_sigma") if name in at]
+        alpha0 = p["alpha0"] * (log_alpha0 - log_beta1)
+        jacobian = np.array([alpha0, *alpha1, beta0, p["beta1"] * log_beta1, *scales])
         return jacobian @ self._step_covariance @ jacobian.T
 
     def _require_maximum(self) -> None:
@@ -128,7 +133,7 @@ class DegradationFit(Result):
         [0.52, 0.48, 0.57]
         """
         found, bounds = self._near.parameters(), self._bounds(level, method, replicates, seed)
-        return interval_table(list(found.values()), pd.Index(list(found)), 0 * self._point, bounds)
+        return interval_table(list(found.values()), pd.Index(list(found)), self._centre, bounds)
 
     def quantile(
         self,
@@ -145,7 +150,7 @@ class DegradationFit(Result):
         >>> degradation.fit(paths, "stress").quantile(0.5, at={"stress": 1}).round(1).loc[0.5].tolist()
         [5.6, 3.7, 8.3]
         """
-        return self._table(self._near.quantile, "p", as_shares(p), at, level, method, replicates, seed)
+        return self._table(Life.quantile, "p", as_shares(p), at, level, method, replicates, seed)
 
     def survival(
         self,
@@ -162,28 +167,8 @@ class DegradationFit(Result):
         >>> degradation.fit(paths).survival(10).round(2).loc[10].tolist()
         [0.4, 0.29, 0.51]
         """
-        return self._table(
-            self._near.survival,
-            "age",
-            as_ages(age, self.paths.time_unit),
-            at,
-            level,
-            method,
-            replicates,
-            seed,
-        )
-
-    def _table(
-        self,
-        wanted: Callable[[Array, float], Quantity],
-        name: str,
-        values: Sequence[float],
-        at: At,
-        *how: Any,
-    ) -> pd.DataFrame:
-        columns, rows = self._model.design.points(at)
-        quantities = [wanted(x, value) for x in columns for value in values]
-        return interval_table(quantities, crossed(rows, values, name), 0 * self._point, self._bounds(*how))
+        ages = as_ages(age, self.paths.time_unit)
+        return self._table(Life.survival, "age", ages, at, level, method, replicates, seed)
 
     def _bounds(
         self, level: float, method: str | None, replicates: int = 0, seed: Seed = None
@@ -193,7 +178,7 @@ class DegradationFit(Result):
         if method is None:
             return None
         check_choice("interval method", method, ("wald", "profile", "bootstrap"))
-        around: dict[str, Any] = {"point": 0 * self._point, "cov": self._step_covariance, "level": level}
+        around: dict[str, Any] = {"point": self._centre, "cov": self._step_covariance, "level": level}
         if method == "wald" and self._flat:
             warn("the likelihood is flat in beta1, where Wald intervals mean nothing; these are profile ones")
         if method == "profile" or (method == "wald" and self._flat):
@@ -206,7 +191,8 @@ class DegradationFit(Result):
         estimates = self.bootstrap(replicates, seed=seed, workers=1, progress=False).estimates.dropna()
         if len(estimates) < replicates / 2:
             raise NoMaximumError("most bootstrap samples have no maximum; use method='profile'")
-        points = np.array([copy(self._model).from_user(row) for row in estimates.to_numpy()])
+        pack = self._model.likelihood.pack
+        points = np.array([pack(self._model.from_user(row)) for row in estimates.to_numpy()])
         return partial(intervals.percentile, points=(points - self._point) / self._near.stretch, level=level)
 
     def profile_interval(self, level: float = 0.95) -> tuple[float, float]:
@@ -216,7 +202,7 @@ class DegradationFit(Result):
         [1.69, 2.34]
         """
         beta1, bounds = self._near.parameters()["beta1"], self._bounds(level, "profile")
-        _, low, high = interval_table([beta1], pd.Index(["beta1"]), 0 * self._point, bounds).iloc[0]
+        _, low, high = interval_table([beta1], pd.Index(["beta1"]), self._centre, bounds).iloc[0]
         return float(low), float(high)
 
     def bootstrap(
@@ -283,11 +269,11 @@ class DegradationFit(Result):
             raise NoMaximumError(f"the scale of the lifetimes is not bounded by these data; {remedy}")
         if len(self.paths) < FEW_UNITS:
             warn(f"with under {FEW_UNITS} units these intervals are too narrow; {remedy}")
-        steps = np.outer(np.linspace(low, high, 41), np.eye(size)[-1])
+        steps = np.outer(np.linspace(low, high, 41), np.eye(size)[self._model.likelihood.layout["beta1"]])
         return steps, np.exp([self._near.log_likelihood(step).value - self.loglik for step in steps])
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
-        table, remarks = pd.DataFrame({"estimate": self.params, "std. error": self.se}), self._remarks()
+        table, remarks = self._summary()
         if self.converged and not self._at_maximum:
             remarks.append("This is not the maximum of the likelihood")
         remarks += [f"Check failed: {complaint}" for complaint in self._complaints]

@@ -6,11 +6,12 @@ The measurements fix only the slopes β1/T. So the point used here is
 
 in which the last coordinate rescales β1 and every lifetime together and moves nothing but the limit that
 `working` sets on each slope. A known threshold D removes that coordinate, as β1 = D - β0. The covariate is
-centred and scaled, and `sign` is that of β1.
+centred and scaled, and `sign` is that of β1. `Likelihood.layout` says where each coordinate lies.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ import numpy as np
 from .._core.ascent import Derivatives
 from .._core.families import Family
 from .._core.validation import Array
-from .data import Summary
+from .data import Summary, parameter_names
 from .quadrature import Bump, Prior, bump_of, posterior_nodes, slope_and_curvature
 
 BLOCK = 64  # units at a time, so that the nodes stay in the processor's cache
@@ -42,23 +43,30 @@ class Likelihood:
     sign: float = 1.0
     _last: tuple[bytes, Derivatives] | None = field(default=None, init=False)
 
+    @cached_property
+    def layout(self) -> dict[str, int]:
+        """Each free parameter's place in a point. The rate's coefficients are all those before beta0."""
+        names = [name for name in parameter_names(len(self.x) == 2, self.family) if name != "beta1"]
+        if self.threshold is None:
+            names.append("beta1")
+        return {name: place for place, name in enumerate(names)}
+
     def unpack(self, point: Array) -> Parameters:
-        k = len(self.x)
-        log_rate, beta0 = point[:k].copy(), point[k]
-        size = np.exp(point[-1]) if self.threshold is None else self.sign * (self.threshold - beta0)
+        at = self.layout
+        log_rate, beta0, sigma = point[: at["beta0"]].copy(), point[at["beta0"]], np.exp(point[at["sigma"]])
+        size = np.exp(point[at["beta1"]]) if self.threshold is None else self.sign * (self.threshold - beta0)
         log_rate[0] -= np.log(size)
-        life_sigma = np.exp(point[k + 2]) if self.family.has_sigma else 1.0
-        return Parameters(log_rate, beta0, self.sign * size, np.exp(point[k + 1]), life_sigma)
+        life_sigma = np.exp(point[at["life_sigma"]]) if self.family.has_sigma else 1.0
+        return Parameters(log_rate, beta0, self.sign * size, sigma, life_sigma)
 
     def pack(self, p: Parameters) -> Array:
-        scales = [
-            p.sigma,
-            *[p.life_sigma] * self.family.has_sigma,
-            *[abs(p.beta1)] * (self.threshold is None),
-        ]
-        point = np.array([*p.log_rate, p.beta0, *np.log(scales)])
-        point[0] += np.log(abs(p.beta1))
-        return point
+        logs = dict(zip(["sigma", "life_sigma", "beta1"], np.log([p.sigma, p.life_sigma, abs(p.beta1)])))
+        values = {"alpha0": p.log_rate[0] + logs["beta1"], "alpha1": p.log_rate[-1], "beta0": p.beta0} | logs
+        return np.array([values[name] for name in self.layout])
+
+    def stretch(self, point: Array) -> Array:
+        """The coordinates' natural units: σ for β0, and 1 for the logarithms."""
+        return np.array([self.unpack(point).sigma if name == "beta0" else 1.0 for name in self.layout])
 
     def prior_and_bump(self, point: Array) -> tuple[Prior, Bump]:
         p = self.unpack(point)
@@ -86,16 +94,16 @@ class Likelihood:
 
     def _derivatives(self, point: Array) -> Derivatives:
         """The chain rule, from each unit's own coordinates to the point's."""
-        p, k = self.unpack(point), len(self.x)
+        p, at = self.unpack(point), self.layout
         value, scores, hessians = _each_unit(self.units, p, *self.prior_and_bump(point))
         chain = np.zeros((point.size, *scores.shape))
-        chain[:k, RATE], chain[k, BETA0], chain[k + 1, SIGMA] = self.x, 1, 1
+        chain[: at["beta0"], RATE], chain[at["beta0"], BETA0], chain[at["sigma"], SIGMA] = self.x, 1, 1
         if self.family.has_sigma:
-            chain[k + 2, LIFE_SIGMA] = 1
+            chain[at["life_sigma"], LIFE_SIGMA] = 1
         if self.threshold is None:
-            chain[-1, SCALE] = 1
+            chain[at["beta1"], SCALE] = 1
         else:  # the first and second derivatives of log |D - β0|
-            chain[k, SCALE] = -1 / p.beta1
+            chain[at["beta0"], SCALE] = -1 / p.beta1
             hessians[BETA0, BETA0] -= scores[SCALE] / p.beta1**2
         hessian = np.einsum("pbi,qbi->pq", np.einsum("pai,abi->pbi", chain, hessians), chain)
         return Derivatives(value, np.einsum("pai,ai->p", chain, scores), hessian)

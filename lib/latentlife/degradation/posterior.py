@@ -19,7 +19,7 @@ from .estimates import DegradationFit
 from .likelihood import Parameters
 from .predictions import lifetime_table, median_and_ends
 from .quadrature import bump_of
-from .solver import Model, design_of
+from .solver import Model, design_of, require_alpha0_in_range
 
 WORST_R_HAT, LEAST_ESS = 1.01, 400  # as advised by Vehtari and others (2021)
 BEST_ACCEPTANCE = 0.3  # for strides that keep away from 0
@@ -63,10 +63,8 @@ class Posterior(Printable):
         """Mean, standard deviation, median, equal-tailed interval, R-hat and effective sample size."""
         check_probability("level", level)
         pooled = pd.DataFrame({name: values.ravel() for name, values in self.draws.items()})
-        quantiles = {"median": 0.5, "lower": (1 - level) / 2, "upper": (1 + level) / 2}
-        columns = {"mean": pooled.mean(), "sd": pooled.std()} | {
-            k: pooled.quantile(q) for k, q in quantiles.items()
-        }
+        columns = {"mean": pooled.mean(), "sd": pooled.std()}
+        columns |= dict(zip(["median", "lower", "upper"], map(pooled.quantile, median_and_ends(level))))
         return pd.DataFrame(columns).join(self._diagnostics)
 
     def lifetimes(self, level: float = 0.95) -> pd.DataFrame:
@@ -120,7 +118,7 @@ def sample(
         raise DataError("the sampler needs `working` for each unit; without it, give `fit` a `threshold`")
     if cause := unidentified(units):
         warn(f"{cause}. The posterior of the scale reflects the prior")
-    model = Model(units, design)
+    model = Model(units, design, "exponential")
     guess, best = data_start(units, model.family), _maximum(paths, model)
 
     x = None if covariate is None else design.matrix[1] / design.to_user[1, 1]
@@ -133,10 +131,7 @@ def sample(
     rates = {"alpha": alpha}
     if covariate is not None:
         mean = -design.to_user[0, 1] / design.to_user[1, 1]
-        if np.abs(alpha1 * mean).max() > 300:
-            raise DataError(
-                "alpha0, the rate where the covariate is 0, is out of range; centre the covariate"
-            )
+        require_alpha0_in_range(alpha1 * mean)
         rates = {"alpha0": alpha * np.exp(-alpha1 * mean), "alpha1": alpha1}
     posterior = Posterior(paths, rates | {"beta0": beta0, "beta1": beta1, "sigma2": sigma2}, lives)
 
@@ -156,7 +151,8 @@ def sample(
 def _maximum(paths: Paths, model: Model) -> DegradationFit | None:
     """What the data say without the priors, if they say enough."""
     try:
-        best = DegradationFit(paths, model, "newton", model.maximise())
+        model, run = model.maximise()
+        best = DegradationFit(paths, model, "newton", run)
     except (NoMaximumError, DataError):
         return None
     return best if best._at_maximum else None

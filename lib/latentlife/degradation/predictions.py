@@ -1,5 +1,7 @@
 """What engineers ask of a degradation model: the population's life, and each unit's own."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -16,8 +18,7 @@ class Neighbourhood:
     """Quantities as functions of a step from the estimate. β0 steps in multiples of σ, so has no unit."""
 
     def __init__(self, model: Model, point: Array) -> None:
-        self.model, self.point, self.k = model, point, len(model.design.names)
-        self.stretch = np.where(np.arange(point.size) == self.k, model.likelihood.unpack(point).sigma, 1)
+        self.model, self.point, self.stretch = model, point, model.likelihood.stretch(point)
 
     def at(self, step: Array) -> Parameters:
         return self.model.likelihood.unpack(self.point + self.stretch * step)
@@ -27,34 +28,28 @@ class Neighbourhood:
         return Derivatives(value, score * self.stretch, hessian * np.outer(self.stretch, self.stretch))
 
     def parameters(self) -> dict[str, Quantity]:
-        k, to_user, here = self.k, self.model.design.to_user, self.model.likelihood.unpack(self.point)
+        to_user, likelihood = self.model.design.to_user, self.model.likelihood
+        here = likelihood.unpack(self.point)
+
+        def coordinate(name: str, back: Callable[[Array], Array]) -> Quantity:
+            place = likelihood.layout[name]
+            return Quantity(lambda step: step[place], back, place)
+
+        def scale(name: str) -> Quantity:
+            return coordinate(name, lambda step: getattr(here, name) * np.exp(step))
+
         found = {
             "alpha0": Quantity(lambda step: to_user[0] @ self.at(step).log_rate, np.exp),
             "alpha1": Quantity(lambda step: self.at(step).log_rate[1], lambda a: a * to_user[1, 1], 1),
-            "beta0": Quantity(lambda step: step[k], lambda step: here.beta0 + here.sigma * step, k),
-            "beta1": Quantity(lambda step: step[-1], lambda s: here.beta1 * np.exp(s), self.point.size - 1),
-            "sigma": Quantity(lambda step: step[k + 1], lambda step: here.sigma * np.exp(step), k + 1),
-            "life_sigma": Quantity(lambda step: step[k + 2], lambda s: here.life_sigma * np.exp(s), k + 2),
+            "beta0": coordinate("beta0", lambda step: here.beta0 + here.sigma * step),
         }
         if self.model.threshold is not None:
-            found["beta1"] = found["beta0"]._replace(back=lambda step: here.beta1 - here.sigma * step)
-        return {name: found[name] for name in self.model.names}
+            found["beta1"] = coordinate("beta0", lambda step: here.beta1 - here.sigma * step)
+        return {name: found.get(name) or scale(name) for name in self.model.names}
 
-    def quantile(self, x: Array, share: float) -> Quantity:
-        z = self.model.family.inverse_log_survival(np.log1p(-share))
-
-        def log_age(step: Array) -> float:
-            p = self.at(step)
-            return p.life_sigma * z - p.log_rate @ x
-
-        return Quantity(log_age, np.exp)
-
-    def survival(self, x: Array, age: float) -> Quantity:
-        def z(step: Array) -> float:
-            p = self.at(step)
-            return (np.log(age) + p.log_rate @ x) / p.life_sigma
-
-        return Quantity(z, lambda z: np.exp(self.model.family.precise_log_survival(z)))
+    def location_scale(self, x: Array, step: Array) -> tuple[float, float]:
+        p = self.at(step)
+        return -(p.log_rate @ x), p.life_sigma
 
 
 def lifetime_quantiles(likelihood: Likelihood, points: Array, support: Array, shares: Array) -> Array:

@@ -1,6 +1,5 @@
 """Degradation data, a family and a covariate put together, and one run of an algorithm."""
 
-from dataclasses import replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -20,12 +19,10 @@ from .likelihood import Likelihood, Parameters
 DEFAULT_TOL = {"newton": 1e-7, "ecme": 1e-7, "em": 1e-4, "mcem": 1e-3, "mcem-repaired": 3e-3}
 CLEAR_GAIN = 1.92  # in log-likelihood: half the 95% point of χ² on one degree of freedom
 LEVEL = 0.01  # a curvature in the log of a scale: a standard error of ten
-NOISELESS, ALIKE = "sigma runs to 0", "life_sigma runs to 0"
 VANISHING = {
-    NOISELESS: "the noise cannot be told from the scatter of the lifetimes. Measure each unit more often",
-    ALIKE: "the units' slopes differ no more than the noise explains. Test more units, or for longer",
+    "sigma": "the noise cannot be told from the scatter of the lifetimes. Measure each unit more often",
+    "life_sigma": "the units' slopes differ no more than the noise explains. Test more units, or for longer",
 }
-MCEM_COLUMNS = ["draws", "least_ess", "median_ess", "mc_error"]
 
 
 def design_of(paths: Paths, covariate: str | None) -> Design:
@@ -40,9 +37,16 @@ def design_of(paths: Paths, covariate: str | None) -> Design:
     return design
 
 
+def require_alpha0_in_range(log_alpha0: Any) -> None:
+    if np.abs(log_alpha0).max() > 300:
+        raise DataError("alpha0, the rate where the covariate is 0, is out of range; centre the covariate")
+
+
 class Model:
+    """A point holds only the size of beta1. Its sign is the model's, so the two are passed on together."""
+
     def __init__(
-        self, units: Summary, design: Design, family: str = "exponential", threshold: float | None = None
+        self, units: Summary, design: Design, family: str, threshold: float | None = None, sign: float = 1.0
     ) -> None:
         self.units, self.design, self.family, self.threshold = units, design, life_family(family), threshold
         if threshold is None and not units.has_outcomes:
@@ -53,25 +57,18 @@ class Model:
         if threshold is not None and not (isinstance(threshold, Real) and np.isfinite(float(threshold))):
             raise ValueError(f"threshold must be a finite number or None; got {threshold!r}")
         self.names = parameter_names(len(design.names) == 2, self.family)
-        self.likelihood = Likelihood(units, design.matrix, self.family, threshold)
-        k = len(design.names)
-        self._scales = {NOISELESS: k + 1} | ({ALIKE: k + 2} if self.family.has_sigma else {})  # in the point
+        self.likelihood = Likelihood(units, design.matrix, self.family, threshold, sign)
 
     def to_user(self, point: Array) -> Array:
         p = self.likelihood.unpack(point)
         log_alpha0, *alpha1 = self.design.to_user @ p.log_rate
-        if abs(log_alpha0) > 300:
-            raise DataError(
-                "alpha0, the rate where the covariate is 0, is out of range; centre the covariate"
-            )
+        require_alpha0_in_range(log_alpha0)
         return np.array([np.exp(log_alpha0), *alpha1, *p[1:]])[: len(self.names)]
 
-    def from_user(self, params: Any) -> Array:
+    def from_user(self, params: Any) -> Parameters:
         """With a threshold, beta1 may be left out."""
-        given = (
-            params.keys() if hasattr(params, "keys") else self.names * (np.size(params) == len(self.names))
-        )
-        derived = self.threshold is not None and "beta1" not in given
+        has_beta1 = "beta1" in dict(params) if hasattr(params, "keys") else np.size(params) == len(self.names)
+        derived = self.threshold is not None and not has_beta1
         p = named_parameters(params, [name for name in self.names if not (derived and name == "beta1")])
         if self.threshold is not None:
             rise = self.threshold - p["beta0"]
@@ -82,22 +79,21 @@ class Model:
             raise ValueError("beta1, the change from the start to failure, cannot be 0")
         coefficients = [np.log(p["alpha0"]), p.get("alpha1", 0)][: len(self.design.names)]
         log_rate = np.linalg.solve(self.design.to_user, coefficients)
-        return self.adopt(Parameters(log_rate, p["beta0"], p["beta1"], p["sigma"], p.get("life_sigma", 1)))
+        return Parameters(log_rate, p["beta0"], p["beta1"], p["sigma"], p.get("life_sigma", 1))
 
-    def adopt(self, p: Parameters) -> Array:
-        """The point for these parameters. The model takes on the sign of their beta1."""
-        self.likelihood = replace(self.likelihood, sign=np.sign(p.beta1))
-        return self.likelihood.pack(p)
+    def locate(self, p: Parameters) -> tuple["Model", Array]:
+        """The model whose paths run in the direction of this beta1, and its point for these parameters."""
+        model = Model(self.units, self.design, self.family.name, self.threshold, np.sign(p.beta1))
+        return model, model.likelihood.pack(p)
 
-    def start(self, given: Any = None) -> Array:
+    def start(self, given: Any = None) -> Parameters:
         """`given` may name only some parameters. A beta1 without an alpha0 slides along the ridge."""
         if given is not None and not hasattr(given, "keys"):
             return self.from_user(given)
         p, chosen = data_start(self.units, self.family, self.threshold), {} if given is None else dict(given)
         alpha0 = np.exp(p.log_rate[0]) * abs(p.beta1 / (chosen.get("beta1") or p.beta1))
         usual = p._asdict() | {"alpha0": alpha0, "alpha1": 0.0}
-        free = [name for name in self.names if name != "beta1" or self.threshold is None]
-        return self.from_user({name: usual[name] for name in free} | chosen)
+        return self.from_user({name: usual[name] for name in self.likelihood.layout} | chosen)
 
     def distance(self, point: Array) -> float:
         return newton_direction(*self.likelihood.damped(point)[1:])[1]
@@ -106,29 +102,30 @@ class Model:
         if self.threshold is None and (cause := unidentified(self.units)):
             raise NoMaximumError(f"{cause}. Give `threshold` (--threshold), the level at which a unit fails")
 
-    def maximise(self, tol: float | None = None) -> Run:
+    def maximise(self, tol: float | None = None) -> tuple["Model", Run]:
         """The default fit from the data's own start: a clear maximum, or an error."""
         self.require_scale()
-        point = self.start()
-        run, p = self.run(point, tol=tol), self.likelihood.unpack(point)
-        height = self.likelihood(run.final).value
+        model, point = self.locate(self.start())
+        run, p = model.run(point, tol=tol), model.likelihood.unpack(point)
+        height = model.likelihood(run.final).value
         if self.threshold is None and abs(p.beta1) < 2 * p.sigma:  # so faint a trend may run either way
-            first = self.likelihood
-            other = self.run(self.start({"beta1": -p.beta1}), tol=tol, max_iter=50)
-            gain = self.likelihood(other.final).value - height
+            opposite, point = self.locate(self.start({"beta1": -p.beta1}))
+            other = opposite.run(point, tol=tol, max_iter=50)
+            gain = opposite.likelihood(other.final).value - height
             if not abs(gain) > CLEAR_GAIN:
                 raise NoMaximumError("the paths show no clear rise or fall, so beta1 is not identified")
-            run, self.likelihood = (other, self.likelihood) if gain > 0 else (run, first)
+            if gain > 0:
+                model, run = opposite, other
         if self.threshold is not None and not self.units.failed.any() and height < self._level() + CLEAR_GAIN:
             raise NoMaximumError(
                 "the paths show no clear rise or fall towards the threshold, so the lifetimes have no limit"
             )
         # On the way to a scale of 0 the score fades too, so only the curvature in its log shows a maximum.
-        hessian = self.likelihood(run.final).hessian
-        for fate, i in self._scales.items():
-            if run.reason == fate or (run.reason not in VANISHING and abs(hessian[i, i]) < LEVEL):
-                raise NoMaximumError(f"the likelihood rises as {fate}: {VANISHING[fate]}")
-        end = self.likelihood.unpack(run.final)
+        hessian, fates = model.likelihood(run.final).hessian, self._fates()
+        for fate, (i, advice) in fates.items():
+            if run.reason == fate or (run.reason not in fates and abs(hessian[i, i]) < LEVEL):
+                raise NoMaximumError(f"the likelihood rises as {fate}: {advice}")
+        end = model.likelihood.unpack(run.final)
         if not run.converged or abs(end.beta1) < 1e-3 * end.sigma:
             cause = "beta1 runs to 0" if run.converged else run.reason
             doubt = ", or `working` may be reversed: it is 1 for a unit that has not failed"
@@ -136,7 +133,12 @@ class Model:
                 f"the likelihood has no clear maximum ({cause}). The paths may say too little"
                 + (doubt if self.units.has_outcomes else "")
             )
-        return run
+        return model, run
+
+    def _fates(self) -> dict[str, tuple[int, str]]:
+        """For each scale that can vanish: that reason for stopping, the scale's place, and the advice."""
+        at = self.likelihood.layout
+        return {f"{name} runs to 0": (at[name], advice) for name, advice in VANISHING.items() if name in at}
 
     def _level(self) -> float:
         """The log-likelihood of paths that never move."""
@@ -161,8 +163,7 @@ class Model:
                 "use the default method"
             )
         tol, size = DEFAULT_TOL[method] if tol is None else tol, point.size
-        start, sigma = point, self.likelihood.unpack(point).sigma
-        units = np.where(np.arange(size) == len(self.design.names), sigma, 1)
+        start, units = point, self.likelihood.stretch(point)
 
         def scaled(state: Array) -> Array:
             """Free of units: logarithms, and β0 as a multiple of the starting σ."""
@@ -174,7 +175,7 @@ class Model:
 
         def move(point: Array, change: Array) -> Array:
             _, score, hessian = self.likelihood(point)
-            for fate, i in self._scales.items():  # stop long before rounding takes over
+            for fate, (i, _) in self._fates().items():  # stop long before rounding takes over
                 level = max(abs(score[i]), abs(hessian[i, i])) < LEVEL / 10
                 if start[i] - point[i] > (2 if level else 15):
                     raise Diverged(fate)

@@ -13,6 +13,7 @@ from ..quadrature import Bump, Prior, posterior_nodes
 from .draws import TruncatedNormal, draw_from_bump, draw_from_prior
 
 MOST_DRAWS = 20_000_000  # in one E-step, over all units
+MCEM_COLUMNS = ["draws", "least_ess", "median_ess", "mc_error"]  # the state, after the point
 BATCHES = 10  # the Monte Carlo error of a step is measured from this many parts of its sample
 
 
@@ -61,13 +62,14 @@ def m_step(likelihood: Likelihood, point: Array, u: Array, weight: Array) -> Arr
 
 def scale_step(likelihood: Likelihood, point: Array) -> Array:
     """Maximise the likelihood itself over c along (α0/c, c·β1), as in ECME (Liu and Rubin 1994)."""
+    ridge = np.arange(point.size) == likelihood.layout["beta1"]
 
-    def along(last: Array) -> Derivatives:
-        value, score, hessian = likelihood.damped(np.append(point[:-1], last))
-        return Derivatives(value, score[-1:], hessian[-1:, -1:])
+    def along(scale: Array) -> Derivatives:
+        value, score, hessian = likelihood.damped(np.where(ridge, scale, point))
+        return Derivatives(value, score[ridge], hessian[ridge][:, ridge])
 
-    step, stop = ascent(along, lambda last, change: last + np.clip(change, -0.5, 0.5), 1e-8)
-    return np.append(point[:-1], iterate(step, point[-1:], stop=stop, max_iter=100).final)
+    step, stop = ascent(along, lambda scale, change: scale + np.clip(change, -0.5, 0.5), 1e-8)
+    return np.where(ridge, iterate(step, point[ridge], stop=stop, max_iter=100).final, point)
 
 
 def exact_em_step(likelihood: Likelihood, point: Array, *, rescale: bool) -> Array:
@@ -85,7 +87,8 @@ def mcem(
     """
 
     def step(state: Array) -> Array:
-        point, draws = state[:-4], int(state[-4])
+        size = len(likelihood.layout)
+        point, draws = state[:size], int(state[size])
         if draws * likelihood.x.shape[1] > MOST_DRAWS:
             raise Diverged(f"the next E-step would take over {MOST_DRAWS:,} draws; raise tol")
         sampler = sample_from_mixture if repaired else sample_from_prior
