@@ -41,8 +41,9 @@ def _run(cell: NotebookNode, names: dict[str, Any]) -> None:
 
     lines = ast.parse(cell.source)
     last: Any = lines.body.pop() if lines.body and isinstance(lines.body[-1], ast.Expr) else None
+    token = _display.sink.set(show)
     try:
-        with redirect_stdout(printed), _display.sent_to(show):
+        with redirect_stdout(printed):
             exec(compile(lines, "<cell>", "exec"), names)
             value: Any = eval(compile(ast.Expression(last.value), "<cell>", "eval"), names) if last else None
             if hasattr(value, "_repr_html_"):
@@ -50,4 +51,5 @@ def _run(cell: NotebookNode, names: dict[str, Any]) -> None:
             elif value is not None:
                 show({"text/plain": repr(value)})
     finally:
+        _display.sink.reset(token)
         cell.outputs = from_dict([*outputs, {"text": printed.getvalue()}])

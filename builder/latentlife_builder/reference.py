@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from latentlife.course import _ledger, _tables
+from latentlife.course import _tables
 
 from . import html, runner
+from . import ledger as _ledger
 from .site import Site
 
 PUBLIC = ("latentlife", "latentlife.degradation", "latentlife.course")

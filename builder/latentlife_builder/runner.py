@@ -14,7 +14,7 @@ import pandas as pd
 from nbformat import NotebookNode
 
 import latentlife
-from latentlife.course import _ledger, _tables
+from latentlife.course import _tables
 from latentlife.course._files import csv_files, master_folder, write
 from latentlife.course._saver import RECORD, empty_record
 from latentlife.course._sliders import FRAMES
@@ -23,6 +23,7 @@ from . import contents, notebooks, pairs
 from .errors import CourseError
 from .files import digest, read_json
 from .kernels import Kernels
+from .ledger import assemble
 
 SUFFIXES = {"figures": (".pdf", ".png"), "tables": (".csv", ".tex")}
 LIBRARY = Path(latentlife.__file__).parent
@@ -207,7 +208,7 @@ def index(made: Records) -> pd.DataFrame:
 
 def _gather(course: Path, build: Path, asked_for: Sequence[str]) -> None:
     made = records(course, build)
-    tables = {"figures/index.csv": index(made), "tables/ledger.csv": _ledger.assemble(list(made.values()))}
+    tables = {"figures/index.csv": index(made), "tables/ledger.csv": assemble(list(made.values()))}
     for source, items in _listed(made).dropna().groupby("notebook"):
         columns = ["printed_as", "name", "kind", "files", "caption", "parameters"]
         tables[f"sources/{source}/index.csv"] = items[columns].reset_index(drop=True)

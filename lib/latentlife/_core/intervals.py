@@ -27,9 +27,8 @@ class Quantity(NamedTuple):
 
 def _gradient(quantity: Quantity, point: Array, cov: Array) -> Array:
     widths = np.minimum(1e-4 * np.sqrt(cov.diagonal()), 1e-5)
-    return np.array([quantity.value(point + h) - quantity.value(point - h) for h in np.diag(widths)]) / (
-        2 * widths
-    )
+    rises = [quantity.value(point + h) - quantity.value(point - h) for h in np.diag(widths)]
+    return np.array(rises) / (2 * widths)
 
 
 def standard_error(quantity: Quantity, point: Array, cov: Array) -> float:

@@ -46,7 +46,7 @@ class Lifetimes:
         events = _origin.numbers("event", given["event"], ages.size)
         failed = events == 1
         _origin.refuse(events != failed, "an event must be 1 (failed) or 0 (censored)", {"event": events})
-        self._store(ages, np.where(failed, ages, np.inf), given, _origin, "time", "time")
+        self._store(ages, np.where(failed, ages, np.inf), given, _origin)
 
     @classmethod
     def from_intervals(
@@ -76,7 +76,7 @@ class Lifetimes:
         high = _origin.numbers("upper", upper, low.size, finite=False)
         _origin.refuse(high < low, "the interval ends before it starts", {"lower": low, "upper": high})
         high = np.where(np.isnan(high), np.inf, high)
-        self._store(low, high, given, _origin, "lower", "upper")
+        self._store(low, high, given, _origin)
         return self
 
     def _arrange(self, covariates: Covariates, time_unit: str | None, **columns: Any) -> dict[str, Any]:
@@ -100,15 +100,8 @@ class Lifetimes:
         converted = {name: in_unit(name, ages[name], time_unit) for name in durations}
         return columns | converted | {"covariates": covariates}
 
-    def _store(
-        self,
-        lower: Array,
-        upper: Array,
-        given: dict[str, Any],
-        origin: Origin,
-        lower_name: str,
-        upper_name: str,
-    ) -> None:
+    def _store(self, lower: Array, upper: Array, given: dict[str, Any], origin: Origin) -> None:
+        lower_name, upper_name = ("time", "time") if "time" in given else ("lower", "upper")
         entry, count = given["entry"], given["count"]
         rows, refuse = lower.size, origin.refuse
         if rows == 0:

@@ -29,13 +29,6 @@ class Sample:
         self.only_right_censored = self.exact.weight.size + self.right.weight.size == weight.size
         self.failures = self.size - float(self.right.weight.sum())
 
-    @classmethod
-    def of(cls, data: Lifetimes, design: Design) -> Self:
-        columns: Iterable[Array] = (data.lower, data.upper, data.entry, data.count)
-        if not design.used.all():
-            columns = [column[design.used] for column in columns]
-        return cls(design.matrix, *columns)
-
     def subset(self, rows: Array, weight: Array) -> Self:
         return type(self)(self.x[:, rows], self.lower[rows], self.upper[rows], self.entry[rows], weight)
 
@@ -109,9 +102,11 @@ def prepare(
         if not used.any():
             raise DataError(f"every row lacks a value of {lacking}")
         dropped = data._informative & ~used
-        units = (
-            f", which count {data.count[dropped].sum():.0f} units," if (data.count[dropped] > 1).any() else ""
-        )
+        counts = data.count[dropped]
+        units = f", which count {counts.sum():.0f} units," if (counts > 1).any() else ""
         warn(f"dropped {dropped.sum()} of {len(data)} rows{units} for a missing value of {lacking}")
+    fields: Iterable[Array] = (data.lower, data.upper, data.entry, data.count)
+    if not used.all():
+        fields = [field[used] for field in fields]
     design = Design(columns, chosen, used, origin, parsed)
-    return design, Sample.of(data, design)
+    return design, Sample(design.matrix, *fields)

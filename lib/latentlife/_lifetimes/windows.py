@@ -82,9 +82,8 @@ def best_hazards(rows: Rows, tol: float, max_iter: int) -> Array:
 
 def _loglik(rows: Rows, total: Array) -> float:
     """Here and below, `total` is the cumulative hazard before each window and after the last."""
-    return rows.weight @ np.log(-np.expm1(total[rows.first] - total[rows.last])) - rows.survivors @ np.diff(
-        total
-    )
+    log_chances = np.log(-np.expm1(total[rows.first] - total[rows.last]))
+    return rows.weight @ log_chances - rows.survivors @ np.diff(total)
 
 
 def _em_step(rows: Rows, total: Array) -> Array:

@@ -16,7 +16,11 @@ MARKS = {_ledger.EXPLAINED: "†", _ledger.UNEXPLAINED: "‡"}
 class Audit:
     def __init__(self, saver: Saver, data_dir: Path, source: str, table: str) -> None:
         self.saver, self.source, self.table = saver, source, table
-        self.numbers = _ledger.read_published(data_dir, source, table)
+        # Read as text, so that the printed digits survive.
+        numbers = pd.read_csv(data_dir / "published" / f"{source}.csv", dtype=str, keep_default_na=False)
+        if table not in set(numbers["table"]):
+            raise ValueError(f"{source} has no table {table!r}; it has {list(numbers['table'].unique())}")
+        self.numbers = numbers[numbers["table"] == table]
 
     def published(self) -> pd.DataFrame:
         wide = self.numbers.pivot(index="row", columns="column", values="printed").astype(float)
@@ -48,10 +52,9 @@ class Audit:
                 raise ValueError(f"`ours` has no value for row {row!r}, column {column!r} of {self.table}")
             allowed = _ledger.tolerance(printed, spread, runs_ratio)
             verdict = _ledger.verdict(printed, value, allowed, spread is not None, with_cause)
-            remark = cause if verdict == _ledger.EXPLAINED else _ledger.note_for(note, f"{row}: {column}")
-            rows.append(
-                [self.source, self.table, f"{row}: {column}", printed, value, allowed, verdict, remark]
-            )
+            quantity = f"{row}: {column}"
+            remark = cause if verdict == _ledger.EXPLAINED else _ledger.note_for(note, quantity)
+            rows.append([self.source, self.table, quantity, printed, value, allowed, verdict, remark])
             mark = f"{MARKS[verdict]} " if verdict in MARKS else ""
             shown[row, "printed", column] = printed
             shown[row, "ours", column] = mark + _ledger.like_printed(value, printed)

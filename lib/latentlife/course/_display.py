@@ -1,8 +1,7 @@
 """The course's plot style, and how a result reaches a notebook's output."""
 
 import base64
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
@@ -29,23 +28,13 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 
-
-_sink: ContextVar[Callable[..., None] | None] = ContextVar("sink", default=None)
-
-
-@contextmanager
-def sent_to(sink: Callable[..., None]) -> Iterator[None]:
-    """Meanwhile, hand what is shown to `sink`, with no need of IPython."""
-    token = _sink.set(sink)
-    try:
-        yield
-    finally:
-        _sink.reset(token)
+# Where it is set, it is handed whatever is shown, and IPython is not needed.
+sink: ContextVar[Callable[..., None] | None] = ContextVar("sink", default=None)
 
 
 def show(bundle: dict[str, Any], **options: Any) -> None:
-    if sink := _sink.get():
-        sink(bundle, **options)
+    if receiver := sink.get():
+        receiver(bundle, **options)
         return
     from IPython import get_ipython
     from IPython.display import display
@@ -71,6 +60,13 @@ def compact(picture: "Image", kind: str) -> bytes:
 def show_picture(picture: "Image", description: str, details: dict[str, Any], **options: Any) -> None:
     bundle = {"image/png": base64.b64encode(compact(picture, "png")).decode(), "text/plain": description}
     show(bundle, metadata={"image/png": {"width": 720}, **details}, **options)
+
+
+def as_pdf(figure: "Figure") -> bytes:
+    """Without dates or versions, so that the same figure gives the same file."""
+    buffer = BytesIO()
+    figure.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
+    return buffer.getvalue()
 
 
 def show_png(figure: "Figure", description: str) -> bytes:

@@ -4,28 +4,11 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from math import sqrt
-from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 COLUMNS = ["source", "table", "quantity", "printed", "ours", "tolerance", "verdict", "note"]
 REPRODUCED, WITHIN_ERROR = "reproduced", "within Monte Carlo error"
 EXPLAINED, UNEXPLAINED, UNAVAILABLE = "differs, explained", "differs, unexplained", "data unavailable"
 VERDICTS = [REPRODUCED, WITHIN_ERROR, EXPLAINED, UNEXPLAINED, UNAVAILABLE]
-RULE = (
-    "The tolerance is half a unit in the last printed digit. For a simulated result it is widened by three "
-    "standard errors of the difference between the source's simulation and ours. A difference counts as "
-    "explained only if repeating the stated cause brings our number within the tolerance."
-)
-
-
-def read_published(data_dir: Path, source: str, table: str) -> pd.DataFrame:
-    """One printed table's numbers as text, so that their digits survive."""
-    numbers = pd.read_csv(data_dir / "published" / f"{source}.csv", dtype=str, keep_default_na=False)
-    if table not in set(numbers["table"]):
-        raise ValueError(f"{source} has no table {table!r}; it has {list(numbers['table'].unique())}")
-    return numbers[numbers["table"] == table]
 
 
 def tolerance(printed: str, error: float | None, runs_ratio: float) -> float:
@@ -56,14 +39,3 @@ def like_printed(value: float, printed: str) -> str:
     if "e" in printed:
         return f"{value:.{len(digits.digits) - 1}e}"
     return f"{value:z.{-int(digits.exponent)}f}"
-
-
-def assemble(records: list[dict[str, Any]]) -> pd.DataFrame:
-    rows = [row for record in records for table in record["ledger"].values() for row in table]
-    return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def totals(ledger: pd.DataFrame) -> pd.DataFrame:
-    table = pd.crosstab(ledger["source"], ledger["verdict"]).reindex(columns=VERDICTS, fill_value=0)
-    table.loc["all"] = table.sum()
-    return table

@@ -3,7 +3,6 @@
 import json
 import os
 import warnings
-from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -60,15 +59,12 @@ class Saver:
 
     def figure(self, figure: "Figure", path: str, caption: str, **details: str) -> None:
         """`path` has no suffix, and its last part is the figure's name."""
-        name, buffer = path.rpartition("/")[2], BytesIO()
+        name = path.rpartition("/")[2]
         figure.set_figwidth(_display.WIDTH)
-        figure.savefig(
-            buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None}
-        )
-        self.keep(f"{path}.pdf", buffer.getvalue())
+        self.keep(f"{path}.pdf", _display.as_pdf(figure))
         figure.set_layout_engine("none")  # laying it out again would cost as much as drawing it
         self.keep(f"{path}.png", _display.show_png(figure, caption))
-        _display.show({"text/html": _caption(caption), "text/plain": name})
+        _display.show({"text/html": caption_html(caption), "text/plain": name})
         self.enter("figures", name, {"caption": caption, "path": path, **details})
 
     def table(
@@ -86,10 +82,10 @@ class Saver:
             page = f"<details><summary>Show the table</summary>{page}</details>"
         if show:
             plain = f"{caption}\n{text.to_string(index=False)}"
-            _display.show({"text/html": _caption(caption) + page, "text/plain": plain})
+            _display.show({"text/html": caption_html(caption) + page, "text/plain": plain})
 
 
-def _caption(text: str) -> str:
+def caption_html(text: str) -> str:
     return f'<p class="caption"><i>{safe_html(text)}</i></p>'
 
 

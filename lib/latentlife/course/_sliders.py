@@ -5,12 +5,10 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
-from ._display import WIDTH, compact, show, show_picture
-from ._saver import Saver
-from ._tables import safe_html
+from ._display import WIDTH, as_pdf, compact, show, show_picture
+from ._saver import Saver, caption_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +36,7 @@ def slider(
     else:
         picture = _picture(still, STILL_DPI)  # this lays the still out, and the frames follow it
         show_picture(picture, caption, {"slider": _save(saver, number, draw, start, stops, still, caption)})
-    show({"text/html": f'<p class="caption"><i>{safe_html(caption)}</i></p>', "text/plain": caption})
+    show({"text/html": caption_html(caption), "text/plain": caption})
 
 
 def _stops(name: str, span: Sequence[float]) -> list[float]:
@@ -163,9 +161,7 @@ def _save(
     for path, value in zip(frames, values):
         figure = still if value == start[argument] else _drawn(draw, {**start, argument: value})
         saver.keep(path, compact(_picture(_laid_out_like(figure, still), FRAME_DPI), "webp"))
-    buffer = BytesIO()
-    still.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
-    saver.keep(f"sliders/{name}.pdf", buffer.getvalue())
+    saver.keep(f"sliders/{name}.pdf", as_pdf(still))
     entry = {"caption": caption, "still": f"sliders/{name}.pdf", "argument": argument, "frames": frames}
     labels = [f"{value:g}" for value in values]
     saver.enter("sliders", name, entry | {"labels": labels, "start": values.index(start[argument])})

@@ -154,15 +154,5 @@ def to_latex(text: pd.DataFrame) -> str:
     )
     head = [" & ".join(cells) + r" \\" for cells in [*spans, map(_latex_text, names)]]
     body = [" & ".join(map(_latex_text, cells)) + r" \\" for cells in text.to_numpy()]
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{sides}}}",
-            r"\hline",
-            *head,
-            r"\hline",
-            *body,
-            r"\hline",
-            r"\end{tabular}",
-            "",
-        ]
-    )
+    ruled = [line for rows in (head, body) for line in (*rows, r"\hline")]
+    return "\n".join([rf"\begin{{tabular}}{{{sides}}}", r"\hline", *ruled, r"\end{tabular}", ""])

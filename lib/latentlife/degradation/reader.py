@@ -55,24 +55,13 @@ def read_paths(
     """
     if layout is not None:
         check_choice("layout", layout, ("long", "wide"))
-    table = Table(
-        path,
-        SYNONYMS,
-        columns,
-        fallbacks=FALLBACKS,
-        decimal=decimal,
-        delimiter=delimiter,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    options = {"decimal": decimal, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
+    table = Table(path, SYNONYMS, columns, fallbacks=FALLBACKS, **options)
     table.assign("time")
     time, time_unit = read_ages(table, "time")
     if layout == "wide" or (layout is None and _is_wide(table)):
-        if (
-            failed is not None
-            or categorical
-            or any(table.stated.get(role) for role in SYNONYMS if role != "time")
-        ):
+        names_others = any(table.stated.get(role) for role in SYNONYMS if role != "time")
+        if failed is not None or categorical or names_others:
             raise DataError("a wide table has a time column and one column a unit, and no other to name")
         paths = _wide(table, time)
     else:
@@ -162,10 +151,7 @@ def _working(table: Table, failed: Any) -> Array:
     flags = Flags(False, False) if name == "z" else sense(table.roles["working"])
     sure = flags is not None
     if re.search(r"stat(us|e)|outcome", name) and not re.search("fail|work", name):
-        flags, sure = (
-            Flags(False, None),
-            False,
-        )  # a status of 1 is a failure in life data, and here the reverse
+        flags, sure = Flags(False, None), False  # a status of 1 is a failure in life data; here the reverse
     codes = Codes(table, "working", flags or Flags(False, False), sure=sure, failed=failed)
     return codes.read() == Outcome.CENSORED
 

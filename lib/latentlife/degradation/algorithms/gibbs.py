@@ -153,7 +153,7 @@ class Kernels:
         return self._carry(state, new, log_ratio)
 
     def _carry(self, old: State, new: State, log_ratio: Array) -> State:
-        """Take each slope b = β1·u to the same quantile of its new truncated bump, then accept or refuse it all.
+        """Take each slope b = β1·u to the same quantile of its new bump, then accept or refuse it all.
 
         No slope can then cross its limit. The bumps' heights cancel with the Jacobian, which leaves their
         masses, and the slopes' prior b⁻²·exp(-rate·β1/b). `log_ratio` holds the rest.

@@ -62,9 +62,8 @@ def _refuse_reversed(units: Summary, rises: Array) -> None:
     """By the rank-sum test, at a level that outcomes unrelated to the paths reach once in 2,000."""
     ranks, working = (rises * np.sign(rises.sum())).argsort().argsort(), units.working.sum()
     excess = np.sum(ranks[units.working] - (rises.size - 1) / 2)
-    if not unidentified(units) and excess > 3.3 * np.sqrt(
-        working * units.failed.sum() * (rises.size + 1) / 12
-    ):
+    error = np.sqrt(working * units.failed.sum() * (rises.size + 1) / 12)
+    if not unidentified(units) and excess > 3.3 * error:
         raise NoMaximumError(
             "the working units have moved further than the failed ones, so `working` may be reversed: it is "
             "1 for a unit that has not failed. For a file, name a failure's value with `failed` (--failed)"
