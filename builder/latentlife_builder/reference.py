@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from latentlife._core import docstrings
 from latentlife.course import _tables
 
 from . import html, runner
@@ -57,8 +58,21 @@ def _signature(name: str, item: Any) -> str:
 
 
 def _docstring(item: Any) -> str:
-    prose, prompt, example = (inspect.getdoc(item) or "").partition(">>>")
-    return html.markdown(prose) + (f'<pre class="output">{escape(prompt + example)}</pre>' if prompt else "")
+    prose, _, example = docstrings.sections(item)
+    parts = [html.markdown(prose)]
+    if parameters := docstrings.described(item):
+        entries = (
+            f"<dt><code>{name}</code></dt><dd>{_as_typed(text)}</dd>" for name, text in parameters.items()
+        )
+        parts.append(f"<dl>{''.join(entries)}</dl>")
+    if example:
+        parts.append(f'<pre class="output">{escape(example)}</pre>')
+    return "".join(parts)
+
+
+def _as_typed(sentence: str) -> str:
+    """Markdown would curl the quotes of a value that the reader is to copy."""
+    return re.sub(r"`(.+?)`", r"<code>\1</code>", escape(" ".join(sentence.split()), quote=False))
 
 
 def _table(frame: pd.DataFrame, digits: _tables.Digits = 0) -> str:

@@ -1,5 +1,6 @@
 """Estimate lifetimes from censored and truncated data. Only the names in `__all__` are public."""
 
+from ._core.docstrings import document as _document
 from ._core.driver import Diverged, Run, iterate
 from ._core.errors import DataError, LatentlifeWarning, NoMaximumError
 from ._lifetimes.api import compare, fit, likelihood_ratio_test, log_likelihood
@@ -31,3 +32,13 @@ __all__ = [
     "NoMaximumError",
     "LatentlifeWarning",
 ]
+
+_document(
+    globals(),
+    data="The lifetimes.",
+    family='"exponential", "weibull", "lognormal" or "loglogistic".',
+    covariates="The names of the columns that affect life.",
+    formula='In place of `covariates`, terms such as "arrhenius(celsius) + log(volts) * batch".',
+    missing='For a row that lacks a covariate in use: "raise" an error, or "drop" it with a warning.',
+    after="An age; the curve is then for the units that reach it.",
+)

@@ -28,7 +28,22 @@ class Diverged(ArithmeticError):
 
 @dataclass
 class Run:
-    """What `iterate` returns. `path` holds the iterates as rows, `evaluations` counts calls of the step.
+    """What `iterate` returns.
+
+    Parameters
+    ----------
+    path
+        The iterates as rows, from the start on.
+    names
+        The columns' names, or None.
+    converged
+        Whether the stopping rule was met.
+    reason
+        Why the run stopped, in words.
+    iterations
+        The number of iterations made.
+    evaluations
+        The number of calls of the step.
 
     >>> ll.iterate(lambda x: x / 2, [1.0], names=["x"], tol=0.2).trace["x"].tolist()
     [1.0, 0.5, 0.25, 0.125]
@@ -80,12 +95,28 @@ def iterate(
     accelerate: bool = False,
     history: bool = True,
 ) -> Run:
-    """Repeat `new = step(old)` from `start`.
+    """Repeat `new = step(old)` until it converges, raises `Diverged` or gives a value that is not finite.
 
-    The run converges when no coordinate changes by `tol` or more, or, if given, when `stop(old, new)` is
-    true. It fails when a step raises `Diverged`, a value is not finite, or `max_iter` is reached.
-    `accelerate` makes each iteration a SQUAREM cycle of three steps, which never lowers `objective`
-    unless the step itself does. With `history=False` only the first and last iterates are kept.
+    Parameters
+    ----------
+    step
+        A function from one iterate to the next.
+    start
+        The first iterate: a number, or a flat list of them.
+    names
+        A name for each coordinate, for the trace.
+    tol
+        The run converges when no coordinate changes by this or more.
+    max_iter
+        The run fails after this many iterations.
+    stop
+        In place of `tol`, a function of `old` and `new` that is true once the run has converged.
+    objective
+        The function that the step climbs, for the trace.
+    accelerate
+        Make each iteration a SQUAREM cycle of three steps, which lowers `objective` only if the step does.
+    history
+        If false, only the first and last iterates are kept.
 
     >>> ll.iterate(lambda x: (x + 2 / x) / 2, [1.0], names=["root"])
     Converged after 5 iterations: no change of 1e-08 or more. Last value: root = 1.41421

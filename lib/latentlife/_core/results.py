@@ -1,7 +1,6 @@
 """What every fitted model reports, and how it prints."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from html import escape
 from itertools import product
 from math import log
@@ -41,6 +40,8 @@ class Result(Printable):
 
     # Each fit supplies these.
     _model: Any
+    _covariance: Array
+    _centre: Array  # the point at which a quantity takes its estimated value
     _life: Callable[..., Life]  # from a unit's column of the design
     _bounds: Callable[..., Bounds | None]  # from the level, the method, the replicates and the seed
 
@@ -60,15 +61,6 @@ class Result(Printable):
         self.aic = 2 * free - 2 * loglik
         self.bic = log(units) * free - 2 * loglik
         self._run, self._names, self._values = run, tuple(names), values
-
-    @cached_property
-    def _covariance(self) -> Array:
-        raise NotImplementedError
-
-    @property
-    def _centre(self) -> Array:
-        """The point at which a quantity takes its estimated value."""
-        raise NotImplementedError
 
     @property
     def params(self) -> pd.Series:

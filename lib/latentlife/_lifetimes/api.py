@@ -33,10 +33,7 @@ def fit(
     seed: Seed = None,
     draws: int = 100,
 ) -> Fit:
-    """Fit log T = x'β + σε, with `family` "exponential", "weibull", "lognormal" or "loglogistic".
-
-    x holds the `covariates`, or the terms of a `formula` such as "arrhenius(celsius) + log(volts) * batch".
-    A row that lacks one of their values is refused, or left out with a warning if `missing` is "drop".
+    """Fit log T = x'β + σε, where x holds the covariates or the formula's terms.
 
     The default `method` reaches the maximum or raises `NoMaximumError`. The others behave as published,
     and report divergence in the result and with a warning:
@@ -51,8 +48,18 @@ def fit(
         "plain-newton"    lognormal, undamped in (β, σ); Weibull, in the shape alone
         "profile-newton"  Weibull, in the shape alone, with the profile's second derivative
 
-    `start` gives the parameters by name or in order. `tol` is a distance in standard errors for the
-    default method and a change in the parameters for the others. `accelerate` applies SQUAREM.
+    Parameters
+    ----------
+    method
+        The algorithm: "newton", or one of those above.
+    start
+        The starting parameters, by name or in order.
+    tol
+        A distance in standard errors for the default method, and a change in the parameters for the others.
+    accelerate
+        Apply SQUAREM to ILS or to a deterministic EM method.
+    draws
+        The size of Monte Carlo EM's first sample.
 
     >>> ll.fit(motorettes, "lognormal", covariates=["x"], method="em").params.round(3).to_dict()
     {'intercept': -13.86, 'x': 9.927, 'sigma': 0.597}
@@ -82,7 +89,10 @@ def compare(
 ) -> pd.DataFrame:
     """Families ranked by AIC, with BIC and AIC weights. One without a maximum gets NaN and a warning.
 
-    `covariates`, `formula` and `missing` are as in `fit`.
+    Parameters
+    ----------
+    families
+        Their names, as for `fit`; those that tie keep this order.
 
     >>> ll.compare(transformers)[["aic", "aic_weight"]].round(1)
                     aic  aic_weight
@@ -114,7 +124,12 @@ def compare(
 def likelihood_ratio_test(one: Fit, other: Fit) -> pd.Series:
     """Test the smaller of two nested fits against the larger: the `statistic`, its `df` and the χ² `p_value`.
 
-    They must be fits to the same rows, and of one family or else an exponential within a Weibull.
+    Parameters
+    ----------
+    one
+        The smaller fit or the larger.
+    other
+        A fit to the same rows, of the same family unless the smaller is exponential and the larger Weibull.
 
     >>> smaller, larger = (ll.fit(motorettes, family, ["x"]) for family in ("exponential", "weibull"))
     >>> ll.likelihood_ratio_test(smaller, larger).round(5).to_dict()
@@ -153,7 +168,7 @@ def log_likelihood(
     formula: str | None = None,
     missing: str = "raise",
 ) -> Derivatives:
-    """The log-likelihood's `value`, `score` and `hessian` at `params`, given by name or in order.
+    """The log-likelihood's `value`, `score` and `hessian` at `params`.
 
     >>> value, score, hessian = ll.log_likelihood(ll.Lifetimes([1, 3], [1, 0]), "exponential", [0])
     >>> round(value, 9), score.round(9).tolist(), hessian.round(9).tolist()

@@ -18,13 +18,23 @@ MOST_UNITS = 2**53  # beyond this, a float skips whole numbers
 class Lifetimes:
     """Lifetimes that may be censored, left-truncated and counted.
 
-    `time` is the age at exit, `event` is 1 for a failure and 0 for a unit still working, `entry` is the
-    age at which observation began (0: not truncated) and `count` is a frequency. `covariates` is a
-    DataFrame or a dict of columns. All are kept as attributes, beside the bounds `lower` and `upper`.
+    The arguments are kept as attributes, beside the bounds `lower` and `upper`. pandas columns whose index is
+    in another order are matched by label; or by position, with a warning, if one index may have been reset.
 
-    `time_unit` names the unit of the ages, such as "hours". Timedeltas are converted to it, or to days.
-    pandas columns whose index is in another order are matched by label. Where one index may have been reset,
-    they are matched by position, with a warning.
+    Parameters
+    ----------
+    time
+        Each row's age at exit.
+    event
+        1 for a failure, and 0 for a unit still working.
+    entry
+        The age at which observation began; 0 if the unit is not truncated.
+    count
+        The number of units that the row stands for.
+    covariates
+        A DataFrame or a dict of columns.
+    time_unit
+        The unit of the ages, such as "hours"; timedeltas are converted to it, or to days.
 
     >>> ll.Lifetimes([12, 30, 41], [1, 0, 1], entry=[0, 0, 15])
     Lifetimes of 3 units: 2 failed, 1 right-censored, 1 truncated
@@ -60,10 +70,14 @@ class Lifetimes:
         time_unit: str | None = None,
         _origin: Origin = IN_MEMORY,
     ) -> Self:
-        """Lifetimes known to end after `lower` and no later than `upper`.
+        """Lifetimes known to end between two ages. Equal bounds are an exact failure.
 
-        Equal bounds are an exact failure, `lower == 0` is left censoring, and an empty or infinite
-        `upper` is right censoring.
+        Parameters
+        ----------
+        lower
+            The life ended after this age; 0 is left censoring.
+        upper
+            It ended no later than this; an empty or infinite value is right censoring.
 
         >>> ll.Lifetimes.from_intervals([0, 2, 5, 9], [2, 2, 7, None])
         Lifetimes of 4 units: 1 failed, 1 right-censored, 1 left-censored, 1 interval-censored

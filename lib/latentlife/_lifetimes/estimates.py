@@ -34,12 +34,7 @@ class Fit(Result):
     `params`, `se` and `cov` are on the natural-log scale. `loglik` is on the time scale with every
     constant, so `aic` and `bic` compare across families. `converged`, `reason`, `iterations`,
     `evaluations` and `trace` describe the run; `data`, `family`, `formula` and `method` are as given.
-    `covariates` names the columns used.
-
-    The methods with intervals take the same keywords: `at`, the covariate values as a dict, or a DataFrame
-    of several rows; `level`; `method`, one of "wald", "profile" and "bootstrap", or None for estimates
-    alone (by default Wald, and None for ILS); and the bootstrap's `replicates` and `seed`. Ages may be
-    timedeltas if the data have a `time_unit`.
+    `covariates` names the columns used. Intervals are Wald's by default, but a fit by ILS has none.
 
     >>> ll.fit(motorettes, "lognormal", ["x"])
     Lognormal fit to 40 units with 17 failures, by newton
@@ -91,10 +86,10 @@ class Fit(Result):
         if not self.converged or self.method == "ils":
             return np.full((size, size), np.nan)
         with np.errstate(all="ignore"):
-            by_em = self.method.startswith(("em", "mcem"))
-            information = (
-                louis_information(likelihood, self._theta) if by_em else -likelihood(self._theta).hessian
-            )
+            if self.method.startswith(("em", "mcem")):
+                information = louis_information(likelihood, self._theta)
+            else:
+                information = -likelihood(self._theta).hessian
         _, inverse, singular = lapack.dposv(information, np.eye(size))
         return inverse * np.nan if singular else inverse
 
@@ -199,7 +194,12 @@ class Fit(Result):
     ) -> pd.DataFrame:
         """The further time within which a share `p` of the units working at each age will fail.
 
-        If `at` has several rows, each is a unit: give one age for each, or one for all.
+        Parameters
+        ----------
+        age
+            One age or several; if `at` has several rows, each is a unit, so one for each or one for all.
+        p
+            One share, strictly between 0 and 1.
 
         >>> ll.fit(transformers, "weibull").remaining_life(50).round(1).loc[50].tolist()
         [28.4, 25.9, 31.2]

@@ -88,8 +88,14 @@ def turnbull(
     """The nonparametric maximum-likelihood estimate for any censoring, with delayed entry.
 
     The curve can fall only within certain windows. One row a window, indexed by the `time` at which it
-    ends, with its `start`, its `probability`, and the `survival` after it. With `after`, the curve is for
-    units that reach that age. The search stops when no cumulative hazard changes by `tol`.
+    ends, with its `start`, its `probability`, and the `survival` after it.
+
+    Parameters
+    ----------
+    tol
+        The search stops when no cumulative hazard changes by this.
+    max_iter
+        It gives up, with a warning, after this many iterations.
 
     >>> data = ll.Lifetimes.from_intervals([0, 1, 4, 6], [2, 3, 5, None])
     >>> ll.turnbull(data)["survival"].round(6).to_dict()

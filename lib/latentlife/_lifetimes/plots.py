@@ -47,8 +47,11 @@ def probability_plot(fit: Fit, ax: "Axes | None" = None, *, after: float = 0.0) 
 def residual_plot(fit: Fit, ax: "Axes | None" = None, *, against: str | None = None) -> "Axes":
     """The Cox-Snell residuals' cumulative hazard, which follows the diagonal if the model is right.
 
-    With `against`, the standardised residuals against the "fitted" median life or against any covariate.
-    A triangle points to where a censored unit's true residual lies. They should show no trend.
+    Parameters
+    ----------
+    against
+        Plot instead the standardised residuals, which should show no trend, against a covariate or the
+        "fitted" median life. A triangle points to where a censored unit's true residual lies.
 
     >>> ll.residual_plot(ll.fit(motorettes, "lognormal", ["x"]), against="celsius").get_ylabel()
     'Standardised residual'

@@ -35,17 +35,22 @@ def read_lifetimes(
     time_unit: str | None = None,
     outcomes: Mapping[Any, str] | None = None,
 ) -> Lifetimes:
-    """Read CSV, TSV, xlsx or a DataFrame with columns time, event or lower, upper or installed, ended.
+    """Read a table with the columns time, event or lower, upper or installed, ended (dates or years).
 
-    `entry` and `count` may be added. Other columns become covariates; those in `categorical` are levels
-    even if they look like numbers. Roles go by the columns' names, unless `columns` maps a role to a header
-    (None: there is no such column). `failed` is the value, or list of values, that marks a failure.
-    `outcomes` maps any code to "failed", "right", "left" or "interval". Files are limited to 100 MB. The
-    DataFrame may be one of polars, or an Arrow table.
+    `entry` and `count` may be added, and other columns become covariates. Roles go by the columns' names.
 
-    `installed` and `ended` hold dates or years. Units without an end are in service on the date `as_of`, and
-    those installed before `records_from` enter at their age on that date. `date_order` is "dmy", "mdy" or
-    "ymd". Ages are given in `time_unit`, such as "hours", "days" or "years".
+    Parameters
+    ----------
+    as_of
+        The date on which the units without an end were still in service.
+    records_from
+        The date from which failures were recorded; older units enter at their age then.
+    date_order
+        "dmy", "mdy" or "ymd".
+    time_unit
+        The unit in which to give the ages, such as "hours", "days" or "years".
+    outcomes
+        For any code in the event column, its meaning: "failed", "right", "left" or "interval".
 
     >>> ll.read_lifetimes(data_dir / "motorettes.csv")
     Lifetimes of 40 units: 17 failed, 23 right-censored; covariates: celsius, x

@@ -30,8 +30,17 @@ def simulate_fleet(
 ) -> Lifetimes:
     """Units installed from 1960 to 1995 and watched from 1980 to 2008, with the covariate `installed`.
 
-    A share `truncated` is installed before 1980. Any of those that fails before 1980 is never seen, and
-    both its year and its lifetime are drawn again.
+    Parameters
+    ----------
+    mu
+        The location of the log lifetime in years.
+    sigma
+        Its scatter; 1 for the exponential.
+    n
+        The number of units.
+    truncated
+        The share installed before 1980. One that fails before then is never seen, so both its year and its
+        lifetime are drawn again.
 
     >>> int(ll.simulate_fleet("weibull", 3.55, 0.33, n=200, truncated=0.6, seed=1).counts()["truncated"])
     120
@@ -72,9 +81,14 @@ def run_study(
 ) -> pd.DataFrame:
     """Simulate and fit repeatedly; one row a fit, failures included with their `reason` and NaN estimates.
 
-    Each design is a function from a random generator to `Lifetimes`, and the (family, method) pairs to
-    fit to each sample. `covariates` and `tol` are as in `fit`. The result depends on `seed` but not on
-    `workers` (-1: every core).
+    Parameters
+    ----------
+    designs
+        By label: a function from a random generator to `Lifetimes`, and the (family, method) pairs to fit.
+    replicates
+        The number of samples from each design.
+    tol
+        The tolerance of each fit, as in `fit`.
 
     >>> fleet = lambda rng: ll.simulate_fleet("weibull", 3.55, 0.33, seed=rng)
     >>> designs = {"fleet": (fleet, [("weibull", "newton")])}

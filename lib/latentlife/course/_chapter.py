@@ -16,10 +16,15 @@ if TYPE_CHECKING:
 
 
 class Chapter(Notebook):
-    """Sets the course's plot style, and saves what it shows under `output_dir`, prefixed with `number`.
+    """Sets the course's plot style, and saves what it shows.
 
     Warnings are printed as plain lines from then on, since they are part of the lessons. A kernel that was
     started at the project's root is moved to the notebook's folder, from which its paths lead.
+
+    Parameters
+    ----------
+    number
+        The chapter's, such as "04", with which the name of each saved file begins.
 
     >>> from latentlife.course import Chapter
     >>> chapter = Chapter("99", output_dir, data_dir)
@@ -39,19 +44,20 @@ class Chapter(Notebook):
     def table(
         self, frame: pd.DataFrame, name: str, caption: str, digits: Digits = 3, *, show: bool = True
     ) -> None:
-        """Show the table, folded if it is long, and save it as CSV (all digits) and LaTeX.
-
-        `digits` is a number of decimals, a format such as ".3g", "auto", or a dict of those by column.
-        """
+        """Show the table, folded if it is long, and save it as CSV (all digits) and LaTeX."""
         self._saver.table(
             frame, _tables.formatted(frame, digits), f"tables/{self._number}_{name}", caption, show
         )
 
     def slider(self, draw: Callable[..., "Figure"], **ranges: tuple[float, float, float]) -> None:
-        """A figure that moves. Each range is (low, high, step) for an argument of `draw`.
+        """A figure that moves.
 
-        The sliders start at `draw`'s defaults, and its docstring is the caption. The book and the slides
-        step through the first range.
+        Parameters
+        ----------
+        draw
+            A function that returns a figure. The sliders start at its defaults; its docstring is the caption.
+        **ranges
+            (low, high, step) for an argument of `draw`. The book and the slides step through the first.
         """
         _sliders.slider(self._saver, self._number, draw, ranges, live=self.live)
 

@@ -16,9 +16,12 @@ if TYPE_CHECKING:
 
 
 class Replication(Notebook):
-    """As `Chapter`, for a notebook in notebooks/sources. It saves under `output_dir`/sources/`source`.
+    """As `Chapter`, for a notebook in notebooks/sources.
 
-    `printed_as` is the source's own name for a figure or table, which the folder's index maps to the file.
+    Parameters
+    ----------
+    source
+        Its name in data/published, such as "vats-2020". Results go under `output_dir`/sources/`source`.
 
     >>> from latentlife.course import Replication
     >>> Replication("vats-2020", output_dir, data_dir).published("MCEM")
@@ -44,7 +47,7 @@ class Replication(Notebook):
         printed_as: str = "",
         show: bool = True,
     ) -> None:
-        """Show the table, and save it as CSV and LaTeX. Two levels of columns give a grouped header."""
+        """Show the table, and save it as CSV and LaTeX."""
         text, path = _tables.formatted(frame, digits), f"sources/{self._source}/{name}"
         self._saver.table(frame, text, path, caption, show, printed_as=printed_as)
 
@@ -66,10 +69,12 @@ class Replication(Notebook):
     ) -> None:
         """Show a printed table beside ours, and enter each of its numbers in the ledger.
 
-        `ours`, and `error` (Monte Carlo standard errors), have the printed table's row and column labels.
-        `runs_ratio` is our number of replicates over the source's. `explained` is a suspected cause of
-        differences, with the numbers obtained by repeating it. The comparison is saved among the tables of
-        `chapter`, and asking for that chapter runs this notebook too.
+        Parameters
+        ----------
+        chapter
+            The chapter among whose tables this is saved; asking for that chapter runs this notebook too.
+        note
+            A remark for the ledger's rows, or remarks by a regular expression for "row: column".
         """
         self._audit(table).compare(ours, caption, chapter, error, runs_ratio, explained, note)
 

@@ -101,5 +101,11 @@ class Notebook:
         return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
 
     def say(self, text: str) -> None:
-        """Show a paragraph of plain text."""
+        """Show a paragraph.
+
+        Parameters
+        ----------
+        text
+            Plain text, which is shown as typed.
+        """
         _display.show({"text/html": f"<p>{safe_html(text)}</p>", "text/plain": text})

@@ -5,6 +5,7 @@ measurements are Y ~ N(β0 + β1·t/T, σ²), so its line reaches β0 + β1 as i
 known, or `working` says whether T exceeds the unit's last measurement time.
 """
 
+from .._core.docstrings import document as _document
 from .algorithms.gibbs import Priors
 from .api import fit, log_likelihood
 from .bootstrap import Bootstrap
@@ -29,3 +30,11 @@ __all__ = [
     "Priors",
     "Posterior",
 ]
+
+_document(
+    globals(),
+    paths="The units' measurements.",
+    covariate="The name of the one column that affects life: a number, or a category with two levels.",
+    family='The lifetimes\' family: "exponential", or "weibull" or "lognormal", which add life_sigma.',
+    threshold="The measurement at which a unit fails; with it, the paths need no `working`.",
+)

@@ -28,9 +28,7 @@ def fit(
 ) -> DegradationFit:
     """Estimate alpha0, alpha1 (with a covariate), beta0, beta1 and sigma.
 
-    `family` is "exponential", or "weibull" or "lognormal", which add life_sigma. `threshold` is the
-    measurement at which a unit fails; with it, the paths need no `working`. The methods after the first are
-    the source's, for exponential lifetimes and an unknown threshold:
+    The methods after the first are the source's, for exponential lifetimes and an unknown threshold:
 
         "newton"         the default: Newton on the quadrature likelihood, in coordinates along its ridge
         "em"             EM with an exact E-step; it crawls along the ridge
@@ -38,12 +36,18 @@ def fit(
         "mcem"           as the source prints it, misprints corrected: `draws` a unit from the prior
         "mcem-repaired"  a better proposal, the ridge step and a growing sample
 
-    `start` may name only some parameters; the rest come from the data. `tol` is a distance in standard
-    errors for the default method and a relative change for the others. A method that stops short of the
-    maximum gives a warning and no standard errors.
-
-    The default method warns if the data plainly contradict the model. `check=False` saves the time that
-    takes, about two thirds of the whole.
+    Parameters
+    ----------
+    method
+        One of those above; if it stops short of the maximum, it gives a warning and no standard errors.
+    start
+        The starting parameters in order, or some of them by name; the rest come from the data.
+    tol
+        A distance in standard errors for the default method, and a relative change for the others.
+    draws
+        The size of Monte Carlo EM's first sample for each unit.
+    check
+        Whether the default method warns of data that contradict the model, which takes 2/3 of its time.
 
     >>> degradation.fit(paths, covariate="stress").params.round(3).to_dict()
     {'alpha0': 0.068, 'alpha1': 0.606, 'beta0': 1.04, 'beta1': 2.018, 'sigma': 0.523}
@@ -82,9 +86,7 @@ def log_likelihood(
     family: str = "exponential",
     threshold: float | None = None,
 ) -> float:
-    """The log-likelihood at `params`, given by name or in order, by quadrature.
-
-    With a `threshold`, beta1 may be left out.
+    """The log-likelihood at `params`, by quadrature. With a `threshold`, beta1 may be left out.
 
     >>> round(degradation.log_likelihood(paths, [0.08, 0.5, 1, 2, 0.5], "stress"), 4)
     -388.3024

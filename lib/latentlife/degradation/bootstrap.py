@@ -15,7 +15,14 @@ from .solver import Model
 
 @dataclass(repr=False)
 class Bootstrap(Printable):
-    """`estimates` has one row a simulated sample, NaN where it had no maximum; `params` is the fit's.
+    """What `DegradationFit.bootstrap` returns.
+
+    Parameters
+    ----------
+    params
+        The fit's estimates.
+    estimates
+        One row a simulated sample, NaN where it had no maximum.
 
     >>> degradation.fit(paths).bootstrap(20, seed=1, workers=1, progress=False).estimates.shape
     (20, 4)

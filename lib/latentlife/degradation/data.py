@@ -54,11 +54,23 @@ class Summary(NamedTuple):
 
 
 class Paths:
-    """One row a measurement; `working` (1 or 0) and the covariates are the same on all of a unit's rows.
+    """Degradation data, given with one row a measurement.
 
-    `working` may be left out if the fit is given a `threshold`.
     `measurements` holds the rows, and `units` one row a unit: `last_time`, `working` and the covariates.
     `time_unit` is the one that a file's header or cells name, or None.
+
+    Parameters
+    ----------
+    unit
+        The label of the unit that was measured.
+    time
+        Its age then.
+    measurement
+        The value that was read.
+    working
+        On all of a unit's rows: 1 if it outlived its last measurement, or 0. Needless with a `threshold`.
+    covariates
+        A DataFrame or a dict of columns, each the same on all of a unit's rows.
 
     >>> degradation.Paths(["a", "a", "b"], [1, 2, 3], [0.4, 0.9, 2.5], [1, 1, 0])
     Paths of 2 units with 3 measurements: 1 working, 1 failed

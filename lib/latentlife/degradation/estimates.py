@@ -32,10 +32,6 @@ class DegradationFit(Result):
     `family`, `covariate` and `threshold` are as given. With a threshold, beta1 is threshold - beta0, and
     `aic` and `bic` do not count it.
 
-    The methods with intervals take `Fit`'s keywords: `at`, the covariate's value; `level`; `method`, one of
-    "wald", "profile" and "bootstrap", or None for estimates alone; and the bootstrap's `replicates`
-    and `seed`.
-
     >>> degradation.fit(paths, "stress").se.round(3).to_dict()
     {'alpha0': 0.015, 'alpha1': 0.292, 'beta0': 0.065, 'beta1': 0.168, 'sigma': 0.023}
     """
@@ -62,7 +58,7 @@ class DegradationFit(Result):
         trace["loglik"] = [model.likelihood(point).value for point in points]
         return trace.rename_axis("iteration")
 
-    @property
+    @cached_property
     def _centre(self) -> Array:
         """Quantities are functions of a step from the estimate."""
         return 0 * self._point
@@ -214,19 +210,22 @@ class DegradationFit(Result):
         if self._flat:
             warn("the likelihood is flat in beta1, where the bootstrap is unreliable; use profile_interval()")
         again = partial(refit, self.paths._index, self.paths._t, self._model, self._point)
-        estimates = pd.DataFrame(
-            repeat([again], replicates, seed, workers, progress), columns=self._model.names
-        )
-        result = Bootstrap(self.params, estimates)
+        rows = repeat([again], replicates, seed, workers, progress)
+        result = Bootstrap(self.params, pd.DataFrame(rows, columns=self._model.names))
         if result.failures:
             warn(f"{result.failures} of {replicates} bootstrap samples have no maximum, and are left out")
         return result
 
     def lifetimes(self, level: float = 0.95, *, paths: Paths | None = None) -> pd.DataFrame:
-        """Each unit's median lifetime and remaining life, with intervals; or those of other `paths`.
+        """Each unit's median lifetime and remaining life, with intervals.
 
         With a threshold they allow for the error of every parameter. Without one they allow for the
         uncertain scale, and hold the others at their estimates; `sample` allows for those too.
+
+        Parameters
+        ----------
+        paths
+            Other units to predict for, which do not change the fit.
 
         >>> degradation.fit(paths).lifetimes().loc[3, ["working", "lifetime", "remaining"]].round().tolist()
         [1.0, 19.0, 9.0]

@@ -18,9 +18,14 @@ GROUPS = 12  # the residuals are averaged in at most this many
 
 
 def residual_plot(fit: DegradationFit, ax: "Axes | None" = None, *, against: str = "time") -> "Axes":
-    """Each measurement's distance from its unit's fitted line, `against` "time" or the "fitted" value.
+    """Each measurement's distance from its unit's fitted line.
 
     If the paths are straight, the average stays near 0 and the spread is even.
+
+    Parameters
+    ----------
+    against
+        The horizontal axis: "time", or the "fitted" value.
 
     >>> degradation.residual_plot(degradation.fit(paths)).get_ylabel()
     'Residual / σ'

@@ -99,12 +99,23 @@ def sample(
     start_beta1: Sequence[float] | None = None,
     covariate: str | None = None,
 ) -> Posterior:
-    """Draw from the posterior of the exponential model; `draws` a chain are kept after `burn_in`.
+    """Draw from the posterior of the exponential model. It warns as `fit` does if the model is wrong.
 
-    "gibbs" is the source's Metropolis-within-Gibbs. The default adds a proposal for each lifetime from its
-    own measurements, a move that rescales beta1 and all lifetimes together, and a like move for beta0. The
-    steps of those two are tuned during burn-in. The chains start from half to double the data's own guess
-    of beta1, or from `start_beta1`, with lifetimes to match. It warns as `fit` does if the model is wrong.
+    Parameters
+    ----------
+    draws
+        The number kept from each chain.
+    chains
+        The number of chains.
+    method
+        "gibbs" is the source's Metropolis-within-Gibbs. The default adds a proposal for each lifetime from
+        its own measurements, a move that rescales beta1 and all lifetimes together, and one for beta0.
+    priors
+        By default `Priors()`, which are vague only for data of order 1.
+    burn_in
+        The number of sweeps that are discarded first, in which the steps of those two moves are tuned.
+    start_beta1
+        Each chain's start, with lifetimes to match; by default from half to double the data's own guess.
 
     >>> degradation.sample(paths, draws=2000, chains=4, seed=1).draws["beta1"].shape
     (4, 2000)

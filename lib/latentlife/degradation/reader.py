@@ -45,10 +45,13 @@ def read_paths(
     sheet: str | None = None,
     layout: str | None = None,
 ) -> Paths:
-    """Read a file or a DataFrame. The options are `read_lifetimes`'s, and `layout`, if it cannot be seen:
+    """Read a table of measurements. Roles go by the columns' names.
 
-        "long"  columns unit, time, measurement[, working][, covariates]
-        "wide"  a column of times, and one column of measurements for each unit
+    Parameters
+    ----------
+    layout
+        If it cannot be seen: "long" for the columns unit, time, measurement[, working][, covariates], or
+        "wide" for a column of times and one column of measurements for each unit.
 
     >>> degradation.read_paths(data_dir / "degradation_60.csv")
     Paths of 60 units with 300 measurements: 22 working, 38 failed

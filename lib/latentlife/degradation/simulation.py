@@ -30,9 +30,17 @@ def simulate(
 ) -> Paths:
     """Simulated paths, with each unit's hidden lifetime in the column `true_lifetime`.
 
-    `params` holds alpha0, beta0, beta1 (negative for falling paths) and sigma, and alpha1 if there is a
-    `covariate`, such as {"stress": one value a unit}. `times` is one schedule for `units` units, or a list
-    of schedules, one a unit. The `family` "weibull" or "lognormal" needs life_sigma too.
+    Parameters
+    ----------
+    params
+        alpha0, alpha1 (with a covariate), beta0, beta1 (negative for falling paths), sigma, and life_sigma if
+        the family has it; by name or in that order.
+    times
+        One schedule of measurements for all units, or a list with one for each.
+    units
+        The number of units, if they share one schedule.
+    covariate
+        One column, such as {"stress": one value a unit}.
 
     >>> truth = {"alpha0": 0.1, "beta0": 5, "beta1": -2, "sigma": 0.3}
     >>> degradation.simulate(truth, [[1, 2], [1, 5, 9]], seed=1).units["last_time"].tolist()

@@ -14,9 +14,30 @@ from .draws import TruncatedNormal, draw_from_prior
 
 @dataclass(frozen=True, kw_only=True)
 class Priors:
-    """Independent priors: alpha and the precision 1/σ² are gamma; alpha1, beta0 and beta1 are normal.
+    """The sampler's priors, which are independent.
 
-    With a covariate, alpha is the rate at its mean, so that the prior does not depend on its zero.
+    Parameters
+    ----------
+    alpha_shape
+        The shape of alpha's gamma prior. With a covariate, alpha is the rate at its mean, not at its zero.
+    alpha_scale
+        That prior's scale.
+    alpha1_mean
+        The mean of alpha1's normal prior.
+    alpha1_variance
+        That prior's variance.
+    beta0_mean
+        The mean of beta0's normal prior.
+    beta0_variance
+        That prior's variance.
+    beta1_mean
+        The mean of beta1's normal prior.
+    beta1_variance
+        That prior's variance.
+    precision_shape
+        The shape of the gamma prior of 1/σ².
+    precision_scale
+        That prior's scale.
 
     >>> degradation.Priors(beta1_mean=2, beta1_variance=0.25).alpha_scale
     100.0
