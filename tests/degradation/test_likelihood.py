@@ -111,3 +111,11 @@ def test_the_covariance_in_the_users_parameters(paths, family, threshold):
     if threshold:
         assert fit.params["beta0"] + fit.params["beta1"] == approx(3)
         assert fit.se["beta1"] == approx(fit.se["beta0"])
+
+
+def test_parameters_of_the_other_sign_leave_a_model_as_it_was(paths):
+    model = Model(paths._summary, design_of(paths, None), "weibull")
+    given = [[0.1, 1, 2, 0.5, 0.7], [0.1, 1, -2, 0.5, 0.7]]
+    located = [model.locate(model.from_user(params)) for params in given]
+    assert [one.to_user(point).tolist() for one, point in located] == [approx(params) for params in given]
+    assert model.likelihood.sign == 1

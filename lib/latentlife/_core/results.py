@@ -1,6 +1,6 @@
 """What every fitted model reports, and how it prints."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from html import escape
 from itertools import product
 from math import log
@@ -45,22 +45,13 @@ class Result(Printable):
     _life: Callable[..., Life]  # from a unit's column of the design
     _bounds: Callable[..., Bounds | None]  # from the level, the method, the replicates and the seed
 
-    def __init__(
-        self,
-        method: str,
-        run: Run,
-        names: Sequence[str],
-        free: int,
-        values: Array,
-        loglik: float,
-        units: float,
-    ):
+    def __init__(self, method: str, run: Run, values: Array, free: int, loglik: float, units: float) -> None:
         self.method, self.loglik = method, loglik
         self.converged, self.reason = run.converged, run.reason
         self.iterations, self.evaluations = run.iterations, run.evaluations
         self.aic = 2 * free - 2 * loglik
         self.bic = log(units) * free - 2 * loglik
-        self._run, self._names, self._values = run, tuple(names), values
+        self._run, self._names, self._values = run, tuple(self._model.names), values
 
     @property
     def params(self) -> pd.Series:

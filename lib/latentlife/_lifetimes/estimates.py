@@ -53,7 +53,7 @@ class Fit(Result):
         self._theta = run.final[: len(model.names)]
         self._resamples: dict[tuple[int, int], Array] = {}
         values, loglik = model.to_user @ self._theta, model.loglik(self._theta)
-        super().__init__(method, run, model.names, values.size, values, loglik, model.sample.size)
+        super().__init__(method, run, values, values.size, loglik, model.sample.size)
 
     @property
     def dropped(self) -> int:

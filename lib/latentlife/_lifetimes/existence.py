@@ -73,9 +73,8 @@ def _independent_facts(likelihood: Likelihood) -> int:
         """Of log S, which is 0 at age 0 whatever the parameters."""
         x, ages = sample.x[:, rows], ages[rows]
         z = np.log(ages / centre, out=np.zeros(ages.size), where=ages > 0) / sigma - beta @ x
-        return np.where(ages > 0, family.log_survival(z)[1], 0) * (
-            np.vstack([x, z]) if family.has_sigma else x
-        )
+        slope = np.where(ages > 0, family.log_survival(z)[1], 0)
+        return slope * (np.vstack([x, z]) if family.has_sigma else x)
 
     spans = [
         (sample.lower > sample.entry, sample.entry, sample.lower),

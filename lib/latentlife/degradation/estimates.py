@@ -42,7 +42,7 @@ class DegradationFit(Result):
         self.family, self.threshold = model.family.name, model.threshold
         self.covariate = next(iter(model.design.covariates), None)
         loglik = float(model.likelihood(self._point).value)
-        super().__init__(method, run, model.names, free, model.to_user(self._point), loglik, len(paths))
+        super().__init__(method, run, model.to_user(self._point), free, loglik, len(paths))
         self._near = predictions.Neighbourhood(model, self._point)
         self._complaints: list[str] = []
 

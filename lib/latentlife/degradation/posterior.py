@@ -63,9 +63,9 @@ class Posterior(Printable):
         """Mean, standard deviation, median, equal-tailed interval, R-hat and effective sample size."""
         check_probability("level", level)
         pooled = pd.DataFrame({name: values.ravel() for name, values in self.draws.items()})
-        columns = {"mean": pooled.mean(), "sd": pooled.std()}
-        columns |= dict(zip(["median", "lower", "upper"], map(pooled.quantile, median_and_ends(level))))
-        return pd.DataFrame(columns).join(self._diagnostics)
+        median, lower, upper = pooled.quantile(median_and_ends(level)).to_numpy()
+        moments = pd.DataFrame({"mean": pooled.mean(), "sd": pooled.std()})
+        return moments.assign(median=median, lower=lower, upper=upper).join(self._diagnostics)
 
     def lifetimes(self, level: float = 0.95) -> pd.DataFrame:
         """Each unit's posterior median lifetime and remaining life, with intervals."""
