@@ -1,6 +1,7 @@
 """What every fitted model reports, and how it prints."""
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from html import escape
 from itertools import product
 from math import log
@@ -38,10 +39,8 @@ class Printable:
 class Result(Printable):
     """The attributes and prediction tables that the lifetime and the degradation fits share."""
 
-    # Each fit supplies these.
+    # Each fit supplies these, and the two properties that are left open.
     _model: Any
-    _covariance: Array
-    _centre: Array  # the point at which a quantity takes its estimated value
     _life: Callable[..., Life]  # from a unit's column of the design
     _bounds: Callable[..., Bounds | None]  # from the level, the method, the replicates and the seed
 
@@ -52,6 +51,15 @@ class Result(Printable):
         self.aic = 2 * free - 2 * loglik
         self.bic = log(units) * free - 2 * loglik
         self._run, self._names, self._values = run, tuple(self._model.names), values
+
+    @cached_property
+    def _covariance(self) -> Array:
+        raise NotImplementedError
+
+    @cached_property
+    def _centre(self) -> Array:
+        """The point at which a quantity takes its estimated value."""
+        raise NotImplementedError
 
     @property
     def params(self) -> pd.Series:

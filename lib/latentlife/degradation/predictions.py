@@ -49,7 +49,7 @@ class Neighbourhood:
 
     def location_scale(self, x: Array, step: Array) -> tuple[float, float]:
         p = self.at(step)
-        return -(p.log_rate @ x), p.life_sigma
+        return -float(p.log_rate @ x), p.life_sigma
 
 
 def lifetime_quantiles(likelihood: Likelihood, points: Array, support: Array, shares: Array) -> Array:
