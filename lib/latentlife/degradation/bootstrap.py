@@ -15,7 +15,14 @@ from .solver import Model
 
 @dataclass(repr=False)
 class Bootstrap(Printable):
-    """`estimates` has one row a simulated sample, NaN where it had no maximum; `params` is the fit's.
+    """What `DegradationFit.bootstrap` returns.
+
+    Parameters
+    ----------
+    params
+        The fit's estimates.
+    estimates
+        One row a simulated sample, NaN where it had no maximum.
 
     >>> degradation.fit(paths).bootstrap(20, seed=1, workers=1, progress=False).estimates.shape
     (20, 4)
@@ -52,6 +59,7 @@ def refit(index: Array, t: Array, model: Model, point: Array, rng: np.random.Gen
     simulated = summarise(index, t, y, life > units.last if units.has_outcomes else None)
     twin = Model(simulated, model.design, model.family.name, model.threshold)
     try:  # from the sample's own start: on a plateau, a fit begun at `point` would never leave it
-        return twin.to_user(twin.maximise().final)
+        twin, run = twin.maximise()
+        return twin.to_user(run.final)
     except (NoMaximumError, DataError):
         return np.full(len(model.names), np.nan)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import fdtri, log_ndtr, ndtr, stdtrit
 
 from .._core.validation import Array
-from .data import Paths
+from .data import FAMILIES, Paths, life_family
 from .likelihood import Parameters
 from .quadrature import Bump, Prior
 from .solver import Model
@@ -19,7 +19,6 @@ from .solver import Model
 PLAIN_GAIN = 5.0  # in log-likelihood; χ² on one degree of freedom passes twice this 0.16% of the time
 PLAIN_MISFIT = 3.5  # Anderson and Darling's A²
 PLAIN_RATIO = 2.0  # of variances; noise that wanders like a random walk gives about 1.5
-RIVALS = {"exponential": ("weibull", "lognormal"), "weibull": ("lognormal",), "lognormal": ("weibull",)}
 _SCORES = np.linspace(-7, 7, 113)[:, None]
 _WEIGHTS = np.exp(-(_SCORES[:, 0] ** 2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
@@ -72,11 +71,12 @@ def _path_checks(paths: Paths, p: Parameters) -> Iterator[Check]:
     def without(values: Array, direction: Array) -> Array:
         return values - total(values * direction)[index] * direction
 
-    tilt = of_length_one(centred(paths._t / units.last[index]))
-    bow = of_length_one(without(centred(tilt**2), tilt))
-    residuals = without(centred(paths._y), tilt)
-    bends = total(residuals * bow)[total(bow**2) > 0.5]
-    lines = float(residuals @ residuals), index.size - len(paths) - round(np.sum(tilt**2))
+    # Orthonormal polynomials in time, within each unit.
+    linear = of_length_one(centred(paths._t / units.last[index]))
+    quadratic = of_length_one(without(centred(linear**2), linear))
+    residuals = without(centred(paths._y), linear)
+    bends = total(residuals * quadratic)[total(quadratic**2) > 0.5]
+    lines = float(residuals @ residuals), index.size - len(paths) - round(np.sum(linear**2))
     curves = lines[0] - float(bends @ bends), lines[1] - bends.size
     curved = (
         "the paths are curved, but the model takes them to be straight, so its lifetimes cannot be trusted. "
@@ -85,8 +85,9 @@ def _path_checks(paths: Paths, p: Parameters) -> Iterator[Check]:
     if bends.size > 1:  # a t test across the units, which noise that wanders within a unit does not mislead
         # A unit taken off test at its first reading past the threshold ends on a high note, which looks
         # like a bend: by simulation, of about 2σ²/|β1|, and less than σ.
-        excused = p.sigma * min(3 * p.sigma / abs(p.beta1), 1) * np.mean(units.last < units.last.max())
-        t = max(abs(bends.mean()) - excused, 0) / bends.std(ddof=1) * np.sqrt(bends.size)
+        stopped_early = np.mean(units.last < units.last.max())
+        stopping_bias = p.sigma * min(3 * p.sigma / abs(p.beta1), 1) * stopped_early
+        t = max(abs(bends.mean()) - stopping_bias, 0) / bends.std(ddof=1) * np.sqrt(bends.size)
         yield Check("common bend (t)", t, stdtrit(bends.size - 1, 0.999), "paths", curved)
     if bends.size and curves[1]:
         yield Check("own bends (variance ratio)", *_variance_ratio(*lines, *curves), "paths", curved)
@@ -110,9 +111,10 @@ def _family_checks(model: Model, point: Array) -> Iterator[Check]:
     name, count = model.family.name, model.units.n.size
     rejected = f"the data reject the {name} family"
     gains = {}
-    for family in RIVALS[name]:
-        rival = Model(model.units, model.design, family, model.threshold)
-        gains[family] = _gain(rival, rival.start(), model, point)
+    for family in FAMILIES:
+        if family != name and life_family(family).has_sigma:  # the exponential cannot beat the Weibull
+            rival = Model(model.units, model.design, family, model.threshold)
+            gains[family] = _gain(rival, rival.start(), model, point)
     best, spare = max(gains, key=gains.__getitem__), count - len(model.design.names) - 1
     if spare > 0:
         advice = f"the {best}'s log-likelihood is higher by {gains[best]:.1f}. Fit family={best!r}"
@@ -129,7 +131,7 @@ def _family_checks(model: Model, point: Array) -> Iterator[Check]:
 def _threshold_checks(model: Model, point: Array) -> Iterator[Check]:
     if model.threshold is not None and model.units.has_outcomes:
         free = Model(model.units, model.design, model.family.name)
-        gain = _gain(free, free.adopt(model.likelihood.unpack(point)), model, point)
+        gain = _gain(free, model.likelihood.unpack(point), model, point)
         complaint = (
             f"`working` disagrees with the threshold {model.threshold:g}: the units do not fail at that "
             "level. Correct one of the two, or leave one out"
@@ -137,9 +139,10 @@ def _threshold_checks(model: Model, point: Array) -> Iterator[Check]:
         yield Check("free threshold (gain)", gain, PLAIN_GAIN, "threshold", complaint)
 
 
-def _gain(rival: Model, start: Array, model: Model, point: Array) -> float:
+def _gain(rival: Model, start: Parameters, model: Model, point: Array) -> float:
     """The rival need not reach a maximum: any point of its own that is higher speaks against the model."""
-    reached = rival.run(start, tol=1e-3, max_iter=30).final
+    rival, first = rival.locate(start)
+    reached = rival.run(first, tol=1e-3, max_iter=30).final
     return float(np.nan_to_num(rival.likelihood(reached).value - model.likelihood(point).value, nan=-np.inf))
 
 

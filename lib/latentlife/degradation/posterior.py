@@ -19,7 +19,7 @@ from .estimates import DegradationFit
 from .likelihood import Parameters
 from .predictions import lifetime_table, median_and_ends
 from .quadrature import bump_of
-from .solver import Model, design_of
+from .solver import Model, design_of, require_alpha0_in_range
 
 WORST_R_HAT, LEAST_ESS = 1.01, 400  # as advised by Vehtari and others (2021)
 BEST_ACCEPTANCE = 0.3  # for strides that keep away from 0
@@ -63,11 +63,9 @@ class Posterior(Printable):
         """Mean, standard deviation, median, equal-tailed interval, R-hat and effective sample size."""
         check_probability("level", level)
         pooled = pd.DataFrame({name: values.ravel() for name, values in self.draws.items()})
-        quantiles = {"median": 0.5, "lower": (1 - level) / 2, "upper": (1 + level) / 2}
-        columns = {"mean": pooled.mean(), "sd": pooled.std()} | {
-            k: pooled.quantile(q) for k, q in quantiles.items()
-        }
-        return pd.DataFrame(columns).join(self._diagnostics)
+        median, lower, upper = pooled.quantile(median_and_ends(level)).to_numpy()
+        moments = pd.DataFrame({"mean": pooled.mean(), "sd": pooled.std()})
+        return moments.assign(median=median, lower=lower, upper=upper).join(self._diagnostics)
 
     def lifetimes(self, level: float = 0.95) -> pd.DataFrame:
         """Each unit's posterior median lifetime and remaining life, with intervals."""
@@ -101,12 +99,23 @@ def sample(
     start_beta1: Sequence[float] | None = None,
     covariate: str | None = None,
 ) -> Posterior:
-    """Draw from the posterior of the exponential model; `draws` a chain are kept after `burn_in`.
+    """Draw from the posterior of the exponential model. It warns as `fit` does if the model is wrong.
 
-    "gibbs" is the source's Metropolis-within-Gibbs. The default adds a proposal for each lifetime from its
-    own measurements, a move that rescales beta1 and all lifetimes together, and a like move for beta0. The
-    steps of those two are tuned during burn-in. The chains start from half to double the data's own guess
-    of beta1, or from `start_beta1`, with lifetimes to match. It warns as `fit` does if the model is wrong.
+    Parameters
+    ----------
+    draws
+        The number kept from each chain.
+    chains
+        The number of chains.
+    method
+        "gibbs" is the source's Metropolis-within-Gibbs. The default adds a proposal for each lifetime from
+        its own measurements, a move that rescales beta1 and all lifetimes together, and one for beta0.
+    priors
+        By default `Priors()`, which are vague only for data of order 1.
+    burn_in
+        The number of sweeps that are discarded first, in which the steps of those two moves are tuned.
+    start_beta1
+        Each chain's start, with lifetimes to match; by default from half to double the data's own guess.
 
     >>> degradation.sample(paths, draws=2000, chains=4, seed=1).draws["beta1"].shape
     (4, 2000)
@@ -120,7 +129,7 @@ def sample(
         raise DataError("the sampler needs `working` for each unit; without it, give `fit` a `threshold`")
     if cause := unidentified(units):
         warn(f"{cause}. The posterior of the scale reflects the prior")
-    model = Model(units, design)
+    model = Model(units, design, "exponential")
     guess, best = data_start(units, model.family), _maximum(paths, model)
 
     x = None if covariate is None else design.matrix[1] / design.to_user[1, 1]
@@ -133,10 +142,7 @@ def sample(
     rates = {"alpha": alpha}
     if covariate is not None:
         mean = -design.to_user[0, 1] / design.to_user[1, 1]
-        if np.abs(alpha1 * mean).max() > 300:
-            raise DataError(
-                "alpha0, the rate where the covariate is 0, is out of range; centre the covariate"
-            )
+        require_alpha0_in_range(alpha1 * mean)
         rates = {"alpha0": alpha * np.exp(-alpha1 * mean), "alpha1": alpha1}
     posterior = Posterior(paths, rates | {"beta0": beta0, "beta1": beta1, "sigma2": sigma2}, lives)
 
@@ -148,14 +154,16 @@ def sample(
         )
     posterior._complaints = complaints(best._checks) if best else []
     for complaint in posterior._complaints:
-        warn(complaint + ". The sampler has only the exponential family" * ("family" in complaint))
+        limitation = ". The sampler has only the exponential family" if "family" in complaint else ""
+        warn(complaint + limitation)
     return posterior
 
 
 def _maximum(paths: Paths, model: Model) -> DegradationFit | None:
     """What the data say without the priors, if they say enough."""
     try:
-        best = DegradationFit(paths, model, "newton", model.maximise())
+        model, run = model.maximise()
+        best = DegradationFit(paths, model, "newton", run)
     except (NoMaximumError, DataError):
         return None
     return best if best._at_maximum else None

@@ -45,34 +45,26 @@ def read_paths(
     sheet: str | None = None,
     layout: str | None = None,
 ) -> Paths:
-    """Read a file or a DataFrame. The options are `read_lifetimes`'s, and `layout`, if it cannot be seen:
+    """Read a table of measurements. Roles go by the columns' names.
 
-        "long"  columns unit, time, measurement[, working][, covariates]
-        "wide"  a column of times, and one column of measurements for each unit
+    Parameters
+    ----------
+    layout
+        If it cannot be seen: "long" for the columns unit, time, measurement[, working][, covariates], or
+        "wide" for a column of times and one column of measurements for each unit.
 
     >>> degradation.read_paths(data_dir / "degradation_60.csv")
     Paths of 60 units with 300 measurements: 22 working, 38 failed
     """
     if layout is not None:
         check_choice("layout", layout, ("long", "wide"))
-    table = Table(
-        path,
-        SYNONYMS,
-        columns,
-        fallbacks=FALLBACKS,
-        decimal=decimal,
-        delimiter=delimiter,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    options = {"decimal": decimal, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
+    table = Table(path, SYNONYMS, columns, fallbacks=FALLBACKS, **options)
     table.assign("time")
     time, time_unit = read_ages(table, "time")
     if layout == "wide" or (layout is None and _is_wide(table)):
-        if (
-            failed is not None
-            or categorical
-            or any(table.stated.get(role) for role in SYNONYMS if role != "time")
-        ):
+        names_others = any(table.stated.get(role) for role in SYNONYMS if role != "time")
+        if failed is not None or categorical or names_others:
             raise DataError("a wide table has a time column and one column a unit, and no other to name")
         paths = _wide(table, time)
     else:
@@ -162,10 +154,7 @@ def _working(table: Table, failed: Any) -> Array:
     flags = Flags(False, False) if name == "z" else sense(table.roles["working"])
     sure = flags is not None
     if re.search(r"stat(us|e)|outcome", name) and not re.search("fail|work", name):
-        flags, sure = (
-            Flags(False, None),
-            False,
-        )  # a status of 1 is a failure in life data, and here the reverse
+        flags, sure = Flags(False, None), False  # a status of 1 is a failure in life data; here the reverse
     codes = Codes(table, "working", flags or Flags(False, False), sure=sure, failed=failed)
     return codes.read() == Outcome.CENSORED
 
