@@ -46,6 +46,16 @@ def _parser() -> Parser:
     new.add_argument("folder", type=Path, metavar="DIR")
     new.add_argument("--student", action="store_true", help="without solutions")
 
+    update = on_course("update", "bring a folder up to date, keeping the work in it", _update, selects=False)
+    update.add_argument(
+        "--from",
+        dest="hand_out",
+        type=Path,
+        metavar="COURSE",
+        help="a hand-out; default: the installed course",
+    )
+    update.add_argument("--dry-run", action="store_true", help="list the changes, and write nothing")
+
     for name, purpose in BUILDS.items():
         command = on_course(name, purpose, _build)
         command.add_argument(
@@ -110,6 +120,12 @@ def _new(options: argparse.Namespace) -> None:
     editions.new(options.folder, options.student)
     _say_what_was_left_out(master_folder())
     print(f"The course is in {options.folder}; its README says how to start")
+
+
+def _update(options: argparse.Namespace) -> None:
+    from .updating.folder import update
+
+    update(_course(options), options.hand_out and options.hand_out.resolve(), options.dry_run)
 
 
 def _student(options: argparse.Namespace) -> None:

@@ -10,6 +10,7 @@ from latentlife.course._files import master_folder, write
 from . import contents, notebooks, pairs
 from .errors import CourseError
 from .files import untouched, write_folder
+from .handouts import RECORD, record
 
 SLIDE = re.compile(r"\n*<!-- slide: *(.*?)\n(.*?)-->", re.DOTALL)
 _BEGIN, _END = "BEGIN SOLUTION", "END SOLUTION"
@@ -122,14 +123,17 @@ def _files(course: Path, student: bool) -> dict[str, bytes]:
 def new(folder: Path, student: bool) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise CourseError(f"{folder} exists and is not an empty folder; nothing was overwritten")
-    for name, content in _files(master_folder(), student).items():
+    files = _files(master_folder(), student)
+    files[RECORD] = record(files, student=student, own=False).dumps()
+    for name, content in files.items():
         write(folder / name, content)
 
 
 def student_edition(course: Path) -> Path:
     """Write or update build/student, unless somebody has worked in it."""
     folder, files = course / "build" / "student", _files(course, student=True)
-    replaceable = untouched(folder)
+    files[RECORD] = record(files, student=True, own=True).dumps()
+    replaceable = untouched(folder) | {RECORD}
     others = [name for name in files if name not in replaceable and (folder / name).is_file()]
     if edited := [name for name in others if (folder / name).read_bytes() != files[name]]:
         raise CourseError(

@@ -8,7 +8,7 @@ from typing import Any
 
 from latentlife.course._files import write
 
-_WRITTEN = ".as-written.json"
+WRITTEN = ".as-written.json"
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -23,8 +23,8 @@ def untouched(folder: Path) -> set[str]:
     """The files that `write_folder` last put there, and that nobody has changed since."""
     return {
         name
-        for name, checksum in read_json(folder / _WRITTEN).items()
-        if (folder / name).is_file() and _checksum((folder / name).read_bytes()) == checksum
+        for name, then in read_json(folder / WRITTEN).items()
+        if (folder / name).is_file() and checksum((folder / name).read_bytes()) == then
     }
 
 
@@ -34,10 +34,10 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
         (folder / name).unlink()
     for name, content in files.items():
         write(folder / name, content)
-    write(folder / _WRITTEN, json.dumps({name: _checksum(content) for name, content in files.items()}))
+    write(folder / WRITTEN, json.dumps({name: checksum(content) for name, content in files.items()}))
 
 
-def _checksum(content: bytes) -> str:
+def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 

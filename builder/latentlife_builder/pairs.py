@@ -88,11 +88,37 @@ def resolve(stem: Path, keep: str) -> Path | None:
     return saved
 
 
+def with_outputs(script: NotebookNode, stored: NotebookNode) -> NotebookNode:
+    """The script, with what the .ipynb alone holds of each cell that is the same in both."""
+    spare = list(stored.cells)
+    for cell in script.cells:
+        if same := [one for one in spare if (one.cell_type, one.source) == (cell.cell_type, cell.source)]:
+            spare.remove(same[0])
+            unwritten = {key: value for key, value in same[0].metadata.items() if key != "tags"}
+            cell.update(same[0] | {"metadata": unwritten | cell.metadata})
+    return script
+
+
+def dumps(notebook: NotebookNode, paths: list[Path]) -> dict[str, bytes]:
+    """The contents of these files of a pair, in step, by suffix and in the order of writing."""
+    if paths[-1].suffix == ".ipynb":
+        return {".ipynb": notebooks.dumps(notebook)}
+    script = jupytext.writes(notebook, "py:percent")
+    stored = with_outputs(jupytext.reads(script, "py:percent"), notebook)
+    _remember(stored)
+    both = {".ipynb": notebooks.dumps(stored), ".py": script.encode()}
+    return {path.suffix: both[path.suffix] for path in paths}
+
+
+def _remember(stored: NotebookNode) -> None:
+    stored.metadata.get("jupytext", {}).pop("text_representation", None)
+    stored.metadata[REMEMBERED] = " ".join(_marks(stored))
+
+
 def store(stem: Path, executed: NotebookNode) -> None:
     """Write the .ipynb, with the master's metadata."""
     executed.metadata = notebooks.read(contents.pair(stem)[-1]).metadata
-    executed.metadata.get("jupytext", {}).pop("text_representation", None)
-    executed.metadata[REMEMBERED] = " ".join(_marks(executed))
+    _remember(executed)
     write(stem.with_suffix(".ipynb"), notebooks.dumps(executed))
     if stem.with_suffix(".py").exists():  # JupyterLab refuses a pair whose .ipynb is the newer
         stem.with_suffix(".py").touch()

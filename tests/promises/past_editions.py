@@ -1,0 +1,54 @@
+"""Folders as past releases laid them out, and the table of them that `latentlife update` merges against.
+
+To rewrite the table, unpack each release with `git archive` into a folder named after its commit, and run
+
+    python tests/promises/past_editions.py 9e4c92c 06ca2d1
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from latentlife_builder import handouts
+
+LAY_OUT = """
+import runpy, sys
+for words in ["student", "--student"], ["master"]:
+    sys.argv[1:] = ["new", *words]
+    try:
+        runpy.run_module("latentlife", run_name="__main__")
+    except SystemExit as leaving:
+        assert not leaving.code
+"""
+
+
+def lay_out(release, folder):
+    """`folder`/student and `folder`/master, by the release's own code."""
+    environment = os.environ | {"PYTHONPATH": str(release.resolve() / "lib")}
+    subprocess.run([sys.executable, "-c", LAY_OUT], cwd=folder, env=environment, check=True)
+
+
+def files(folder):
+    paths = sorted(path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def records(commit, folder):
+    return {
+        f"{commit} {edition}": json.loads(
+            handouts.record(files(folder / edition), student=edition == "student", own=False).dumps()
+        )
+        for edition in ("student", "master")
+    }
+
+
+if __name__ == "__main__":
+    table = {}
+    for release in map(Path, sys.argv[1:]):
+        with tempfile.TemporaryDirectory() as scratch:
+            lay_out(release, Path(scratch))
+            table |= records(release.name, Path(scratch))
+    handouts.RELEASES.write_text(json.dumps(table, separators=(",", ":")) + "\n", encoding="utf-8")
