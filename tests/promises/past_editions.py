@@ -16,6 +16,7 @@ from latentlife_builder import handouts
 
 LAY_OUT = """
 import runpy, sys
+sys.modules["rfc3987_syntax"] = None  # slow to import, and no notebook needs it
 for words in ["student", "--student"], ["master"]:
     sys.argv[1:] = ["new", *words]
     try:
