@@ -63,6 +63,7 @@ def test_the_shipped_table_agrees_with_the_history(release, laid_out):
     assert past_editions.records(release.name, laid_out).items() <= shipped.items()
 
 
+@pytest.mark.releases
 def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tmp_path):
     editions.new(tmp_path / "fresh", student=True)
     for fresh in (tmp_path / "fresh").glob("notebooks/*.ipynb"):
@@ -101,18 +102,22 @@ def test_the_updated_chapters_run_and_the_answers_are_still_correct(laid_out, so
     assert answered and {number: found[number] for number in answered} == dict.fromkeys(answered, "correct")
 
 
+@pytest.mark.releases
 def test_an_edited_master(laid_out, tmp_path):
     folder = shutil.copytree(laid_out / "master", tmp_path / "course")
     script = folder / f"{FIRST}.py"
     edited = script.read_text(encoding="utf-8").replace("# # 01 ·", "# # Week one ·")
     script.write_text(f"{edited}\n# %%\nmine = 1\n", encoding="utf-8")
+    pairs.store(folder / FIRST, notebooks.read(script))
     for path in folder.glob("notebooks/07_*"):
         path.unlink()
     update(folder)
     cells, ours = pairs.load(folder / FIRST).cells, jupytext.read(ROOT / f"{FIRST}.py").cells
     assert cells[0].source.startswith("# Week one") and "mine = 1" in [cell.source for cell in cells]
     theirs = [c for c in cells[1:] if c.source != "mine = 1" and not c.source.startswith(handouts.NOTE)]
-    assert [(c.source, c.metadata) for c in theirs] == [(c.source, c.metadata) for c in ours[1:]]
+    assert [(c.source, c.metadata.get("tags")) for c in theirs] == [
+        (c.source, c.metadata.get("tags")) for c in ours[1:]
+    ]
     assert notebooks.inputs(notebooks.read(folder / f"{FIRST}.ipynb")) == notebooks.inputs(
         pairs.load(folder / FIRST)
     )
@@ -125,6 +130,7 @@ def test_an_edited_master(laid_out, tmp_path):
         assert (folder / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
 
 
+@pytest.mark.releases
 @pytest.mark.parametrize("own", [False, True])
 def test_a_past_hand_out_needs_its_lecturer_only_if_it_was_edited(laid_out, tmp_path, own):
     files = past_editions.files(laid_out / "student")

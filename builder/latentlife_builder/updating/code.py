@@ -5,6 +5,7 @@ import re
 import symtable
 import warnings
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from ..handouts import CHECKED
@@ -18,6 +19,7 @@ class Statement(NamedTuple):
     uses: set[str]
 
 
+@cache
 def statements(source: str) -> list[Statement]:
     """Code that does not parse is one statement, of which nothing is known."""
     lines = source.split("\n")
@@ -64,10 +66,12 @@ def with_new_names(mine: str, new: str) -> str:
     return _joined(statements(mine) + [one for one in statements(new) if one.binds - known])
 
 
-def answer_in_frame(mine: str, new: str, answered: set[str]) -> str:
-    """The new exercise cell, with the student's code in its gap. The student has defined `answered`."""
-    frame, answer = statements(new), statements(mine)
-    checks = [one for one in frame if CHECKED.search(one.text)]
+def answer_in_frame(mine: str, new: str, answered: set[str], wanted: set[str]) -> str:
+    """The new exercise cell, with the student's code in its gap.
+
+    The student has defined the names in `answered`, and other cells use those in `wanted`.
+    """
+    frame, numbers = statements(new), set(CHECKED.findall(new))
     gap = next(place for place, one in enumerate(frame) if GAP in one.text)
 
     def is_stub(one: Statement) -> bool:
@@ -75,21 +79,37 @@ def answer_in_frame(mine: str, new: str, answered: set[str]) -> str:
         return bool(blank and one.binds and one.binds <= answered) or "is not attempted." in one.text
 
     before, after = ([one for one in part if not is_stub(one)] for part in (frame[:gap], frame[gap:]))
-    # What the old frame gave, and the new one gives again, is not part of the answer.
-    given = [one.binds for one in before + after if one.binds and one not in checks]
-    numbers, own, later = set(CHECKED.findall(new)), [], []
-    into = own
-    for one in answer:
-        if numbers & set(CHECKED.findall(one.text)) and one.uses:
-            own += later
+    given = [one.binds for one in before + after if one.binds and not CHECKED.search(one.text)]
+    answer: list[Statement] = []
+    later: list[Statement] = []  # what follows the check
+    into, tried = answer, set[str]()
+    for one in statements(mine):
+        if numbers & set(CHECKED.findall(one.text)):
+            if not one.uses:  # it does not parse, so it cannot be taken apart
+                return mine
+            answer += later
             into = later = []
-        elif one.binds in given:
+            tried |= one.uses
+        elif one.binds in given:  # the old frame gave it, and the new one does again
             given.remove(one.binds)
         else:
             into.append(one)
-    if any(CHECKED.search(one.text) for one in own):  # it does not parse, so it cannot be taken apart
-        return mine
-    return _joined(before + own + after + later).replace(f"{GAP}\ncheck(", "check(")
+    wanted = wanted.union(*(one.uses for one in after + later))
+    parts = before + _without_helpers(answer, tried, wanted) + after + later
+    return _joined(parts).replace(f"{GAP}\ncheck(", "check(")
+
+
+def _without_helpers(answer: list[Statement], tried: set[str], wanted: set[str]) -> list[Statement]:
+    """Functions that served only the old cell's trial of the answer go with it."""
+    kept: list[Statement] = []
+    wanted = wanted.union(*(one.uses for one in answer if one.binds & wanted))
+    for one in reversed(answer):
+        if one.text.lstrip().startswith("def ") and one.binds <= tried - wanted:
+            tried = tried | one.uses
+        else:
+            wanted = wanted | one.uses
+            kept.insert(0, one)
+    return kept
 
 
 def definitions(names: set[str], sources: Iterable[str], gone: set[str]) -> str:

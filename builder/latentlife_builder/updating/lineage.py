@@ -19,10 +19,13 @@ def pair_off(
             single.remove(found[0])
 
 
-def ancestors(cells: Sequence[Mark], base: Sequence[Mark]) -> dict[int, int]:
-    """For each cell that comes from one that was handed out, unchanged or not, which that was."""
+def ancestors(cells: Sequence[Mark], base: Sequence[Mark], *, answering: bool) -> dict[int, int]:
+    """For each cell that comes from one that was handed out, unchanged or not, which that was.
+
+    Someone who is `answering` may replace a gap with a cell that shows no sign of the exercise.
+    """
     texts = [[(mark.text, mark.kind, mark.role) for mark in side] for side in (cells, base)]
-    blocks = SequenceMatcher(None, *texts, autojunk=False).get_opcodes()
+    blocks = SequenceMatcher(None, texts[0], texts[1], autojunk=False).get_opcodes()
     pairs: dict[int, int] = {}
     for change, start, end, base_start, base_end in blocks:
         if change == "equal":
@@ -32,11 +35,11 @@ def ancestors(cells: Sequence[Mark], base: Sequence[Mark]) -> dict[int, int]:
     pair_off(pairs, *everywhere, lambda i, j: cells[i].role and cells[i].role == base[j].role)
     pair_off(pairs, *everywhere, lambda i, j: texts[0][i][:2] == texts[1][j][:2])  # under a new heading
 
-    # The rest go by their place between two known cells. An answer need not resemble its gap.
+    # The rest go by their place between two known cells.
     gaps, known = _between(len(cells), pairs), {j: i for i, j in pairs.items()}
     for before, lost in _between(len(base), known).items():
         for kind in "cmr":
-            gone = [j for j in lost if base[j].kind == kind]
+            gone = [j for j in lost if base[j].kind == kind and (answering or not base[j].role)]
             come = [
                 i for i in gaps.get(known.get(before, -1), []) if cells[i].kind == kind and not cells[i].role
             ]

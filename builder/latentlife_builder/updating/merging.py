@@ -23,7 +23,8 @@ class Merge:
     def __init__(self, base: Sequence[Mark], mine: Sequence[NotebookNode], new: Sequence[NotebookNode]):
         self.base, self.mine, self.new = base, mine, new
         self.my_marks, self.new_marks = marks(mine), marks(new)
-        self.my_origin, self.new_origin = ancestors(self.my_marks, base), ancestors(self.new_marks, base)
+        self.my_origin = ancestors(self.my_marks, base, answering=True)
+        self.new_origin = ancestors(self.new_marks, base, answering=False)
         self.untouched = {i for i, k in self.my_origin.items() if self.my_marks[i].text == base[k].text}
         self.unrevised = {j for j, k in self.new_origin.items() if self.new_marks[j].text == base[k].text}
         self.gone = code.bound(_code(mine)) - code.bound(_code(new))
@@ -116,7 +117,9 @@ class Merge:
         if mine.cell_type != "code" or new.cell_type != "code":
             return [self._revised(i, j, mine.source), self._note(f"{_BOTH} above, which is yours", new=new)]
         if code.GAP in new.source:
-            source = code.answer_in_frame(mine.source, new.source, self.answered)
+            others = _code([cell for place, cell in enumerate(self.mine) if place != i])
+            wanted = {name for other in others for name in code.used(other)}
+            source = code.answer_in_frame(mine.source, new.source, self.answered, wanted)
         elif "parameters" in new.metadata.get("tags", []):
             source = code.with_new_names(mine.source, new.source)
         elif code.can_stand_in(mine.source, new.source, self.gone):
