@@ -40,8 +40,8 @@ dependencies:
   - pip
   - pip:
       - axe-playwright-python>=0.1.8
-      - latex2mathml>=3.78
       - marionette-driver>=3.8
+      - math-core>=0.9
       - playwright>=1.50
       - sphinx-revealjs>=3.2
       - surpyval>=0.30

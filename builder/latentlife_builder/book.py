@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from latentlife.course._files import write
 
-from . import contents, editions, html, notebooks, reference, runner
+from . import contents, editions, formulas, html, notebooks, reference, runner
 from .decks import decks
 from .parts import Answer, is_folded, made_openly, unmarked, walk
 from .site import Site
@@ -74,8 +74,7 @@ def _without_answers(record: Record, notebook: "NotebookNode") -> Record:
 
 def _notebook_page(site: Site, course: Path, name: str, notebook: "NotebookNode", record: Record) -> Page:
     origin = f"notebooks/sources/{name}" if record["source"] else f"notebooks/{name}"
-    # A notebook without a script is a student's, whose own formulas must not stop the build.
-    with html.formulas_of(name, strict=(course / f"{origin}.py").exists()):
+    with html.formulas_of(name, formulas.prose(notebook)):
         body = _body(site, notebook, record)
     if record["source"]:
         links = {f"figures.html#{name}": "Its figures and tables, by the source's numbers"}
@@ -137,7 +136,7 @@ def _docs(course: Path, solutions: bool) -> list[Page]:
                 path.relative_to(course).with_suffix("").as_posix(),
             )
             taken = path.stem in ("README", "index", "api", "ledger", "figures")
-            with html.formulas_of(f"{origin}.md"):
+            with html.formulas_of(f"{origin}.md", text):
                 body = html.scrolling(html.markdown(text))
             name = origin.replace("/", "-").lower() if taken else path.stem
             pages.append(Page(name, text.split("\n")[0].lstrip("# "), body, MANUAL, origin))

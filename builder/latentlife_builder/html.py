@@ -1,7 +1,6 @@
 """Notebook cells as HTML. Mathematics becomes MathML here, so pages need no network."""
 
 import re
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,44 +10,42 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
-from .errors import CourseError
-from .mathematics import Mangled, mathml
+from . import formulas
+from .mathematics import Page
 
 if TYPE_CHECKING:
     from jinja2 import Environment
     from markdown_it import MarkdownIt
+    from markdown_it.rules_inline import StateInline
     from nbformat import NotebookNode
 
 WEB = Path(__file__).parent / "web"
 
-_refused: ContextVar[list[str] | None] = ContextVar("refused", default=None)
+_page: ContextVar[Page] = ContextVar("page")
 
 
 @contextmanager
-def formulas_of(name: str, strict: bool = True) -> Iterator[None]:
-    """Refuse at once all the formulas that would be mangled. If not `strict`, they are shown as typed."""
-    faults: list[str] = []
-    token = _refused.set(faults)
+def formulas_of(name: str, text: str = "") -> Iterator[None]:
+    """The formulas within share the macros and labels of `text`, and a warning about one gives the `name`."""
+    token = _page.set(Page(name, text))
     try:
         yield
     finally:
-        _refused.reset(token)
-    message = "\n".join([f"{name} has mathematics that a browser would show wrongly:", *faults])
-    if faults and strict:
-        raise CourseError(message)
-    if faults:
-        print(f"Warning: {message}", file=sys.stderr)
+        _page.reset(token)
 
 
 def _formula(tex: str, options: dict[str, Any]) -> str:
-    try:
-        return mathml(tex, options["display_mode"])
-    except Mangled as reason:
-        fault, faults = f"  {' '.join(tex.split())}\n    {reason}", _refused.get()
-        if faults is None:
-            raise CourseError(f"a browser would show this formula wrongly:\n{fault}") from None
-        faults.append(fault)
-        return f"<code>{escape(tex)}</code>"
+    page = _page.get(None) or Page("a page")
+    return page.html(tex, options["display_mode"])
+
+
+def _currency(state: "StateInline", silent: bool) -> bool:
+    if not formulas.CURRENCY.match(state.src, state.pos):
+        return False
+    if not silent:
+        state.pending += "$"
+    state.pos += 1
+    return True
 
 
 @cache
@@ -59,10 +56,12 @@ def _parser() -> "MarkdownIt":
 
     parser = MarkdownIt("commonmark", {"typographer": True}).enable(["table", "smartquotes"])
     parser.use(dollarmath_plugin, renderer=_formula, double_inline=True, allow_labels=False)
+    parser.inline.ruler.before("math_inline", "currency", _currency)
     return parser.use(anchors_plugin, max_level=3)
 
 
 def markdown(text: str) -> str:
+    text = formulas.with_dollars(text)
     # Jupyter reads both of these without the blank lines that CommonMark asks for.
     text = re.sub(r"(?m)^(<details>\s*<summary>.*?</summary>)(?s:(.*?))</details>", _spaced_details, text)
     text = re.sub(r"(?ms)^```.*?^```|^( *)\$\$(?:(?!\$\$).)+\$\$ *$", _spaced_formula, text)

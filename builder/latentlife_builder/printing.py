@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import sys
 from collections.abc import Iterator
 from html.parser import HTMLParser
 from pathlib import Path
@@ -12,7 +13,7 @@ from nbformat import NotebookNode
 
 from latentlife.course._files import write
 
-from . import editions, html, notebooks, runner
+from . import editions, html, mathematics, notebooks, runner
 from .errors import CourseError
 from .parts import Answer, Part, exercises, is_folded, walk
 
@@ -31,10 +32,12 @@ def build_pdf(course: Path, build: Path) -> Path:
     folder, pandoc = build / "pdf", pypandoc.get_pandoc_path()
 
     def typeset(name: str, title: str, pieces: list[str], kind: str) -> None:
-        call = [pandoc, "--from", _READER, "--to", "typst", "--fail-if-warnings"]
+        call = [pandoc, "--from", _READER, "--to", "typst"]
         done = subprocess.run(call, input="\n\n".join(pieces), capture_output=True, encoding="utf-8")
         if done.returncode:
             raise CourseError(f"{name}.pdf cannot be set: {done.stderr.strip()}")
+        for warning in done.stderr.split("[WARNING] ")[1:]:
+            print(f"Warning: {name}.pdf: {warning.strip()}", file=sys.stderr)
         style = (html.WEB / "print.typ").read_text(encoding="utf-8")
         source = f"{style}\n#show: {kind}.with({_string(title)})\n{done.stdout}"
         try:
@@ -47,7 +50,7 @@ def build_pdf(course: Path, build: Path) -> Path:
     for name, record in runner.records(course, build).items():
         if record["source"]:
             continue
-        notebook = notebooks.read(record["executed"])
+        notebook = mathematics.printable(notebooks.read(record["executed"]))
         chapter, title = Printer(record, walk(notebook)), html.title(notebook)
         book += [*chapter.text(chapter.parts), *chapter.hints(), *chapter.solutions()]
         if problems := [part for exercise in chapter.exercises.values() for part in exercise]:

@@ -6,7 +6,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import html, notebooks, runner
+from . import formulas, html, notebooks, runner
 from .decks import SHOWN, Deck, Slide, decks
 from .editions import without_hidden_tests
 from .errors import CourseError
@@ -26,7 +26,7 @@ def build_slides(course: Path, build: Path, *, solutions: bool = True) -> Path:
     for name, record in runner.records(course, build).items():
         if not record["source"]:
             notebook = notebooks.read(record["executed"])
-            with html.formulas_of(f"a slide of {name}"):
+            with html.formulas_of(f"a slide of {name}", formulas.prose(notebook)):
                 chapters[html.title(notebook)] = add_decks(site, name, notebook, record)
     site.files["index.html"] = html.render("decks.html", chapters=chapters)
     return site.save()
@@ -80,7 +80,7 @@ def _public(slides: list[Slide], notebook: "NotebookNode") -> list[Slide]:
 def _steps(body: str) -> list[str]:
     """Cut at each @pause, except inside a displayed formula, whose rows are revealed in place."""
     steps = [""]
-    for line in body.splitlines(keepends=True):
+    for line in formulas.with_dollars(body).splitlines(keepends=True):
         if line.strip() == "@pause" and steps[-1].count("$$") % 2 == 0:
             steps.append("")
         else:

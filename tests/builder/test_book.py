@@ -14,7 +14,6 @@ from support import MASTERS, ROOT
 
 from latentlife_builder import parts
 from latentlife_builder.book import build_book
-from latentlife_builder.errors import CourseError
 from latentlife_builder.slides import build_slides
 
 pytestmark = pytest.mark.slow
@@ -143,17 +142,12 @@ def test_publishing_again_removes_only_its_own_stale_files(copied):
     assert not (public / "book" / "notation.html").exists() and (public / "book" / "CNAME").exists()
 
 
-def test_a_mangled_formula_stops_an_authors_build_but_not_a_students(copied, capsys):
-    build, before = copied / "build", text(copied / "build" / "book" / "01_specimen.html")
-    executed = build / "notebooks" / "01_specimen.ipynb"
+def test_a_formula_that_cannot_be_set_is_a_warning(copied, capsys):
+    executed = copied / "build" / "notebooks" / "01_specimen.ipynb"
     executed.write_text(text(executed).replace("Give a number", r"$\\nosuch x$"), encoding="utf-8")
-    with pytest.raises(CourseError, match=r"(?s)01_specimen.*\\nosuch x"):
-        build_book(copied, build)
-    assert text(build / "book" / "01_specimen.html") == before
-    (copied / "notebooks" / "01_specimen.py").unlink()
-    shutil.copy(executed, copied / "notebooks")
-    build_book(copied, build)
-    assert r"\nosuch" in capsys.readouterr().err
+    build_book(copied, copied / "build")
+    assert r"<code>\nosuch x</code>" in text(copied / "build" / "book" / "01_specimen.html")
+    assert re.search(r"Warning: 01_specimen.*\\nosuch x", capsys.readouterr().err)
 
 
 def test_the_course_has_every_page_and_no_broken_link(build):

@@ -17,8 +17,9 @@ def words(path):
     return " ".join(text.split())
 
 
-def test_the_book_and_a_sheet_for_each_chapter_with_and_without_solutions(build):
+def test_the_book_and_a_sheet_for_each_chapter_with_and_without_solutions(build, capsys):
     folder = printing.build_pdf(ROOT, build)
+    assert capsys.readouterr().err == ""
     book = words(folder / "book.pdf")
     assert not re.search(r"\\(frac|lambda|sigma|begin)|SOLUTION|<!--|<details|@figure|was not saved", book)
     for master in MASTERS:
@@ -50,3 +51,20 @@ print(text)""")
     assert words(book).count(AWKWARD.replace("\\\\", "\\")) == 5
     book.unlink()
     assert command("pdf", folder).returncode == 0 and book.read_bytes() == first
+
+
+def test_formulas_are_printed_as_the_book_shows_them(course):
+    folder = course(r"""pass
+# %% [markdown]
+# $\def\twice#1{#1 #1} \DeclareMathOperator{\Var}{Var}$ It is $5 at 10% and $6, by \eqref{a}.
+
+# %% [markdown]
+# \begin{equation} \Var \twice{7} % a remark
+# \label{a} \end{equation}
+# Not $\nosuch{#panic}$.""")
+    done = command("pdf", folder)
+    assert done.returncode == 0 and done.stderr.count("Warning: ") == 1 and r"\nosuch" in done.stderr
+    book = words(folder / "build" / "pdf" / "book.pdf")
+    assert "It is $5 at 10% and $6, by (1)." in book and r"Var77(1)Not$\nosuch{#panic}$" in book.replace(
+        " ", ""
+    )
