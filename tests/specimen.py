@@ -41,6 +41,8 @@ chapter = Chapter("01", output_dir, data_dir)
 # $$\begin{pmatrix} a & -b \\ c & d \end{pmatrix}^{-1} \quad f(x) = \begin{cases} 1 & \text{if } x > 0 \\
 #   \exp(-x^2) & \text{otherwise} \end{cases}$$
 #
+# $$\overline{x} = 1 \tag{1.1}$$
+#
 # <!-- slide: A derivation of $\hat\lambda$
 # Start here.
 # @pause

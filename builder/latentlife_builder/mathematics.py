@@ -3,15 +3,11 @@
 import re
 import sys
 from html import escape
-from typing import TYPE_CHECKING
 from xml.etree.ElementTree import fromstring, tostring
 
 from math_core import LatexError, LatexToMathML
 
 from . import formulas
-
-if TYPE_CHECKING:
-    from nbformat import NotebookNode
 
 PAUSE = "@pause"  # before a row of a displayed formula, on a slide: the row comes on the next click
 
@@ -35,6 +31,9 @@ _REWRITTEN = {
     r"\\(begin|end)\{(align|align(ed)?at|flalign|eqnarray|split)\*?\}": r"\\\1{aligned}",
     r"\\(begin|end)\{smallmatrix\}": r"\\\1{matrix}",
     r"\\(begin|end)\{(gather|multline)\*?\}": r"\\\1{gathered}",
+    r"\\begin\{vmatrix\}": r"\\left|\\begin{matrix}",  # pandoc gives it a bar that Typst refuses
+    r"\\end\{vmatrix\}": r"\\end{matrix}\\right|",
+    rf"\\x(left|right)arrow{_ARGUMENT}": r"\\overset{\2}{\\long\1arrow}",  # Chromium would set it far too high
 }
 _SIZES = (
     "tiny",
@@ -82,23 +81,16 @@ class Page:
         try:
             return self._mathml(tex, display)
         except LatexError as error:
-            reason = re.sub(r"^\d+: ", "", str(error))  # a place in the rewritten formula would mislead
-            shown = " ".join(tex.split())
-            print(f"Warning: {self.name} shows the formula {shown} as typed. {reason}", file=sys.stderr)
+            self.warn(tex, re.sub(r"^\d+: ", "", str(error)))  # without its place in the rewritten formula
             return f"<code>{escape(tex)}</code>"
 
-    def for_pandoc(self, text: str) -> str:
-        """What math-core cannot set stays as typed, for pandoc to set or to warn of."""
+    def self_contained(self, tex: str) -> str:
+        """With its macros, and with its tags as text, since pandoc would drop them."""
+        return self._with_macros(_TAG.sub(_tag_as_text, self._standard(tex)))
 
-        def formula(tex: str, dollars: str) -> str:
-            try:
-                self._mathml(tex, display=True)
-            except LatexError:
-                return f"{dollars}{tex}{dollars}"
-            tex = _TAG.sub(lambda tag: rf"\qquad\text{{{_shown(tag)}}}", self._standard(tex))
-            return f"{dollars}{self._with_macros(tex)}{dollars}" if tex else ""
-
-        return formulas.replaced(text, formula, currency=r"\$")
+    def warn(self, tex: str, reason: str) -> None:
+        formula = " ".join(tex.split())
+        print(f"Warning: {self.name} shows the formula {formula} as typed. {reason}", file=sys.stderr)
 
     def _mathml(self, tex: str, display: bool) -> str:
         tex = _with_room_for_tags(self._standard(tex)).replace(PAUSE, rf"\mathopen{{\text{{{PAUSE}}}}}")
@@ -152,15 +144,6 @@ class Page:
         return rf"\text{{({self.numbers[match[2]]})}}" if match[1] else rf"\text{{{self.numbers[match[2]]}}}"
 
 
-def printable(notebook: "NotebookNode") -> "NotebookNode":
-    """Rewrite its formulas for pandoc, in place."""
-    page = Page("the printed book", formulas.prose(notebook))
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = page.for_pandoc(cell.source)
-    return notebook
-
-
 def _words(text: re.Match[str]) -> str:
     """Signs that are special to TeX stay signs, and mathematics between dollars is taken out of the text."""
     command = text[1] or "text"
@@ -172,8 +155,8 @@ def _words(text: re.Match[str]) -> str:
     return "".join(pieces)
 
 
-def _shown(tag: re.Match[str]) -> str:
-    return tag[2] if tag[1] else f"({tag[2]})"
+def _tag_as_text(tag: re.Match[str]) -> str:
+    return rf"\qquad\text{{{tag[2]}}}" if tag[1] else rf"\qquad\text{{({tag[2]})}}"
 
 
 def _with_room_for_tags(tex: str) -> str:

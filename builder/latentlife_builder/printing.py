@@ -3,7 +3,6 @@
 import json
 import re
 import subprocess
-import sys
 from collections.abc import Iterator
 from html.parser import HTMLParser
 from pathlib import Path
@@ -13,7 +12,7 @@ from nbformat import NotebookNode
 
 from latentlife.course._files import write
 
-from . import editions, html, mathematics, notebooks, runner
+from . import editions, html, notebooks, printed_formulas, runner
 from .errors import CourseError
 from .parts import Answer, Part, exercises, is_folded, walk
 
@@ -32,12 +31,10 @@ def build_pdf(course: Path, build: Path) -> Path:
     folder, pandoc = build / "pdf", pypandoc.get_pandoc_path()
 
     def typeset(name: str, title: str, pieces: list[str], kind: str) -> None:
-        call = [pandoc, "--from", _READER, "--to", "typst"]
+        call = [pandoc, "--from", _READER, "--to", "typst", "--fail-if-warnings"]
         done = subprocess.run(call, input="\n\n".join(pieces), capture_output=True, encoding="utf-8")
         if done.returncode:
             raise CourseError(f"{name}.pdf cannot be set: {done.stderr.strip()}")
-        for warning in done.stderr.split("[WARNING] ")[1:]:
-            print(f"Warning: {name}.pdf: {warning.strip()}", file=sys.stderr)
         style = (html.WEB / "print.typ").read_text(encoding="utf-8")
         source = f"{style}\n#show: {kind}.with({_string(title)})\n{done.stdout}"
         try:
@@ -50,7 +47,7 @@ def build_pdf(course: Path, build: Path) -> Path:
     for name, record in runner.records(course, build).items():
         if record["source"]:
             continue
-        notebook = mathematics.printable(notebooks.read(record["executed"]))
+        notebook = printed_formulas.in_notebook(name, notebooks.read(record["executed"]))
         chapter, title = Printer(record, walk(notebook)), html.title(notebook)
         book += [*chapter.text(chapter.parts), *chapter.hints(), *chapter.solutions()]
         if problems := [part for exercise in chapter.exercises.values() for part in exercise]:
@@ -60,7 +57,8 @@ def build_pdf(course: Path, build: Path) -> Path:
             solved = [*opening, *chapter.text(problems, solved=True)]
             typeset(f"{name}_solutions", f"{title} (solutions)", solved, "sheet")
     if (notation := course / "docs" / "notation.md").exists():
-        book.append(editions.without_local_links(notation.read_text(encoding="utf-8")))
+        text = printed_formulas.in_text(notation.name, notation.read_text(encoding="utf-8"))
+        book.append(editions.without_local_links(text))
     typeset("book", "latentlife", book, "book")
     return folder
 

@@ -25,14 +25,15 @@ from support import HARD, MASTERS, command
 
 pytestmark = pytest.mark.slow
 
-# Left edges of the two equals signs of `aligned`, and heights of the matrix, the cases and their brackets.
+# Left edges of the two equals signs of `aligned`, heights of brackets, and the room right of a tag.
 MEASURES = """() => {
-  const [aligned, matrix, cases] = document.querySelectorAll("main mtable");
+  const [aligned, matrix, cases, tagged] = document.querySelectorAll("main mtable");
   const box = (node) => node.getBoundingClientRect();
   return {
     equals: [...aligned.children].map((row) => box(row.lastChild.querySelector("mo")).left),
     flush: [...aligned.children].map((row) => box(row.firstChild.lastChild).right),
     brackets: [matrix, cases].map((table) => box(table.previousSibling).height / box(table).height),
+    margin: box(tagged.closest("div")).right - box(tagged.querySelector("mtext")).right,
   };
 }"""
 
@@ -181,7 +182,7 @@ def test_the_presenter_view_in_firefox(fox, small):
 def assert_set_properly(measures, fraction):
     """`fraction` is a picture of 1 over t-bar, which has four pieces of ink, one above another."""
     assert np.ptp(measures["equals"]) < 1 and np.ptp(measures["flush"]) < 1
-    assert min(measures["brackets"]) > 0.85
+    assert min(measures["brackets"]) > 0.85 and 0 <= measures["margin"] < 20
     inked = (np.array(Image.open(BytesIO(fraction)).convert("L")) < 200).any(axis=1)
     assert np.count_nonzero(np.diff(inked.astype(int), prepend=0) == 1) == 4
 

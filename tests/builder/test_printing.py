@@ -61,10 +61,10 @@ def test_formulas_are_printed_as_the_book_shows_them(course):
 # %% [markdown]
 # \begin{equation} \Var \twice{7} % a remark
 # \label{a} \end{equation}
+# $\begin{vmatrix} a \end{vmatrix} \not\equiv \text{b_c & 5%}$
 # Not $\nosuch{#panic}$.""")
     done = command("pdf", folder)
     assert done.returncode == 0 and done.stderr.count("Warning: ") == 1 and r"\nosuch" in done.stderr
     book = words(folder / "build" / "pdf" / "book.pdf")
-    assert "It is $5 at 10% and $6, by (1)." in book and r"Var77(1)Not$\nosuch{#panic}$" in book.replace(
-        " ", ""
-    )
+    assert "It is $5 at 10% and $6, by (1)." in book and book.count("(1)") == 2
+    assert "Var 77" in book and "b_c & 5%" in book and r"Not \nosuch{#panic}." in book
