@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 
 from latentlife.course._files import write
 
-from . import editions, html, notebooks, runner
+from . import editions, html, notebooks, printed_formulas, runner
 from .errors import CourseError
 from .parts import Answer, Part, exercises, is_folded, walk
 
@@ -47,7 +47,7 @@ def build_pdf(course: Path, build: Path) -> Path:
     for name, record in runner.records(course, build).items():
         if record["source"]:
             continue
-        notebook = notebooks.read(record["executed"])
+        notebook = printed_formulas.in_notebook(name, notebooks.read(record["executed"]))
         chapter, title = Printer(record, walk(notebook)), html.title(notebook)
         book += [*chapter.text(chapter.parts), *chapter.hints(), *chapter.solutions()]
         if problems := [part for exercise in chapter.exercises.values() for part in exercise]:
@@ -57,7 +57,8 @@ def build_pdf(course: Path, build: Path) -> Path:
             solved = [*opening, *chapter.text(problems, solved=True)]
             typeset(f"{name}_solutions", f"{title} (solutions)", solved, "sheet")
     if (notation := course / "docs" / "notation.md").exists():
-        book.append(editions.without_local_links(notation.read_text(encoding="utf-8")))
+        text = printed_formulas.in_text(notation.name, notation.read_text(encoding="utf-8"))
+        book.append(editions.without_local_links(text))
     typeset("book", "latentlife", book, "book")
     return folder
 
