@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from latentlife.course._files import write
 
-from . import contents, editions, html, notebooks, reference, runner
+from . import contents, editions, html, links, notebooks, reference, runner, settings
 from .decks import decks
 from .parts import Answer, is_folded, made_openly, unmarked, walk
 from .site import Site
@@ -39,27 +39,37 @@ def build_book(course: Path, build: Path, *, solutions: bool = True) -> Path:
     """Without `solutions`: in public/book, with nothing that an answer's cell holds or makes."""
     site = Site(build, "book", solutions, "book.css", "book.js")
     made = runner.records(course, build)
-    executed = {name: notebooks.read(record["executed"]) for name, record in made.items()}
+    about, handed_out = settings.read(course), links.handed_out(course)
+    executed = {name: runner.executed_notebook(record) for name, record in made.items()}
     if not solutions:
         made = {name: _without_answers(record, executed[name]) for name, record in made.items()}
+    for name in (name for name in made if not made[name]["source"]):
+        site.files[f"notebooks/{name}.ipynb"] = _download(executed[name], handed_out)
     written = [_notebook_page(site, course, name, executed[name], made[name]) for name in made]
     written = _linked(site, course, [*written, *_docs(course, solutions)])
     pages = [
-        _cover(site, written, made, executed),
         *sorted(written, key=lambda page: (CHAPTERS, REPLICATIONS, MANUAL).index(page.part)),
         Page("api", "API reference", reference.api()),
         Page("ledger", "Replication ledger", reference.ledger_page(site, made)),
         Page("figures", "Figures and tables", reference.figures_page(site, made)),
     ]
+    pages = [page for page in pages if page.body or page.origin]
+    pages.insert(0, _cover(site, about, pages, made, executed))
     for previous, page, following in zip([None, *pages], pages, [*pages[1:], None]):
         site.files[f"{page.name}.html"] = html.render(
-            "book.html", page=page, pages=pages, previous=previous, next=following, **_sections(page)
+            "book.html",
+            course=about,
+            page=page,
+            pages=pages,
+            previous=previous,
+            next=following,
+            **_sections(page),
         )
     entries = [entry for page in pages for entry in _search_entries(page)]
     site.files["assets/index.js"] = f"const SECTIONS = {json.dumps(entries)};\n"  # fetch fails on file://
     front = site.save()
     if not solutions:
-        write(site.folder.parent / "index.html", html.render("public.html"))
+        write(site.folder.parent / "index.html", html.render("public.html", course=about))
     return front
 
 
@@ -72,23 +82,28 @@ def _without_answers(record: Record, notebook: "NotebookNode") -> Record:
     }
 
 
+def _download(executed: "NotebookNode", handed_out: set[str]) -> bytes:
+    as_written = copy(executed)
+    as_written.cells = [c for c in executed.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+    return notebooks.dumps(editions.student_notebook(as_written, handed_out))
+
+
 def _notebook_page(site: Site, course: Path, name: str, notebook: "NotebookNode", record: Record) -> Page:
     origin = f"notebooks/sources/{name}" if record["source"] else f"notebooks/{name}"
     # A notebook without a script is a student's, whose own formulas must not stop the build.
     with html.formulas_of(name, strict=(course / f"{origin}.py").exists()):
         body = _body(site, notebook, record)
     if record["source"]:
-        links = {f"figures.html#{name}": "Its figures and tables, by the source's numbers"}
-        return Page(name, html.title(notebook), body, REPLICATIONS, origin, links)
-    as_written = copy(notebook)
-    as_written.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])]
-    site.files[f"notebooks/{name}.ipynb"] = notebooks.dumps(editions.student_notebook(as_written))
-    links = {f"notebooks/{name}.ipynb": "Student notebook"}
-    sittings = decks(name, notebook) if (site.folder.parent / "slides" / f"{name}.html").exists() else []
+        related = {}
+        if record["figures"] or record["tables"]:
+            related[f"figures.html#{name}"] = "Its figures and tables, by the source's numbers"
+        return Page(name, html.title(notebook), body, REPLICATIONS, origin, related)
+    related = {f"notebooks/{name}.ipynb": "Student notebook"}
+    sittings = decks(name, notebook) if any(site.folder.parent.glob(f"slides/{name}*.html")) else []
     for number, deck in enumerate(sittings, start=1):
         if (site.folder.parent / "slides" / f"{deck.name}.html").exists():
-            links[f"../slides/{deck.name}.html"] = f"Slides {number}" if len(sittings) > 1 else "Slides"
-    return Page(name, html.title(notebook), body, CHAPTERS, origin, links)
+            related[f"../slides/{deck.name}.html"] = f"Slides {number}" if len(sittings) > 1 else "Slides"
+    return Page(name, html.title(notebook), body, CHAPTERS, origin, related)
 
 
 def _body(site: Site, notebook: "NotebookNode", record: Record) -> str:
@@ -121,13 +136,15 @@ def _with_distinct_anchors(body: str) -> str:
 
     def distinct(heading: re.Match[str]) -> str:
         seen[heading[1]] += 1
-        return heading[0] + f"-{seen[heading[1]] - 1}" * (seen[heading[1]] > 1)
+        earlier = seen[heading[1]] - 1
+        return f"{heading[0]}-{earlier}" if earlier else heading[0]
 
     return re.sub(r'<h\d id="([^"]*)', distinct, body)
 
 
 def _docs(course: Path, solutions: bool) -> list[Page]:
-    manual = [course / "docs" / f"{name}.md" for name in contents.MANUAL]
+    names = [name for name in contents.MANUAL if solutions or name not in contents.FOR_INSTRUCTORS]
+    manual = [course / "docs" / f"{name}.md" for name in names]
     own = sorted(course.glob("docs/*.md")) if solutions else []  # an instructor's pages may give answers away
     pages = []
     for path in dict.fromkeys([*manual, *own, course / "data" / "README.md"]):
@@ -154,7 +171,9 @@ def _linked(site: Site, course: Path, pages: list[Page]) -> list[Page]:
             stem, suffix = posixpath.splitext(path)
             if stem in names and suffix in (".md", ".ipynb", ".py"):
                 return f"{quote(names[stem])}.html"
-            is_picture = suffix.lower() in (".png", ".jpg", ".jpeg", ".svg", ".gif")
+            if path.startswith("docs/") and suffix == ".md" and not site.solutions:
+                return None  # a page that was kept out must not come in as a file
+            is_picture = suffix.lower() in contents.PICTURES
             belongs = path.startswith(("data/", "docs/")) or (path.startswith("notebooks/") and is_picture)
             if not belongs or not (course / path).is_file():
                 return None
@@ -167,7 +186,11 @@ def _linked(site: Site, course: Path, pages: list[Page]) -> list[Page]:
 
 
 def _cover(
-    site: Site, pages: list[Page], made: dict[str, Record], executed: dict[str, "NotebookNode"]
+    site: Site,
+    about: settings.Settings,
+    pages: list[Page],
+    made: dict[str, Record],
+    executed: dict[str, "NotebookNode"],
 ) -> Page:
     """Its figure is the first that moves in a lesson, or failing that the first that stands still."""
     lessons = [page for page in pages if page.part == CHAPTERS and not page.name.startswith("00")]
@@ -183,15 +206,19 @@ def _cover(
         for name, item in made[page.name][kind].items()
         if made_openly(executed[page.name], name[3:])
     )
-    body = html.render("cover.html", pages=pages, picture=next(pictures, None), solutions=site.solutions)
-    return Page("index", "A course on lifetimes that were never fully seen", body, "")
+    body = html.render(
+        "cover.html", course=about, pages=pages, picture=next(pictures, None), solutions=site.solutions
+    )
+    return Page("index", about.title or "A course on lifetimes that were never fully seen", body, "")
 
 
 def _sections(page: Page) -> dict[str, Any]:
     """The page in three pieces, between which go its links and its contents list."""
     title, closing, rest = page.body.partition("</h1>") if "</h1>" in page.body else ("", "", page.body)
-    is_notebook = page.part in (CHAPTERS, REPLICATIONS)
-    opening = re.split('<h2 id="' + '|<div class="code">|<details class=' * is_notebook, rest, maxsplit=1)[0]
+    end_of_opening = '<h2 id="'
+    if page.part in (CHAPTERS, REPLICATIONS):
+        end_of_opening += '|<div class="code">|<details class='
+    opening = re.split(end_of_opening, rest, maxsplit=1)[0]
     return {
         "heading": title + closing,
         "opening": opening,

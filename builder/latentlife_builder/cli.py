@@ -56,6 +56,7 @@ def _parser() -> Parser:
         "refresh", "execute afresh and store the outputs in the paired .ipynb files", _refresh
     )
     refresh.add_argument("--keep", choices=["py", "ipynb"], help="where a pair differs, whose cells to keep")
+    on_course("test", "check with nbval that the notebooks still give their stored outputs", _test)
     on_course("student", "write the student edition to DIR/build/student", _student, selects=False)
 
     assign = on_course("assign", "export exercises as an nbgrader assignment", _assign, selects=False)
@@ -102,6 +103,13 @@ def _say_what_was_left_out(course: Path) -> None:
         print("Left out, because the course does not use them:", *left_out, sep="\n  ")
 
 
+def _warn_of_prerequisites(course: Path) -> None:
+    from . import notebooks, prerequisites
+
+    for sentence in prerequisites.unmet(notebooks.chapters(course)):
+        print(f"Warning: {sentence}", file=sys.stderr)
+
+
 def _new(options: argparse.Namespace) -> None:
     from latentlife.course._files import master_folder
 
@@ -118,6 +126,7 @@ def _student(options: argparse.Namespace) -> None:
     course = _course(options)
     folder = editions.student_edition(course)
     _say_what_was_left_out(course)
+    _warn_of_prerequisites(course)
     if own := editions.own_checks(course, notebooks.chapters(course)):
         print(
             "Students can read your own checks, which go with it:", *(path.name for path in own), sep="\n  "
@@ -135,6 +144,15 @@ def _refresh(options: argparse.Namespace) -> None:
             print(f"The version that was replaced is in {_near(saved)}")
     runner.refresh(course, stems)
     print(f"The executed notebooks are in {_near(course / 'notebooks')}")
+
+
+def _test(options: argparse.Namespace) -> None:
+    from . import notebooks, stored_outputs
+
+    course = _course(options)
+    stems = notebooks.selected(course, options.chapter, options.source)
+    stored_outputs.compare(course, stems)
+    print(f"{len(stems)} notebook(s) gave their stored outputs")
 
 
 def _marking_folder(options: argparse.Namespace) -> Path:
@@ -184,6 +202,7 @@ def _build(options: argparse.Namespace) -> None:
         from .printing import build_pdf
 
         results = {"book and sheets": build_pdf(course, build)}
+    _warn_of_prerequisites(course)
     print("The results are in:")
     for name, path in results.items():
         print(f"  {name:<19}{_near(path)}")

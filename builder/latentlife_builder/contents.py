@@ -5,9 +5,12 @@ import re
 from pathlib import Path
 
 FOLDERS = ("notebooks", "data", "docs")
+SETTINGS = "course.toml"
+PICTURES = (".png", ".jpg", ".jpeg", ".svg", ".gif")
+FOR_INSTRUCTORS = ("instructors", "adapting", "presenting", "marking")
 MANUAL = (
-    *("notation", "instructors", "presenting", "marking", "replications"),
-    *("your-data", "your-paths", "fitting", "building", "upgrading"),
+    *("notation", *FOR_INSTRUCTORS, "replications"),
+    *("your-data", "your-paths", "fitting", "building", "updating", "upgrading"),
     *("architecture", "contributing", "benchmarks"),
 )
 
@@ -37,7 +40,11 @@ def code_and_prose(stem: Path) -> tuple[str, str]:
     if path.suffix == ".py":
         parts = [(not line.startswith("#"), line) for line in text.splitlines()]
     else:
-        parts = [(cell["cell_type"] == "code", "".join(cell["source"])) for cell in json.loads(text)["cells"]]
+        try:
+            cells = json.loads(text)["cells"]
+        except (KeyError, ValueError) as error:
+            raise ValueError(f"{path.name} cannot be read as a notebook: {error}") from None
+        parts = [(cell["cell_type"] == "code", "".join(cell["source"]) + "\n") for cell in cells]
     code = "\n".join(part for is_code, part in parts if is_code)
     return code, "\n".join(part for is_code, part in parts if not is_code)
 
@@ -46,24 +53,32 @@ def _present(course: Path, folder: str) -> list[Path]:
     return sorted(path for path in (course / folder).rglob("*") if path.is_file())
 
 
-def supporting_files(course: Path, stems: list[Path]) -> list[Path]:
-    """The manual, the data that these notebooks' code names, what their text links to, and the credits."""
+def supporting_files(course: Path, stems: list[Path], *, solutions: bool = True) -> list[Path]:
+    """The settings, the manual, the credits, the data that these notebooks name and what their text links to.
+
+    Without `solutions`, a link inside a solution does not count.
+    """
     texts = [code_and_prose(stem) for stem in stems]
     manual = [path for name in MANUAL if (path := course / "docs" / f"{name}.md").is_file()]
     code = "\n".join(code for code, _ in texts)
     pages = [prose for _, prose in texts] + [path.read_text(encoding="utf-8") for path in manual]
+    if not solutions:
+        pages = [re.sub(r"(?s)BEGIN SOLUTION.*?END SOLUTION", "", page) for page in pages]
     linked = {link.rpartition("/")[2] for page in pages for link in re.findall(r"\]\(([^)#]+)", page)}
 
     def is_used(path: Path) -> bool:
         inside = path.relative_to(course)
         if any(part.startswith(".") for part in inside.parts):
             return False
+        if inside.parts[0] == "notebooks":
+            return path.suffix.lower() in PICTURES and path.name in linked
         credit = inside.as_posix() == "data/README.md" or inside.parts[1] == "licences"
         name = path.stem if inside.parts[1] == "published" else path.name
         named = re.search(rf"""["'/]{re.escape(name)}["']""", code)
         return bool(credit or named or path in manual or path.name in linked)
 
-    return [path for folder in ("data", "docs") for path in _present(course, folder) if is_used(path)]
+    used = [path for folder in FOLDERS for path in _present(course, folder) if is_used(path)]
+    return [*course.glob(SETTINGS), *used]
 
 
 def checks(course: Path, stems: list[Path]) -> list[Path]:

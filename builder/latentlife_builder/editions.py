@@ -1,13 +1,14 @@
 """Lay out copies of the course: the master, or the student edition without solutions."""
 
 import re
+from collections.abc import Container
 from pathlib import Path
 
 from nbformat import NotebookNode, from_dict
 
 from latentlife.course._files import master_folder, write
 
-from . import contents, notebooks, pairs
+from . import contents, links, notebooks, pairs, settings
 from .errors import CourseError
 from .files import untouched, write_folder
 
@@ -16,13 +17,15 @@ _BEGIN, _END = "BEGIN SOLUTION", "END SOLUTION"
 _SOLUTION = re.compile(rf"^( *)[^\n]*{_BEGIN}.*?{_END}[^\n]*", re.DOTALL | re.MULTILINE)
 _HIDDEN = re.compile(r"^[^\n]*BEGIN HIDDEN TESTS.*?END HIDDEN TESTS[^\n]*\n?", re.DOTALL | re.MULTILINE)
 CHECK = re.compile(r"""(?m)^(?:if )?check\( *["']([\w.]+)["'], *((?:[^()\n]|\([^()\n]*\))+)\)""")
-_README = """# latentlife
+_README = """{heading}
 
 Start JupyterLab in this folder, so that it sees `data/` and `docs/` too:
 
     jupyter lab
 
-Then open the notebooks in order, beginning with `notebooks/00_start_here.ipynb`.
+Then open the notebooks in this order:
+
+{chapters}
 
 `latentlife run .` runs them all and puts the book, figures and tables in `build/`.
 `data/README.md` gives each data set's origin and terms.
@@ -81,7 +84,8 @@ def without_solution(cell: NotebookNode) -> str:
     return source
 
 
-def student_notebook(master: NotebookNode) -> NotebookNode:
+def student_notebook(master: NotebookNode, handed_out: Container[str] | None = None) -> NotebookNode:
+    """Given the files that are `handed_out` with it, it links to no others."""
     notebook = notebooks.unpaired(master)
     notebook.cells = without_hidden_tests(notebook.cells)
     # The discussion of a coding exercise answers no question of its own, so it leaves no gap to fill.
@@ -96,6 +100,8 @@ def student_notebook(master: NotebookNode) -> NotebookNode:
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
+        elif handed_out is not None:
+            cell.source = links.only_to(handed_out, cell.source, "notebooks")
     return notebook
 
 
@@ -110,13 +116,22 @@ def _files(course: Path, student: bool) -> dict[str, bytes]:
     """In the order of writing."""
     stems = notebooks.chapters(course)
     if student:
-        paths = contents.supporting_files(course, stems) + own_checks(course, stems)
+        paths = contents.supporting_files(course, stems, solutions=False) + own_checks(course, stems)
     else:
         paths = contents.master_files(course)
     files = {path.relative_to(course).as_posix(): path.read_bytes() for path in paths}
-    for stem in stems if student else ():
-        files[f"notebooks/{stem.name}.ipynb"] = notebooks.dumps(student_notebook(pairs.load(stem)))
-    return files | {"README.md": _README.encode()}
+    if student:
+        handed_out = links.handed_out(course)
+        for name in (name for name in files if name.endswith(".md")):
+            page = files[name].decode(errors="surrogateescape")
+            page = links.only_to(handed_out, page, name.rpartition("/")[0])
+            files[name] = page.encode(errors="surrogateescape")
+        for stem in stems:
+            notebook = student_notebook(pairs.load(stem), handed_out)
+            files[f"notebooks/{stem.name}.ipynb"] = notebooks.dumps(notebook)
+    order = "\n".join(f"- `notebooks/{stem.name}.ipynb`" for stem in stems)
+    readme = _README.format(heading=settings.read(course).as_markdown(), chapters=order)
+    return files | {"README.md": readme.encode()}
 
 
 def new(folder: Path, student: bool) -> None:

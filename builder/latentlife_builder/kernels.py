@@ -20,11 +20,12 @@ from .errors import CourseError
 
 T = TypeVar("T")
 STARTS = 3  # a kernel dies at its start if another program takes one of its ports first
+# Matplotlib's remarks on its cache are about this machine, and do not belong in a notebook's output.
+QUIET_MATPLOTLIB = "__import__('logging').getLogger('matplotlib').setLevel('ERROR')"
 COMMAND = [
     *(sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"),
     "--HistoryManager.enabled=False",
-    # Matplotlib's remarks on its cache are about this machine, and do not belong in a notebook's output.
-    "--IPKernelApp.exec_lines=__import__('logging').getLogger('matplotlib').setLevel('ERROR')",
+    f"--IPKernelApp.exec_lines={QUIET_MATPLOTLIB}",
     f"--IPKernelApp.exec_lines=__import__('gc').set_threshold({COLLECT_AFTER})",
 ]
 
@@ -46,6 +47,12 @@ class Kernels:
             pool.shutdown(wait=False, cancel_futures=True)
             self._stop()
             pool.shutdown()
+
+    def watch(self, process_id: int) -> None:
+        """This process ends when the tasks do."""
+        self._processes.append(psutil.Process(process_id))
+        if self._stopped.is_set():
+            self._stop()
 
     def _stop(self) -> None:
         self._stopped.set()
@@ -109,9 +116,7 @@ class Kernels:
 
             async def start_kernel(self, **_: Any) -> None:  # type: ignore[override]
                 await super().start_kernel(**launch)
-                kernels._processes.append(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
-                if kernels._stopped.is_set():
-                    kernels._stop()
+                kernels.watch(self.provisioner.pid)  # type: ignore[union-attr]
 
         return Manager
 
@@ -137,8 +142,12 @@ def execute(stem: Path, notebook: NotebookNode, parameters: Mapping[str, Any]) -
     return executed
 
 
+def without_colours(text: str) -> str:
+    return re.sub(r"\x1b\[[\d;]*m", "", text)
+
+
 def _failure(stem: Path, notebook: NotebookNode, error: Any, injected: bool) -> CourseError:
-    traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback[1:] or error.traceback))
+    traceback = without_colours("\n".join(error.traceback[1:] or error.traceback))
     sources = [cell.source for cell in notebook.cells]
     number = error.cell_index + (not injected)  # counted from 1, without papermill's injected cell
     place = f"cell {number}"

@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Sequence
 from copy import deepcopy
@@ -12,32 +13,63 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
-from . import contents
+from . import contents, settings
 from .errors import CourseError
 
 
 def chapters(course: Path, wanted: Sequence[str] = ()) -> list[Path]:
-    """The chapters' paths without a suffix. `wanted` holds numbers or names."""
-    found = contents.lessons(course)
-    if not found:
+    """The chapters that the course teaches, in its order, without a suffix. `wanted`: numbers or names."""
+    present = contents.lessons(course)
+    if not present:
         raise CourseError(f"{course} holds no course; lay one out with `latentlife new DIR`")
-    chosen = {
-        name: [stem for stem in found if name.zfill(2) in (stem.name, stem.name[:2])] for name in wanted
-    }
-    if unknown := [name for name, stems_found in chosen.items() if not stems_found]:
-        raise CourseError(f"there is no chapter {unknown[0]!r}; there are {', '.join(s.name for s in found)}")
-    return [stem for stem in found if not wanted or any(stem in match for match in chosen.values())]
+    listed = settings.read(course).chapters
+    if unknown := [number for number in listed if not _called(number, present)]:
+        raise CourseError(
+            f"{course / contents.SETTINGS} lists chapter {unknown[0]}, which is not in notebooks/; "
+            f"there are {_names(present)}"
+        )
+    taught = [stem for number in listed for stem in _called(number, present)] or present
+    for name in wanted:
+        if not _called(name, present):
+            raise CourseError(f"there is no chapter {name!r}; there are {_names(taught)}")
+        if not _called(name, taught):
+            raise CourseError(
+                f"chapter {name} is left out of this course; add it to `chapters` in {contents.SETTINGS}"
+            )
+    return [stem for stem in taught if not wanted or any(_called(name, [stem]) for name in wanted)]
+
+
+def _called(name: str, stems: list[Path]) -> list[Path]:
+    return [stem for stem in stems if name.zfill(2) in (stem.name, stem.name[:2])]
+
+
+def _names(stems: list[Path]) -> str:
+    return ", ".join(stem.name for stem in stems)
+
+
+def replications(course: Path) -> list[Path]:
+    """Those that link to a chapter of the course or save a table under its number, or name no chapter."""
+    taught = {stem.name[:2] for stem in chapters(course)}
+    kept = []
+    for stem in contents.replications(course):
+        code, prose = contents.code_and_prose(stem)
+        served = {*re.findall(r"""chapter=["'](\d\d)["']""", code), *re.findall(r"\]\(\.\./(\d\d)_", prose)}
+        if served & taught or not served:
+            kept.append(stem)
+    return kept
 
 
 def selected(course: Path, numbers: Sequence[str] = (), sources: Sequence[str] = ()) -> list[Path]:
-    """The chapters and replications asked for; all of them if none is."""
-    lessons, replications = chapters(course, numbers), contents.replications(course)
-    names = [stem.name for stem in replications]
-    if unknown := [name for name in sources if name not in names]:
-        raise CourseError(f"there is no source {unknown[0]!r}; this course has {', '.join(names) or 'none'}")
+    """The chapters and replications asked for; all of the course's if none is.
+
+    A replication can be asked for without its chapters, since an author may want only its figures.
+    """
+    lessons, present = chapters(course, numbers), contents.replications(course)
+    if unknown := [name for name in sources if name not in {stem.name for stem in present}]:
+        raise CourseError(f"there is no source {unknown[0]!r}; this course has {_names(present) or 'none'}")
     if not (numbers or sources):
-        return lessons + replications
-    return (lessons if numbers else []) + [stem for stem in replications if stem.name in sources]
+        return lessons + replications(course)
+    return (lessons if numbers else []) + [stem for stem in present if stem.name in sources]
 
 
 def is_replication(stem: Path) -> bool:
@@ -49,6 +81,13 @@ def read(path: Path) -> NotebookNode:
         return jupytext.read(path)
     except ValueError as error:
         raise CourseError(f"{path.name} cannot be read as a notebook: {error}") from None
+
+
+def with_heading(notebook: NotebookNode, name: str) -> NotebookNode:
+    """A notebook without a title is given its file's name, or it would run on from the chapter before."""
+    if not any(cell.cell_type == "markdown" and cell.source.startswith("# ") for cell in notebook.cells):
+        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(f"# {name.replace('_', ' ')}"))
+    return notebook
 
 
 def inputs(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:

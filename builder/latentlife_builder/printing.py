@@ -1,5 +1,6 @@
 """The book and the problem sheets as PDF. Pandoc turns the prose into Typst, which sets it."""
 
+import base64
 import json
 import re
 import subprocess
@@ -12,7 +13,7 @@ from nbformat import NotebookNode
 
 from latentlife.course._files import write
 
-from . import editions, html, notebooks, runner
+from . import editions, html, runner, settings
 from .errors import CourseError
 from .parts import Answer, Part, exercises, is_folded, walk
 
@@ -29,37 +30,46 @@ def build_pdf(course: Path, build: Path) -> Path:
             'printing needs Typst: `make pdf` installs it, and so does `pip install ".[pdf]"`'
         ) from None
     folder, pandoc = build / "pdf", pypandoc.get_pandoc_path()
-
-    def typeset(name: str, title: str, pieces: list[str], kind: str) -> None:
+    about = settings.read(course)
+    names = f"course: {_string(about.title)}, author: {_string(about.author)}"
+    names += f", institution: {_string(about.institution)}"
+    documents = _documents(course, build)
+    for name, (kind, title, pieces) in documents.items():
         call = [pandoc, "--from", _READER, "--to", "typst", "--fail-if-warnings"]
         done = subprocess.run(call, input="\n\n".join(pieces), capture_output=True, encoding="utf-8")
         if done.returncode:
             raise CourseError(f"{name}.pdf cannot be set: {done.stderr.strip()}")
         style = (html.WEB / "print.typ").read_text(encoding="utf-8")
-        source = f"{style}\n#show: {kind}.with({_string(title)})\n{done.stdout}"
+        source = f"{style}\n#show: {kind}.with({_string(title)}, {names})\n{done.stdout}"
         try:
             pages: Any = typst.Compiler(source.encode(), root=build, ignore_system_fonts=True).compile()
         except RuntimeError as error:
             raise CourseError(f"{name}.pdf cannot be set: {error}") from None
         write(folder / f"{name}.pdf", pages)
+    for sheet in (*folder.glob("[0-9][0-9]_*_problems.pdf"), *folder.glob("[0-9][0-9]_*_solutions.pdf")):
+        if sheet.stem not in documents:  # of a chapter that has since been left out
+            sheet.unlink()
+    return folder
 
-    book = []
+
+def _documents(course: Path, build: Path) -> dict[str, tuple[str, str, list[str]]]:
+    """By file name: the layout in print.typ, the title, and the text as pieces of Markdown."""
+    documents, book = {}, []
     for name, record in runner.records(course, build).items():
         if record["source"]:
             continue
-        notebook = notebooks.read(record["executed"])
+        notebook = runner.executed_notebook(record)
         chapter, title = Printer(record, walk(notebook)), html.title(notebook)
         book += [*chapter.text(chapter.parts), *chapter.hints(), *chapter.solutions()]
         if problems := [part for exercise in chapter.exercises.values() for part in exercise]:
             opening = chapter.introduction()
             unsolved = [*opening, *chapter.text(problems), *chapter.hints()]
-            typeset(f"{name}_problems", f"{title} (problems)", unsolved, "sheet")
+            documents[f"{name}_problems"] = "sheet", f"{title} (problems)", unsolved
             solved = [*opening, *chapter.text(problems, solved=True)]
-            typeset(f"{name}_solutions", f"{title} (solutions)", solved, "sheet")
+            documents[f"{name}_solutions"] = "sheet", f"{title} (solutions)", solved
     if (notation := course / "docs" / "notation.md").exists():
         book.append(editions.without_local_links(notation.read_text(encoding="utf-8")))
-    typeset("book", "latentlife", book, "book")
-    return folder
+    return documents | {"book": ("book", settings.read(course).name, book)}
 
 
 def _string(text: str) -> str:
@@ -114,10 +124,16 @@ class Printer:
         return next((match[1] for match in stages if match), "") if len(hinted) > 1 else ""
 
     def solutions(self) -> Iterator[str]:
-        yield from ["## Solutions"] * bool(self.exercises)
-        for number, parts in self.exercises.items():
+        answers = {
+            number: found
+            for number, parts in self.exercises.items()
+            if (found := [part for part in parts if isinstance(part, Answer)])
+        }
+        if answers:
+            yield "## Solutions"
+        for number, found in answers.items():
             yield f"#### Exercise {number}"
-            for answer in (part for part in parts if isinstance(part, Answer)):
+            for answer in found:
                 yield from self._solution(answer)
 
     def _solution(self, answer: Answer) -> Iterator[str]:
@@ -150,8 +166,8 @@ class Printer:
         else:
             caption = picture["data"].get("text/plain")
             item = next((one for one in self.record["figures"].values() if one["caption"] == caption), None)
-            if item is None:
-                return '#printed("A figure that was not saved with chapter.figure")'
+            if item is None:  # not saved with chapter.figure, so there is no vector file
+                return f'#picture(bytes({tuple(base64.b64decode(picture["data"]["image/png"]))}), "")'
             path = f"{item['path']}.pdf"
         next(following, None)
         return f"#picture({_string('/' + path)}, {_string(item['caption'])})"
@@ -193,7 +209,8 @@ class _Blocks(HTMLParser):
             self.typst += f"#remark({_string(self.words)})\n"
         elif tag in ("td", "th"):
             self.rows[-1].append(f"table.cell({self.cell}, {_string(self.words.strip())}),")
-            self.columns += self.span * (len(self.rows) == 1)
+            if len(self.rows) == 1:
+                self.columns += self.span
         elif tag == "thead":
             self.heading_rows = len(self.rows)
         elif tag == "table":

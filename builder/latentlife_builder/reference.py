@@ -65,10 +65,14 @@ def _table(frame: pd.DataFrame, digits: _tables.Digits = 0) -> str:
 
 
 def ledger_page(site: Site, made: dict[str, dict[str, Any]]) -> str:
+    """Empty if the ledger is."""
     ledger = _ledger.assemble(list(made.values()))
+    if ledger.empty:
+        return ""
+    site.files["tables/ledger.csv"] = _tables.to_csv(ledger)
     intro = f"# Replication ledger\n\nEvery result that the sources print, beside ours. {_ledger.RULE}"
-    parts = [html.markdown(f"{intro} The same rows are in [ledger.csv]({site.copy('tables/ledger.csv')}).")]
-    parts += [_table(_ledger.totals(ledger))] if len(ledger) else []
+    parts = [html.markdown(f"{intro} The same rows are in [ledger.csv](tables/ledger.csv).")]
+    parts.append(_table(_ledger.totals(ledger)))
     for source, rows in ledger.groupby("source", sort=False):
         parts.append(html.markdown(f"## {source}"))
         tables = dict(list(rows.groupby("table", sort=False)))
@@ -90,6 +94,7 @@ def _by_number(name: str) -> str:
 
 
 def figures_page(site: Site, made: dict[str, dict[str, Any]]) -> str:
+    """Empty if no notebook saves any."""
     notebooks = []
     for notebook, record in made.items():
         items: list[dict[str, Any]] = [
@@ -101,5 +106,6 @@ def figures_page(site: Site, made: dict[str, dict[str, Any]]) -> str:
         items.sort(key=lambda item: (not item["printed_as"], _by_number(item["printed_as"])))
         # A path would tell the reader about the machine that built the book.
         settings = {k: v for k, v in record["parameters"].items() if not k.endswith(("_dir", "_file"))}
-        notebooks.append({"name": notebook, "items": items, "settings": settings})
-    return html.render("figures.html", notebooks=notebooks)
+        if items:
+            notebooks.append({"name": notebook, "items": items, "settings": settings})
+    return html.render("figures.html", notebooks=notebooks) if notebooks else ""

@@ -23,7 +23,7 @@ def build_report(file: Path, output: Path, parameters: dict[str, Any], *, paths:
     if output.exists() and (output.is_dir() or SIGNATURE not in output.read_bytes()[:500]):
         raise CourseError(f"{output} exists and is not an earlier report; choose another --output")
     file.stat()  # a missing file is named as the user wrote it
-    stem = notebooks.chapters(master_folder(), ["09" if paths else "08"])[0]
+    stem = master_folder() / "notebooks" / ("09_your_paths" if paths else "08_your_data")
     notebook = notebooks.read(stem.with_suffix(".py"))
     notebook.cells = [c for c in notebook.cells if not {"lesson", "setup"} & set(c.metadata.get("tags", []))]
     with tempfile.TemporaryDirectory() as scratch:

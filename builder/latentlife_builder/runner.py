@@ -19,7 +19,7 @@ from latentlife.course._files import csv_files, master_folder, write
 from latentlife.course._saver import RECORD, empty_record
 from latentlife.course._sliders import FRAMES
 
-from . import contents, notebooks, pairs
+from . import contents, notebooks, pairs, settings
 from .errors import CourseError
 from .files import digest, read_json
 from .kernels import Kernels
@@ -152,7 +152,7 @@ def run(
         kernels.side_by_side([partial(job.run, kernels) for job in stale]), start=1
     ):
         print(f"[{number}/{len(stale)}] {done}", flush=True)
-    _gather(course, build, [stem.name for stem in stems])
+    _gather(course, build, stems)
     return build
 
 
@@ -160,19 +160,20 @@ def refresh(course: Path, stems: Sequence[Path]) -> None:
     """Execute afresh, and store the outputs in the paired .ipynb files."""
     build = run(course, stems, force=True)
     for stem in stems:
-        executed = notebooks.read(executed_copy(stem, build))
-        executed.cells = [
-            c for c in executed.cells if "injected-parameters" not in c.metadata.get("tags", [])
-        ]
-        if notebooks.inputs(pairs.load(stem)) != notebooks.inputs(executed):
+        fresh = notebooks.read(executed_copy(stem, build))
+        fresh.cells = [c for c in fresh.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+        if notebooks.inputs(pairs.load(stem)) != notebooks.inputs(fresh):
             raise CourseError(f"{stem.name} was edited while it ran; refresh again")
-        pairs.store(stem, executed)
+        pairs.store(stem, fresh)
 
 
-def records(course: Path, build: Path) -> Records:
-    """By notebook: what each finished one made, and with which parameters. A replication has a "source"."""
+def records(course: Path, build: Path, also: Sequence[Path] = ()) -> Records:
+    """By notebook: what each finished one made, and with which parameters. A replication has a "source".
+
+    They are those of the course, in its order, and `also` these.
+    """
     found = {}
-    for stem in notebooks.selected(course):
+    for stem in dict.fromkeys([*notebooks.selected(course), *also]):
         stamp = read_json(_stamp(stem, build))
         if "record" in stamp and all(path.is_file() for path in _made(stem, build, stamp["record"])):
             found[stem.name] = stamp["record"] | {
@@ -184,15 +185,19 @@ def records(course: Path, build: Path) -> Records:
     return found
 
 
+def executed_notebook(record: dict[str, Any]) -> NotebookNode:
+    return notebooks.with_heading(notebooks.read(record["executed"]), record["executed"].stem)
+
+
 def _listed(made: Records) -> pd.DataFrame:
     rows = []
     for notebook, record in made.items():
-        settings = " ".join(f"{k}={v!r}" for k, v in record["parameters"].items() if not k.endswith("_dir"))
+        values = " ".join(f"{k}={v!r}" for k, v in record["parameters"].items() if not k.endswith("_dir"))
         for kind, suffixes in SUFFIXES.items():
             for name, item in record[kind].items():
                 files = " ".join(name + suffix for suffix in suffixes)
                 rows.append(
-                    [name, kind[:-1], item["caption"], notebook, settings, item.get("printed_as"), files]
+                    [name, kind[:-1], item["caption"], notebook, values, item.get("printed_as"), files]
                 )
     return pd.DataFrame(
         rows, columns=["name", "kind", "caption", "notebook", "parameters", "printed_as", "files"]
@@ -205,8 +210,8 @@ def index(made: Records) -> pd.DataFrame:
     return items[items["printed_as"].isna()].drop(columns=["printed_as", "files"]).reset_index(drop=True)
 
 
-def _gather(course: Path, build: Path, asked_for: Sequence[str]) -> None:
-    made = records(course, build)
+def _gather(course: Path, build: Path, asked_for: Sequence[Path]) -> None:
+    made = records(course, build, also=asked_for)
     tables = {"figures/index.csv": index(made), "tables/ledger.csv": _ledger.assemble(list(made.values()))}
     for source, items in _listed(made).dropna().groupby("notebook"):
         columns = ["printed_as", "name", "kind", "files", "caption", "parameters"]
@@ -215,7 +220,10 @@ def _gather(course: Path, build: Path, asked_for: Sequence[str]) -> None:
         for name, text in csv_files(path, _tables.to_csv(table)).items():
             write(build / name, text)
 
-    others = [stem for stem in notebooks.selected(course) if stem.name not in asked_for]
+    in_course = notebooks.selected(course)
+    if outside := [stem.name for stem in asked_for if stem not in in_course]:
+        print(f"Not in the book, because the course has none of their chapters: {', '.join(outside)}")
+    others = [stem for stem in in_course if stem not in asked_for]
     if missing := [stem.name for stem in others if stem.name not in made]:
         print(f"Not built, and so not in the index, the ledger or the book: {', '.join(missing)}")
     for stem in (stem for stem in others if stem.name in made):
@@ -230,7 +238,8 @@ def unless_current(make: Callable[[Path, Path], Path], course: Path, build: Path
     folder, stamp = build / name, build / "records" / f"{name}.site.json"
     sources = [*Path(__file__).parent.rglob("*.*"), *course.glob("docs/**/*"), *course.glob("data/**/*.*")]
     sources = [path for path in sources if path.suffix != ".pyc"] + list(build.glob("records/*.stamp.json"))
-    inputs = digest(sources, _software(), sorted(build.glob("slides/*.html")) if name != "slides" else ())
+    decks = sorted(build.glob("slides/*.html")) if name != "slides" else ()
+    inputs = digest(sources, _software(), decks, settings.read(course), notebooks.selected(course))
 
     def state() -> dict[str, str]:
         return {"inputs": inputs, "outputs": digest(folder.rglob("*"))}

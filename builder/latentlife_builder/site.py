@@ -1,6 +1,8 @@
 """A folder of pages with all that they need, so that it opens from disk and can be published as it is."""
 
 import json
+import os
+from contextlib import suppress
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -45,6 +47,8 @@ class Site:
         """What an earlier build wrote and this one does not is removed: it may have become a solution."""
         for name in read_json(self.folder / _WRITTEN).keys() - self.files.keys():
             (self.folder / name).unlink(missing_ok=True)
+            with suppress(OSError):  # unless they hold more
+                os.removedirs((self.folder / name).parent)
         write(self.folder / _WRITTEN, json.dumps(dict.fromkeys(sorted(self.files))))
         for name, content in self.files.items():
             write(self.folder / name, content)

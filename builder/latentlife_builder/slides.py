@@ -6,7 +6,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import html, notebooks, runner
+from . import html, runner, settings
 from .decks import SHOWN, Deck, Slide, decks
 from .editions import without_hidden_tests
 from .errors import CourseError
@@ -22,17 +22,19 @@ CODE_WIDTH = 1840  # a slide holds this many characters in a line, times their s
 
 def build_slides(course: Path, build: Path, *, solutions: bool = True) -> Path:
     """Without `solutions`: in public/slides, with no notes and no slide that draws on an answer."""
-    site, chapters = Site(build, "slides", solutions, *ASSETS), {}
+    site, about, chapters = Site(build, "slides", solutions, *ASSETS), settings.read(course), []
     for name, record in runner.records(course, build).items():
         if not record["source"]:
-            notebook = notebooks.read(record["executed"])
+            notebook = runner.executed_notebook(record)
             with html.formulas_of(f"a slide of {name}"):
-                chapters[html.title(notebook)] = add_decks(site, name, notebook, record)
-    site.files["index.html"] = html.render("decks.html", chapters=chapters)
+                chapters.append((html.title(notebook), add_decks(site, about, name, notebook, record)))
+    site.files["index.html"] = html.render("decks.html", course=about, chapters=chapters)
     return site.save()
 
 
-def add_decks(site: Site, chapter: str, notebook: "NotebookNode", record: dict[str, Any]) -> list[Deck]:
+def add_decks(
+    site: Site, about: settings.Settings, chapter: str, notebook: "NotebookNode", record: dict[str, Any]
+) -> list[Deck]:
     def shown(kind: str, name: str) -> str:
         item: Any = (
             _function(notebook, name) if kind == "code" else record[f"{kind}s"].get(f"{chapter[:2]}_{name}")
@@ -52,6 +54,7 @@ def add_decks(site: Site, chapter: str, notebook: "NotebookNode", record: dict[s
     found = decks(chapter, notebook)
     if not site.solutions:
         found = [deck._replace(slides=_public(deck.slides, notebook)) for deck in found]
+        found = [deck for deck in found if deck.slides]
     for deck in found:
         ends = accumulate(slide.minutes for slide in deck.slides)
         slides = [
@@ -64,7 +67,7 @@ def add_decks(site: Site, chapter: str, notebook: "NotebookNode", record: dict[s
             }
             for slide, end in zip(deck.slides, ends)
         ]
-        page = html.render("deck.html", chapter=html.title(notebook), deck=deck, slides=slides)
+        page = html.render("deck.html", course=about, chapter=html.title(notebook), deck=deck, slides=slides)
         site.files[f"{deck.name}.html"] = page
     return found
 

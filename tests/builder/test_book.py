@@ -3,13 +3,12 @@
 import json
 import re
 import shutil
-from html import unescape
-from urllib.parse import unquote
 
 import jupytext
 import pytest
 import specimen
 from nbformat import v4
+from sites import broken_links, needs, text
 from support import MASTERS, ROOT
 
 from latentlife_builder import parts
@@ -34,31 +33,6 @@ def small(tmp_path_factory):
 @pytest.fixture
 def copied(small, tmp_path):
     return shutil.copytree(small.parent, tmp_path / "course")
-
-
-def text(path):
-    return path.read_text(encoding="utf-8")
-
-
-def needs(page):
-    """Every address in a page, as (file, anchor)."""
-    links = re.findall(r'<(?:a|img|link|script)\b[^>]*? (?:href|src)="([^"]*)"', text(page))
-    links += [
-        frame for frames in re.findall(r"data-frames='(.*?)'", text(page)) for frame in json.loads(frames)
-    ]
-    split = (unescape(link).partition("#") for link in links if not re.match(r"\w+:", link))
-    return {((page.parent / unquote(file)).resolve() if file else page, anchor) for file, _, anchor in split}
-
-
-def broken_links(folder, *pages):
-    wanted = {link for pattern in pages for page in folder.glob(pattern) for link in needs(page)}
-    assert wanted
-    return [
-        (file, anchor)
-        for file, anchor in wanted
-        if not (file.is_file() and file.is_relative_to(folder))
-        or (anchor and f'id="{anchor}"' not in text(file))
-    ]
 
 
 def holding(folder, word):
@@ -135,6 +109,17 @@ def test_the_public_edition_stands_alone_and_holds_no_solution(copied):
     assert "Because." in text(public / "slides" / "01_specimen-2.html")
 
 
+def test_the_instructors_pages_stay_out_of_the_public_edition_even_if_a_page_links_to_them(copied):
+    for name in "instructors", "adapting", "presenting", "marking":
+        (copied / "docs" / f"{name}.md").write_text("# For teachers\n\nA secret.\n", encoding="utf-8")
+    page = "# Building\n\nSee [the plan](instructors.md#plan) and [the exam](exam.md).\n"
+    (copied / "docs" / "building.md").write_text(page, encoding="utf-8")
+    assert 'href="instructors.html#plan"' in text(build_book(copied, copied / "build").with_stem("building"))
+    public = publish(copied, copied / "build")
+    assert holding(public, "secret") == [] and broken_links(public, "**/*.html") == []
+    assert "See the plan and the exam." in text(public / "book" / "building.html")
+
+
 def test_publishing_again_removes_only_its_own_stale_files(copied):
     public = publish(copied, copied / "build")
     (public / "book" / "CNAME").write_text("mine")
@@ -172,18 +157,3 @@ def test_no_page_of_the_course_is_heavy(build):
         loaded = {file for file, _ in needs(page) if file.suffix not in (".html", ".ipynb", ".csv")}
         loaded |= {page, page.parent / "assets" / "STIXTwoMath-Regular.ttf"}
         assert sum(file.stat().st_size for file in loaded) < 3e6, page.name
-
-
-def test_the_courses_public_edition_holds_none_of_its_solutions(build):
-    def words(page):
-        return " ".join(re.findall(r"\w+", unescape(re.sub(r"<[^>]*>", "", page))))
-
-    public = publish(ROOT, build)
-    assert broken_links(public, "**/*.html") == []
-    files = [*public.rglob("*.html"), *public.rglob("*.ipynb"), public / "book" / "assets" / "index.js"]
-    published = " ".join(words(text(path)) for path in files)
-    for master in MASTERS:
-        page = text(build / "book" / f"{master.stem}.html")
-        for solution in re.findall(r'(?s)<details class="solution">.*?end of solution', page):
-            passages = re.findall(r"(?s)<p>.*?</p>|<pre>.*?</pre>", solution)
-            assert [p for p in map(words, passages) if len(p) > 80 and p in published] == [], master.name

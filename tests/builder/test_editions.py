@@ -45,7 +45,7 @@ def untidy(tmp_path):
     folder = tmp_path / "checkout"
     for name in "lib", "builder", *contents.FOLDERS:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in "pyproject.toml", "hatch_build.py", "README.md", "LICENSE":
+    for name in "pyproject.toml", "hatch_build.py", "README.md", "LICENSE", "course.toml":
         shutil.copy(ROOT / name, folder)
     for name in STRAYS:
         (folder / name).parent.mkdir(exist_ok=True)
@@ -76,6 +76,7 @@ def test_the_wheel_holds_the_course_and_nothing_else(untidy):
     with zipfile.ZipFile(next(untidy.glob("dist/*.whl"))) as wheel:
         packed = {name.partition("/master/")[2] for name in wheel.namelist() if "/master/" in name}
     assert packed == {path.relative_to(ROOT).as_posix() for path in contents.master_files(ROOT)}
+    assert "course.toml" in packed
 
 
 def test_every_committed_file_of_the_course_is_handed_out():

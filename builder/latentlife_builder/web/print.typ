@@ -17,8 +17,8 @@
   table(columns: columns, table.hline(), table.header(..head), table.hline(), ..body, table.hline())
 }))
 
-#let common(title, body) = {
-  set document(title: title, date: none)
+#let common(title, author, body) = {
+  set document(title: title, author: if author == "" { () } else { author }, date: none)
   set page(paper: "a4", margin: (x: 2.2cm, y: 2.4cm), numbering: "1")
   set text(size: 11pt, lang: "en", region: "gb")
   set par(justify: true)
@@ -40,7 +40,9 @@
   body
 }
 
-#let sheet(title, body) = common(title, {
+#let sheet(title, course: "", author: "", institution: "", body) = common(title, author, {
+  let names = (course, author, institution).filter(name => name != "")
+  if names.len() > 0 { block(text(size: 9.5pt, style: "italic", names.join(" · "))) }
   text(size: 17pt, weight: "bold", fill: ink, title)
   parbreak()
   [The exercises use the data and functions of the chapter's notebook, where each `check` tells you whether your answer is right.]
@@ -48,11 +50,14 @@
   body
 })
 
-#let book(title, body) = common(title, {
+#let book(title, course: "", author: "", institution: "", body) = common(title, author, {
   page(numbering: none, align(horizon, {
+    set par(justify: false)
     text(size: 40pt, weight: "bold", fill: ink, title)
     parbreak()
-    text(size: 16pt)[Estimating lifetimes that were never fully seen]
+    if course == "" { block(text(size: 16pt)[Estimating lifetimes that were never fully seen]) }
+    if author != "" { block(text(size: 18pt, author)) }
+    if institution != "" { block(text(size: 14pt, institution)) }
     v(2em)
     [Every number and figure here was computed by the course's notebooks. They also hold the plotting code, and the figures that move.]
   }))
