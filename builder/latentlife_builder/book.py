@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 from latentlife.course._files import write
 
-from . import contents, editions, html, links, notebooks, reference, runner, settings
+from . import contents, editions, html, leaks, links, notebooks, reference, runner, settings
 from .decks import decks
 from .parts import Answer, is_folded, made_openly, unmarked, walk
 from .site import Site
@@ -24,6 +24,9 @@ Record = dict[str, Any]
 
 CHAPTERS, REPLICATIONS, MANUAL, REFERENCE = "Chapters", "Replications", "Manual", "Reference"
 _FOLD = '<details class="solution"><summary>Solution</summary>{}</details><!-- end of solution -->'
+_WITHHELD = (
+    '<p class="caption"><i>This edition leaves out the code here, which would solve an exercise.</i></p>'
+)
 
 
 class Page(NamedTuple):
@@ -41,11 +44,13 @@ def build_book(course: Path, build: Path, *, solutions: bool = True) -> Path:
     made = runner.records(course, build)
     about, handed_out = settings.read(course), links.handed_out(course)
     executed = {name: runner.executed_notebook(record) for name, record in made.items()}
+    secret: set[str] = set()
     if not solutions:
+        secret = leaks.passages(course)
         made = {name: _without_answers(record, executed[name]) for name, record in made.items()}
     for name in (name for name in made if not made[name]["source"]):
         site.files[f"notebooks/{name}.ipynb"] = _download(executed[name], handed_out)
-    written = [_notebook_page(site, course, name, executed[name], made[name]) for name in made]
+    written = [_notebook_page(site, course, name, executed[name], made[name], secret) for name in made]
     written = _linked(site, course, [*written, *_docs(course, solutions)])
     pages = [
         *sorted(written, key=lambda page: (CHAPTERS, REPLICATIONS, MANUAL).index(page.part)),
@@ -88,11 +93,13 @@ def _download(executed: "NotebookNode", handed_out: set[str]) -> bytes:
     return notebooks.dumps(editions.student_notebook(as_written, handed_out))
 
 
-def _notebook_page(site: Site, course: Path, name: str, notebook: "NotebookNode", record: Record) -> Page:
+def _notebook_page(
+    site: Site, course: Path, name: str, notebook: "NotebookNode", record: Record, secret: set[str]
+) -> Page:
     origin = f"notebooks/sources/{name}" if record["source"] else f"notebooks/{name}"
     # A notebook without a script is a student's, whose own formulas must not stop the build.
     with html.formulas_of(name, strict=(course / f"{origin}.py").exists()):
-        body = _body(site, notebook, record)
+        body = _body(site, notebook, record, secret if record["source"] else set())
     if record["source"]:
         related = {}
         if record["figures"] or record["tables"]:
@@ -106,11 +113,15 @@ def _notebook_page(site: Site, course: Path, name: str, notebook: "NotebookNode"
     return Page(name, html.title(notebook), body, CHAPTERS, origin, related)
 
 
-def _body(site: Site, notebook: "NotebookNode", record: Record) -> str:
+def _body(site: Site, notebook: "NotebookNode", record: Record, secret: set[str]) -> str:
+    """A cell that holds a `secret` passage shows only its results."""
+
     def shown(cell: "NotebookNode", folded: bool = False) -> str:
         if cell.cell_type != "code":
             return html.scrolling(html.markdown(cell.source.replace("**Solution.** ", "")))
         results = html.outputs(cell, lambda name: site.moving_figure(record["sliders"][name]))
+        if leaks.gives_away(cell.source, secret):
+            return _WITHHELD + results
         if not folded:
             return html.code(unmarked(cell.source)) + results
         summary = "The code behind this figure" if "<img" in results else "Show the code"

@@ -245,7 +245,8 @@ def test_what_our_chapters_need():
 
 
 def test_only_a_link_that_leads_nowhere_becomes_its_words():
-    kept = "[a](01_a.ipynb#x) [b](https://example.org/b.html) [c](#c) `[d](d.md)` $E[T](0.5)$\n```\n[e](e.md)\n```\n"
+    kept = "[a](01_a.ipynb#x) [b](https://example.org/b.html) [c](#c) `[d](d.md)` $E[T](0.5)$"
+    kept += "\n```\n[e](e.md)\n```\n"
     page = kept + '[the rate $x$](02_b.ipynb "Rates") ![f](f.png)'
     assert links.only_to({"notebooks/01_a.ipynb"}, page, "notebooks") == kept + "the rate $x$ f"
 

@@ -11,7 +11,7 @@ check("1.9", float(Path("../data/number.csv").read_text()))
 """
 CHECKS = """from latentlife.course import Value
 def checks(rng):
-    return {"1.9": Value(7.0)}
+    return {"1.9": Value(7.0, 0.1)}
 """
 
 

@@ -1,0 +1,147 @@
+"""Every solution of the course, against everything that is published."""
+
+import json
+import re
+from html import unescape
+
+import jupytext
+import pytest
+from sites import broken_links, text
+from support import MASTERS, ROOT, command
+
+from latentlife_builder import assignments, editions, html, parts, printing
+from latentlife_builder.book import build_book
+from latentlife_builder.slides import build_slides
+
+SOLUTION = re.compile(r"(?s)BEGIN SOLUTION(?: -->)?(.*?)(?:#+|<!--) END SOLUTION")
+SLIDE = re.compile(r"(?s)<!-- slide:.*?-->")
+RUN = {"code": 16, "markdown": 24}  # words and signs in a row that are distinctive
+SHORTEST = 6
+
+
+def words(plain):
+    return tuple(re.findall(r"\w+|[-+*/@<>=]", plain))
+
+
+def runs(some, length):
+    return set(zip(*(some[start:] for start in range(length))))
+
+
+def untagged(page):
+    return unescape(re.sub(r"<[^>]*>", "", page))
+
+
+def forms(source, kind):
+    """As typed, and as somebody might copy it or a page shows it."""
+    return [source, re.sub("#.*", "", source) if kind == "code" else untagged(html.markdown(source))]
+
+
+def secrets(master):
+    """By passage, its exercise: each whole solution, and each run that its chapter does not show anyway.
+
+    A debugging exercise, for one, shows most of its solution in the question.
+    """
+    cells, found, exercise = jupytext.read(master).cells, {}, None
+    lesson = [form for c in cells for form in forms(SLIDE.sub("", SOLUTION.sub("", c.source)), c.cell_type)]
+    shown = {run for length in RUN.values() for run in runs(words("\n".join(lesson)), length)}
+    for cell in cells:
+        exercise = [exercise, *re.findall(r"### Exercise (\d+\.\d+)", cell.source)][-1]
+        for solution in SOLUTION.findall(cell.source):
+            for whole in map(words, forms(solution, cell.cell_type)):
+                found |= dict.fromkeys(runs(whole, RUN[cell.cell_type]) - shown, exercise)
+                if len(whole) >= SHORTEST:
+                    found[whole] = exercise
+    return found
+
+
+def reading(name, content):
+    if name.endswith(".ipynb"):
+        return "\n".join("".join(cell["source"]) for cell in json.loads(content)["cells"])
+    if name.endswith("index.js"):
+        return "\n".join(entry["text"] for entry in json.loads(content.partition("=")[2].rstrip(";\n")))
+    return untagged(content) if name.endswith(".html") else content
+
+
+def leaks(passages, documents):
+    """Each (exercise, document) in which one of the passages stands, with one such passage."""
+    assert documents
+    by_opening, found = {}, {}
+    for passage in passages:
+        by_opening.setdefault(passage[:SHORTEST], []).append(passage)
+    for name, content in documents.items():
+        read = words(reading(name, content))
+        for start in range(len(read)):
+            for passage in by_opening.get(read[start : start + SHORTEST], ()):
+                if read[start : start + len(passage)] == passage:
+                    found[passages[passage], name] = " ".join(passage)
+    return found
+
+
+def pages(folder):
+    kinds = "*.html", "*.ipynb", "index.js", "*.md", "*.py", "*.csv", "*.tex"
+    return {path.relative_to(folder).as_posix(): text(path) for kind in kinds for path in folder.rglob(kind)}
+
+
+@pytest.fixture(scope="module")
+def passages():
+    return {passage: exercise for master in MASTERS for passage, exercise in secrets(master).items()}
+
+
+def test_the_search_finds_every_solution_in_the_instructors_book(passages, build):
+    exercises = {n for master in MASTERS for n in re.findall(r"### Exercise (\d+\.\d+)", text(master))}
+    found = leaks(passages, {page.name: text(page) for page in build.glob("book/*.html")})
+    assert {exercise for exercise, _ in found} == exercises
+    assert ("6.3", "degradation-thesis.html") in found
+
+
+def test_the_public_book_and_slides(passages, build):
+    build_slides(ROOT, build, solutions=False)
+    build_book(ROOT, build, solutions=False)
+    published = pages(build / "public")
+    assert {"book/api.html", "book/assets/index.js", "slides/06_degradation_mcem.html"} <= set(published)
+    assert "book/notebooks/06_degradation_mcem.ipynb" in published
+    assert leaks(passages, published) == {}
+    assert "book/instructors.html" not in published and broken_links(build / "public", "**/*.html") == []
+
+
+@pytest.mark.slow
+def test_the_student_edition(passages, tmp_path):
+    editions.new(tmp_path, student=True)
+    assert leaks(passages, pages(tmp_path)) == {}
+
+
+def test_the_problem_sheets(passages, build):
+    documents = printing._documents(ROOT, build)
+    sheets = {name: "\n".join(pieces).replace("\\n", "\n") for name, (_, _, pieces) in documents.items()}
+    found = leaks(passages, {name: sheet for name, sheet in sheets.items() if name != "book"})
+    assert found and {name.rpartition("_")[2] for _, name in found} == {"solutions"}
+
+
+@pytest.mark.slow
+def test_the_assignments_as_nbgrader_releases_them(passages):
+    preprocessors = pytest.importorskip("nbgrader.preprocessors")
+    released = {}
+    for master in MASTERS:
+        notebook = jupytext.read(master)
+        notebook = assignments._graded_notebook(
+            notebook, dict.fromkeys(parts.exercises(parts.walk(notebook)))
+        )
+        for step in preprocessors.ClearSolutions(enforce_metadata=False), preprocessors.ClearHiddenTests():
+            notebook, _ = step.preprocess(notebook, {})
+        released[f"{master.stem}.ipynb"] = json.dumps(notebook)
+    assert leaks(passages, released) == {}
+
+
+def test_a_lecturers_solution_is_withheld_from_a_published_replication(course):
+    shown = "def spread(x):\n    return max(x) - min(x) + 0 * sum(x) / len(x) + 0 * len(x)\n\n\n"
+    solution = "def half_life(x):\n    ### BEGIN SOLUTION\n    {}\n    ### END SOLUTION\n"
+    course(shown + solution.format("return 0.693 * sum(x) / len(x)"))
+    copy = "def median(x):\n    return 0.693*sum(x)/len(x)  # as in the paper\n\n\nprint(median([1000]))"
+    folder = course(f"{shown}# %%\n{copy}", "sources/paper")
+    assert command("book", folder).returncode == command("publish", folder).returncode == 0
+    assert "0.693" in text(folder / "build" / "book" / "paper.html")
+    published = pages(folder / "build" / "public")
+    assert [name for name, page in published.items() if "0.693" in page] == []
+    assert all(
+        kept in published["book/paper.html"] for kept in ("spread", "693.0", "would solve an exercise")
+    )
