@@ -20,18 +20,17 @@ def _joined(tokens: list[str]) -> str:
 
 
 def passages(course: Path) -> set[str]:
-    """The runs of code that a chapter holds in a solution, and does not show anyway."""
-    found = set()
-    for stem in notebooks.chapters(course):
-        cells = notebooks.read(contents.pair(stem)[-1]).cells
-        code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-        shown = _joined(_tokens(_SOLUTION.sub("", code)))
-        for solution in map(_tokens, _SOLUTION.findall(code)):
-            if len(solution) >= SHORTEST:
-                starts = range(max(len(solution) - RUN, 0) + 1)
-                runs = (_joined(solution[start : start + RUN]) for start in starts)
-                found |= {run for run in runs if run not in shown}
-    return found
+    """The runs of code that stand in a solution, and that no chapter shows anyway."""
+    masters = [notebooks.read(contents.pair(stem)[-1]) for stem in notebooks.chapters(course)]
+    code = "\n".join(cell.source for master in masters for cell in master.cells if cell.cell_type == "code")
+    runs = {
+        _joined(solution[start : start + RUN])
+        for solution in map(_tokens, _SOLUTION.findall(code))
+        if len(solution) >= SHORTEST
+        for start in range(max(len(solution) - RUN, 0) + 1)
+    }
+    shown = _joined(_tokens(_SOLUTION.sub("", code)))
+    return {run for run in runs if run not in shown}
 
 
 def gives_away(code: str, secret: set[str]) -> bool:

@@ -36,18 +36,21 @@ def forms(source, kind):
     return [source, re.sub("#.*", "", source) if kind == "code" else untagged(html.markdown(source))]
 
 
-def secrets(master):
-    """By passage, its exercise: each whole solution, and each run that its chapter does not show anyway.
+def secrets(masters):
+    """By passage, its exercise: each whole solution, and each run that no lesson has shown by then.
 
     A debugging exercise, for one, shows most of its solution in the question.
     """
-    cells, found, exercise = jupytext.read(master).cells, {}, None
-    lesson = [form for c in cells for form in forms(SLIDE.sub("", SOLUTION.sub("", c.source)), c.cell_type)]
-    shown = {run for length in RUN.values() for run in runs(words("\n".join(lesson)), length)}
-    for cell in cells:
-        exercise = [exercise, *re.findall(r"### Exercise (\d+\.\d+)", cell.source)][-1]
-        for solution in SOLUTION.findall(cell.source):
-            for whole in map(words, forms(solution, cell.cell_type)):
+    found, shown, exercise = {}, set(), None
+    for cells in (jupytext.read(master).cells for master in masters):
+        lesson = [
+            form for c in cells for form in forms(SLIDE.sub("", SOLUTION.sub("", c.source)), c.cell_type)
+        ]
+        shown |= {run for length in RUN.values() for run in runs(words("\n".join(lesson)), length)}
+        for cell in cells:
+            exercise = [exercise, *re.findall(r"### Exercise (\d+\.\d+)", cell.source)][-1]
+            solutions = [form for one in SOLUTION.findall(cell.source) for form in forms(one, cell.cell_type)]
+            for whole in map(words, solutions):
                 found |= dict.fromkeys(runs(whole, RUN[cell.cell_type]) - shown, exercise)
                 if len(whole) >= SHORTEST:
                     found[whole] = exercise
@@ -84,7 +87,7 @@ def pages(folder):
 
 @pytest.fixture(scope="module")
 def passages():
-    return {passage: exercise for master in MASTERS for passage, exercise in secrets(master).items()}
+    return secrets(MASTERS)
 
 
 def test_the_search_finds_every_solution_in_the_instructors_book(passages, build):

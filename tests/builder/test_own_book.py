@@ -21,7 +21,7 @@ NAMES = f"title = '{TITLE}'\nauthor = \"{AUTHOR}\"\ninstitution = '{INSTITUTION}
 LESSON = """# %% [markdown]
 # # Lesson {number}
 #
-# **Needs:** chapter {needs}. See [the first](01_one.ipynb), [the second](02_two.ipynb#Top) and
+# **Needs:** chapter {needs}. See [the first](01_one.ipynb), [the second](02_two.ipynb#Lesson-2) and
 # [the source](sources/paper.ipynb).
 #
 # <!-- slide: A slide
@@ -140,7 +140,7 @@ def test_nothing_remains_of_a_chapter_that_goes(built, how):
     assert [path for path in read if re.search(gone, text(path))] == []
     assert broken_links(build, "book/*.html", "slides/*.html", "public/**/*.html") == []
     for notebook in "student/notebooks/02_two.ipynb", "public/book/notebooks/02_two.ipynb":
-        assert "See the first, [the second](02_two.ipynb#Top)" in text(build / notebook)
+        assert "See the first, [the second](02_two.ipynb#Lesson-2)" in text(build / notebook)
 
 
 @pytest.mark.slow
