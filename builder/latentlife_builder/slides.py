@@ -28,6 +28,7 @@ def build_slides(course: Path, build: Path, *, solutions: bool = True) -> Path:
             notebook = runner.executed_notebook(record)
             with html.formulas_of(f"a slide of {name}", formulas.prose(notebook)):
                 chapters.append((html.title(notebook), add_decks(site, about, name, notebook, record)))
+    site.files["index.html"] = html.render("decks.html", course=about, chapters=chapters)
     return site.save()
 
 
