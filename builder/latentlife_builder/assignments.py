@@ -11,7 +11,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from importlib.util import find_spec
-from itertools import takewhile
 from os import environ, pathsep
 from pathlib import Path
 from typing import Any
@@ -155,10 +154,7 @@ def _exercise_cells(number: str, parts: list[Part]) -> Iterator[NotebookNode]:
             else:
                 yield _cell(part, part.source)
             continue
-        first, after = (
-            part.cells[0],
-            list(takewhile(lambda p: not isinstance(p, Answer), parts[position + 1 :])),
-        )
+        first, after = part.cells[0], _until_the_next_answer(parts[position + 1 :])
         # A check may stand in the answer's cell or in one below it.
         code = [cell for cell in (first, *after) if cell.cell_type == "code" and not is_hidden(cell)]
         checks = [found for cell in code for found in editions.CHECK.findall(cell.source)]
@@ -174,6 +170,15 @@ def _exercise_cells(number: str, parts: list[Part]) -> Iterator[NotebookNode]:
             yield _cell(
                 written, model or "See the code.", grade_id=f"written_{label}", grade=True, solution=True
             )
+
+
+def _until_the_next_answer(parts: list[Part]) -> list[NotebookNode]:
+    cells = []
+    for part in parts:
+        if isinstance(part, Answer):
+            break
+        cells.append(part)
+    return cells
 
 
 def _with_points(cells: list[NotebookNode], total: float | None) -> list[NotebookNode]:
