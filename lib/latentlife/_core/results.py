@@ -79,8 +79,9 @@ class Result(Printable):
     def _table(self, predict: Prediction, name: str, values: list[float], at: At, *how: Any) -> pd.DataFrame:
         """A row for each value at each row of `at`. `how` is for `_bounds`."""
         points, rows = self._model.design.points(at)
+        bounds = self._bounds(*how)  # this refuses a fit that has no estimate
         quantities = self._quantities(predict, product(points, values))
-        return interval_table(quantities, crossed(rows, values, name), self._centre, self._bounds(*how))
+        return interval_table(quantities, crossed(rows, values, name), self._centre, bounds)
 
     def _quantities(self, predict: Prediction, pairs: Iterable[tuple[Array, float]]) -> list[Quantity]:
         """Equal rows share one quantity, so that its interval is found once."""
