@@ -23,7 +23,7 @@ _LABEL, _TAG = re.compile(rf"\\label{_ARGUMENT}"), re.compile(rf"\\tag(\*?){_ARG
 _REFERENCE = re.compile(rf"\\(eq)?ref{_ARGUMENT}")
 # Jupyter's LaTeX in the words that math-core and pandoc both know. As in Jupyter, no row numbers itself.
 _REWRITTEN = {
-    r"(?<![\d\\])%.*\n": "\n",
+    r"((?<![\d\\])|(?<=\\\\))%.*\n": "\n",
     r"(?<!\\)%": r"\\%",  # after a number, or on the last line, it means per cent
     r"\\\\\[[-\d. ]+[a-z]{2}\]": r"\\\\",
     r"\\\\\s*(?=\\end|$)|\\nonumber|\\notag|\\(begin|end)\{(equation|displaymath)\*?\}": " ",
@@ -31,25 +31,15 @@ _REWRITTEN = {
     r"\\(begin|end)\{(align|align(ed)?at|flalign|eqnarray|split)\*?\}": r"\\\1{aligned}",
     r"\\(begin|end)\{smallmatrix\}": r"\\\1{matrix}",
     r"\\(begin|end)\{(gather|multline)\*?\}": r"\\\1{gathered}",
-    r"\\begin\{vmatrix\}": r"\\left|\\begin{matrix}",  # pandoc gives it a bar that Typst refuses
-    r"\\end\{vmatrix\}": r"\\end{matrix}\\right|",
-    rf"\\x(left|right)arrow{_ARGUMENT}": r"\\overset{\2}{\\long\1arrow}",  # Chromium would set it far too high
+    # Pandoc would give these two a bar that Typst refuses.
+    r"(?s)\\begin\{vmatrix\}(.*?)\\end\{vmatrix\}": r"\\left|\\begin{matrix}\1\\end{matrix}\\right|",
+    r"(?s)\\begin\{Vmatrix\}(.*?)\\end\{Vmatrix\}": r"\\left\\|\\begin{matrix}\1\\end{matrix}\\right\\|",
+    rf"\\x(left|right)arrow{_ARGUMENT}": r"\\overset{\2}{\\long\1arrow}",  # or Chromium sets it far too high
 }
-_SIZES = (
-    "tiny",
-    "scriptsize",
-    "footnotesize",
-    "small",
-    "normalsize",
-    "large",
-    "Large",
-    "LARGE",
-    "huge",
-    "Huge",
-)
 # Usual commands that math-core lacks. Those that only adjust size or spacing do nothing.
 _MACROS = {
-    **dict.fromkeys([*_SIZES, "strut"], ""),
+    **dict.fromkeys(["tiny", "scriptsize", "footnotesize", "small", "normalsize", "strut"], ""),
+    **dict.fromkeys(["large", "Large", "LARGE", "huge", "Huge"], ""),
     **dict.fromkeys(["smash", "mathclap", "mathllap", "mathrlap", "mathnormal", "vcenter"], "{#1}"),
     **dict.fromkeys(["dotsb", "dotsi", "dotsm"], r"\cdots"),
     **dict.fromkeys(["dotsc", "dotso"], r"\ldots"),
@@ -104,7 +94,9 @@ class Page:
     def _standard(self, tex: str) -> str:
         if "{eqnarray" in tex:
             tex = re.sub(r"&((?:[^&\\]|\\[a-zA-Z]+)*)&", r"&\1 ", tex)
-        tex = re.sub(rf"\\(?:(text(?:bf|it|tt|sf))|text(?:rm|normal|up)?|[mh]box){_ARGUMENT}", _words, tex)
+        tex = re.sub(
+            rf"\\(?:(text(?:bf|it|tt|sf))|text(?:rm|normal|up)?|[mh]box){_ARGUMENT}", _words, tex.strip()
+        )
         for pattern, replacement in _REWRITTEN.items():
             tex = re.sub(pattern, replacement, tex)
         tex = _DEFINITION.sub(self._define, tex)

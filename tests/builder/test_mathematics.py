@@ -54,6 +54,7 @@ def test_the_characters_shown(text, shown, capsys):
     "tex",
     [
         "\\begin{align}\na &= b \\nonumber \\\\[2pt]\n- c &= d \\\\\n\\end{align}",
+        "\\begin{gather} a = b \\\\% a remark\n -c = d \\end{gather}",
         r"\begin{eqnarray*} a &=& b \\ -c &=& d \end{eqnarray*}",
         r"\begin{equation}\begin{split} a &= b \\ -c &= d \end{split}\end{equation}",
         r"\begin{alignat}{2} a &= b \\ -c &= d \end{alignat}",

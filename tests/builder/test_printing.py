@@ -61,7 +61,7 @@ def test_formulas_are_printed_as_the_book_shows_them(course):
 # %% [markdown]
 # \begin{equation} \Var \twice{7} % a remark
 # \label{a} \end{equation}
-# $\begin{vmatrix} a \end{vmatrix} \not\equiv \text{b_c & 5%}$
+# $\begin{vmatrix} a \end{vmatrix} \begin{Vmatrix} a \end{Vmatrix} \not\equiv \text{b_c & 5%}$
 # Not $\nosuch{#panic}$.""")
     done = command("pdf", folder)
     assert done.returncode == 0 and done.stderr.count("Warning: ") == 1 and r"\nosuch" in done.stderr
