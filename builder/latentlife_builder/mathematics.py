@@ -21,6 +21,7 @@ _DEFINITION = re.compile(
 )
 _LABEL, _TAG = re.compile(rf"\\label{_ARGUMENT}"), re.compile(rf"\\tag(\*?){_ARGUMENT}")
 _REFERENCE = re.compile(rf"\\(eq)?ref{_ARGUMENT}")
+_TEXT = re.compile(rf"\\(?:(text(?:bf|it|tt|sf))|text(?:rm|normal|up)?|[mh]box){_ARGUMENT}")
 # Jupyter's LaTeX in the words that math-core and pandoc both know. As in Jupyter, no row numbers itself.
 _REWRITTEN = {
     r"((?<![\d\\])|(?<=\\\\))%.*\n": "\n",
@@ -31,9 +32,6 @@ _REWRITTEN = {
     r"\\(begin|end)\{(align|align(ed)?at|flalign|eqnarray|split)\*?\}": r"\\\1{aligned}",
     r"\\(begin|end)\{smallmatrix\}": r"\\\1{matrix}",
     r"\\(begin|end)\{(gather|multline)\*?\}": r"\\\1{gathered}",
-    # Pandoc would give these two a bar that Typst refuses.
-    r"(?s)\\begin\{vmatrix\}(.*?)\\end\{vmatrix\}": r"\\left|\\begin{matrix}\1\\end{matrix}\\right|",
-    r"(?s)\\begin\{Vmatrix\}(.*?)\\end\{Vmatrix\}": r"\\left\\|\\begin{matrix}\1\\end{matrix}\\right\\|",
     rf"\\x(left|right)arrow{_ARGUMENT}": r"\\overset{\2}{\\long\1arrow}",  # or Chromium sets it far too high
 }
 # Usual commands that math-core lacks. Those that only adjust size or spacing do nothing.
@@ -94,9 +92,7 @@ class Page:
     def _standard(self, tex: str) -> str:
         if "{eqnarray" in tex:
             tex = re.sub(r"&((?:[^&\\]|\\[a-zA-Z]+)*)&", r"&\1 ", tex)
-        tex = re.sub(
-            rf"\\(?:(text(?:bf|it|tt|sf))|text(?:rm|normal|up)?|[mh]box){_ARGUMENT}", _words, tex.strip()
-        )
+        tex = _TEXT.sub(_words, tex.strip())
         for pattern, replacement in _REWRITTEN.items():
             tex = re.sub(pattern, replacement, tex)
         tex = _DEFINITION.sub(self._define, tex)

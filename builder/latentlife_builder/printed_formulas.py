@@ -10,6 +10,14 @@ from .mathematics import Page
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
+# Pandoc gives these matrices a bar that Typst refuses.
+_BARS = {
+    r"\begin{vmatrix}": r"\left|\begin{matrix}",
+    r"\end{vmatrix}": r"\end{matrix}\right|",
+    r"\begin{Vmatrix}": r"\left|\left|\begin{matrix}",
+    r"\end{Vmatrix}": r"\end{matrix}\right|\right|",
+}
+
 
 def in_notebook(name: str, notebook: "NotebookNode") -> "NotebookNode":
     """Rewrites its Markdown cells in place."""
@@ -31,6 +39,8 @@ def _printable(page: Page, texts: list[str]) -> list[str]:
         plain = " ".join(page.self_contained(tex).split())
         if not plain:
             return ""
+        for matrix, barred in _BARS.items():
+            plain = plain.replace(matrix, barred)
         tried.append(f"{dollars}{plain}{dollars}")
         if tried[-1] not in refused:
             return tried[-1]
