@@ -137,8 +137,8 @@ def _words(text: re.Match[str]) -> str:
     command = text[1] or "text"
     pieces = re.split(r"(?<!\\)\$(.+?)(?<!\\)\$", text[2])
     for place in range(0, len(pieces), 2):
-        # The braces keep the space after a sign, which math-core would swallow.
-        words = re.sub(r"\\?([%&_$]|#(?!\d))", r"{\\\1}", pieces[place])
+        words = re.sub(r"\\?([%&_$]|#(?!\d))", r"\\\1", pieces[place])
+        words = re.sub(r"(?<=[%&_$#{}]) ", "~", words)  # math-core would swallow a plain space there
         pieces[place] = rf"\{command}{{{words}}}"
     return "".join(pieces)
 
