@@ -243,6 +243,19 @@ def test_a_rewritten_answer_is_the_one_that_is_checked(student, publish, cell):
     assert "".join(sources(student / NOTEBOOK, "code")).count('"1.2"') == 1
 
 
+@pytest.mark.parametrize(
+    ("text", "noted"), [("A bulb lives until it has boiled away, and fails.", 1), ("Lamps burn out.", 0)]
+)
+def test_an_edit_beside_an_added_cell_is_no_deletion(student, publish, text, noted):
+    edit(student / NOTEBOOK, ("A bulb lives", nbformat.v4.new_markdown_cell("Ask about this.")))
+    edit(student / NOTEBOOK, ("A bulb lives for a while, and then it fails.", text))
+    publish(CORRECTED)
+    update(student)
+    cells = sources(student / NOTEBOOK)
+    assert {text, "Ask about this."} <= set(cells) and "random time" in "".join(cells)
+    assert len(notes(student / NOTEBOOK)) == noted
+
+
 def test_an_unfinished_answer_stays_as_it_is(student, publish):
     edit(student / NOTEBOOK, (STUB, "return (x /"))
     unfinished = sources(student / NOTEBOOK)[-1]

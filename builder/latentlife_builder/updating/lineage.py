@@ -62,14 +62,14 @@ def _between(size: int, known: dict[int, int]) -> dict[int, list[int]]:
     return runs
 
 
-def look_alikes(left: dict[int, str], right: dict[int, str]) -> dict[int, int]:
-    """Texts that share most of their words, the closest first."""
+def look_alikes(left: dict[int, str], right: dict[int, str], share: float = 0.5) -> dict[int, int]:
+    """Texts that have more than this `share` of their words in common, the closest first."""
     words = [{place: set(re.findall(r"\w+", text)) for place, text in side.items()} for side in (left, right)]
     scores = [
         (len(a & b) / (len(a | b) or 1), i, j) for i, a in words[0].items() for j, b in words[1].items()
     ]
     pairs: dict[int, int] = {}
     for score, i, j in sorted(scores, reverse=True):
-        if score > 0.5 and i not in pairs and j not in pairs.values():
+        if score > share and i not in pairs and j not in pairs.values():
             pairs[i] = j
     return pairs

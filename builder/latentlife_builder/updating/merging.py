@@ -5,6 +5,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from copy import deepcopy
+from itertools import takewhile
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
@@ -27,9 +28,9 @@ class Merge:
         self.new_origin = ancestors(self.new_marks, base, answering=False)
         self.untouched = {i for i, k in self.my_origin.items() if self.my_marks[i].text == base[k].text}
         self.unrevised = {j for j, k in self.new_origin.items() if self.new_marks[j].text == base[k].text}
-        self.gone = code.bound(_code(mine)) - code.bound(_code(new))
+        added = [cell for i, cell in enumerate(mine) if i not in self.my_origin]
+        self.gone = code.bound(_code(mine)) - code.bound(_code([*new, *added]))
         self.answered = code.bound(_code([c for i, c in enumerate(mine) if i not in self.untouched]))
-        self.gone -= code.bound(_code([c for i, c in enumerate(mine) if i not in self.my_origin]))
         self.remarks: list[tuple[NotebookNode, str]] = []
         self.twins = self._twins()
         self.cells = self._with_definitions([(i, c) for i, j in self._order() for c in self._merged(i, j)])
@@ -51,7 +52,18 @@ class Merge:
                 {i: text for i, text in left.items() if self._may_be_ours(i)},
                 {j: text for j, text in right.items() if j not in twins.values() and not new[j].role},
             )
+        for j in arrivals:  # its place is known, so a slighter likeness will do
+            if self._is_missing(j) and j not in twins.values():
+                rivals = {i: self.mine[i].source for i in self._in_place_of(j) if i not in twins}
+                twins |= look_alikes(rivals, {j: self.new[j].source}, share=0.2)
         return twins
+
+    def _in_place_of(self, j: int) -> list[int]:
+        """The user's unknown cells where this one stood. One of them may be an edit of it."""
+        earlier = [(k, i) for i, k in self.my_origin.items() if k <= self.new_origin[j]]
+        following = range(max(earlier, default=(-1, -1))[1] + 1, len(self.mine))
+        unknown = takewhile(lambda i: i not in self.my_origin, following)
+        return [i for i in unknown if self.my_marks[i].kind == self.new_marks[j].kind and not self._role(i)]
 
     def _same_origin(self, i: int, j: int) -> bool:
         return i in self.my_origin and self.my_origin[i] == self.new_origin.get(j)
@@ -91,7 +103,8 @@ class Merge:
     def _merged(self, i: int | None, j: int | None) -> list[NotebookNode]:
         if i is None:
             assert j is not None
-            deleted = j in self.new_origin and self.new_origin[j] not in self.my_origin.values()
+            # In doubt, a revised cell arrives.
+            deleted = self._is_missing(j) and (j in self.unrevised or not self._in_place_of(j))
             return [] if deleted and not self._is_needed(j) else [self.new[j]]
         mine = self.mine[i]
         if j is None:
@@ -105,6 +118,9 @@ class Merge:
         if i in self.untouched:
             return [self._revised(i, j, self.new[j].source)]
         return self._conflict(i, j)
+
+    def _is_missing(self, j: int) -> bool:
+        return j in self.new_origin and self.new_origin[j] not in self.my_origin.values()
 
     def _is_needed(self, j: int) -> bool:
         """Whether the update's own additions use what only this deleted cell defines."""
