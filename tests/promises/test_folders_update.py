@@ -78,17 +78,7 @@ def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tm
             stubs = [one for one in cells if "raise NotImplementedError" in one and one.startswith("def ")]
             assert [n for n in checked(old) for stub in stubs if f'check("{n}"' in stub] == []
     # Independently of the merge's own reading of the code: no cell uses a name that is gone.
-    ruff = [
-        sys.executable,
-        "-m",
-        "ruff",
-        "check",
-        "--isolated",
-        "--no-cache",
-        "--select",
-        "F821",
-        "notebooks",
-    ]
+    ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=F821", "notebooks"]
     done = subprocess.run(ruff, cwd=solved, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     before = past_editions.files(solved)
@@ -97,8 +87,20 @@ def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tm
 
 @pytest.mark.releases
 def test_the_updated_chapters_run_and_the_answers_are_still_correct(laid_out, solved, tmp_path):
-    answered = [number for path in laid_out.glob("student/notebooks/*.ipynb") for number in checked(path)]
-    found = verdicts(shutil.copytree(solved, tmp_path / "mine"), *SMALL)
+    """Those chapters are run that had answers, and whose code the update has changed; failing any, 00."""
+
+    def lesson(path):
+        code = (cell.source for cell in notebooks.read(path).cells if cell.cell_type == "code")
+        return [source for source in code if "check(" not in source and "YOUR CODE HERE" not in source]
+
+    changed = [
+        path
+        for path in laid_out.glob("student/notebooks/*.ipynb")
+        if checked(path) and set(lesson(path)) - set(lesson(solved / "notebooks" / path.name))
+    ] or [laid_out / "student" / "notebooks" / "00_start_here.ipynb"]
+    answered = [number for path in changed for number in checked(path)]
+    small = SMALL if len(changed) > 1 else []  # chapter 00 has no sizes
+    found = verdicts(shutil.copytree(solved, tmp_path / "mine"), "-c", *(p.stem for p in changed), *small)
     assert answered and {number: found[number] for number in answered} == dict.fromkeys(answered, "correct")
 
 
