@@ -33,7 +33,7 @@ def _register_ghosts(theta: Array, entry: Array, limit: Array, above: bool = Tru
     def moments(low: float, high: float) -> Array:
         return integrate.quad_vec(lambda z: z ** np.arange(3) * np.exp(-z * z / 2), low, high)[0]
 
-    windows = zip((np.log(entry) - theta[0]) / theta[1], (np.log(limit) - theta[0]) / theta[1])
+    windows = list(zip((np.log(entry) - theta[0]) / theta[1], (np.log(limit) - theta[0]) / theta[1]))
     lost = [moments(-15, a) + moments(b, 15) if above else moments(-15, a) for a, b in windows]
     return np.sum([outside / moments(a, b)[0] for outside, (a, b) in zip(lost, windows)], axis=0)
 
