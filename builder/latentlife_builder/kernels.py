@@ -126,12 +126,14 @@ def end(processes: Sequence[psutil.Process]) -> None:
     family = []
     for process in processes:
         with suppress(psutil.Error):
+            process.suspend()  # or it might start a worker after the list is made
             family += [*process.children(recursive=True), process]
     # Asking first lets joblib's helper tidy its shared memory.
     for signal in psutil.Process.terminate, psutil.Process.kill:
         for process in family:
             with suppress(psutil.Error):
                 signal(process)
+                process.resume()
         family = psutil.wait_procs(family, timeout=1)[1]
 
 

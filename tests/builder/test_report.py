@@ -60,7 +60,7 @@ def test_bad_input_gives_a_short_message_and_no_report(run, tmp_path, arguments,
     "file, words",
     [
         ("only_failure_is_last", "no weibull fit"),
-        ("status_one_two", "coding, 1 = censored"),
+        ("status_one_two", "coding (failed: 2; censored: 1)"),
         ("few_failures", "beyond the oldest age"),
         ("wide_intervals", "B10 life"),
         ("left_censored_with_entry", "B10 life"),
