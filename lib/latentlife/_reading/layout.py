@@ -137,8 +137,10 @@ class Layout:
         columns = self.grid.columns(first_rows, len(self.header)) if first_rows else None
         if not columns:
             return None
-        empty = _empty(columns[0])
-        for column in columns[1:]:
+        # One column without a gap shows that no row is empty, and spares reading the others as text.
+        full = (column for column in columns if column.numbers is not None and not _has_gaps(column.numbers))
+        empty = _empty(next(full, columns[0]))
+        for column in columns:
             empty = empty & _empty(column) if empty.any() else empty
         if empty.any() or self._may_hold_asides(columns):
             return None
@@ -178,7 +180,11 @@ class Layout:
         return np.array(numbers), {index: Column(cells.copy) for index, cells in columns.items()}
 
 
+def _has_gaps(numbers: Array) -> bool:
+    return bool(np.isnan(numbers).any())
+
+
 def _empty(column: Column) -> Array:
-    if column.numbers is not None and not np.isnan(column.numbers).any():
+    if column.numbers is not None and not _has_gaps(column.numbers):
         return np.zeros(column.numbers.size, dtype=bool)
     return column.map(lambda cell: cell == "", bool)
