@@ -59,7 +59,7 @@ test-newest: $(NEWEST)/.test ## the quick tests on the newest packages, with dep
 	$(NEWEST_PIP) install --no-compile pyarrow
 	$(call pytest,$(NEWEST)) $(QUICK) $(STRICT)
 
-quick: lint ## in about a minute: ruff, mypy and the quick tests
+quick: lint ## the short check: ruff, mypy and the quick tests
 	$(call pytest,$(VENV)) $(QUICK)
 
 lint: $(TOOLS) ## ruff and mypy alone
