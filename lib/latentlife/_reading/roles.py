@@ -1,6 +1,7 @@
 """Which column of life data plays which role. What the caller states comes first, and then the names.
 
-Cells are looked at only for their notation: `stop` is an age if it holds numbers, and an end if dates.
+Cells are looked at for their notation: `stop` is an age if it holds numbers, and an end if dates.
+`_counts` alone goes further, so that stored files still open.
 """
 
 import re
