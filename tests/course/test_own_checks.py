@@ -91,3 +91,22 @@ def test_an_infinite_result_can_be_right():
         mean.examine(lambda shape: 3)
     with pytest.raises(AssertionError, match="too large"):
         Value(3, 0.1).examine(4)
+
+
+@pytest.mark.parametrize("kind", ["Target([(1.5,)], np.log)", 'Properties({"it runs": lambda f: f(1.5)})'])
+def test_a_crash_shows_the_students_line_and_not_the_librarys(write, capsys, kind):
+    def helper(rate):
+        return np.linalg.inv([rate])
+
+    write("chapter_11", f'{{"11.1": {kind}}}')
+    assert not check("11.1", lambda rate: 2 * helper(rate))
+    assert "\n  at the line   return np.linalg.inv([rate])\n" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("end, most", [("\n", 200), (" ", 11_000)])
+def test_a_function_that_prints_does_not_bury_the_verdict(write, capsys, end, most):
+    write("chapter_11", '{"11.1": Target([(1.5,)] * 5000, np.log)}')
+    assert check("11.1", lambda rate: print("trying", rate, end=end) or np.log(rate))
+    printed = capsys.readouterr().out
+    assert printed.startswith("trying 1.5") and len(printed) < most
+    assert printed.endswith(" more lines that your function printed)\nExercise 11.1: correct.\n")

@@ -1,19 +1,23 @@
 """Instant feedback on the exercises. The checks belong to the course, in its folder notebooks/checks."""
 
 import hashlib
+import io
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from importlib import import_module, invalidate_caches
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
 from ._files import master_folder
-from ._kinds import Check, FaultyCheck, Unmet
+from ._kinds import Check, FaultyCheck, Unmet, crash
+
+MOST_LINES = 10  # of what an answer prints; a check may call it thousands of times
 
 
 def checks(chapter: str, seed: int = 0) -> Iterator[dict[str, Check]]:
@@ -70,7 +74,8 @@ def check(exercise: str, answer: Any, *, seed: int = 0) -> bool:
     chapter, known = str(exercise).partition(".")[0], set[str]()
     for found in checks(chapter, seed):
         if exercise in found:
-            verdict = _verdict(found[exercise], answer)
+            with _few_lines():
+                verdict = _verdict(found[exercise], answer)
             print(f"Exercise {exercise}: {verdict}")
             return verdict == "correct."
         known |= set(found)
@@ -79,6 +84,30 @@ def check(exercise: str, answer: Any, *, seed: int = 0) -> bool:
         f"there is no check for exercise {exercise!r}{others}. "
         f"A lecturer's own go in notebooks/checks/chapter_{chapter.zfill(2)}_mine.py"
     )
+
+
+class _FirstLines(io.TextIOBase):
+    """Passes on the first lines as they come, which helps with a function that never returns."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.stream, self.lines, self.letters = stream, 0, 0
+
+    def write(self, text: str) -> int:
+        for line in text.splitlines(keepends=True):
+            if self.lines < MOST_LINES:
+                self.stream.write(line)
+            self.letters += len(line)
+            if line.endswith("\n") or self.letters > 1000:
+                self.lines, self.letters = self.lines + 1, 0
+        return len(text)
+
+
+@contextmanager
+def _few_lines() -> Iterator[None]:
+    with redirect_stdout(_FirstLines(sys.stdout)) as printed:  # type: ignore[type-var]
+        yield
+    if printed.lines > MOST_LINES:
+        print(f"(and {printed.lines - MOST_LINES:,} more lines that your function printed)")
 
 
 def _verdict(target: Check, answer: Any) -> str:
@@ -94,5 +123,5 @@ def _verdict(target: Check, answer: Any) -> str:
     except Unmet as fault:
         return f"not yet. {fault}"
     except Exception as error:  # whatever the student's code raises is feedback, not a reason to stop
-        return f"not yet. Your function raised {type(error).__name__}: {error}"
+        return f"not yet. {crash(answer, error)}"
     return "correct."

@@ -1,6 +1,9 @@
 """Three ways to check an answer: against a reference function, by its properties, or as a number."""
 
 import inspect
+import linecache
+import sys
+import traceback
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -70,6 +73,18 @@ def shown(value: Any, arguments: Sequence[Any] | None = None) -> str:
     return np.array2string(np.asarray(value), formatter={"float_kind": "{:.7g}".format}, **options)
 
 
+def crash(answer: Any, error: Exception) -> str:
+    """The error, and the last line that ran in the notebook where the answer was written."""
+    notebook = getattr(answer, "__globals__", None) or vars(sys.modules["__main__"])
+    lines = [
+        linecache.getline(frame.f_code.co_filename, number).strip()
+        for frame, number in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals is notebook
+    ]
+    place = next((f"\n  at the line   {line}" for line in reversed(lines) if line), "")
+    return f"Your function raised {type(error).__name__}: {error}{place}"
+
+
 def outcome(answer: Function, *case: Any, shape: tuple[int, ...] | None = None) -> Array:
     """The student's result as floats. A crash, no result or the wrong `shape` is reported with its input.
 
@@ -93,8 +108,7 @@ def outcome(answer: Function, *case: Any, shape: tuple[int, ...] | None = None) 
     except (NotImplementedError, Unmet):
         raise
     except Exception as error:
-        raised = f"Your function raised {type(error).__name__}: {error}"
-        raise Unmet(f"{raised}\n  for the call  {shown(answer, case)}") from None
+        raise Unmet(f"{crash(answer, error)}\n  for the call  {shown(answer, case)}") from None
     require(returned is not None, "Your function returns nothing; is `return` missing?")
     try:
         value = np.asarray(returned, dtype=float)
