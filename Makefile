@@ -38,7 +38,7 @@ STRICT := -W error::DeprecationWarning -W error::PendingDeprecationWarning -W er
 COPY_NOTEBOOKS := rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
 NBVAL := --nbval --nbval-current-env build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
 
-.PHONY: all test test-releases test-newest quick lint nbval lab refresh figures slides book publish pdf assign mark student report bench clean help
+.PHONY: all test test-releases test-newest quick lint nbval lab refresh figures slides book publish pdf assign mark feedback student report bench clean help
 
 all: $(READY) ## run every notebook; build the figures, tables, slides and book (the default)
 	@$(RUN) latentlife run $(SELECT) $(OVERRIDE)
@@ -95,9 +95,12 @@ pdf: $(VENV)/.pdf ## the book and problem sheets for print, in build/pdf
 assign: $(VENV)/.marking ## export an nbgrader assignment: NAME=week1 EXERCISES="1.2 1.5=10"
 	@$(RUN) latentlife assign --name "$(NAME)" --exercises $(EXERCISES) $(OPTIONS)
 
-mark: $(VENV)/.marking ## run students' code and mark it: NAME=week1 SUBMISSIONS=DIR
-	@test -n "$$SUBMISSIONS" || { echo "Name a folder: make mark NAME=week1 SUBMISSIONS=DIR" >&2; exit 2; }
+mark: $(VENV)/.marking ## run students' code and mark it: NAME=week1 SUBMISSIONS=DIR_OR_ZIP
+	@test -n "$$SUBMISSIONS" || { echo "Name a folder or a zip: make mark NAME=week1 SUBMISSIONS=DIR" >&2; exit 2; }
 	@$(RUN) latentlife mark --name "$(NAME)" --submissions="$$SUBMISSIONS" $(OPTIONS)
+
+feedback: $(VENV)/.marking ## a page for each student, in marking/returned: NAME=week1
+	@$(RUN) latentlife feedback --name "$(NAME)" $(OPTIONS)
 
 student: $(READY) ## the edition without solutions, in build/student
 	@$(RUN) latentlife student

@@ -6,16 +6,15 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 import textwrap
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from copy import deepcopy
 from importlib.util import find_spec
 from os import environ, pathsep
 from pathlib import Path
 from typing import Any
 
-import psutil
 from nbformat import NotebookNode, v4
 
 from latentlife.course._files import write
@@ -39,41 +38,47 @@ with contextlib.redirect_stderr(io.StringIO()):  # nbgrader would count a mere w
 ### END HIDDEN TESTS"""
 
 
-def nbgrader(folder: Path, *arguments: str, timeout: float | None = None) -> None:
-    """Run one of its commands in a process of its own, which takes its kernels with it when it ends."""
+def require_nbgrader() -> None:
     if not find_spec("nbgrader"):
         raise CourseError(
             'marking needs nbgrader: `make assign` installs it, and so does `pip install ".[marking]"`'
         )
+
+
+def _generate(folder: Path, name: str) -> None:
+    """nbgrader takes a path such as "Stats [2026]" for a file pattern, so it works on a copy elsewhere."""
     program = (
         f"import {__package__} as b; b.import_nbformat(); from nbgrader.apps.nbgraderapp import main; main()"
     )
     # nbgrader calls alembic by name, and this environment may not be the active one.
     programs = pathsep.join([sysconfig.get_path("scripts"), environ.get("PATH", "")])
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-c", program, *arguments],
-        cwd=folder,
-        env={**environ, "JUPYTER_PREFER_ENV_PATH": "1", "PATH": programs, "PYTHONIOENCODING": "utf-8"},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    )
-    try:
-        log = process.communicate(timeout=timeout)[0]
-    except subprocess.TimeoutExpired:
-        raise CourseError(f"it was stopped after {timeout:.0f} seconds") from None
-    finally:
-        with suppress(psutil.Error):
-            kernels.end([psutil.Process(process.pid)] if process.poll() is None else [])
-    if process.returncode:
-        causes = re.findall(r"(?m)^\s*([\w.]*(?:Error|Exception): .*)$", log) or log.strip().splitlines()
-        raise CourseError(f"nbgrader {arguments[0]} failed: {causes[-1] if causes else 'no reason given'}")
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(folder / "source", Path(scratch, "source"))
+        places = f"--CourseDirectory.root={scratch}", f"--db={gradebook(folder)}"
+        process = subprocess.run(
+            [sys.executable, "-P", "-c", program, "generate_assignment", name, *places],
+            cwd=folder,
+            env={**environ, "JUPYTER_PREFER_ENV_PATH": "1", "PATH": programs, "PYTHONIOENCODING": "utf-8"},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+        if process.returncode:
+            log = process.stdout
+            causes = re.findall(r"(?m)^\s*([\w.]*(?:Error|Exception): .*)$", log) or log.strip().splitlines()
+            raise CourseError(f"nbgrader failed: {causes[-1] if causes else 'no reason given'}")
+        shutil.copytree(Path(scratch, "release", name), folder / "release" / name, dirs_exist_ok=True)
+
+
+def gradebook(folder: Path) -> str:
+    return f"sqlite:///{folder / 'gradebook.db'}"
 
 
 def assign(course: Path, folder: Path, name: str, points: Mapping[str, float | None]) -> Path:
     """`points` holds each chosen exercise's worth, or None for the default. Returns what to hand out."""
+    require_nbgrader()
     source = folder / "source" / name
     if not re.fullmatch(r"\w[\w-]*", name):
         raise CourseError(f"an assignment's name holds only letters, digits, - and _; got {name!r}")
@@ -99,7 +104,7 @@ def assign(course: Path, folder: Path, name: str, points: Mapping[str, float | N
             write(source / f"{stem.name}.ipynb", notebooks.dumps(notebook))
         if not (folder / "nbgrader_config.py").exists():
             write(folder / "nbgrader_config.py", _CONFIG)
-        nbgrader(folder, "generate_assignment", name)
+        _generate(folder, name)
     except BaseException:
         shutil.rmtree(source, ignore_errors=True)  # made just now, and would bar a second try
         raise

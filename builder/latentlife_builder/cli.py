@@ -77,10 +77,16 @@ def _parser() -> Parser:
         "mark", "mark submissions into a CSV file. This runs students' code", _mark, selects=False
     )
     mark.add_argument(
-        "--submissions", type=Path, required=True, help="a folder or a notebook for each student"
+        "--submissions",
+        type=Path,
+        required=True,
+        help="Moodle's or Canvas's zip, or a folder with a folder or a notebook for each student",
     )
-    mark.add_argument("--timeout", type=int, default=60, metavar="SECONDS", help="for each cell; default 60")
-    for command in assign, mark:
+    mark.add_argument(
+        "--timeout", type=int, default=60, metavar="SECONDS", help="for each statement or test; default 60"
+    )
+    feedback = on_course("feedback", "write a page of feedback for each student", _feedback, selects=False)
+    for command in assign, mark, feedback:
         command.add_argument("--name", required=True, help="of the assignment, such as week1")
         command.add_argument("--marking", type=Path, help="the nbgrader course; default: DIR/marking")
 
@@ -183,13 +189,19 @@ def _assign(options: argparse.Namespace) -> None:
 
 
 def _mark(options: argparse.Namespace) -> None:
-    from .marking import mark
+    from .marking.session import mark
 
     if options.timeout < 1:
         raise CourseError("--timeout must be at least 1 second")
     print("Marking runs the students' code with your rights; see docs/marking.md")
     marks = mark(_marking_folder(options), options.name, options.submissions, options.timeout)
-    print(f"The marks are in {_near(marks)}")
+    print(f"The marks are in {_near(marks)}, and this summary in {_near(marks.with_suffix('.txt'))}")
+
+
+def _feedback(options: argparse.Namespace) -> None:
+    from .marking.feedback import feedback
+
+    print(f"The pages are in {_near(feedback(_marking_folder(options), options.name))}")
 
 
 def _build(options: argparse.Namespace) -> None:

@@ -62,6 +62,12 @@ def is_coding(cell: NotebookNode) -> bool:
     return cell.cell_type == "code" and has_solution(cell) and framed
 
 
+def _is_discussion(cell: NotebookNode) -> bool:
+    """A written solution with no question of its own above it."""
+    question = SLIDE.sub("", cell.source).partition(_BEGIN)[0].rpartition("\n")[0]
+    return cell.cell_type == "markdown" and has_solution(cell) and not question.strip()
+
+
 def without_local_links(text: str) -> str:
     """For a page that stands alone: such a link becomes its words."""
     return re.sub(r"\[([^][$]*)\]\((?!\w+:)[\w./#-]*[./#][\w./#-]*\)", r"\1", text)
@@ -94,7 +100,7 @@ def student_notebook(master: NotebookNode, handed_out: Container[str] | None = N
         cell
         for before, cell in zip([None, *notebook.cells], notebook.cells)
         if "master-only" not in cell.metadata.get("tags", [])
-        and not (before and is_coding(before) and cell.cell_type == "markdown" and has_solution(cell))
+        and not (before and is_coding(before) and _is_discussion(cell))
     ]
     for cell in notebook.cells:
         cell.source = SLIDE.sub("", without_solution(cell))

@@ -6,7 +6,7 @@ import re
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
@@ -37,7 +37,7 @@ class Kernels:
         self._processes: list[psutil.Process] = []
         self._stopped = threading.Event()
 
-    def side_by_side(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+    def side_by_side(self, tasks: Sequence[Callable[[], T]]) -> Generator[T, None, None]:
         """Results as they come. The first failure or interruption ends every task."""
         pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
         try:

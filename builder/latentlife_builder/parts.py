@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from nbformat import NotebookNode
 
 _MARKED = re.compile(r"(?ms)(^[^\n]*BEGIN SOLUTION.*?END SOLUTION[^\n]*)")
-_EXERCISE = re.compile(r"(?m)^#+ Exercise (\d+\.\d+)")
+EXERCISE = re.compile(r"(?m)^#+ Exercise (\d+\.\d+)")
 
 
 class Answer(NamedTuple):
@@ -90,7 +90,7 @@ def exercises(parts: list[Part]) -> dict[str, list[Part]]:
             continue
         for text in filter(str.strip, re.split(r"(?m)^(?=#{2,3} )", part.source)):
             if text.startswith(("## ", "### ")):
-                heading = _EXERCISE.match(text)
+                heading = EXERCISE.match(text)
                 current = found.setdefault(heading[1], []) if heading else []
             current.append(_saying(part, text.strip()))
     return found
