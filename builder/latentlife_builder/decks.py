@@ -10,7 +10,7 @@ from .errors import CourseError
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
-SHOWN = re.compile(r"(?m)^ *@(figure|table|code|slider) +(\w+) *$")
+SHOWN = re.compile(r"(?m)^ *@(figure|table|code|slider) +(\w+(?: +\d+(?:-\d+)?)*) *$")
 _SITTING = re.compile(r"(?m)^ *@sitting +(.+)\n?")
 _NOTES = re.compile(r"(?m)^ *@notes(?: +(\d*\.?\d+))? *$")
 
@@ -58,5 +58,6 @@ def _check_directives(chapter: str, title: str, body: str) -> None:
     if stray := re.search(r"(?m)^.*(?<![`\w])@(pause|notes|sitting|figure|table|code|slider)\b.*", rest):
         raise CourseError(
             f"the slide {title!r} of {chapter} has the line {stray[0].strip()!r}. Each of @pause, "
-            "@notes MINUTES, @sitting TITLE, and @figure, @table, @code or @slider NAME takes a whole line"
+            "@notes MINUTES, @sitting TITLE, and @figure, @table, @code or @slider NAME takes a whole line, "
+            "and only the lines to pick out may follow a function's name, as in @code step 2-3 4"
         )

@@ -36,19 +36,14 @@ def add_decks(
     site: Site, about: settings.Settings, chapter: str, notebook: "NotebookNode", record: dict[str, Any]
 ) -> list[Deck]:
     def shown(kind: str, name: str) -> str:
-        item: Any = (
-            _function(notebook, name) if kind == "code" else record[f"{kind}s"].get(f"{chapter[:2]}_{name}")
-        )
+        if kind == "code":
+            return _code(chapter, notebook, *name.split())
+        item = record[f"{kind}s"].get(f"{chapter[:2]}_{name}")
         if item is None:
-            raise CourseError(
-                f"a slide of {chapter} asks for the {kind} {name!r}, which the chapter does not make"
-            )
+            raise _not_made(chapter, kind, name)
         if kind == "figure":
             path = site.copy(f"{item['path']}.png")
             return html.render("slide-figure.html", path=path, caption=item["caption"])
-        if kind == "code":  # as large as its longest line allows
-            size = min(26, CODE_WIDTH // max(map(len, item.splitlines())))
-            return f'<div style="font-size: calc({size}px * var(--fit))">{html.code(item)}</div>'
         return site.moving_figure(item) if kind == "slider" else item["html"]
 
     found = decks(chapter, notebook)
@@ -72,11 +67,16 @@ def add_decks(
     return found
 
 
+def _not_made(chapter: str, kind: str, name: str) -> CourseError:
+    return CourseError(f"a slide of {chapter} asks for the {kind} {name!r}, which the chapter does not make")
+
+
 def _public(slides: list[Slide], notebook: "NotebookNode") -> list[Slide]:
     return [
         slide._replace(notes="", minutes=0)
         for slide in slides
-        if not slide.in_answer and all(made_openly(notebook, name) for _, name in SHOWN.findall(slide.body))
+        if not slide.in_answer
+        and all(made_openly(notebook, words.split()[0]) for _, words in SHOWN.findall(slide.body))
     ]
 
 
@@ -98,10 +98,30 @@ def _step(text: str, shown: Callable[[str, str], str]) -> str:
     return prose[0] + "".join(item + after for item, after in zip(items, prose[1:]))
 
 
+def _code(chapter: str, notebook: "NotebookNode", name: str, *ranges: str) -> str:
+    """A function, and a band for each range of its lines, which the slide shows for one click."""
+    source = _function(notebook, name)
+    if source is None:
+        raise _not_made(chapter, "code", name)
+    lines = source.splitlines()
+    bands = [(int(span.partition("-")[0]), int(span.rpartition("-")[2])) for span in ranges]
+    if not all(1 <= first <= last <= len(lines) for first, last in bands):
+        raise CourseError(
+            f"a slide of {chapter} picks out {' '.join(ranges)} of {name!r}, whose lines run from 1 to "
+            f"{len(lines)} without its docstring"
+        )
+    largest = CODE_WIDTH // max(map(len, lines))
+    return html.render("slide-code.html", code=html.code(source), largest=largest, bands=bands)
+
+
 def _function(notebook: "NotebookNode", name: str) -> str | None:
+    """Its source, without the docstring and the solution markers."""
     cells = without_hidden_tests(notebook.cells)
     for cell in (cell for cell in cells if cell.cell_type == "code" and f"def {name}(" in cell.source):
         for node in ast.parse(cell.source).body:
             if isinstance(node, ast.FunctionDef) and node.name == name:
-                return unmarked(ast.get_source_segment(cell.source, node) or "")
+                lines, first = (ast.get_source_segment(cell.source, node) or "").split("\n"), node.body[0]
+                if ast.get_docstring(node) and first.lineno > node.lineno:
+                    del lines[first.lineno - node.lineno : (first.end_lineno or 0) - node.lineno + 1]
+                return unmarked("\n".join(lines))
     return None

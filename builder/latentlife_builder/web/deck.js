@@ -8,9 +8,12 @@ function overflows(sheet) {
 }
 
 function fit(sheet) {
-  for (let percent = 100; percent >= SMALLEST; percent -= 3) {
-    sheet.style.setProperty("--fit", percent / 100);
-    if (!overflows(sheet)) break;
+  for (const crowded of [false, true]) {
+    sheet.classList.toggle("crowded", crowded);
+    for (let percent = 100; percent >= SMALLEST; percent -= 3) {
+      sheet.style.setProperty("--fit", percent / 100);
+      if (!overflows(sheet)) return;
+    }
   }
 }
 
