@@ -11,7 +11,7 @@ CHROMIUM = (
     os.environ.get("LATENTLIFE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 )
 FIREFOX = os.environ.get("LATENTLIFE_FIREFOX") or shutil.which("firefox-esr") or shutil.which("firefox")
-WIDE, SQUARE, PHONE = ({"width": w, "height": h} for w, h in [(1280, 720), (1024, 768), (375, 740)])
+WIDE, SQUARE, PHONE = ({"width": w, "height": h} for w, h in [(1280, 720), (1024, 768), (360, 740)])
 
 RAW_TEX = r"""() => {
   const copy = document.body.cloneNode(true);

@@ -23,6 +23,7 @@ data_dir = "../data"
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 
 from latentlife.course import Chapter
 
@@ -75,6 +76,20 @@ def wave(phase=0.2, height=1):
 
 chapter.slider(wave, phase=(0.0, 0.6, 0.1), height=(1, 3, 1))
 
+# %% [markdown] tags=["sheet"]
+# ## On paper
+#
+# The <dfn>Mills ratio</dfn>; and <dfn title="censoring, Type I">Type I censoring</dfn>(fixed),
+# not `<dfn>this</dfn>`.
+# <span class="on-screen">Move the
+# slider.</span>
+# <dfn>Élan</dfn> is
+# $$\ell(\theta) = \sum_i \delta_i \log f(t_i) + (1 - \delta_i) \log S(t_i) - \log S(\tau_i) + Z \tag{1.2}$$
+# and <dfn>élan</dfn> is $\left(a + b + c + d + e + f + g + h + i + j + k + l + m + n + Z\right)$ too.
+
+# %%
+chapter.table(pd.DataFrame({"β̂₀ ×10⁴": ["1", "⋮"]}), "hats", "A table of hats.")
+
 # %% [markdown]
 # ## Exercises
 #
@@ -91,6 +106,7 @@ chapter.slider(wave, phase=(0.0, 0.6, 0.1), height=(1, 3, 1))
 
 # %%
 def double(x):
+    """Twice as much."""
     ### BEGIN SOLUTION
     secret = 2 * x
     return secret
@@ -134,7 +150,7 @@ print("sec" + "ret output", slope)
 # ### Afterwards
 #
 # <!-- slide: The code
-# @code double
+# @code double 2 2-3
 # -->
 #
 # <!-- slide: Its picture
@@ -148,6 +164,9 @@ print("sec" + "ret output", slope)
 # @notes 1
 # Keep the secret.
 # -->
+
+# %%
+chapter.figure(wave(), "last", "The last wave.")
 '''
 SOURCE = (
     CHAPTER.partition("# %% [markdown]")[0]

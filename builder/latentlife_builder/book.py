@@ -5,16 +5,16 @@ import posixpath
 import re
 from collections import Counter
 from copy import copy
-from html import unescape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from latentlife.course._files import write
 
-from . import contents, editions, formulas, html, leaks, links, notebooks, reference, runner, settings
+from . import contents, editions, formulas, html, leaks, links, notebooks, reference, runner, settings, terms
 from .decks import decks
-from .parts import Answer, is_folded, made_openly, unmarked, walk
+from .numbering import number_captions
+from .parts import Answer, Part, is_folded, made_openly, unmarked, walk
 from .site import Site
 
 if TYPE_CHECKING:
@@ -52,8 +52,10 @@ def build_book(course: Path, build: Path, *, solutions: bool = True) -> Path:
         site.files[f"notebooks/{name}.ipynb"] = _download(executed[name], handed_out)
     written = [_notebook_page(site, name, executed[name], made[name], secret) for name in made]
     written = _linked(site, course, [*written, *_docs(course, solutions)])
+    written, index_of_terms = _indexed(written)
     pages = [
         *sorted(written, key=lambda page: (CHAPTERS, REPLICATIONS, MANUAL).index(page.part)),
+        Page("terms", "Index of terms", index_of_terms),
         Page("api", "API reference", reference.api()),
         Page("ledger", "Replication ledger", reference.ledger_page(site, made)),
         Page("figures", "Figures and tables", reference.figures_page(site, made)),
@@ -95,8 +97,11 @@ def _download(executed: "NotebookNode", handed_out: set[str]) -> bytes:
 
 def _notebook_page(site: Site, name: str, notebook: "NotebookNode", record: Record, secret: set[str]) -> Page:
     origin = f"notebooks/sources/{name}" if record["source"] else f"notebooks/{name}"
+    parts = walk(notebook)
+    if not record["source"]:  # a replication's go by its source's numbers
+        number_captions(name, parts)
     with html.formulas_of(name, formulas.prose(notebook)):
-        body = _body(site, notebook, record, secret if record["source"] else set())
+        body = _body(site, parts, record, secret if record["source"] else set())
     if record["source"]:
         related = {}
         if record["figures"] or record["tables"]:
@@ -110,7 +115,7 @@ def _notebook_page(site: Site, name: str, notebook: "NotebookNode", record: Reco
     return Page(name, html.title(notebook), body, CHAPTERS, origin, related)
 
 
-def _body(site: Site, notebook: "NotebookNode", record: Record, secret: set[str]) -> str:
+def _body(site: Site, parts: list[Part], record: Record, secret: set[str]) -> str:
     """A cell that holds a `secret` passage shows only its results."""
 
     def shown(cell: "NotebookNode", folded: bool = False) -> str:
@@ -126,7 +131,7 @@ def _body(site: Site, notebook: "NotebookNode", record: Record, secret: set[str]
             f'<details class="folded"><summary>{summary}</summary>{html.code(cell.source)}</details>{results}'
         )
 
-    parts, pieces = walk(notebook), []
+    pieces = []
     for part, following in zip(parts, [*parts[1:], None]):
         if not isinstance(part, Answer):
             pieces.append(shown(part, is_folded(part)))
@@ -161,7 +166,7 @@ def _docs(course: Path, solutions: bool) -> list[Page]:
                 path.read_text(encoding="utf-8"),
                 path.relative_to(course).with_suffix("").as_posix(),
             )
-            taken = path.stem in ("README", "index", "api", "ledger", "figures")
+            taken = path.stem in ("README", "index", "terms", "api", "ledger", "figures")
             with html.formulas_of(f"{origin}.md", text):
                 body = html.scrolling(html.markdown(text))
             name = origin.replace("/", "-").lower() if taken else path.stem
@@ -191,6 +196,27 @@ def _linked(site: Site, course: Path, pages: list[Page]) -> list[Page]:
         return page._replace(body=html.relinked(page.body, address))
 
     return [relinked(page) for page in pages]
+
+
+def _indexed(pages: list[Page]) -> tuple[list[Page], str]:
+    """The pages with an anchor where a chapter first defines a term, and the index, if there is a term."""
+    entries: list[str] = []
+    places: dict[str, dict[str, str]] = {}
+
+    def anchored(page: Page) -> Page:
+        def definition(match: re.Match[str]) -> str:
+            entries.append(terms.entry(match))
+            key = terms.key(entries[-1])
+            if page.name in places.setdefault(key, {}):
+                return match[0]
+            places[key][page.name] = anchor = f"term-{key.replace(' ', '-')}"
+            return match[0].replace("<dfn", f'<dfn id="{anchor}"', 1)
+
+        return page._replace(body=terms.DEFINED.sub(definition, page.body))
+
+    pages = [anchored(page) if page.part == CHAPTERS else page for page in pages]
+    index = html.render("terms.html", entries=terms.alphabetical(entries), places=places)
+    return pages, index if entries else ""
 
 
 def _cover(
@@ -242,19 +268,14 @@ def _unsolved(body: str) -> str:
     return re.sub(f"(?s){_FOLD.format('.*?')}", "", body)
 
 
-def _text(page: str) -> str:
-    page = re.sub(r"</(p|h\d|li|t[dh]|div|pre|dd|dt|summary)>", " ", page)
-    return " ".join(unescape(re.sub(r"<!--.*?-->|<[^>]*>", "", page, flags=re.DOTALL)).split())
-
-
 def _search_entries(page: Page) -> list[dict[str, str]]:
     pieces = re.split(r'<h[123] id="(.*?)">(.*?)</h[123]>', _unsolved(page.body))
     return [
         {
             "link": f"{page.name}.html#{anchor}",
             "page": page.title,
-            "title": _text(heading),
-            "text": _text(text),
+            "title": html.plain(heading),
+            "text": html.plain(text),
         }
         for anchor, heading, text in zip(pieces[1::3], pieces[2::3], pieces[3::3])
     ]

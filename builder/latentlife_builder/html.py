@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
@@ -80,6 +80,11 @@ def inline(text: str) -> str:
     return _parser().renderInline(text)
 
 
+def plain(page: str) -> str:
+    page = re.sub(r"</(p|h\d|li|t[dh]|div|pre|dd|dt|summary)>", " ", page)
+    return " ".join(unescape(re.sub(r"<!--.*?-->|<[^>]*>", "", page, flags=re.DOTALL)).split())
+
+
 def relinked(page: str, address: Callable[[str], str | None]) -> str:
     """Each relative link and picture goes to its `address`. A link that has none becomes plain text."""
     relative = r'(?![a-zA-Z][\w+.-]*:|//)([^"#]*)'
@@ -116,6 +121,8 @@ def outputs(cell: "NotebookNode", moving_figure: Callable[[str], str] | None = N
             parts.append(
                 f'<img src="data:image/png;base64,{data["image/png"].strip()}" alt="{escape(text)}">'
             )
+        elif label := output.get("metadata", {}).get("label"):
+            parts.append(scrolling(data["text/html"].replace(">", f"><b>{label}.</b> ", 1)))
         elif "text/html" in data:
             parts.append(scrolling(data["text/html"]))
         else:

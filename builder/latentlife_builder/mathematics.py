@@ -72,9 +72,13 @@ class Page:
             self.warn(tex, re.sub(r"^\d+: ", "", str(error)))  # without its place in the rewritten formula
             return f"<code>{escape(tex)}</code>"
 
-    def self_contained(self, tex: str) -> str:
-        """With its macros, and with its tags as text, since pandoc would drop them."""
-        return self._with_macros(_TAG.sub(_tag_as_text, self._standard(tex)))
+    def self_contained(self, tex: str, display: bool) -> tuple[str, str]:
+        """With its macros; and a display's number, which pandoc would drop. A row's number becomes text."""
+        tex, number = self._standard(tex), ""
+        tags = list(_TAG.finditer(tex))
+        if display and len(tags) == 1 and r"\end" not in tex[tags[0].end() :]:
+            tex, number = _TAG.sub("", tex), _number(tags[0])
+        return self._with_macros(_TAG.sub(lambda tag: rf"\qquad\text{{{_number(tag)}}}", tex)), number
 
     def warn(self, tex: str, reason: str) -> None:
         formula = " ".join(tex.split())
@@ -143,8 +147,8 @@ def _words(text: re.Match[str]) -> str:
     return "".join(pieces)
 
 
-def _tag_as_text(tag: re.Match[str]) -> str:
-    return rf"\qquad\text{{{tag[2]}}}" if tag[1] else rf"\qquad\text{{({tag[2]})}}"
+def _number(tag: re.Match[str]) -> str:
+    return tag[2] if tag[1] else f"({tag[2]})"
 
 
 def _with_room_for_tags(tex: str) -> str:

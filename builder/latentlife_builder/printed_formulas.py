@@ -36,14 +36,15 @@ def _printable(page: Page, texts: list[str]) -> list[str]:
     tried, refused = [], []
 
     def formula(tex: str, dollars: str) -> str:
-        plain = " ".join(page.self_contained(tex).split())
+        plain, number = page.self_contained(tex, dollars == "$$")
+        plain = " ".join(plain.split())
         if not plain:
             return ""
         for matrix, barred in _BARS.items():
             plain = plain.replace(matrix, barred)
         tried.append(f"{dollars}{plain}{dollars}")
         if tried[-1] not in refused:
-            return tried[-1]
+            return _numbered(tried[-1], number) if number else tried[-1]
         page.warn(tex, "Pandoc or Typst cannot set it.")
         fence = "`" * (tex.count("`") + 1)
         return f"{fence} {' '.join(tex.split())} {fence}"
@@ -54,6 +55,10 @@ def _printable(page: Page, texts: list[str]) -> list[str]:
     hopeful = rewritten()
     refused += _refused(list(dict.fromkeys(tried)))
     return rewritten() if refused else hopeful
+
+
+def _numbered(formula: str, number: str) -> str:
+    return f"`#numbered[`{{=typst}}{formula}`][`{{=typst}}{number}`];`{{=typst}}"
 
 
 def _refused(candidates: list[str]) -> list[str]:

@@ -1,18 +1,22 @@
 """Slide comments as decks, and whether the course's decks fill their lectures."""
 
+import re
+
 import jupytext
 import pytest
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from support import MASTERS
 
+from latentlife_builder import slides
 from latentlife_builder.decks import SHOWN, decks
 from latentlife_builder.errors import CourseError
 
 SHORT = ("00", "08", "09")  # half a lecture each
+CORE = [master for master in MASTERS if "01" <= master.name[:2] <= "07"]
 
 
-def read(*slides):
-    text = "# 1. Title\n\n" + "\n".join(f"<!-- slide: {slide}\n-->" for slide in slides)
+def read(*comments):
+    text = "# 1. Title\n\n" + "\n".join(f"<!-- slide: {slide}\n-->" for slide in comments)
     return decks("01_name", new_notebook(cells=[new_markdown_cell(text)]))
 
 
@@ -23,10 +27,20 @@ def test_sittings_notes_and_minutes():
     assert (second.name, second.title, second.slides[0].body) == ("01_name-2", "Later", "More\n")
 
 
-@pytest.mark.parametrize("text", ["Words @pause", "@notes three", "@figure", "@notes 1\n@notes 2"])
+@pytest.mark.parametrize(
+    "text", ["Words @pause", "@notes three", "@figure", "@notes 1\n@notes 2", "@code f 2,3"]
+)
 def test_a_misplaced_directive_is_refused_by_slide_and_chapter(text):
     with pytest.raises(CourseError, match="'Heading' of 01_name"):
         read(f"Heading\n{text}")
+
+
+@pytest.mark.parametrize("lines", ["0", "3", "2-1", "1-3"])
+def test_lines_that_a_function_lacks_cannot_be_picked_out(lines):
+    notebook = new_notebook(cells=[new_code_cell('def f():\n    """Not\n    shown."""\n    return 1')])
+    assert "shown" not in slides._code("01_name", notebook, "f", "1-2")
+    with pytest.raises(CourseError, match=f"01_name picks out {lines} of 'f', whose lines run from 1 to 2"):
+        slides._code("01_name", notebook, "f", lines)
 
 
 @pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
@@ -42,3 +56,29 @@ def test_each_deck_fills_its_sitting(master):
         assert all(slide.body.partition("@pause")[2].strip() for slide in questions), deck.name
     shown = {kind for deck in sittings for slide in deck.slides for kind, _ in SHOWN.findall(slide.body)}
     assert "slider" in shown or master.name.startswith(SHORT)
+
+
+@pytest.mark.parametrize("master", CORE, ids=lambda path: path.stem)
+def test_each_sitting_opens_with_a_recap_and_has_a_moving_figure(master):
+    sittings = decks(master.stem, jupytext.read(master))
+    without_recap = [
+        deck.name for deck in sittings if not any(s.title.split(":")[0] == "Recap" for s in deck.slides[:2])
+    ]
+    without_slider = [deck.name for deck in sittings if not any("@slider" in s.body for s in deck.slides)]
+    assert sittings and (without_recap, without_slider) == ([], [])
+
+
+@pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
+def test_code_on_slides_can_be_large_and_has_lines_picked_out(master):
+    notebook, faults = jupytext.read(master), []
+    for slide in (slide for deck in decks(master.stem, notebook) for slide in deck.slides):
+        listings = [words.split() for kind, words in SHOWN.findall(slide.body) if kind == "code"]
+        for name, *ranges in listings:
+            page = slides._code(master.stem, notebook, name, *ranges)
+            size, length = (
+                int(re.search(r"--largest: (\d+)", page)[1]),
+                len(slides._function(notebook, name).splitlines()),
+            )
+            if size < 30 or length > 13 or (length > 4 and not ranges):
+                faults.append(f"{name}: {size} px, {length} lines, picks out {ranges}")
+    assert faults == []

@@ -11,6 +11,7 @@ from browsers import (
     CHROMIUM,
     FIREFOX,
     OVERFLOWING,
+    PHONE,
     RAW_TEX,
     chromium,
     faults_on_a_phone,
@@ -35,6 +36,15 @@ MEASURES = """() => {
     margin: box(tagged.closest("div")).right - box(tagged.querySelector("mtext")).right,
   };
 }"""
+# The first word of each line of code that lies under the band now shown.
+PICKED = """() => {
+  const band = document.querySelector(".present .band.current-fragment")?.getBoundingClientRect();
+  const words = [...document.querySelectorAll(".present pre span")].filter((word) => word.textContent);
+  const lines = Map.groupBy(words, (word) => word.getBoundingClientRect().top + word.offsetHeight / 2);
+  return [...lines].filter(([y]) => band?.top < y && y < band?.bottom).map(([, line]) => line[0].textContent);
+}"""
+CODE_SIZES = """() => [...document.querySelectorAll(".listing pre")]
+  .map((code) => parseFloat(getComputedStyle(code).fontSize))"""
 
 
 @pytest.fixture(scope="module")
@@ -142,6 +152,44 @@ def test_a_deck_reveals_line_by_line_and_its_slider_does_not_turn_the_slide(brow
         assert page.evaluate("Reveal.getIndices().h") == 1
 
 
+def test_code_is_large_and_its_lines_are_picked_out_in_turn(browser, small):
+    with opened(browser, small / "slides" / "01_specimen-2.html") as page:
+        page.evaluate("Reveal.slide(2)")
+        seen = []
+        for _ in range(3):
+            seen.append(page.evaluate(PICKED))
+            page.keyboard.press("ArrowRight")
+        assert seen == [[], ["secret"], ["secret", "return"]]
+        assert page.evaluate(CODE_SIZES)[0] >= 30
+
+
+def test_long_code_shrinks_to_fit(browser, small):
+    with opened(browser, small / "slides" / "01_specimen-2.html") as page:
+        page.evaluate("document.querySelector('.listing pre').append('pass\\n'.repeat(17))")
+        assert overflowing(page) == [] and 18 < page.evaluate(CODE_SIZES)[0] < 26
+
+
+def test_long_formulas_scroll_on_a_phone_by_finger_and_keyboard(browser, small):
+    with opened(browser, small / "book" / "01_specimen.html") as page:
+        page.set_viewport_size(PHONE)
+        touch = page.context.new_cdp_session(page)
+        for kind in "div", "span":
+            formula = page.locator(f"{kind}.math[tabindex]", has_text="Z")
+            formula.scroll_into_view_if_needed()
+            first, last = formula.locator("mi").first, formula.locator("mi, mtext").last
+            assert first.bounding_box()["x"] > 0 and last.bounding_box()["x"] > PHONE["width"]
+            formula.press("ArrowRight")
+            page.wait_for_function("node => node.scrollLeft >= 39", arg=formula.element_handle())
+            box = formula.bounding_box()
+            for event, x in ("Start", 330), ("Move", 300), ("Move", 150), ("Move", 20), ("End", 20):
+                finger = {"x": x, "y": box["y"] + box["height"] / 2}
+                touch.send("Input.dispatchTouchEvent", {"type": f"touch{event}", "touchPoints": [finger]})
+            at_end = "node => node.scrollLeft + node.clientWidth >= node.scrollWidth - 1"
+            page.wait_for_function(at_end, arg=formula.element_handle())
+            end = last.bounding_box()
+            assert end["x"] + end["width"] < PHONE["width"] and page.evaluate("scrollX") == 0
+
+
 def test_the_presenter_view_works_from_disk(browser, small):
     with opened(browser, small / "slides" / "01_specimen.html") as page:
         with page.expect_popup() as popup:
@@ -190,6 +238,18 @@ def test_mathematics_in_firefox(fox, small):
     visit(fox, small / "book" / "01_specimen.html")
     fraction = fox.screenshot(fox.find_element("css selector", "main mfrac"), format="binary")
     assert_set_properly(in_firefox(fox, MEASURES), fraction)
+
+
+def test_a_narrow_column_in_firefox(fox, small):
+    """Its window cannot be made as narrow as a phone."""
+    visit(fox, small / "book" / "01_specimen.html")
+    marked = """() => {
+      const main = document.querySelector("main");
+      main.style.width = "360px";
+      markWhatScrolls();
+      return [main.scrollWidth, main.querySelectorAll("span.math[tabindex]").length];
+    }"""
+    assert in_firefox(fox, marked) == [360, 1]
 
 
 def test_the_whole_course_in_firefox(fox, build):

@@ -5,10 +5,11 @@ narrow.addEventListener("change", foldContents);
 foldContents();
 document.querySelector("nav [aria-current]")?.scrollIntoView({ block: "nearest" });
 
-// A browser never breaks a formula across lines, so a long one scrolls. The keyboard must reach what scrolls.
+// A formula that is too long for a line scrolls. The keyboard must reach what scrolls.
 function markWhatScrolls() {
   const inline = [...document.querySelectorAll("main span.math:not(table *, nav *)")];
-  const long = inline.map((node) => node.firstElementChild.scrollWidth > node.closest("p, li, details, main").clientWidth);
+  const width = (math) => Math.max(math.scrollWidth, math.getBoundingClientRect().width); // Firefox's scrollWidth is 0
+  const long = inline.map((node) => width(node.firstElementChild) > node.closest("p, li, details, main").clientWidth);
   inline.forEach((node, index) => node.classList.toggle("long", long[index]));
   const blocks = [...document.querySelectorAll("main :is(.math.long, div.math, pre)")];
   for (const node of blocks.filter((node) => node.scrollWidth > node.clientWidth)) node.tabIndex = 0;

@@ -7,11 +7,27 @@
   raw(source, lang: "python", block: true),
 )
 #let printed(lines) = block(width: 100%, inset: (x: 7pt), raw(lines, block: true))
-#let remark(words) = block(sticky: true, text(size: 9.5pt, style: "italic", words))
-#let picture(path, caption) = block(breakable: false, width: 100%, align(center, {
-  image(path, width: 86%, alt: caption)
-  text(size: 9.5pt, style: "italic", caption)
+#let caption(label, words) = text(size: 9.5pt, if label != "" { strong(label + ". ") } + emph(words))
+#let remark(label, words) = block(sticky: true, caption(label, words))
+#let picture(path, label, words) = block(breakable: false, width: 100%, align(center, {
+  image(path, width: 86%, alt: words)
+  caption(label, words)
 }))
+#let numbered(formula, number) = block(
+  breakable: false, grid(columns: (1fr, auto), column-gutter: 1em, align: horizon, formula, number),
+)
+#let term(key, words) = [#metadata(key)<term>#strong(words)]
+#let index(..entries) = columns(2, context {
+  set par(justify: false, hanging-indent: 1em, spacing: 0.65em)
+  let (marks, initial) = (query(<term>), none)
+  for (key, entry) in entries.pos() {
+    if key.clusters().at(0, default: "") != initial { v(1.3em, weak: true) }
+    initial = key.clusters().at(0, default: "")
+    let places = marks.filter(mark => mark.value == key).map(mark => mark.location())
+    let pages = places.dedup(key: at => at.page()).map(at => link(at, str(counter(page).at(at).first())))
+    par((entry, ..pages).join(", "))
+  }
+})
 #let results(columns, head, body) = block(breakable: body.len() > 16 * columns, width: 100%, align(center, {
   set text(size: if columns > 8 { 7.5pt } else { 9pt })
   table(columns: columns, table.hline(), table.header(..head), table.hline(), ..body, table.hline())
@@ -32,6 +48,8 @@
   show heading: set par(justify: false)
   show raw.where(block: true): set text(size: 6.9pt)
   show raw.where(block: true): set par(justify: false)
+  // The other fonts put a hat through a tall letter, or beside it.
+  show regex("\\p{L}\u{302}"): set text(font: "New Computer Modern")
   // A formula that is wider than the page is made smaller, since it cannot be broken.
   show math.equation.where(block: true): formula => layout(room => {
     let width = measure(formula).width
@@ -45,7 +63,7 @@
   if names.len() > 0 { block(text(size: 9.5pt, style: "italic", names.join(" · "))) }
   text(size: 17pt, weight: "bold", fill: ink, title)
   parbreak()
-  [The exercises use the data and functions of the chapter's notebook, where each `check` tells you whether your answer is right.]
+  [The exercises use the data and functions of the chapter's notebook, which also checks your answers.]
   parbreak()
   body
 })
