@@ -5,7 +5,7 @@ import json
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 from pathlib import Path
 from typing import Any
@@ -114,7 +114,7 @@ class Printer:
         self.record, self.parts, self.exercises = record, parts, exercises(parts)
         self.entries: list[str] = []  # for the index, as they are met
 
-    def text(self, parts: list[Part], solved: bool = False) -> Iterator[str]:
+    def text(self, parts: Iterable[Part], solved: bool = False) -> Iterator[str]:
         for part in parts:
             if not isinstance(part, Answer):
                 yield from self._cell(part)
