@@ -61,7 +61,7 @@
 #let sheet(title, course: "", author: "", institution: "", body) = common(title, author, {
   let names = (course, author, institution).filter(name => name != "")
   if names.len() > 0 { block(text(size: 9.5pt, style: "italic", names.join(" · "))) }
-  text(size: 17pt, weight: "bold", fill: ink, title)
+  par(justify: false, text(size: 17pt, weight: "bold", fill: ink, title))
   parbreak()
   [The exercises use the data and functions of the chapter's notebook, which also checks your answers.]
   parbreak()
