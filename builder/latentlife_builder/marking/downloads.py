@@ -71,7 +71,7 @@ def named(entry: str, *, canvas: bool = True) -> Student:
 def submissions(place: Path) -> Iterator[list[Submission]]:
     if place.is_dir():
         paths = {path.relative_to(place).parts: path for path in sorted(place.rglob("*")) if path.is_file()}
-        files: Files = {parts: partial(path.open, "rb") for parts, path in paths.items() if _counts(parts)}
+        files: Files = {parts: partial(_read, path) for parts, path in paths.items() if _counts(parts)}
         folders = [path.name for path in place.iterdir() if path.is_dir() and _counts((path.name,))]
         yield _by_student(place, files, folders)
         return
@@ -102,6 +102,10 @@ def _members(archive: zipfile.ZipFile) -> Files:
         if parts and not member.is_dir() and _counts(parts):
             files[parts] = partial(_open, archive, member)
     return files
+
+
+def _read(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _open(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:

@@ -91,7 +91,7 @@ class Examiner:
     def _ask(self, steps: Sequence[Step], timeout: int | None) -> tuple[list[Outcome], str]:
         """The outcomes of the steps that ended, and why the next did not."""
         assert self._worker and self._worker.stdin
-        done, trouble = [], DIED
+        done, trouble = list[Outcome](), DIED
         with suppress(OSError):  # if it has died, `_listen` says so
             print(json.dumps(steps), file=self._worker.stdin, flush=True)
         while True:

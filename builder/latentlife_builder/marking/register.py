@@ -6,7 +6,7 @@ import json
 import re
 import warnings
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,7 +63,7 @@ class Register:
     def _entry(self, key: str, stored: dict[str, Any]) -> Entry:
         if "student" in stored:
             findings = {label: Finding(*finding) for label, finding in stored["findings"].items()}
-            return Entry(**stored | {"student": Student(*stored["student"]), "findings": findings})
+            return replace(Entry(**stored), student=Student(*stored["student"]), findings=findings)
         # Release 06ca2d1 kept the names only in the table, and the checks' verdicts only in the notebooks.
         entry = Entry(named(self._names().get(key, key), canvas=False), **stored)
         entry.stopped = int(next(iter(re.findall(r"stopped after (\d+)", " ".join(entry.notes))), 0))

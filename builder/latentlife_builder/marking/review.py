@@ -22,7 +22,7 @@ from .scripts import Script
 def notebook(script: Script, findings: Mapping[str, Finding]) -> str:
     paper = script.paper
     waiting = [one for one in paper.questions if any(findings[mark].is_right is None for mark in one.marks)]
-    cells = []
+    cells: list[NotebookNode] = []
     with redirect_stderr(StringIO()), html.formulas_of(paper.file, _prose(paper.cells)):
         for question in [*waiting, *(one for one in paper.questions if one not in waiting)]:
             cells += _question(script, question, findings)

@@ -104,7 +104,7 @@ class _FirstLines(io.TextIOBase):
 
 @contextmanager
 def _few_lines() -> Iterator[None]:
-    with redirect_stdout(_FirstLines(sys.stdout)) as printed:  # type: ignore[type-var]
+    with redirect_stdout(_FirstLines(sys.stdout)) as printed:
         yield
     if printed.lines > MOST_LINES:
         print(f"(and {printed.lines - MOST_LINES:,} more lines that your function printed)")
