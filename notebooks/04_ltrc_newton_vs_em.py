@@ -19,19 +19,22 @@
 #
 # A power company began to keep records of its transformers in 1980. Some were twenty years old by then, and
 # those that had already failed left no trace. In 2008 most were still in service. Such data are
-# **left-truncated and right-censored** (LTRC), and they make a good racetrack for algorithms.
+# <dfn title="LTRC data">left-truncated and right-censored</dfn> (LTRC), and they make a good racetrack for
+# algorithms.
 #
-# **Time:** three sittings: Newton-Raphson (90 minutes); EM under truncation (90 minutes); acceleration and the
-# Weibull (an hour). The exercises take a little over three hours more.
+# **Time:** three sittings of about 90 minutes: Newton-Raphson; EM under truncation; standard errors,
+# acceleration and the Weibull. The exercises take about four hours more.
 #
-# **Needs:** chapters 00 and 01, the normal hazard $H$ of chapter 02 and the E-step of chapter 03; partial
-# derivatives, Taylor expansions and 2 × 2 matrices.
+# **Needs:** chapters 00 and 01, the normal hazard $H$ of chapter 02 and the E-step of chapter 03; 2 × 2
+# matrices, covariance matrices among them; vector calculus as far as the gradient, the chain rule and Taylor's
+# expansion in two variables.
 #
 # After this chapter you can
 #
 # - write the likelihood for LTRC data, with its score and Hessian;
 # - code Newton-Raphson, explain why it diverges, and repair it;
 # - derive and code three versions of EM for truncated data;
+# - get standard errors from an EM in which whole units are missing;
 # - tell how far from the maximum EM has stopped, and speed it up;
 # - carry all of this over to the Weibull.
 #
@@ -59,7 +62,7 @@ import pandas as pd
 from matplotlib.colors import ListedColormap
 from scipy import optimize
 from scipy.special import log_ndtr, ndtr
-from scipy.stats import nbinom, norm
+from scipy.stats import nbinom, norm, sem
 
 import latentlife as ll
 from latentlife.course import Chapter, check
@@ -97,12 +100,24 @@ chapter.figure(fig, "calendar", "A simulated fleet. The records cover only the s
 
 # %% [markdown]
 # A unit installed in 1965 enters at age $\tau = 15$, and it is in the data only because it lived that long.
-# Treat it as if it had been watched from new, and those 15 years count as evidence of durability, while the
-# failures of its siblings count as nothing. We measure the damage on simulated lognormal fleets with
-# $\mu = 3$ and $\sigma = 0.5$. Chapter 05 shows how `simulate_fleet` makes them.
+# Medical statisticians call this <dfn>delayed entry</dfn>. Treat the unit as if it had been watched from new, and
+# those 15 years count as evidence of durability, while the failures of its siblings count as nothing. We measure
+# the damage on simulated lognormal fleets with $\mu = 3$ and $\sigma = 0.5$. Chapter 05 shows how
+# `simulate_fleet` makes them.
 #
-# <!-- slide: Units that failed before 1980 left no trace
+# <!-- slide: Recap: censored lognormal lives
 # @sitting Truncation and Newton-Raphson
+# - The log life is normal, with $\theta = (\mu, \sigma)$: its mean and standard deviation.
+# - A failure at age $t$ puts the density $f(t)$ into the likelihood. A censored unit puts in $S(t)$, its chance
+#   of living so long.
+# - $\ell$ is the log-likelihood, and $\theta_k$ our guess at step $k$.
+# - The standard normal has density $\phi$, distribution function $\Phi$ and hazard $H$:
+#
+# $$H(z) = \frac{\phi(z)}{1 - \Phi(z)}, \qquad H'(z) = H(z) \, (H(z) - z)$$
+# @notes 2
+# Ask the room for the censored unit's term before you read it out. So far every unit was at least counted.
+# -->
+# <!-- slide: Units that failed before 1980 left no trace
 # @figure calendar
 # @notes 3
 # Trace one line of each kind. The dotted ones are not in the file, and we do not even know how many there
@@ -127,13 +142,16 @@ def both_fits(percent):
 
 
 # %% [markdown]
-# That fits one fleet twice, with and without its ages at entry. We average over many fleets.
+# That fits one fleet twice, with and without its ages at entry. We average over many fleets. Such an average
+# has a Monte Carlo error, its standard error, which SciPy's `sem` computes.
 
 # %%
 means = pd.DataFrame(columns=["μ", "σ", "careless μ", "careless σ"]).rename_axis("% truncated")
+mean_errors = means.copy()
 for percent in 0, 30, 60, 90:
-    means.loc[percent] = np.mean([both_fits(percent) for _ in range(replicates // 2)], axis=0)
-print(means.round(3))
+    estimates = [both_fits(percent) for _ in range(replicates // 2)]
+    means.loc[percent], mean_errors.loc[percent] = np.mean(estimates, axis=0), sem(estimates)
+print(means.map("{:.3f} ± ".format) + mean_errors.map("{:.3f}".format))
 
 # %% [markdown]
 # The careful fit stays near the truth. The careless one drifts as more units are truncated.
@@ -141,12 +159,13 @@ print(means.round(3))
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
 for ax, name, truth in zip(axes, ["μ", "σ"], [3.0, 0.5]):
-    ax.plot(means[name], "o-", label="truncation allowed for")
-    ax.plot(means[f"careless {name}"], "s--", label="truncation ignored")
+    for column, style, label in (name, "o-", "allowed for"), (f"careless {name}", "s--", "ignored"):
+        bars = 2 * mean_errors[column]
+        ax.errorbar(means.index, means[column], bars, fmt=style, capsize=3, label=f"truncation {label}")
     ax.axhline(truth, color="0.5", lw=1, label="truth")
     ax.set(xlabel="Units truncated (%)", ylabel=f"Mean estimate of {name} (log years)", xticks=means.index)
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-chapter.figure(fig, "truncation_bias", "Mean estimates from simulated fleets of 100 units.")
+chapter.figure(fig, "truncation_bias", "Mean estimates from simulated fleets of 100, ± 2 Monte Carlo errors.")
 
 # %% [markdown]
 # Ignoring truncation makes lives look longer and more alike than they are.
@@ -154,23 +173,25 @@ chapter.figure(fig, "truncation_bias", "Mean estimates from simulated fleets of 
 # <!-- slide: Ignoring truncation makes lives look long and alike
 # @figure truncation_bias
 # @notes 2
-# Each point averages many simulated fleets, so the gap is bias. A larger fleet would not close it.
+# The gap is far wider than the bars, so it is bias. A larger fleet would not close it.
 # -->
 #
 # ## The likelihood
+
+# %% [markdown] tags=["sheet"]
+# Unit $i$ of $n$ leaves the records at age $t_i$, with $\delta_i = 1$ if it failed and 0 if it was censored. It
+# entered at age $\tau_i$, which is 0 if it was seen from new. Lives have the density $f$, and outlast $t$ with
+# chance $S(t) = 1 - F(t)$. Dividing each unit's term by its chance of being seen gives
 #
-# Unit $i$ leaves the records at age $t_i$, with $\delta_i = 1$ if it failed and 0 if it was censored. It
-# entered at age $\tau_i$, which is 0 if it was seen from new. Dividing each unit's term by its chance of
-# being seen gives
-#
-# $$\ell(\mu, \sigma) = \sum_i \left( \delta_i \log f(t_i) + (1 - \delta_i) \log S(t_i) - \log S(\tau_i) \right).$$
+# $$\ell(\mu, \sigma) = \sum_i \left( \delta_i \log f(t_i) + (1 - \delta_i) \log S(t_i) - \log S(\tau_i) \right). \tag{4.1}$$
 #
 # The parameters $\theta = (\mu, \sigma)$ enter through the standardised log ages at exit and at entry,
 #
 # $$z_i = \frac{\log t_i - \mu}{\sigma}, \qquad u_i = \frac{\log \tau_i - \mu}{\sigma}.$$
 #
 # Only a truncated unit has a $u_i$, and every sum that holds $u_i$ runs over those units alone. For the
-# lognormal, $S(t_i) = 1 - \Phi(z_i)$ and $f(t_i) = \phi(z_i)/(\sigma t_i)$.
+# lognormal, $S(t_i) = 1 - \Phi(z_i)$ and $f(t_i) = \phi(z_i)/(\sigma t_i)$, where $\phi$ and $\Phi$ are the
+# standard normal's density and distribution function.
 #
 # <!-- slide: Divide by the chance of being seen
 # A unit enters at age $\tau$ and leaves at age $t$; $\delta = 1$ if it failed.
@@ -180,8 +201,8 @@ chapter.figure(fig, "truncation_bias", "Mean estimates from simulated fleets of 
 # @pause
 # $$z_i = \frac{\log t_i - \mu}{\sigma}, \qquad u_i = \frac{\log \tau_i - \mu}{\sigma}$$
 # @notes 3
-# The first line is a conditional probability. A unit seen from new has S(0) = 1 and no u. Write z for exit and
-# u for entry on the board, and leave them there for all three sittings.
+# The first line is a conditional probability. A unit seen from new has S(0) = 1 and no u. Say it aloud: z is for
+# exit and u for entry, in all three sittings.
 # -->
 
 
@@ -237,11 +258,12 @@ print(f"start {start.round(3)}, maximum {mle.params.to_numpy().round(3)}")
 # ## Newton-Raphson
 #
 # Near a guess $\theta_k$, replace $\ell$ by its second-order Taylor expansion. Its first derivatives form the
-# **score** $g$, and its second derivatives the **Hessian** matrix $G$:
+# <dfn>score</dfn> $g$, and its second derivatives the <dfn>Hessian</dfn> matrix $G$:
 #
 # $$\ell(\theta_k + d) \approx \ell(\theta_k) + g^\top d + \tfrac{1}{2} d^\top G d.$$
 #
-# The right side has gradient $g + G d$, which is zero at $d = -G^{-1} g$. So Newton's step is
+# The right side has gradient $g + G d$, which is zero at $d = -G^{-1} g$. So the
+# <dfn>Newton-Raphson</dfn> step is
 #
 # $$\theta_{k+1} = \theta_k - G^{-1} g.$$
 #
@@ -261,7 +283,8 @@ print(f"start {start.round(3)}, maximum {mle.params.to_numpy().round(3)}")
 #
 # Differentiating $\ell$ term by term fills a page. But with $D$ failures, $\ell$ is a constant, plus
 # $-D \log \sigma$, plus terms that are each a function $\psi$ of one standardised age. There are three kinds.
-# With the normal hazard $H$ of chapter 02, whose derivative is $H'(z) = H(z)(H(z) - z)$ (exercise 2.1):
+# They need the normal hazard $H = \phi/(1 - \Phi)$ of chapter 02, the inverse Mills ratio, whose derivative is
+# $H'(z) = H(z)(H(z) - z)$ (exercise 2.1).
 #
 # | Term | $\psi$ | Slope $\psi'$ | Bend $\psi''$ |
 # | --- | --- | --- | --- |
@@ -279,8 +302,7 @@ print(f"start {start.round(3)}, maximum {mle.params.to_numpy().round(3)}")
 # | late entry | $-\log(1 - \Phi(u))$ | $H(u)$ | $H'(u)$ |
 #
 # @notes 3
-# Recall that H is φ over 1 − Φ, and that H′ = H(H − z). A late entry is a censored unit with its sign reversed.
-# A new family changes this table and nothing else.
+# A late entry is a censored unit with its sign reversed. A new family changes this table and nothing else.
 # -->
 
 
@@ -373,13 +395,6 @@ def hessian(theta, data):
 # %% [markdown]
 # Never trust a derivative that you have not checked. Check it away from the maximum, because there the score
 # is zero and some mistakes vanish with it.
-#
-# <!-- slide: The Hessian is the table, put through the chain rule
-# @code hessian
-# @notes 2
-# Match slope and bend with the columns of the table. Say that the notebook checks this against the library at the
-# start, not at the maximum, where a zero score hides some mistakes.
-# -->
 
 # %%
 referee = ll.log_likelihood(fleet, "lognormal", start)
@@ -418,7 +433,7 @@ chapter.table(newton.trace, "newton_trace", "Newton-Raphson on the simulated fle
 
 # %% [markdown]
 # Near the top each error is about a multiple of the *square* of the one before, so the number of correct
-# digits doubles. This is **quadratic convergence**; EM's was linear. The library calls this method
+# digits doubles. This is <dfn title="convergence, quadratic">quadratic convergence</dfn>; EM's was linear. The library calls this method
 # `"plain-newton"`.
 #
 # <!-- slide: Near the top, the correct digits double
@@ -477,11 +492,12 @@ def parabola(sigma, grid):
 # %%
 section = np.linspace(0.15, 1.6, 200)
 heights = np.array([loglik([mle.params["intercept"], sigma], fleet) for sigma in section])
-for sigma in 0.3, 0.6, 1.0:
-    print(f"from σ = {sigma}, Newton goes to {parabola(sigma, section)[1]:.2f}")
+for sigma in mle.params["sigma"] * np.array([0.75, 1.5, 2.5]):
+    print(f"from σ = {sigma:.2f}, Newton goes to {parabola(sigma, section)[1]:.2f}")
 
 # %% [markdown]
-# The three starts have three different fates. Move the guess, and watch the parabola open out and turn over.
+# The first start moves towards the top, the second flies past it, and the third runs away.
+# <span class="on-screen">Move the guess, and watch the parabola open out and turn over.</span>
 
 
 # %% jupyter={"source_hidden": true}
@@ -539,7 +555,7 @@ def arrives(step, theta):
 
 
 # %% [markdown]
-# The starts that arrive make up the maximum's **basin**.
+# The starts that arrive make up the maximum's <dfn>basin of attraction</dfn>.
 
 # %%
 mus, sigmas = np.linspace(2.8, 4.0, grid_size), np.linspace(0.1, 0.9, grid_size)
@@ -548,11 +564,11 @@ print(f"{1 - basin.mean():.0%} of the starts fail")
 print(f"at the smallest σ {1 - basin[0].mean():.0%} fail, and at the largest {1 - basin[-1].mean():.0%}")
 
 # %% [markdown]
-# Most fail. Too large a $\sigma$ is fatal, and a small one is no guarantee. For the map we also need the
-# log-likelihood's contours.
+# A large share fail. Too large a $\sigma$ is fatal, and a small one is no guarantee. For the map we also need
+# the log-likelihood's contours.
 
 # %%
-contour_mus, contour_sigmas = np.linspace(2.8, 4.0, 60), np.linspace(0.1, 0.9, 60)
+contour_mus, contour_sigmas = np.linspace(2.8, 4.0, 45), np.linspace(0.1, 0.9, 45)
 surface = np.array([[loglik([mu, sigma], fleet) for mu in contour_mus] for sigma in contour_sigmas])
 drop = mle.loglik - surface
 
@@ -585,8 +601,8 @@ chapter.figure(
 )
 
 # %% [markdown]
-# The basin is bounded on the left and on the right as well as above. Now move a start up through it, and
-# watch Newton leave.
+# The basin is bounded at the sides as well as above.
+# <span class="on-screen">Now move a start up through it, and watch Newton leave.</span>
 
 
 # %% jupyter={"source_hidden": true}
@@ -644,9 +660,10 @@ def in_log_sigma(g, G, sigma):
 
 # %% [markdown]
 # **2. Go uphill.** Along the step $d = -G^{-1} g$, the log-likelihood sets off with slope
-# $g^\top d = -d^\top G d$. That is positive if $G$ curves downwards in every direction, or is **negative
-# definite**. A 2 × 2 matrix is so when its first entry is negative and its determinant positive. If $G$ fails
-# that test, we subtract more and more from its diagonal until it passes.
+# $g^\top d = -d^\top G d$. That is positive if $G$ curves downwards in every direction, or is
+# <dfn>negative definite</dfn>. A 2 × 2 matrix is so when its first entry is negative and its determinant
+# positive. If $G$ fails that test, we subtract more and more from its diagonal until it passes. That is
+# <dfn>Levenberg-Marquardt damping</dfn>.
 #
 # <!-- slide: Second cure: make the parabola a hill
 # Along the step $d$, where $g = -G d$, the slope of $\ell$ is
@@ -673,18 +690,23 @@ def uphill(g, G):
 
 # %% [markdown]
 # **3. Search along the line.** A step that sets off uphill may still go too far. Shorten it so that
-# $\log \sigma$ moves by at most 1, and halve it until the log-likelihood has not fallen.
+# $\log \sigma$ moves by at most 1, and halve it until the log-likelihood has not fallen. This is a backtracking
+# <dfn>line search</dfn>.
 
 
 # %%
+def no_lower(new, theta, data):
+    return loglik(new, data) >= loglik(theta, data) - 1e-9  # allow for rounding
+
+
 def safe_step(theta, data):
-    g, G = in_log_sigma(score(theta, data), hessian(theta, data), theta[1])
-    d = uphill(g, G)
+    g, G = score(theta, data), hessian(theta, data)
+    d = uphill(*in_log_sigma(g, G, theta[1]))
     d = d / max(1, abs(d[1]))
     for _ in range(50):
-        new = np.array([theta[0] + d[0], theta[1] * np.exp(d[1])])
-        if loglik(new, data) >= loglik(theta, data) - 1e-9:  # allow for rounding
-            return new
+        new = theta[0] + d[0], theta[1] * np.exp(d[1])
+        if no_lower(new, theta, data):
+            return np.array(new)
         d = d / 2
     raise ll.Diverged("no step goes uphill")
 
@@ -693,10 +715,10 @@ def safe_step(theta, data):
 # We try it from every fourth row and column of the map, and then on the transformers.
 #
 # <!-- slide: Third cure: halve the step until it climbs
-# @code safe_step
+# @code safe_step 2-3 4 5-9
 # @notes 3
-# Find the three cures in the code. The halving ends because the direction is uphill. Near the top the full step
-# is accepted at once, so the digits still double.
+# First click: the first two cures. Second: log σ moves by at most 1. Third: the halving, which ends because the
+# direction is uphill. Near the top the full step is accepted at once, so the digits still double.
 # -->
 
 # %%
@@ -740,26 +762,39 @@ chapter.table(safe.trace, "rescue", "Safe Newton on the RTE transformers, from t
 #
 # $$\ell_c(\theta) = -n \log \sigma - \frac{1}{2} \sum_i Z_i^2 - \sum_i \log(1 - \Phi(u_i)).$$
 #
-# The last sum holds no missing data, so the **E-step** of chapter 01's recipe is the same as in chapter 03.
-# Standardise at the current guess
-# $\theta_k$. A failure has $Z_i = z_i$, and a censored unit has $E[Z_i] = H(z_i)$ and
-# $E[Z_i^2] = 1 + z_i H(z_i)$. We need only the two totals, the expected sufficient statistics
+# The last sum holds no missing data, so the **E-step** is the same as in chapter 03. Standardise at the current
+# guess $\theta_k$. A failure has $Z_i = z_i$, and a censored unit has $E[Z_i] = H(z_i)$ and
+# $E[Z_i^2] = 1 + z_i H(z_i)$. The normal is an exponential family, so we need only two totals, the expected
+# sufficient statistics
 #
 # $$e_1 = \sum_i E[Z_i], \qquad e_2 = \sum_i E[Z_i^2].$$
 #
-# <!-- slide: What would be easy, if we knew every lifetime?
+# <!-- slide: Recap: late entry, and EM
 # @sitting EM under truncation
+# Each of $n$ lognormal units leaves at age $t$. Some entered late, at age $\tau$.
+# $$z = \frac{\log t - \mu}{\sigma}, \qquad u = \frac{\log \tau - \mu}{\sigma}, \qquad H = \frac{\phi}{1 - \Phi}$$
+#
+# - $H$ is the normal hazard, and $H' = H \, (H - z)$ its slope.
+# - A late entry divides its term by $S(\tau) = 1 - \Phi(u)$.
+# - The log-likelihood $\ell$ has the score $g$ and the Hessian $G$.
+# - **EM:** average the complete-data $\ell_c$ at the guess $\theta_k = (\mu_k, \sigma_k)$ to get $Q$. Then
+#   maximise $Q$.
+# @notes 3
+# Copy the three definitions to the board: z is for exit and u for entry. Ask how plain Newton failed last time.
+# EM promises to climb at every step, and today we see what truncation does to that promise.
+# -->
+# <!-- slide: What would be easy, if we knew every lifetime?
 # The missing data are the censored log lives $Y_i$. With $Z_i = (Y_i - \mu)/\sigma$,
 # $$\ell_c = -n \log \sigma - \frac{1}{2} \sum_i Z_i^2$$
 # @pause
-# But the truncation is still there:
+# But the late entries, at the standardised ages $u_i$, are still there:
 # $$\ell_c = -n \log \sigma - \frac{1}{2} \sum_i Z_i^2 - \sum_i \log(1 - \Phi(u_i))$$
 # @notes 3
-# Recall that z is the standardised log age at exit and u that at entry. Filling in the censored lives does not
-# undo the selection. The last sum is today's whole difficulty, and we shall meet three ways round it.
+# Filling in the censored lives does not undo the selection. The last sum is today's whole difficulty, and we shall
+# meet three ways round it.
 # -->
 # <!-- slide: The E-step is two totals
-# Standardise at the current guess. For a censored unit,
+# Standardise at the current guess. For a unit censored at $z$, with the normal hazard $H$,
 # $$E[Z] = H(z), \qquad E[Z^2] = 1 + z H(z)$$
 # @pause
 # For a failure, $Z = z$. Add up over all units:
@@ -846,7 +881,8 @@ print(f"from {start.round(4)} to {exact_em_step(start, fleet).round(4)}")
 
 # %% [markdown]
 # It works, but a search inside every step is as hard as the problem that we began with. Balakrishnan and Mitra
-# (2011) offer two shortcuts, which Shiu calls EM1 and EM2.
+# (2011) offer two shortcuts, which Shiu calls EM1 and EM2. Shiu describes EM1 in one line, without formulas, so
+# **what follows is our reading of it**: of the readings that we tried, the one that gives Shiu's iteration counts.
 #
 # ### EM1: make the hazard linear
 #
@@ -869,7 +905,7 @@ print(f"from {start.round(4)} to {exact_em_step(start, fleet).round(4)}")
 # which is the only positive one when $A > 0$.
 #
 # <!-- slide: EM1, the shift: hold σ and use the tangent of H
-# With $\rho = 1$, and $H_i = H(u_i)$,
+# With $\rho = 1$, $H_i = H(u_i)$ and $H'_i = H'(u_i)$,
 # $$H(u_i - \Delta) \approx H_i - H'_i \Delta$$
 # @pause
 # $$e_1 - n \Delta = \sum_i (H_i - H'_i \Delta)$$
@@ -877,7 +913,7 @@ print(f"from {start.round(4)} to {exact_em_step(start, fleet).round(4)}")
 # $$\Delta = \frac{e_1 - \sum_i H_i}{n - \sum_i H'_i}$$
 # @notes 3
 # Point to the first equation on the board. H′ lies between 0 and 1, so the denominator is positive: each truncated
-# unit counts as less than a whole one.
+# unit counts as less than a whole one. Say that the source gives no formulas, and that these are our reading.
 # -->
 # <!-- slide: EM1, the stretch: hold μ and use the tangent again
 # With $\Delta = 0$,
@@ -885,10 +921,9 @@ print(f"from {start.round(4)} to {exact_em_step(start, fleet).round(4)}")
 # @pause
 # $$e_2 - n \rho^2 = \rho \sum_i u_i \left( H_i - H'_i u_i (\rho - 1) \right)$$
 # @pause
-# $$\left( n - \sum_i H'_i u_i^2 \right) \rho^2 + \left( \sum_i u_i (H_i + H'_i u_i) \right) \rho - e_2 = 0$$
+# $$\underbrace{\left( n - \sum_i H'_i u_i^2 \right)}_{A} \rho^2 + \underbrace{\left( \sum_i u_i (H_i + H'_i u_i) \right)}_{B} \rho - e_2 = 0$$
 # @notes 4
-# The derivative of u/ρ at ρ = 1 is −u. The second line is the second equation times ρ². Call the two brackets A
-# and B, and take the positive root.
+# The derivative of u/ρ at ρ = 1 is −u. The second line is the second equation times ρ². Take the positive root.
 # -->
 
 
@@ -909,9 +944,9 @@ def em1_step(theta, data):
 # The library calls this method `"em-taylor"`.
 #
 # <!-- slide: EM1 in code
-# @code em1_step
+# @code em1_step 2-3 6 7-9 10
 # @notes 2
-# One E-step, one linear equation, one quadratic. Both updates use the old parameters.
+# A click each: the E-step, the linear equation, the quadratic, and back to μ and σ. Both updates use the old values.
 # -->
 
 # %%
@@ -924,24 +959,47 @@ em1
 #
 # ### EM2: one Newton step on Q
 #
-# The **EM gradient** algorithm (Lange 1995) does not maximise $Q$. It takes a single Newton step on it. In $Q$
-# every unit counts as a failure, with $\psi' = -Z$ and $\psi'' = -1$. Put those into our chain rule, with $n$
-# for $D$, and take expectations. At $\theta = \theta_k$,
+# The <dfn>EM gradient algorithm</dfn> (Lange 1995) does not maximise $Q$. It takes a single Newton step on it. In
+# $Q$ every unit counts as a failure, with $\psi' = -Z$ and $\psi'' = -1$. Put those into the chain rule's three
+# second derivatives, add over the units, and take expectations at $\theta = \theta_k$:
 #
-# $$g_Q = \frac{1}{\sigma} \begin{pmatrix} e_1 \\ e_2 - n \end{pmatrix} + \text{entries}, \qquad G_Q = -\frac{1}{\sigma^2} \begin{pmatrix} n & 2 e_1 \\ 2 e_1 & 3 e_2 - n \end{pmatrix} + \text{entries},$$
+# | Derivative in | $\sigma^2$ times one unit's term | Expected total |
+# | --- | --- | --- |
+# | $\mu$, $\mu$ | $\psi'' = -1$ | $-n$ |
+# | $\mu$, $\sigma$ | $\psi' + Z \psi'' = -2 Z$ | $-2 e_1$ |
+# | $\sigma$, $\sigma$ | $2 Z \psi' + Z^2 \psi'' = -3 Z^2$ | $-3 e_2$ |
 #
-# where the entries add just what they added to $g$ and $G$.
+# The term $-n \log \sigma$ has the second derivative $n/\sigma^2$, which turns the last total into $-(3 e_2 - n)$.
+# The first derivatives come in the same way, and the late entries add just what they added to $g$ and $G$:
 #
-# <!-- slide: EM2: take one Newton step on Q
-# In $Q$ every unit is a failure: $\psi' = -Z$ and $\psi'' = -1$.
-# $$g_Q = \frac{1}{\sigma} \begin{pmatrix} e_1 \\ e_2 - n \end{pmatrix} + \text{entries}$$
+# $$g_Q = \frac{1}{\sigma} \begin{pmatrix} e_1 \\ e_2 - n \end{pmatrix} - \frac{1}{\sigma} \sum_i \begin{pmatrix} H_i \\ u_i H_i \end{pmatrix},$$
+#
+# $$G_Q = -\frac{1}{\sigma^2} \begin{pmatrix} n & 2 e_1 \\ 2 e_1 & 3 e_2 - n \end{pmatrix} + \frac{1}{\sigma^2} \sum_i \begin{pmatrix} H'_i & H_i + u_i H'_i \\ H_i + u_i H'_i & 2 u_i H_i + u_i^2 H'_i \end{pmatrix}.$$
+#
+# <!-- slide: EM2 needs the curvature of Q
+# Each unit adds $\psi = -Z^2/2$, with $\psi' = -Z$ and $\psi'' = -1$. By the chain rule:
+#
+# | Derivative in | $\sigma^2$ times one unit's term | Expected total |
+# | --- | --- | --- |
+# | $\mu$, $\mu$ | $\psi'' = -1$ | $-n$ |
+# | $\mu$, $\sigma$ | $\psi' + Z \psi'' = -2 Z$ | $-2 e_1$ |
+# | $\sigma$, $\sigma$ | $2 Z \psi' + Z^2 \psi'' = -3 Z^2$ | $-3 e_2$ |
+#
 # @pause
-# $$G_Q = -\frac{1}{\sigma^2} \begin{pmatrix} n & 2 e_1 \\ 2 e_1 & 3 e_2 - n \end{pmatrix} + \text{entries}$$
+# The term $-n \log \sigma$ adds $n$ to the last, which makes $-(3 e_2 - n)$.
+# @notes 2
+# The middle column is last sitting's chain rule. Ask what we have forgotten before you click.
+# -->
+# <!-- slide: EM2: take one Newton step on Q
+# Add the late entries, with $H_i = H(u_i)$ and $H'_i = H'(u_i)$:
+# $$\sigma g_Q = \begin{pmatrix} e_1 \\ e_2 - n \end{pmatrix} - \sum_i \begin{pmatrix} H_i \\ u_i H_i \end{pmatrix}$$
+# @pause
+# $$\sigma^2 G_Q = -\begin{pmatrix} n & 2 e_1 \\ 2 e_1 & 3 e_2 - n \end{pmatrix} + \sum_i \begin{pmatrix} H'_i & H_i + u_i H'_i \\ H_i + u_i H'_i & 2 u_i H_i + u_i^2 H'_i \end{pmatrix}$$
 # @pause
 # $$\theta_{k+1} = \theta_k - G_Q^{-1} g_Q$$
 # @notes 3
-# Use last sitting's chain rule. For the corner, 2Zψ′ + Z²ψ″ is −3Z², and −n log σ adds n. The entries add what
-# they added for Newton. This is Lange's EM gradient algorithm.
+# These are Q's gradient and Hessian. The sums are the same chain rule with H for ψ′, just as they were for Newton.
+# This is Lange's EM gradient algorithm.
 # -->
 
 
@@ -988,13 +1046,6 @@ chapter.table(first_step, "first_step", "The first EM step, three ways.")
 # Both climb, but neither lands on the exact M-step: here EM1's $\sigma$ is too large, and EM2's too small.
 # Why, then, should they end at the maximum? Because shifted $Q$ touches $\ell$ at $\theta_k$ (chapter 01), the
 # two have the same slope there.
-#
-# <!-- slide: Neither shortcut is the exact M-step
-# @table first_step
-# @notes 2
-# The exact row comes from a numerical search of Q. Compare the σ column: the shortcuts miss on opposite sides.
-# Both climb here, though nothing guarantees it.
-# -->
 
 # %%
 print(f"slope of Q {Q_derivatives(start, fleet)[0].round(4)}")
@@ -1003,7 +1054,7 @@ print(f"score      {score(start, fleet).round(4)}")
 # %% [markdown]
 # EM2 stands still when that slope is zero. So does EM1, since the tangents are exact at $\Delta = 0$ and
 # $\rho = 1$. Both can therefore settle only where the score is zero. What they give up is EM's guarantee of
-# going uphill on the way.
+# going uphill on the way. Halving the step until $Q$ rises would bring it back, and make a generalised EM (GEM).
 #
 # <!-- slide: Question: does a rough M-step give a rough answer?
 # EM1 and EM2 only approximate the M-step. Are their limits only approximately the MLE?
@@ -1045,12 +1096,6 @@ chapter.figure(fig, "paths", "Three algorithms from one start. The star is the m
 
 # %% [markdown]
 # Newton needs the fewest steps on this fleet. On the transformers the order is different.
-#
-# <!-- slide: From a good start, Newton needs the fewest steps
-# @figure paths
-# @notes 2
-# Follow each path from the lower left. Both EMs crowd their last steps together, which is linear convergence.
-# -->
 
 
 # %%
@@ -1081,31 +1126,36 @@ for label, one in real.items():
 
 # %% [markdown] tags=["master-only"]
 # That is Table 10 of Shiu's slides, on 286 transformers from Hong, Meeker and McCalley (2009), a subset that we
-# could not obtain. The slides name EM1 without giving its formulas. The step above is the reading of it that
-# gives their iteration counts, as [the replication](sources/ltrc-slides.ipynb) shows.
+# could not obtain. [The replication](sources/ltrc-slides.ipynb) sets our EM1's iteration counts beside theirs.
 
 # %% [markdown]
 # ### A true EM: bring back the ghosts
 #
 # The M-step was hard because our "complete" data were still truncated. We are free to choose other missing
-# data. Imagine that behind each truncated unit, others were installed one after another until one lived to the
-# entry age $\tau$. Call those that failed first its **ghosts**. The chance of $m$ ghosts and then a failure at
-# $t$ is $F(\tau)^m f(t)$. We do not know $m$, so we add over it:
+# data. Besides hidden lives and hidden labels there is a third kind: <dfn>lost units</dfn>, of which even the
+# number is hidden.
+
+# %% [markdown] tags=["sheet"]
+# Imagine that behind each truncated unit, others were installed one after another until one lived to the entry
+# age $\tau$. Those that failed first are its lost units, or <dfn>ghosts</dfn> (Turnbull 1976). Their number $M$ is
+# geometric: the failures before a first success of chance $S(\tau)$. Call its mean $w$.
+
+# %% [markdown]
+# The chance of $m$ ghosts and then a failure at $t$ is $F(\tau)^m f(t)$. We do not know $m$, so we add over it:
 #
 # $$\sum_{m=0}^\infty F(\tau)^m f(t) = \frac{f(t)}{1 - F(\tau)} = \frac{f(t)}{S(\tau)}.$$
 #
 # That is the truncated unit's term, and the same holds with $S(t)$ for $f(t)$. So the story has the right
 # likelihood, and its complete data, real units and ghosts together, are an ordinary normal sample of log lives.
 #
-# **E-step.** Unit $i$'s number of ghosts is geometric: the failures before a first success of chance
-# $S(\tau_i)$. Call its mean $w_i$. SciPy supplies that here, and exercise 4.3 asks you for the formula. Each
+# **E-step.** Unit $i$ expects $w_i$ ghosts. SciPy supplies that here, and exercise 4.3 asks for the formula. Each
 # ghost is known only to lie *below* $u_i$. By the normal's symmetry, $-Z$ lies above $-u_i$, so
 #
 # $$E[Z \mid Z < u_i] = -H(-u_i), \qquad E[Z^2 \mid Z < u_i] = 1 - u_i H(-u_i).$$
 #
 # <!-- slide: Other missing data: the ghosts
-# Units were installed one after another until one lived to age $\tau$. The chance of $m$ **ghosts**, then a
-# failure at $t$, is
+# Units were installed one after another until one lived to age $\tau$. Each was lost with chance
+# $F(\tau) = 1 - S(\tau)$. So $m$ **ghosts**, then a failure at $t$, have the density
 # $$F(\tau)^m f(t)$$
 # @pause
 # We never see $m$, so add over it:
@@ -1174,8 +1224,54 @@ assert np.allclose(haunted.final, best, atol=1e-4)
 haunted
 
 # %% [markdown]
-# It climbs all the way to the library's maximum. One data set is an anecdote, though, so we finish by racing all
-# five algorithms on fresh fleets.
+# It climbs all the way to the library's maximum. To see the completed sample, we share out each censored unit
+# among the log ages above its exit, and each unit's ghosts among those below its entry.
+
+
+# %%
+def completed(theta, data, edges):
+    """The expected numbers of censored lives and of ghosts between the `edges`, which are log ages."""
+    z, u = standardise(theta, data)
+    z, cuts = z[data.event == 0], (edges[:, None] - theta[0]) / theta[1]
+    censored = -ndtr(-np.maximum(cuts, z)) / ndtr(-z)
+    ghosts = nbinom.mean(1, ndtr(-u)) * ndtr(np.minimum(cuts, u)) / ndtr(u)
+    return np.diff(censored.sum(axis=1)), np.diff(ghosts.sum(axis=1))
+
+
+# %% [markdown]
+# The M-step fits a normal curve to the whole pile.
+# <span class="on-screen">Move the step, and watch the pile and the curve come to agree.</span>
+
+
+# %% jupyter={"source_hidden": true}
+def draw_ghosts(step=0):
+    """Ghost EM on the RTE transformers: the sample as the E-step completes it, and the M-step's fit to it."""
+    edges, theta = np.linspace(1, 7, 31), haunted.path[step]
+    middles, failures = edges[:-1] + 0.1, np.log(transformers.time[transformers.event == 1])
+    layers = np.histogram(failures, edges)[0], *completed(theta, transformers, edges)
+    fig, ax = plt.subplots()
+    for k, (label, colour) in enumerate([("failures", "C0"), ("censored lives", "0.75"), ("ghosts", "C1")]):
+        ax.bar(middles, layers[k], 0.2, bottom=sum(layers[:k]), color=colour, label=label)
+    curve = 0.2 * np.sum(layers) * norm.pdf(middles, *haunted.path[step + 1])
+    ax.plot(middles, curve, color="black", label="next guess")
+    ax.set(xlabel="Life (log years)", ylabel="Expected units", xlim=(1, 7), ylim=(0, 330))
+    ax.set_title(f"After {step} steps we expect {ghost_totals(theta, transformers)[0]:.0f} ghosts")
+    ax.legend(loc="upper left")
+    return fig
+
+
+chapter.slider(draw_ghosts, step=[0, 1, 3, 8, 40])
+
+# %% [markdown]
+# The poor start needs a crowd of ghosts, and most of them vanish as the fit improves. One data set is an
+# anecdote, though, so we finish by racing all five algorithms on fresh fleets.
+#
+# <!-- slide: Complete the sample, fit a normal, repeat
+# @slider draw_ghosts
+# @notes 2
+# These are the transformers, from the start that defeated Newton and EM2. Only the blue bars are data. The grey lie
+# above the exits and the orange below the entries. Play it: the ghosts thin out as the curve moves right.
+# -->
 
 # %%
 steps = steps | {"safe Newton": safe_step, "ghost EM": ghost_step}
@@ -1186,16 +1282,19 @@ print(f"{1 - np.mean([data.event.mean() for data in fleets]):.0%} of the units a
 # These fleets are small and long-lived, which makes the course a hard one.
 
 # %%
-race = pd.DataFrame(columns=["failed (%)", "median steps"])
+race = pd.DataFrame(columns=["failed (%)", "median steps", "error of %", "error of median"])
 for label, step in steps.items():
     attempts = [run(step, data, moment_start(data), tol) for data in fleets]
+    failed = [0 if attempt.converged else 100 for attempt in attempts]
     counts = [attempt.iterations for attempt in attempts if attempt.converged]
-    race.loc[label] = [100 * (1 - len(counts) / replicates), np.median(counts)]
-chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, from the moment start.", 1)
+    median_error = 1.25 * sem(counts)  # roughly: the factor is exact for a large normal sample
+    race.loc[label] = [np.mean(failed), np.median(counts), sem(failed), median_error]
+chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, with Monte Carlo errors.", 1)
 
 # %% [markdown]
 # Shiu concludes that for the lognormal EM converges where Newton often diverges. That holds for plain Newton.
-# With its safeguards Newton is as reliable as the best EM, in far fewer steps. Exercises 4.3, 4.5, 4.6 and 4.7 go
+# With its safeguards Newton is as reliable here as the best EM, in far fewer steps. (An error of 0 is no
+# guarantee: no failure in $R$ fleets leaves room for a chance of up to $3/R$.) Exercises 4.3, 4.5, 4.6 and 4.7 go
 # with this sitting.
 #
 # <!-- slide: On fresh fleets, safe Newton is both sure and quick
@@ -1214,19 +1313,129 @@ chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, fr
 # -->
 
 # %% [markdown]
+# ## Standard errors with lost units
+#
+# The third sitting begins with the ghost EM's standard errors.
+#
+# <!-- slide: Recap: ghosts, information and speed
+# @sitting Lost units, faster EM, and the Weibull
+# - Each of $n$ units enters at age $\tau$ and leaves at $t$; $D$ of them fail, and have $\delta = 1$.
+# - Standardised by $\theta = (\mu, \sigma)$, the log entry is $u$, the log exit $z$ and the log life $Z$.
+# - A late entry hides $M$ **ghosts**. $M$ is geometric, with mean $w$.
+# - **EM** maximises $Q$, the mean of the complete-data $\ell_c$. A step multiplies the error of $\theta_k$ by $r$.
+# - **Louis:** the information $I$ is that of the complete data, less the variance of their score:
+#
+# $$I = I_c - I_m, \qquad I_c = E[-\ell_c''], \qquad I_m = \operatorname{Var}(\ell_c')$$
+# @notes 2
+# Louis's identity and the rate are from chapter 01, where we knew how many bulbs were dark. Ask what is new here.
+# -->
+
+# %% [markdown] tags=["sheet"]
+# Louis's identity of chapter 01 says that the observed information is $I = I_c - I_m$. Here $I_c$ is minus the
+# expected Hessian of the complete-data log-likelihood $\ell_c$, and $I_m$ is the covariance matrix of its score,
+# both given the data. Units are independent, so $I_m$ is a sum. A censored unit adds the variance of its score.
+#
+# A unit's ghosts add that of their *total* score $U = s_1 + \dots + s_M$, in which the number of terms is random
+# too. Given $M$, it has the mean $M E[s]$ and the variance $M \operatorname{Var}(s)$. By the
+# <dfn>law of total variance</dfn>, $\operatorname{Var}(U)$ is the mean of that variance plus the variance of that
+# mean. A geometric count with mean $w$ has the variance $w (1 + w)$, so
+#
+# $$\operatorname{Var}(U) = w \operatorname{Var}(s) + w (1 + w) \, E[s] \, E[s]^\top. \tag{4.2}$$
+
+# %% [markdown]
+# This is <dfn title="Louis's identity, with lost units">Louis's identity with lost units</dfn>. Its first term is
+# for not knowing the ghosts' lives, and its second for not knowing their number. The second is easily forgotten,
+# since scores usually have mean zero. A ghost's does not, because every ghost died young.
+#
+# For the lognormal, one life's score is $s = (Z, Z^2 - 1)/\sigma$, so its variance needs the moments
+# $m_j = E[Z^j]$ up to the fourth. Integrating by parts gives $m_j = (j - 1) m_{j-2} + c^{j-1} m_1$ beyond a cut
+# $c$. Above the cut $m_1 = H(c)$, and below it $m_1 = -H(-c)$.
+#
+# <!-- slide: Question: may we take w ghosts as if we had counted them?
+# One ghost has the score $s$. A colleague puts $w \operatorname{Var}(s)$ into $I_m$, as for $w$ dark bulbs.
+#
+# Are the standard errors right, too large or too small?
+# @pause
+# **Too small.** The number of ghosts is missing information too.
+# @notes 2
+# Take a vote. Less taken from the complete information leaves more, and more information means smaller errors.
+# -->
+# <!-- slide: Louis's identity with lost units
+# A unit's ghosts have the total score $U = s_1 + \dots + s_M$.
+# $$E[U \mid M] = M E[s], \qquad \operatorname{Var}(U \mid M) = M \operatorname{Var}(s)$$
+# @pause
+# The mean of the variance, plus the variance of the mean:
+# $$\operatorname{Var}(U) = E[M] \operatorname{Var}(s) + \operatorname{Var}(M) \, E[s] \, E[s]^\top$$
+# @pause
+# $$= \underbrace{w \operatorname{Var}(s)}_{\text{their lives}} + \underbrace{w (1 + w) \, E[s] \, E[s]^\top}_{\text{their number}}$$
+# @notes 3
+# This is the law of total variance, for a geometric count. Ask why E[s] is not zero: every ghost died young, so
+# every ghost pulls the estimate the same way.
+# -->
+
+
+# %%
+def score_moments(cut, side, sigma):
+    """The mean and variance of one life's score, above the cut (side 1) or below it (side -1)."""
+    m1 = side * H(side * cut)
+    m2 = 1 + cut * m1
+    m3, m4 = 2 * m1 + cut**2 * m1, 3 * m2 + cut**3 * m1
+    variance = np.array([[m2 - m1**2, m3 - m1 * m2], [m3 - m1 * m2, m4 - m2**2]])
+    return np.array([m1, m2 - 1]) / sigma, variance / sigma**2
+
+
+# %% [markdown]
+# Given an array of cuts, the last axis runs over the units. Here are the three parts of $I_m$ for the
+# transformers, at the maximum.
+
+# %%
+z, u = standardise(best, transformers)
+w = nbinom.mean(1, ndtr(-u))
+_, censored_variance = score_moments(z[transformers.event == 0], 1, best[1])
+ghost_mean, ghost_variance = score_moments(u, -1, best[1])
+of_censored, of_lives = censored_variance.sum(axis=-1), ghost_variance @ w
+of_number = (w * (1 + w) * ghost_mean) @ ghost_mean.T
+
+# %% [markdown]
+# $I_c$ is minus EM2's first matrix, for the completed sample of $N = n + \sum_i w_i$ units. At the maximum its
+# totals are $0$ and $N$, which leaves $N/\sigma^2$ and $2N/\sigma^2$ on the diagonal. The standard errors are the
+# square roots of the diagonal of $I^{-1}$. Our referee is a numerical Hessian, from differences of the score.
+
+# %%
+complete = (len(z) + w.sum()) * np.diag([1, 2]) / best[1] ** 2
+information = {
+    "ghosts' number taken as known": complete - of_censored - of_lives,
+    "Louis's identity": complete - of_censored - of_lives - of_number,
+    "numerical Hessian": -optimize.approx_fprime(best, score, 1e-7, transformers),
+}
+assert np.allclose(information["Louis's identity"], information["numerical Hessian"], rtol=1e-3)
+errors = pd.DataFrame({way: np.sqrt(np.diag(np.linalg.inv(one))) for way, one in information.items()}, names)
+chapter.table(errors.T, "lost_units", "Standard errors on the RTE transformers, three ways.", 4)
+
+# %% [markdown]
+# With both terms, Louis's identity is the curvature of the log-likelihood. Without the second, the errors are too
+# small, although ghosts are a small part of this sample. Exercise 4.9 has more of them, and hidden labels too.
+#
+# <!-- slide: With both terms, Louis matches the Hessian
+# @table lost_units
+# @notes 2
+# The last two rows are computed in quite different ways. The first is the colleague's, and its estimates are right,
+# so nothing else would warn us. Always check against a numerical Hessian.
+# -->
+#
 # ## EM stops short
 #
-# The third sitting begins with a quieter fault of EM. Suppose that each step multiplies the error by $r$, as
+# EM has a quieter fault than a hard M-step. Suppose that each step multiplies the error by $r$, as
 # in chapter 01. Then each step is also $r$ times as long as the one before, and after a step of length $d$ the
 # distance still to go is
 #
 # $$d \, (r + r^2 + r^3 + \dots) = d \, \frac{r}{1 - r}.$$
 #
 # For $r$ near 1 that is many times $d$. **A small step does not mean a small error.** We can estimate $r$ as
-# the ratio of the last two steps, here those of EM1 on the transformers.
+# the ratio of the last two steps, here those of EM1 on the transformers. Adding the distance so predicted is
+# <dfn>Aitken's acceleration</dfn>.
 #
 # <!-- slide: Question: how far is there still to go?
-# @sitting Faster EM, and the Weibull
 # EM's last step had length 0.001, and each step is 0.9 times as long as the one before.
 #
 # How far are we from the maximum?
@@ -1235,16 +1444,6 @@ chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, fr
 # @notes 3
 # Collect guesses first. Many will say 0.001 or less, which is what a stopping rule on the step seems to promise.
 # Then ask about a ratio of 0.99: the answer is 0.099.
-# -->
-# <!-- slide: A small step does not mean a small error
-# After a step of length $d$, at rate $r$, the steps to come add up to
-# $$d \, (r + r^2 + r^3 + \dots)$$
-# @pause
-# $$= d \, \frac{r}{1 - r}$$
-# @pause
-# Estimate $r$ by the ratio of the last two steps.
-# @notes 2
-# Recall that r is the fraction of missing information. So the rule misleads most when most is censored.
 # -->
 
 # %%
@@ -1263,11 +1462,12 @@ chapter.table(pd.DataFrame({"value": shortfall}), "shortfall", "Where EM1 stops 
 # The error is several times the last step, as predicted. The library warns when a method stops more than a
 # tenth of a standard error from the top.
 #
-# <!-- slide: On the transformers, the sum predicts the error
+# <!-- slide: A small step does not mean a small error
+# After a step $d$, those to come add up to $d \, r/(1 - r)$. Estimate $r$ from the last two.
 # @table shortfall
 # @notes 3
 # Compare the first row with the last. Then the third: we knew the error without knowing the maximum. Ask what
-# they would do with that knowledge.
+# they would do with that knowledge. Adding it on is Aitken's acceleration.
 # -->
 #
 # ## SQUAREM
@@ -1317,22 +1517,54 @@ def leap(theta, once, twice, a):
     return theta + 2 * a * d1 + a**2 * d2
 
 
+def best_reach(theta, once, twice):
+    return np.linalg.norm(once - theta) / np.linalg.norm(twice - 2 * once + theta)
+
+
 # %% [markdown]
-# With two parameters there are two rates, and they drift, so the leap is only a good guess. **SQUAREM**
+# We try it on three of the ghost EM's iterates. <span class="on-screen">Move $a$, and watch the leap land.</span>
+
+
+# %% jupyter={"source_hidden": true}
+def draw_leap(a=4):
+    """A leap from three iterates of the ghost EM on the RTE transformers."""
+    three = haunted.path[10:13]
+    fig, ax = plt.subplots()
+    ax.plot(*haunted.path[10:].T, ".", color="0.6", label="EM's later steps")
+    ax.plot(*three.T, "o-", label="three iterates")
+    ax.plot(*leap(*three, a), "D", color="C1", markersize=9, label="the leap")
+    ax.plot(*best, "*", color="black", markersize=11, label="the maximum")
+    ax.set(xlabel="μ (log years)", ylabel="σ (log years)")
+    ax.set_title(f"A leap with a = {a}; the two lengths give a = {best_reach(*three):.1f}")
+    ax.legend()
+    return fig
+
+
+chapter.slider(draw_leap, a=[1, 2, 4, 7, 10])
+
+# %% [markdown]
+# With two parameters there are two rates, and they drift, so the leap is only a good guess. <dfn>SQUAREM</dfn>
 # (Varadhan and Roland 2008) follows it with one ordinary step. If the result is lower than where the cycle
 # began, we try a shorter leap, and in the end settle for the two ordinary steps.
+#
+# <!-- slide: One leap does the work of many steps
+# @slider draw_leap
+# @notes 2
+# At a = 1 the leap is the third iterate. Move right and count the grey steps that it skips. Too large an a turns
+# back, because the error is a square.
+# -->
 
 
 # %%
 def squarem_cycle(theta, data, step):
     once = step(theta, data)
     twice = step(once, data)
-    a = np.linalg.norm(once - theta) / np.linalg.norm(twice - 2 * once + theta)
+    a = best_reach(theta, once, twice)
     while 1.01 < a < np.inf:
         landing = leap(theta, once, twice, a)
         if landing[1] > 0:
             new = step(landing, data)
-            if loglik(new, data) >= loglik(theta, data) - 1e-9:
+            if no_lower(new, theta, data):
                 return new
         a = a / 3
     return twice
@@ -1342,10 +1574,10 @@ def squarem_cycle(theta, data, step):
 # It never looks inside `step`, so it serves any EM. In the library it is `accelerate=True`.
 #
 # <!-- slide: One cycle: two steps, a leap, a step, a test
-# @code squarem_cycle
+# @code squarem_cycle 2-3 4-6 7-10 11-12
 # @notes 3
-# The step is an argument, so this speeds up any EM. Point to the two guards: σ must be positive, and the
-# log-likelihood must not fall. Without them we would have rebuilt plain Newton's fragility.
+# A click each: two steps of any EM, the leap, the guards, the retreat. σ must be positive and the log-likelihood
+# must not fall. Without those guards we would have rebuilt plain Newton's fragility.
 # -->
 
 # %%
@@ -1389,8 +1621,9 @@ chapter.figure(fig, "squarem", "Convergence on the RTE transformers. A SQUAREM c
 # ## The Weibull
 #
 # With scale $\eta = e^\mu$ and shape $\kappa = 1/\sigma$, the Weibull has $\log S(t) = -(t/\eta)^\kappa$. Its
-# standardised log life $Z$ has $\log S = -e^z$ and log density $z - e^z$. In other words, $e^Z$ is a standard
-# exponential variable. Everything below follows from that.
+# standardised log life $Z$ has $\log S = -e^z$ and log density $z - e^z$, which is the
+# <dfn>smallest extreme value distribution</dfn>. In other words, $e^Z$ is a standard exponential variable.
+# Everything below follows from that.
 #
 # <!-- slide: A Weibull life is an exponential one in disguise
 # With scale $\eta = e^\mu$ and shape $\kappa = 1/\sigma$,
@@ -1399,8 +1632,7 @@ chapter.figure(fig, "squarem", "Convergence on the RTE transformers. A SQUAREM c
 # So $e^Z$ is standard exponential, and $Z$ has the log density
 # $$z - e^z$$
 # @notes 2
-# The second half of the sitting replays the chapter for a new family. This one fact will give us the start and
-# the E-step.
+# The rest of the sitting replays the chapter for a new family. This one fact will give us the E-step.
 # -->
 
 # %%
@@ -1414,25 +1646,12 @@ print(f"maximum at {top.params.to_numpy().round(4)}")
 #
 # ### The start
 #
-# $Z$ no longer has mean 0 and variance 1. Its moment generating function is
-# $E[e^{sZ}] = \int_0^\infty x^s e^{-x} \, dx = \Gamma(1 + s)$. The first two derivatives of its logarithm at
-# $s = 0$ are the mean and variance: $-\gamma$, where $\gamma \approx 0.577$ is Euler's constant, and $\pi^2/6$.
+# $Z$ no longer has mean 0 and variance 1. We quote its mean, $-\gamma$, where $\gamma \approx 0.577$ is Euler's
+# constant, and its variance, $\pi^2/6$ (Meeker and Escobar 1998).
 # So $Y = \mu + \sigma Z$ has mean $\mu - \gamma \sigma$ and standard deviation $\pi \sigma/\sqrt{6}$. Matching
 # those to the log ages gives
 #
 # $$\sigma_0 = \frac{\sqrt{6}}{\pi} \operatorname{sd}(y), \qquad \mu_0 = \operatorname{mean}(y) + \gamma \sigma_0.$$
-#
-# <!-- slide: The start matches two moments
-# $$E[e^{sZ}] = \int_0^\infty x^s e^{-x} \, dx = \Gamma(1 + s)$$
-# @pause
-# Differentiate its logarithm at $s = 0$:
-# $$E[Z] = -\gamma, \qquad \operatorname{Var}(Z) = \pi^2/6$$
-# @pause
-# $$\sigma_0 = \frac{\sqrt{6}}{\pi} \operatorname{sd}(y), \qquad \mu_0 = \operatorname{mean}(y) + \gamma \sigma_0$$
-# @notes 3
-# Quote the two derivatives of log Γ; γ is Euler's constant, about 0.577. As before, the start ignores censoring
-# and truncation.
-# -->
 
 
 # %%
@@ -1493,8 +1712,8 @@ print(f"our mean life {W(1, sample) / sample.event.sum():.4f} years")
 print(f"the library's {np.exp(exponential.params['intercept']):.4f} years")
 
 # %% [markdown]
-# They agree. For the Weibull, putting the best scale into $\ell$ leaves the **profile** log-likelihood, a
-# function of $\kappa$ alone. Up to a constant,
+# They agree. For the Weibull, putting the best scale into $\ell$ leaves the
+# <dfn title="profile likelihood">profile log-likelihood</dfn>, a function of $\kappa$ alone. Up to a constant,
 #
 # $$\ell_p = D \log \kappa - D \log W + \kappa \sum_i \delta_i \log t_i,$$
 #
@@ -1526,12 +1745,6 @@ def profile_step(theta, data):
 
 # %% [markdown]
 # That is one Newton step in $\kappa$, returned as $\mu = \log \eta$ and $\sigma = 1/\kappa$.
-#
-# <!-- slide: One Newton step on the profile
-# @code profile_step
-# @notes 2
-# W(kappa, data, 1) is W′, and so on. The old μ is never used: the scale follows from the shape.
-# -->
 
 # %%
 profile = run(profile_step, sample, weibull_start(sample), 1e-6)
@@ -1551,19 +1764,20 @@ profile
 #
 # $$Q = -n \log \rho + \sum_i E\left[ \frac{Z_i - \Delta}{\rho} - e^{(Z_i - \Delta)/\rho} \right] + \sum_i e^{(u_i - \Delta)/\rho}.$$
 #
-# The unknown $\rho$ now sits inside the expectation, so no pair of totals can sum up the E-step. We need the
+# The unknown $\rho$ now sits inside the expectation, so no pair of totals can sum up the E-step: with its shape
+# unknown, the Weibull is not an exponential family. We need the
 # whole distribution of a censored $Z_i$. But $e^{Z_i}$ is exponential and has no memory, so beyond $z_i$
 #
 # $$Z_i = \log(e^{z_i} + X), \qquad X \text{ standard exponential}.$$
 #
-# **Gauss-Laguerre quadrature** supplies values $x_j$ and weights $p_j$, adding up to 1, for which a weighted
+# <dfn title="quadrature, Gauss-Laguerre">Gauss-Laguerre quadrature</dfn> supplies values $x_j$ and weights $p_j$, adding up to 1, for which a weighted
 # average over the $x_j$ is very nearly the expectation over $X$. So the E-step spreads each censored unit over
 # many possible lives.
 #
 # <!-- slide: The Weibull's Q has no pair of totals
 # $$\ell_c = -n \log \sigma + \sum_i (Z_i - e^{Z_i}) + \sum_i e^{u_i}$$
 # @pause
-# Shift by $\Delta$, stretch by $\rho$, and take expectations:
+# Shift $\mu$ by $\sigma \Delta$, stretch $\sigma$ by $\rho$, and take expectations:
 # $$Q = -n \log \rho + \sum_i E\left[ \frac{Z_i - \Delta}{\rho} - e^{(Z_i - \Delta)/\rho} \right] + \sum_i e^{(u_i - \Delta)/\rho}$$
 # @pause
 # The unknown $\rho$ is inside the expectation.
@@ -1578,7 +1792,7 @@ profile
 # Quadrature replaces $X$ by values $x_j$ with weights $p_j$:
 # $$E[\psi(Z)] \approx \sum_j p_j \, \psi(\log(e^z + x_j))$$
 # @pause
-# Then take one Newton step on $Q$, with $\psi' = 1 - e^Z$ and $\psi'' = -e^Z$.
+# That serves for $\psi(Z) = Z - e^Z$ and its derivatives. Then take one Newton step on $Q$.
 # @notes 3
 # Think of each censored unit as cut into many weighted failures. It is Monte Carlo EM with well-chosen draws and
 # no noise. The chain rule of the first sitting does the rest.
@@ -1635,13 +1849,6 @@ def weibull_em_step(theta, data):
 
 # %% [markdown]
 # The library integrates by another rule, so we ask for agreement to four decimals.
-#
-# <!-- slide: The EM gradient step for the Weibull
-# @code weibull_em_step
-# @notes 2
-# Z has a row for each unit and a column for each quadrature value. Only the line with slope and bend knows the
-# family.
-# -->
 
 # %%
 weibull_em = run(weibull_em_step, sample, guess, 1e-6)
@@ -1673,12 +1880,14 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 # the Weibull's log-likelihood in its test.
 # -->
 # <!-- slide: What to remember
+# - The number of lost units is missing information too.
 # - EM's error can be many times its last step.
 # - SQUAREM estimates the rate from three iterates, and leaps.
 # - If one parameter has a formula, profile it out.
 # - Without sufficient statistics, the E-step is an integral.
 # @notes 1
-# Set exercise 4.1, and whichever of 4.5 and 4.6 is left. Chapter 05 asks how good the estimates themselves are.
+# Set exercises 4.1 and 4.9, which prepares for the capstone's project. Chapter 05 asks how good the estimates
+# themselves are.
 # -->
 
 # %% [markdown] tags=["master-only"]
@@ -1713,12 +1922,15 @@ for name, table in wider.items():
 #
 # ### Exercise 4.1: one hill only
 #
-# *Derivation, hard, 45 minutes.* Show that the Weibull's profile log-likelihood $\ell_p$ is concave in
-# $\kappa$, so that there is no second, false maximum. Then take two units that both enter at age 1, and fail at
-# ages $e$ and $e^2$. Give the limit of $\ell_p''$ as $\kappa \to 0$, as one number.
+# *Derivation, hard, 45 minutes.* With $D$ failures, the Weibull's profile log-likelihood for its shape $\kappa$ is
 #
-# You may use a fact that the Weibull's start needed only at $s = 0$. For a function $N(y) \ge 0$, let
-# $M(s) = \int N(y) e^{sy} \, dy$. Then at *every* $s$, $(\log M)'' = M''/M - (M'/M)^2$ is the variance of $y$ under
+# $$\ell_p = D \log \kappa - D \log W + \kappa \sum_i \delta_i \log t_i, \qquad W = \sum_i (t_i^\kappa - \tau_i^\kappa).$$
+#
+# Show that it is concave in $\kappa$, so that there is no second, false maximum. Then take two units that both
+# enter at age 1, and fail at ages $e$ and $e^2$. Give the limit of $\ell_p''$ as $\kappa \to 0$, as one number.
+#
+# You may use this fact, which comes from differentiating under the integral. For a function $N(y) \ge 0$, let
+# $M(s) = \int N(y) e^{sy} \, dy$. Then $(\log M)'' = M''/M - (M'/M)^2$ is the variance of $y$ under
 # the density $N(y) e^{sy}/M(s)$.
 #
 # <details><summary>Hint 1</summary>
@@ -1741,6 +1953,8 @@ curvature = -2 * (1 - (5 / 6) ** 2)
 check("4.1", curvature)
 
 # %% [markdown]
+# **In words.** Write out your proof that $\ell_p$ is concave.
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** Let $N(y)$ be the number of units under observation at log age $y$. Then
@@ -1757,10 +1971,10 @@ check("4.1", curvature)
 # %% [markdown]
 # ### Exercise 4.2: a new family
 #
-# *Coding, medium, 15 minutes.* The **log-logistic** has $S(t) = 1/(1 + e^z)$, with $z = (\log t - \mu)/\sigma$
-# as usual. Write its LTRC log-likelihood on the time scale, from the formula and not through the library. `mu`
-# and `sigma` are numbers, and the result is one number. The cell maximises it on the transformers, beside the
-# library's fits.
+# *Coding, medium, 15 minutes.* The <dfn title="log-logistic distribution">log-logistic</dfn> has
+# $S(t) = 1/(1 + e^z)$, with $z = (\log t - \mu)/\sigma$ as usual. Write its log-likelihood on the time scale, from
+# equation (4.1) and not through the library. `mu` and `sigma` are numbers, and the result is one number.
+# <span class="on-screen">The cell maximises it on the transformers, beside the library's fits.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1808,7 +2022,7 @@ if check("4.2", loglogistic):
 #
 # *Coding, easy, 10 minutes.* Find the formula for $w$, the expected number of ghosts behind a truncated
 # lognormal unit. `mu` and `sigma` are numbers, `entry` is an array of positive ages, and the result is an array
-# of the same shape. The cell estimates how many transformers the records never saw.
+# of the same shape. <span class="on-screen">The cell estimates how many transformers the records never saw.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1849,7 +2063,7 @@ if check("4.3", ghosts):
 # *Investigation, easy, 15 minutes.* Shiu blames small samples and heavy censoring. Which matters more?
 # Simulate at least 200 lognormal fleets with $\sigma = 0.5$ and 30% truncation for each $(\mu, n)$ of
 # (3.5, 30), (3.5, 100), (4, 30) and (4, 100). Give a list of four numbers between 0 and 1: the share of fleets
-# on which plain Newton fails from the moment start.
+# on which plain Newton, with no safeguards, fails from the mean and standard deviation of the log ages.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1869,18 +2083,21 @@ failure_rates = None  # your answer
 failure_rates = []
 for mu, n in (3.5, 30), (3.5, 100), (4, 30), (4, 100):
     trials = [ll.simulate_fleet("lognormal", mu, 0.5, n=n, seed=rng) for _ in range(200)]
-    plain = np.mean([not run(newton_step, data, moment_start(data), tol).converged for data in trials])
+    plain = [not run(newton_step, data, moment_start(data), tol).converged for data in trials]
     censored = 1 - np.mean([data.event.mean() for data in trials])
-    print(f"μ = {mu}, n = {n}: {censored:.0%} censored; plain Newton fails on {plain:.1%}")
-    failure_rates.append(plain)
+    print(f"μ = {mu}, n = {n}: {censored:.0%} censored; fails on {np.mean(plain):.1%} ± {sem(plain):.1%}")
+    failure_rates.append(np.mean(plain))
 ### END SOLUTION
 check("4.4", failure_rates)
 
 # %% [markdown]
+# **In words.** Which matters more, and are your differences larger than their Monte Carlo errors?
+#
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** Censoring matters more. At $\mu = 3.5$ the failures come from small samples. At $\mu = 4$ the
-# moment start is so far from the maximum that plain Newton mostly fails, and more data make matters worse.
+# **Solution.** Censoring matters more, by many Monte Carlo errors.
+# At $\mu = 3.5$ the few failures come from small samples. At $\mu = 4$ the moment start is so far from the maximum
+# that plain Newton mostly fails, and more data do not help.
 #
 # <!-- END SOLUTION -->
 
@@ -1889,7 +2106,8 @@ check("4.4", failure_rates)
 #
 # *Algorithm, hard, 40 minutes.* A scrapyard lists every transformer that failed between 1980 and 2008, and knows
 # nothing of the rest. So no unit is censored, but each is listed only because its life fell in a window, from
-# the age `entry` to the age `limit`. The data are **doubly truncated**. Build an EM for lognormal lives.
+# the age `entry` to the age `limit`. The data are <dfn title="truncation, double">doubly truncated</dfn>. Build an EM
+# for lognormal lives.
 #
 # Here is a simulated register, with $\mu = 3.3$ and $\sigma = 0.5$.
 
@@ -1937,7 +2155,7 @@ if check("4.5a", register_loglik):
 # %% [markdown]
 # **(b)** The E-step. A ghost is now a unit whose life fell outside the window, on either side. Return three
 # numbers: the expected number of ghosts behind the whole register, their expected sum of $Z$, and their
-# expected sum of $Z^2$, with $Z$ standardised at `theta`.
+# expected sum of $Z^2$, where $Z$ is the log life standardised at `theta`.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1973,7 +2191,8 @@ if check("4.5b", register_ghosts):
 
 # %% [markdown]
 # **(c)** Write one whole EM step, which returns the new $(\mu, \sigma)$. The check asks that it never goes
-# downhill, stands still at the maximum, gets there, and maximises $Q$ exactly. The cell runs it with and without SQUAREM.
+# downhill, stands still at the maximum, gets there, and has an exact M-step.
+# <span class="on-screen">The cell runs it with and without SQUAREM.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -2021,7 +2240,16 @@ if check("4.5c", register_step):
 # *Algorithm, hard, 35 minutes.* Are newer transformers better built? Let unit $i$ have its own
 # $\mu_i = x_i^\top \beta$, where $x_i$ is row $i$ of a matrix `X` of shape $(n, p)$ whose first column is all
 # ones. `theta` holds the $p$ coefficients and then $\sigma$. The library's EM1 takes no covariates, so derive
-# your own. Our covariate is the decade of installation, which in this simulated fleet has no effect.
+# your own. Let $Z_i$ be the log life, standardised at the current guess, and $H = \phi/(1 - \Phi)$. A failure has
+# $Z_i = z_i$, and a censored unit has $E[Z_i] = H(z_i)$ and $E[Z_i^2] = 1 + z_i H(z_i)$. The new values
+# $\beta = \beta_k + \sigma_k \Delta$ and $\sigma = \rho \sigma_k$ should maximise
+#
+# $$Q = -n \log \rho - \sum_i \frac{E[(Z_i - x_i^\top \Delta)^2]}{2 \rho^2} - \sum_i \log\left(1 - \Phi\left(\frac{u_i - x_i^\top \Delta}{\rho}\right)\right).$$
+#
+# EM1 sets each derivative to zero with the other unknown at its old value, and replaces $H$ by its tangent. Write
+# $H_i = H(u_i)$ and $H'_i = H_i (H_i - u_i)$ for the height and slope at entry.
+#
+# Our covariate is the decade of installation, which in this simulated fleet has no effect.
 
 # %%
 decade = (fleet.covariates["installed"].to_numpy() - 1980) / 10
@@ -2035,8 +2263,7 @@ print(pd.DataFrame({"estimate": by_decade.params, "std. error": by_decade.se}).r
 # The estimates are your target. They also answer the question. A coefficient within about two standard errors
 # of zero, as we expect here, is no evidence that newer units are built better, or worse.
 #
-# **(a)** Hold $\sigma$, write $\beta = \beta_k + \sigma_k \Delta$ with a vector $\Delta$, and replace the
-# hazards at entry by their tangents. Return the new $\beta$, an array of $p$ numbers.
+# **(a)** Hold $\rho = 1$, and solve for the vector $\Delta$. Return the new $\beta$, an array of $p$ numbers.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -2069,9 +2296,10 @@ if check("4.6a", em1_coefficients):
     print(em1_coefficients(np.array([start[0], 0, start[1]]), **fleet_arrays).round(4))
 
 # %% [markdown]
-# **(b)** Write the whole step, which returns the new `theta`. The check asks that it is the chapter's EM1 when
-# `X` is a single column of ones, and that with covariates it stands still at the maximum, gets there, and takes
-# EM1's own steps on the way.
+# **(b)** Hold $\Delta = 0$, take the tangent of $H(u_i/\rho)$ at $\rho = 1$, and solve the quadratic for $\rho$. Then
+# write the whole step, which returns the new `theta`. The check asks that it is the chapter's EM1 when `X` is a
+# single column of ones, and that with covariates it stands still at the maximum, gets there, and takes EM1's own
+# steps on the way.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -2080,7 +2308,7 @@ if check("4.6a", em1_coefficients):
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# Nowhere. Compute $e_2$, $A$ and $B$ from $z_i$ and $u_i$ standardised with the *old* coefficients.
+# Nowhere. Compute the quadratic from $z_i$ and $u_i$ standardised with the *old* coefficients.
 #
 # </details>
 
@@ -2116,7 +2344,7 @@ if check("4.6b", em1_regression_step):
 # ### Exercise 4.7: an EM that goes downhill
 #
 # *Debugging, medium, 15 minutes.* A colleague has written the ghost EM for exponential lives, as a step for
-# their mean. We start it *at* the maximum, which we know from the formula.
+# their mean. We start it *at* the maximum, which is the time watched over the number of failures.
 
 
 # %%
@@ -2137,7 +2365,7 @@ print(f"from {known:.2f} to {colleagues_step(known, sample.time, sample.event, s
 #
 # <details><summary>Hint 1</summary>
 #
-# Check the E-step against chapter 01. Then write down the complete-data estimate of an exponential mean.
+# The E-step is that of chapter 01, and is right. Write down the complete-data estimate of an exponential mean.
 #
 # </details>
 # <details><summary>Hint 2</summary>
@@ -2172,8 +2400,9 @@ if check("4.7", mended_step):
 # %% [markdown]
 # ### Exercise 4.8: the right estimate with the wrong error
 #
-# *Debugging, medium, 15 minutes.* The same colleague has put the Weibull through our chain rule. It has
-# $\psi = z - e^z$ for a failure, and $\log S = -e^z$.
+# *Debugging, medium, 15 minutes.* The same colleague wants the Hessian $G$ of equation (4.1) for the Weibull, where
+# $\log S = -e^z$ and $\log f = z - e^z - \log(\sigma t)$. For terms $\psi(z)$, each with its slope $\psi'$ and bend
+# $\psi''$, our `chain_hessian(z, slope, bend, sigma)` adds up the second derivatives in $\mu$ and $\sigma$.
 
 
 # %%
@@ -2208,7 +2437,7 @@ print(f"the library's                   {weibull.se.to_numpy().round(4)}")
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# Write out the Weibull's table of $\psi$, $\psi'$ and $\psi''$, and look hard at its last row.
+# Write out $\psi$, $\psi'$ and $\psi''$ for a failure, a censored unit and a late entry. Look hard at the last.
 #
 # </details>
 
@@ -2237,6 +2466,179 @@ if check("4.8", mended_hessian):
 # <!-- END SOLUTION -->
 
 # %% [markdown]
+# ### Exercise 4.9: labels and lost units together
+#
+# *Algorithm, hard, 50 minutes.* A share $\pi$ of some cable joints have a flaw, and fail at the constant rate
+# $\lambda$. The others never fail. So $S(t) = 1 - \pi + \pi e^{-\lambda t}$, and $1 - \pi$ is called the
+# <dfn>cure fraction</dfn>. The records began late, and joints that had already failed left no trace. Build an EM,
+# with standard errors. Here is a simulated record, with $\pi = 0.4$ and $\lambda = 0.15$ a year.
+
+# %%
+lifetime = np.where(rng.random(2000) < 0.4, rng.exponential(1 / 0.15, 2000), np.inf)
+age = np.maximum(rng.uniform(-2, 10, 2000), 0)  # when the records began
+lifetime, age = lifetime[lifetime > age], age[lifetime > age]
+joints = {"time": np.minimum(lifetime, age + 20), "event": (lifetime <= age + 20).astype(int), "entry": age}
+print(f"{age.size} of 2000 joints are in the records, and {joints['event'].mean():.0%} of those failed")
+
+# %% [markdown]
+# In all four stages `theta` is the array $(\pi, \lambda)$.
+#
+# **(a)** Write the log-likelihood, by equation (4.1). The result is one number.
+#
+# <details><summary>Hint 1</summary>
+#
+# The density is $-dS/dt$. Which joints can contribute to it?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# $f(t) = \pi \lambda e^{-\lambda t}$. The chance of being seen is the whole of $S(\tau)$, sound joints included.
+#
+# </details>
+
+
+# %%
+def joints_loglik(theta, time, event, entry):
+    ### BEGIN SOLUTION
+    share, rate = theta
+    density = share * rate * np.exp(-rate * time)
+    at_exit, at_entry = 1 - share + share * np.exp(-rate * np.array([time, entry]))
+    return np.sum(np.log(np.where(event == 1, density, at_exit) / at_entry))
+    ### END SOLUTION
+
+
+if check("4.9a", joints_loglik):
+    print(f"at the truth {joints_loglik(np.array([0.4, 0.15]), **joints):.2f}")
+
+# %% [markdown]
+# **(b)** The E-step. Hide the survivors' labels, flawed or sound, and the ghosts with their lives. Leave the survivors
+# censored. With $M$ ghosts in all, $D$ failures seen, and $K$ flawed joints whose ages at failure or censoring add
+# up to $V$, ghosts included in both,
+#
+# $$\ell_c = K \log \pi + (n + M - K) \log(1 - \pi) + (D + M) \log \lambda - \lambda V.$$
+#
+# Return three numbers: the expectations of $M$, $K$ and $V$. From chapter 01, an exponential life that ended before
+# $\tau$ has the mean $1/\lambda - b$ and the variance $1/\lambda^2 - b (b + \tau)$, where
+# $b = \tau/(e^{\lambda \tau} - 1)$.
+#
+# <details><summary>Hint 1</summary>
+#
+# Take failures, survivors and ghosts in turn. Whose label is in doubt? Only units with `entry > 0` have ghosts.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# A survivor is flawed with chance $p = \pi e^{-\lambda t}/S(t)$. Every ghost is flawed, and a unit expects
+# $1/S(\tau) - 1$ of them.
+#
+# </details>
+
+
+# %%
+def joints_totals(theta, time, event, entry):
+    ### BEGIN SOLUTION
+    share, rate = theta
+    tau, lasting = entry[entry > 0], share * np.exp(-rate * time)
+    flawed = np.where(event == 1, 1, lasting / (1 - share + lasting))
+    w = 1 / (1 - share + share * np.exp(-rate * tau)) - 1
+    ghost_life = 1 / rate - tau / np.expm1(rate * tau)
+    return w.sum(), flawed.sum() + w.sum(), flawed @ time + w @ ghost_life
+    ### END SOLUTION
+
+
+if check("4.9b", joints_totals):
+    expected = joints_totals(np.array([0.4, 0.15]), **joints)[0]
+    print(f"at the truth we expect {expected:.0f} ghosts; in fact {2000 - age.size} joints were lost")
+
+# %% [markdown]
+# **(c)** Write one whole EM step, which returns the new $(\pi, \lambda)$.
+# <span class="on-screen">The cell runs it, and again with the entry ages set to 0, which hides labels only.</span>
+#
+# <details><summary>Hint 1</summary>
+#
+# $\ell_c$ is linear in the three hidden totals, and each parameter has a part of it to itself.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# The share is flawed joints over all joints, and the rate is failures over $V$. Ghosts count in all four.
+#
+# </details>
+
+
+# %%
+def joints_step(theta, time, event, entry):
+    ### BEGIN SOLUTION
+    lost, flawed, exposure = joints_totals(theta, time, event, entry)
+    return np.array([flawed / (len(time) + lost), (event.sum() + lost) / exposure])
+    ### END SOLUTION
+
+
+if check("4.9c", joints_step):
+    for label, record in ("with ghosts", joints), ("labels only", joints | {"entry": 0 * age}):
+        print(f"{label}: π and λ = {ll.iterate(partial(joints_step, **record), [0.5, 0.1]).final.round(3)}")
+
+# %% [markdown]
+# **(d)** Write the missing information $I_m$, of shape (2, 2), at any `theta`. Equation (4.2) gives the ghosts' part.
+# <span class="on-screen">The cell takes it from $I_c$, and sets the standard errors beside a numerical Hessian's.</span>
+#
+# <details><summary>Hint 1</summary>
+#
+# From $\ell_c$, write the score of a flawed survivor, of a sound one, and of a ghost with the life $T$. What is
+# random in each?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# A survivor's two possible scores differ by $d = (1/\pi + 1/(1 - \pi), \, -t)$, so it adds $p (1 - p) \, d \, d^\top$.
+# A ghost has $s = (1/\pi, \, 1/\lambda - T)$.
+#
+# </details>
+
+
+# %%
+def joints_missing(theta, time, event, entry):
+    ### BEGIN SOLUTION
+    share, rate = theta
+    missing = np.zeros((2, 2))
+    for t in time[event == 0]:
+        p = share / (share + (1 - share) * np.exp(rate * t))
+        gap = np.array([1 / share + 1 / (1 - share), -t])
+        missing += p * (1 - p) * np.outer(gap, gap)
+    for tau in entry[entry > 0]:
+        w = 1 / (1 - share + share * np.exp(-rate * tau)) - 1
+        b = tau / np.expm1(rate * tau)
+        mean, variance = np.array([1 / share, b]), np.diag([0, 1 / rate**2 - b * (b + tau)])
+        missing += w * variance + w * (1 + w) * np.outer(mean, mean)
+    return missing
+    ### END SOLUTION
+
+
+if check("4.9d", joints_missing):
+    share, rate = summit = ll.iterate(partial(joints_step, **joints), [0.5, 0.1]).final
+    lost, flawed, _ = joints_totals(summit, **joints)
+    sound, failures = age.size + lost - flawed, joints["event"].sum() + lost
+    whole = np.diag([flawed / share**2 + sound / (1 - share) ** 2, failures / rate**2])
+    gradient = partial(optimize.approx_fprime, f=partial(joints_loglik, **joints), epsilon=1e-5)
+    numerical = -optimize.approx_fprime(summit, gradient, 1e-5)
+    for way, one in ("Louis", whole - joints_missing(summit, **joints)), ("numerical Hessian", numerical):
+        print(f"standard errors {np.sqrt(np.diag(np.linalg.inv(one))).round(3)} by {way}")
+
+# %% [markdown]
+# **In words.** An EM that hides only the labels also converges. Which way is its $\pi$ wrong, and why? And what
+# would the ghosts add to the first entry of $I_m$, that for $\pi$, if their number were taken as known?
+#
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** Its $\pi$ is too small. Every lost joint was flawed, so the records hold too few flawed ones. That EM
+# maximises the likelihood without the division by $S(\tau)$, and nothing in its run shows that anything is wrong.
+#
+# They would add nothing, since all ghosts have the same label, and so the same score $1/\pi$. All that they hide
+# about $\pi$ is their number. Leave that term out, and the standard error of $\pi$ is too small.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
 # ## Summary
 #
 # - A truncated unit's term is divided by its chance of surviving to entry. Leaving that out inflates
@@ -2244,8 +2646,18 @@ if check("4.8", mended_hessian):
 # - Plain Newton is fast and fragile. Working in $\log \sigma$, going uphill and searching along the line make
 #   it fast and safe.
 # - Truncation takes away EM's closed-form M-step. EM1 and EM2 approximate it, and ghosts bring it back.
+# - In Louis's identity, lost units bring the variance of their number as well as that of their lives.
 # - EM's error can be many times its last step. SQUAREM removes most of its slowness.
 # - The Weibull's scale has a formula, which leaves Newton one dimension. Its E-step needs an integral.
+#
+# ## Further reading
+#
+# - McLachlan and Krishnan (2008) treat EM for truncated data, its standard errors, and the ways to speed it up.
+#   Lost units are already in Dempster, Laird and Rubin (1977), and the identity is that of Louis (1982).
+# - Givens and Hoeting (2013) introduce Newton's method and its relatives for statisticians. Nocedal and Wright
+#   (2006) give the theory of line searches and modified Hessians.
+# - Meeker and Escobar (1998) cover truncated reliability data and the Weibull. Hong, Meeker and McCalley (2009)
+#   analyse a real fleet of transformers, from the records to a forecast.
 #
 # ## References
 #
@@ -2253,11 +2665,21 @@ if check("4.8", mended_hessian):
 #   right censoring with an illustration. *Journal of Statistical Planning and Inference* 141, 3536–3553.
 # - Balakrishnan, N. and Mitra, D. (2012). Left truncated and right censored Weibull data and likelihood
 #   inference with an illustration. *Computational Statistics & Data Analysis* 56, 4011–4025.
+# - Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood from incomplete data via the EM
+#   algorithm. *JRSS B* 39, 1–38.
+# - Givens, G. H. and Hoeting, J. A. (2013). *Computational Statistics*, 2nd edition. Wiley.
 # - Hong, Y., Meeker, W. Q. and McCalley, J. D. (2009). Prediction of remaining life of power transformers
 #   based on left truncated and right censored lifetime data. *Annals of Applied Statistics* 3, 857–879.
 # - Lange, K. (1995). A gradient algorithm locally equivalent to the EM algorithm. *JRSS B* 57, 425–437.
+# - Louis, T. A. (1982). Finding the observed information matrix when using the EM algorithm. *JRSS B* 44,
+#   226–233.
+# - McLachlan, G. J. and Krishnan, T. (2008). *The EM Algorithm and Extensions*, 2nd edition. Wiley.
+# - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
+# - Nocedal, J. and Wright, S. J. (2006). *Numerical Optimization*, 2nd edition. Springer.
 # - RTE. Power transformer example data, in the Python package ReLife 3.0.0.
 # - Shiu, S.-K. (徐紹凱), advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and
 #   right-censored data: application to power transformer lifetime modeling*. Presentation.
+# - Turnbull, B. W. (1976). The empirical distribution function with arbitrarily grouped, censored and
+#   truncated data. *JRSS B* 38, 290–295.
 # - Varadhan, R. and Roland, C. (2008). Simple and globally convergent methods for accelerating the
 #   convergence of any EM algorithm. *Scandinavian Journal of Statistics* 35, 335–353.

@@ -24,8 +24,8 @@
 # **Time:** two sittings of about 50 minutes each: the simulation study; choosing a family. The exercises take
 # about two hours more.
 #
-# **Needs:** chapter 00 and the first two sittings of chapter 04, with "EM stops short" from the start of its
-# third; the standard error of a mean, the $\chi^2$ distribution, and a first look at pandas' `groupby`.
+# **Needs:** chapter 00 and the first two sittings of chapter 04, with "EM stops short" from its third;
+# the standard error of a mean, covariance matrices, the $\chi^2$ distribution, and a first look at pandas' `groupby`.
 #
 # After this chapter you can
 #
@@ -70,8 +70,17 @@ rng = np.random.default_rng(seed)
 # 2008. Of the $n$ units in them, a fixed share was installed from 1960 to 1979, and is truncated. The rest were
 # installed from 1980 to 1995. In each period most were installed in the first few years.
 #
-# <!-- slide: Three questions that one sample cannot answer
+# <!-- slide: Recap: one fleet, one fit
 # @sitting A simulation study
+# - A fleet has $n$ units. Some entered late (**truncated**), and some still work (**censored**).
+# - Their log lives are normal, with mean $\mu$ and standard deviation $\sigma$.
+# - A fit gives the estimates $\hat\mu$ and $\hat\sigma$. Their standard errors come from the Hessian, or from
+#   Louis's identity.
+# - **Plain Newton** can diverge, and **safe Newton** guards its steps. **EM1** is slower, and stops a little short.
+# @notes 2
+# Last time we asked whether an algorithm finds the maximum. Today we ask whether the maximum is near the truth.
+# -->
+# <!-- slide: Three questions that one sample cannot answer
 # - Is the estimator **biased**?
 # - How large is its **error**?
 # - Does a 90% interval hold the truth 90% of the time?
@@ -138,23 +147,21 @@ def draw_unit(years, chances, mu, sigma, rng):
 # %% [markdown]
 # The calendar then decides what we see. A unit enters at age $1980 - \text{year}$, if that is positive, and is
 # censored at age $2008 - \text{year}$.
-#
-# <!-- slide: Draw until a unit reaches the records
-# @code draw_unit
-# @notes 2
-# Both the year and the life are drawn again, so the oldest years end up a little rarer than in the bar chart, as
-# they would in real records. A unit from after 1980 passes at once.
-# -->
 
 
 # %%
+def observe(year, life):
+    entry = np.maximum(1980 - year, 0)
+    limit = 2008 - year
+    time, event = np.minimum(life, limit), life <= limit
+    return ll.Lifetimes(time, event, entry)
+
+
 def draw_fleet(mu, sigma, n, truncated, rng):
     early = round(n * truncated)
     units = [draw_unit(early_years, early_chances, mu, sigma, rng) for _ in range(early)]
     units += [draw_unit(late_years, late_chances, mu, sigma, rng) for _ in range(n - early)]
-    year, life = np.array(units).T
-    entry, limit = np.maximum(1980 - year, 0), 2008 - year
-    return ll.Lifetimes(np.minimum(life, limit), life <= limit, entry)
+    return observe(*np.array(units).T)
 
 
 # %% [markdown]
@@ -162,22 +169,20 @@ def draw_fleet(mu, sigma, n, truncated, rng):
 # $\mu = 3.5$ and $\sigma = 0.5$. And the fleet should look like one from the library's `simulate_fleet`.
 #
 # <!-- slide: The calendar decides what we see
-# @code draw_fleet
+# Draw a year and a life until the unit reaches 1980. Then:
+# @code observe 2 3 4
 # @notes 3
-# The last line is the only place where information is lost. The true life goes in, and only the smaller of life
-# and limit comes out.
+# A click each: the age at entry, the age in 2008, and the censoring. There the true life goes in, and only the
+# smaller of life and limit comes out.
 # -->
 
 
 # %%
 def describe(fleet):
-    mu, sigma = ll.fit(fleet, "lognormal").params
-    return {
-        "μ": mu,
-        "σ": sigma,
-        "share censored": 1 - fleet.event.mean(),
-        "mean entry age": fleet.entry.mean(),
-    }
+    fit = ll.fit(fleet, "lognormal")
+    units = pd.DataFrame({"share censored": 1 - fleet.event, "mean entry age": fleet.entry})
+    columns = {"value": [*fit.params, *units.mean()], "error": [*fit.se, *units.sem()]}
+    return pd.DataFrame(columns, index=["μ", "σ", *units])
 
 
 # %% [markdown]
@@ -186,23 +191,24 @@ def describe(fleet):
 # %%
 ours = describe(draw_fleet(3.5, 0.5, 20_000, 0.3, rng))
 theirs = describe(ll.simulate_fleet("lognormal", 3.5, 0.5, n=20_000, truncated=0.3, seed=rng))
-tested = pd.DataFrame({"draw_fleet": ours, "ll.simulate_fleet": theirs})
-assert np.allclose(tested["draw_fleet"], tested["ll.simulate_fleet"], rtol=0.05)
-chapter.table(tested, "simulator", "Two simulated fleets of 20,000 units.", 2)
+tested = pd.DataFrame({"draw_fleet": ours["value"], "ll.simulate_fleet": theirs["value"]})
+tested["error of each"] = ours["error"]
+assert np.all(np.abs(ours["value"] - theirs["value"]) < 7 * ours["error"])
+chapter.table(tested, "simulator", "Two simulated fleets of 20,000 units, and a standard error.", 3)
 
 # %% [markdown]
-# Both find the truth, and they differ only by chance.
+# Both find the truth, and they differ only by chance: a gap between two fleets of up to three such errors is ordinary.
 #
 # <!-- slide: Test the simulator on one huge fleet
 # @table simulator
 # @notes 2
-# The truth is 3.5 and 0.5. With this many units any visible miss would be a bug, in the simulator or in the fit.
+# The truth is 3.5 and 0.5. A miss of many standard errors would be a bug, in the simulator or in the fit.
 # Note that well over half the units are censored.
 # -->
 #
 # ## The loop
 #
-# A study is a loop: simulate, fit, record. Each pass is a **replicate**, and there are $R$ of them. We use fleets
+# A study is a loop: simulate, fit, record. Each pass is a <dfn>replicate</dfn>, and there are $R$ of them. We use fleets
 # of 100 units, 30% of them truncated.
 
 
@@ -212,15 +218,16 @@ def simulation_loop(replicates, rng):
     for _ in range(replicates):
         fleet = draw_fleet(3.5, 0.5, 100, 0.3, rng)
         fit = ll.fit(fleet, "lognormal")
-        rows.append({"estimate": fit.params["intercept"], "se": fit.se["intercept"]})
-    return pd.DataFrame(rows)
+        rows.append([fit.params.iloc[0], fit.se.iloc[0]])
+    return pd.DataFrame(rows, columns=["estimate", "se"])
 
 
 # %% [markdown]
 # The generator is made once, outside the loop. Seeded afresh inside it, it would give the same fleet every time.
 #
 # <!-- slide: A study is a loop: simulate, fit, record
-# @code simulation_loop
+# Each of the $R$ passes is a **replicate**.
+# @code simulation_loop 4 5 6-7
 # @notes 3
 # One row a replicate. Record the raw results and summarise afterwards, so that a new question needs no new run.
 # Ask what would happen if the generator were seeded inside the loop: one fleet, R times.
@@ -232,7 +239,7 @@ print(loop.head(3).round(3))
 
 # %% [markdown]
 # Each row is what one analyst with one fleet would report: an estimate of $\mu$ and its standard error. Only we
-# see them all, and we know the truth. The usual 90% **Wald interval** is the estimate plus or minus 1.645
+# see them all, and we know the truth. The usual 90% <dfn>Wald interval</dfn> is the estimate plus or minus 1.645
 # standard errors, so we can also tell which analysts' intervals hold it.
 
 # %%
@@ -243,8 +250,8 @@ so_far = loop[["estimate", "covered"]].expanding().mean()  # means of the first 
 print(so_far.tail(1).round(3))
 
 # %% [markdown]
-# Those are the mean estimate and the share covered, after all the replicates. Watch them settle as the
-# estimates pile up.
+# Those are the mean estimate and the share covered, after all the replicates.
+# <span class="on-screen">Watch them settle as the estimates pile up.</span>
 
 
 # %% jupyter={"source_hidden": true}
@@ -269,7 +276,8 @@ def draw_pile(fleets=replicates // 2):
 chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(2, len(loop), 7)}))
 
 # %% [markdown]
-# The pile does not get narrower: its width belongs to the estimator. More replicates only show it more exactly.
+# The pile of estimates does not get narrower as it grows: its width belongs to the estimator. More replicates only
+# show it more exactly.
 #
 # <!-- slide: The estimates pile up round the truth
 # @slider draw_pile
@@ -280,17 +288,21 @@ chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(
 #
 # ## Every result has an error
 #
-# Three numbers sum up the pile. The **bias** is the mean error, $E[\hat\mu - \mu]$. The **mean squared error**
-# (MSE) is $E[(\hat\mu - \mu)^2]$. Add and subtract $E[\hat\mu]$ inside the square, and the cross term has mean
-# zero, so
+# Three numbers sum up the pile.
+
+# %% [markdown] tags=["sheet"]
+# The <dfn>bias</dfn> of an estimate $\hat\mu$ is its mean error, $E[\hat\mu - \mu]$. Its
+# <dfn>mean squared error</dfn> (MSE) is $E[(\hat\mu - \mu)^2]$. An interval's <dfn>coverage</dfn> is the chance that
+# it holds the truth.
+#
+# We estimate each by a mean over $R$ simulated replicates: of errors, of squared errors, or of zeros and ones. So
+# each has a <dfn title="Monte Carlo error">Monte Carlo standard error</dfn>, $s/\sqrt{R}$, where $s$ is the
+# standard deviation of what was averaged. For a share $p$, that is about $\sqrt{p (1 - p)/R}$.
+
+# %% [markdown]
+# Add and subtract $E[\hat\mu]$ inside the MSE's square, and the cross term has mean zero, so
 #
 # $$\text{MSE} = \operatorname{Var}(\hat\mu) + \text{bias}^2.$$
-#
-# An interval's **coverage** is the chance that it holds the truth.
-#
-# We estimate each by a mean over the $R$ replicates: of errors, of squared errors, or of zeros and ones. So each
-# has a **Monte Carlo standard error**, $s/\sqrt{R}$, where $s$ is the standard deviation of what was averaged.
-# For a share $p$, that is about $\sqrt{p (1 - p)/R}$.
 #
 # <!-- slide: Error is scatter plus bias
 # Write $b = E[\hat\mu] - \mu$ for the bias.
@@ -322,9 +334,9 @@ summary = pd.DataFrame({"value": measures.mean(), "Monte Carlo error": measures.
 chapter.table(summary, "summary", "The estimate of μ and its 90% interval, on simulated fleets of 100.", 4)
 
 # %% [markdown]
-# The squared bias is a negligible part of the MSE, and so few replicates cannot tell the coverage from its
-# promise: a gap of up to two Monte Carlo errors is ordinary. Read each value
-# with its error: a digit smaller than the error is noise. Two independent studies of this size differ by
+# The squared bias is a negligible part of the MSE. Read each value with its error: a digit smaller than the error
+# is noise, and a gap of up to two errors is ordinary, such as one between the coverage and its promise.
+# Two independent studies of this size differ by
 # chance with standard error $\sqrt{2} \, s/\sqrt{R}$, so do not expect to match a published table's last digits.
 #
 # <!-- slide: Report each result with its Monte Carlo error
@@ -346,7 +358,8 @@ chapter.table(summary, "summary", "The estimate of μ and its 90% interval, on s
 #
 # ## Several designs at once
 #
-# A **design** is one choice of truth, size and truncation. `ll.run_study` is our loop with the bookkeeping added:
+# A <dfn title="design, of a simulation">design</dfn> is one choice of truth, size and truncation.
+# `ll.run_study` is our loop with the bookkeeping added:
 # it runs several designs, fits each fleet in several ways, and records a fit that fails instead of stopping. For
 # each design it wants a function from a generator to a fleet, and a list of (family, method) pairs.
 
@@ -383,7 +396,9 @@ chapter.table(study[shown].head(6).set_index("n"), "rows", "The study's first tw
 
 # %%
 failed = 100 * (1 - study.pivot_table("converged", index="n", columns="method"))
-chapter.table(failed.rename_axis(columns=None), "failures", "Fits that failed, in per cent.", 1)
+failed["largest error"] = np.sqrt(failed * (100 - failed) / replicates).max(axis=1)
+caption = "Fits that failed, in per cent, with the largest Monte Carlo error in each row."
+chapter.table(failed.rename_axis(columns=None), "failures", caption, 1)
 
 # %% [markdown]
 # Plain Newton fails on some small fleets. It is tempting to drop those and summarise the rest. But are they a
@@ -401,11 +416,13 @@ chapter.table(failed.rename_axis(columns=None), "failures", "Fits that failed, i
 small = study[study["n"] == 25].pivot(index="replicate", columns="method", values=["σ", "censored"])
 lost = small["σ", "plain-newton"].isna().rename("plain Newton failed")
 by_safe = pd.DataFrame({"mean σ": small["σ", "newton"], "share censored": small["censored", "newton"]})
-chapter.table(by_safe.groupby(lost).mean(), "dropped", "Safe Newton's results on the fleets of 25 units.", 2)
+dropped = by_safe.groupby(lost).mean()
+dropped[["error of σ", "error of share"]] = by_safe.groupby(lost).sem()
+chapter.table(dropped, "dropped", "Safe Newton on the fleets of 25 units, with Monte Carlo errors.", 3)
 
 # %% [markdown]
 # They are not. Plain Newton fails on heavily censored fleets whose $\hat\sigma$ is far too small. What would
-# dropping those do to its typical error, the root of the MSE?
+# dropping those do to its MSE?
 #
 # <!-- slide: The fits that fail are not a fair sample
 # Safe Newton's estimates of $\sigma$, whose truth is 0.5:
@@ -416,12 +433,13 @@ chapter.table(by_safe.groupby(lost).mean(), "dropped", "Safe Newton's results on
 # -->
 
 # %%
-squared_errors = (small["σ"] - 0.5) ** 2  # NaN for a failed fit, which the mean skips
-print(f"root MSE of σ by safe Newton          {np.sqrt(squared_errors['newton'].mean()):.3f}")
-print(f"by plain Newton, its failures dropped {np.sqrt(squared_errors['plain-newton'].mean()):.3f}")
+squared_errors = (small["σ", "newton"] - 0.5) ** 2
+for label, some in ("kept", squared_errors[~lost]), ("dropped", squared_errors[lost]):
+    print(f"MSE of σ on the {len(some)} fleets {label}: {some.mean():.4f} ± {some.sem():.4f}")
 
 # %% [markdown]
-# The fragile method looks *more* accurate than the one that works. So we judge the estimator by safe Newton.
+# The dropped fleets have the larger errors, so without them the fragile method would look *more* accurate than
+# the one that works. We therefore judge the estimator by safe Newton.
 #
 # ### Bias and error
 #
@@ -433,7 +451,9 @@ safe = study[(study["method"] == "newton") & study["converged"]].set_index("n")
 errors = safe[["μ", "σ"]] - truth
 bias, bias_error = errors.groupby("n").mean(), errors.groupby("n").sem()  # sem is s/√R
 root_mse = np.sqrt((errors**2).groupby("n").mean())
-print(bias.add_prefix("bias of ").join(root_mse.add_prefix("root MSE of ")).round(3))
+root_mse_error = (errors**2).groupby("n").sem() / (2 * root_mse)  # by the delta method
+for label, value, error in ("bias of ", bias, bias_error), ("root MSE of ", root_mse, root_mse_error):
+    print((value.map("{:.3f} ± ".format) + error.map("{:.3f}".format)).add_prefix(label))
 
 # %% [markdown]
 # The root of the MSE is a typical error, in the parameter's own units.
@@ -441,15 +461,15 @@ print(bias.add_prefix("bias of ").join(root_mse.add_prefix("root MSE of ")).roun
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, sharey=True)
 for ax, name in zip(axes, ["μ", "σ"]):
-    ax.plot(root_mse[name], "s-", label="root MSE")
-    ax.errorbar(sizes, bias[name], 2 * bias_error[name], fmt="o--", capsize=3, label="bias, ± 2 errors")
+    ax.errorbar(sizes, root_mse[name], 2 * root_mse_error[name], fmt="s-", capsize=3, label="root MSE")
+    ax.errorbar(sizes, bias[name], 2 * bias_error[name], fmt="o--", capsize=3, label="bias")
     ax.axhline(0, color="0.5", lw=1)
     ax.set(title=f"Estimating {name}", xlabel="Units in the fleet", xscale="log")
     ax.set_xticks(sizes, sizes)
     ax.minorticks_off()
 axes[0].set_ylabel("Error (log years)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-chapter.figure(fig, "accuracy", "The maximum-likelihood estimates on simulated lognormal fleets.")
+chapter.figure(fig, "accuracy", "The MLEs on simulated lognormal fleets, ± 2 Monte Carlo errors.")
 
 # %% [markdown]
 # Four times the units about halve the error, as the $1/\sqrt{n}$ law says. At every size the bias is small
@@ -464,7 +484,7 @@ chapter.figure(fig, "accuracy", "The maximum-likelihood estimates on simulated l
 # ### Compare on the same fleets
 #
 # Does EM1 give the same estimates as Newton? Both fitted each fleet, so we can take the difference fleet by
-# fleet. The luck of the fleet then cancels.
+# fleet. The luck of the fleet then cancels. This is the method of <dfn>common random numbers</dfn>.
 
 # %%
 paired = study[study["n"] == 100].pivot(index="replicate", columns="method", values="μ")
@@ -500,10 +520,10 @@ covered["μ"] = errors["μ"].abs() < reach * safe["se_μ"]
 covered["σ"] = errors["σ"].abs() < reach * safe["se_σ"]
 covered["log σ"] = np.log(safe["σ"] / truth["σ"]).abs() < reach * safe["se_σ"] / safe["σ"]
 coverage, coverage_error = 100 * covered.groupby("n").mean(), 100 * covered.groupby("n").sem()
-print(coverage.round(1))
+print(coverage.map("{:.1f} ± ".format) + coverage_error.map("{:.1f}".format))
 
 # %% [markdown]
-# Those are percentages, and they need their errors.
+# Those are percentages, with their Monte Carlo errors.
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -579,8 +599,19 @@ print(f"EM1's standard error over Newton's: from {ratio.min():.2f} to {ratio.max
 # to these very data. We can measure the flattery: score a fleet with its own estimates, and then with those from
 # another fleet.
 #
-# <!-- slide: Question: why not take the highest likelihood?
+# <!-- slide: Recap: three families, and a likelihood's top
 # @sitting Choosing a family
+# - A life $T$ outlasts $t$ with chance $S(t)$. Its log has location $\mu$ and scatter $\sigma$.
+# - The **lognormal**; the **Weibull**, with scale $\eta = e^\mu$ and shape $\kappa = 1/\sigma$; the
+#   **exponential**, with $\kappa = 1$.
+# - Unit $i$ of $n$ enters at age $\tau_i$ and leaves at $t_i$.
+# - A family has $p$ parameters $\theta$. Its log-likelihood $\ell$ has the top $\hat\ell$ at $\hat\theta$, and
+#   the curvature $I$, the information.
+# - In large samples $\hat\theta$ is normal round the truth, with covariance $I^{-1}$.
+# @notes 2
+# The last line is all the theory that we need today. Remind them that every simulated result has its own error.
+# -->
+# <!-- slide: Question: why not take the highest likelihood?
 # The exponential is the Weibull with shape 1. Suppose that the exponential is true.
 #
 # How often does the Weibull have the higher maximised likelihood?
@@ -615,21 +646,49 @@ for family, (mu, sigma) in truths.items():
 chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulated fleets of 100 units.", 2)
 
 # %% [markdown]
-# Give or take two Monte Carlo errors, the optimism is 1 for the exponential and 2 for the others: the number of
-# parameters, $p$. Here is why.
-# Let $\theta$ be the truth and $I$ the information. Near its top the log-likelihood is a parabola, so tuning gains
+# Allowing for those errors, the optimism is about 1 for the exponential and 2 for the others: the number of
+# parameters, $p$. Here is why. Let $\theta$ be the truth and $I$ the information. What we would like to know is
+# $\ell^*(\hat\theta)$, the log-likelihood that our fit can expect on *fresh* data. It falls short of $\ell^*(\theta)$
+# by the <dfn>Kullback-Leibler divergence</dfn> of the fit from the truth. Split the optimism into three:
 #
-# $$\ell(\hat\theta) - \ell(\theta) \approx \tfrac{1}{2} (\hat\theta - \theta)^\top I (\hat\theta - \theta).$$
+# $$\ell(\hat\theta) - \ell^*(\hat\theta) = \underbrace{\ell(\hat\theta) - \ell(\theta)}_{\text{gain}} + \underbrace{\ell(\theta) - \ell^*(\theta)}_{\text{luck}} + \underbrace{\ell^*(\theta) - \ell^*(\hat\theta)}_{\text{loss}}.$$
 #
-# In large samples $\hat\theta$ is normal round $\theta$ with covariance $I^{-1}$, which makes that half a
-# $\chi^2_p$ variable, with mean $p/2$. On fresh data the expected log-likelihood is the same parabola, but with its
-# top at the truth, so there $\hat\theta$ *loses* $p/2$. The gap is $p$. Akaike (1974) subtracts it, and by custom
-# multiplies by $-2$:
+# 1. The luck has mean zero. The truth was tuned to nothing, so it expects the same score on any sample.
+# 2. Near its top at $\hat\theta$, $\ell$ is a parabola with curvature $I$. So the gain is about $q/2$, where
+#    $q = (\hat\theta - \theta)^\top I (\hat\theta - \theta)$.
+# 3. $\ell^*$ has about the same curvature, but its top is at $\theta$. So the loss is about $q/2$ too.
+#
+# With one parameter, $q$ is the square of the estimate's error, counted in standard errors, and has mean 1. With
+# $p$, the error is normal with covariance $I^{-1}$, so $q$ is a sum of $p$ such squares: a $\chi^2_p$ variable, with
+# mean $p$. The mean optimism is $p/2 + 0 + p/2$.
+# <span class="on-screen">Move the estimate, and watch the gain and the loss grow together.</span>
+
+
+# %% jupyter={"source_hidden": true}
+def draw_optimism(error=1.0):
+    """A sketch for one parameter. Tuning gains as much on our own data as it loses on fresh data."""
+    x, gain = np.linspace(-3, 3, 100), error**2 / 2
+    fig, ax = plt.subplots()
+    ax.plot(x, gain - (x - error) ** 2 / 2, label="on our own data")
+    ax.plot(x, -(x**2) / 2, "--", label="expected on fresh data")
+    ax.vlines([error, error], 0, [gain, -gain], ["C0", "C1"], lw=5)
+    ax.axhline(0, color="0.5", lw=1)
+    ax.set(xlabel="Distance from the truth (standard errors)", ylabel="Log-likelihood, less the truth's")
+    ax.set(xlim=(-3, 3), ylim=(-3, 3), title=f"An estimate {error:g} away gains {gain:g} and loses {gain:g}")
+    ax.legend(loc="upper left")
+    return fig
+
+
+chapter.slider(draw_optimism, error=[0.0, 1.0, 1.5, 2.0])
+
+# %% [markdown]
+# So $\hat\ell - p$ is a fair score, provided that the sample is large and the family near the truth. Akaike (1974)
+# multiplies it by $-2$, which gives <dfn title="AIC">Akaike's information criterion</dfn>,
 #
 # $$\text{AIC} = -2 \hat\ell + 2 p.$$
 #
 # <!-- slide: Measure how much a fit flatters itself
-# @code optimism
+# @code optimism 2-3 4 5-6 7
 # @notes 2
 # One fleet is scored twice: with estimates tuned to it, and with estimates from a stranger. The second is what we
 # could expect when we predict.
@@ -640,28 +699,36 @@ chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulate
 # Show the table and let the room guess the rule before you say it. Round each to a whole number, as its error
 # invites. The exponential has one parameter, the others two.
 # -->
+# <!-- slide: Tuning gains here what it loses there
+# @slider draw_optimism
+# @notes 2
+# Two parabolas of one shape, with tops at the estimate and at the truth. The upper bar is the gain that we see, and
+# the lower the loss that we do not. Move the estimate: they stay equal.
+# -->
 # <!-- slide: AIC subtracts the flattery
-# On our own data, tuning gains over the truth $\theta$
-# $$\tfrac{1}{2} (\hat\theta - \theta)^\top I (\hat\theta - \theta) \approx \tfrac{1}{2} \chi^2_p, \quad \text{with mean } p/2$$
+# With $\theta$ the truth, the gain and the loss are each about $q/2$, where
+# $$q = (\hat\theta - \theta)^\top I (\hat\theta - \theta)$$
 # @pause
-# On fresh data the top is at $\theta$, so $\hat\theta$ loses the same $p/2$.
+# $\hat\theta$ has covariance $I^{-1}$, so $q$ is a sum of $p$ squared standard normals:
+# $$E[\text{gain} + \text{loss}] = E[q] = p$$
 # @pause
 # So $\hat\ell - p$ is a fair score. Multiply by $-2$:
 # $$\text{AIC} = -2 \hat\ell + 2 p$$
 # @notes 4
-# Draw two parabolas of one shape, with tops at the estimate and at the truth. Mark the gain on the first and the
-# loss on the second. The χ² holds because the estimate is normal with covariance the inverse of I.
+# Do p = 1 first: q is the squared error over its variance, so its mean is 1. The loss is the Kullback-Leibler
+# divergence of the fit from the truth. All this assumes a large sample, and a family near the truth.
 # -->
 #
 # Schwarz (1978) asks instead how probable the data are under each family, averaging the likelihood over a prior
 # for its parameters. That average is about the peak's height times its width, and the width shrinks as
 # $1/\sqrt{n}$ for each parameter. So it is $e^{\hat\ell} n^{-p/2}$, up to a factor that does not grow with $n$.
-# Minus twice the logarithm is
+# This is <dfn>Laplace's approximation</dfn>, and minus twice its logarithm is the
+# <dfn title="BIC">Bayesian information criterion</dfn>,
 #
 # $$\text{BIC} = -2 \hat\ell + p \log n.$$
 #
 # For both, smaller is better and only differences matter. Every $\hat\ell$ must be for the same data on the same
-# scale, with all its constants. If $\Delta$ is a family's AIC minus the best one, its **AIC weight** is
+# scale, with all its constants. If $\Delta$ is a family's AIC minus the best one, its <dfn>AIC weight</dfn> is
 # $e^{-\Delta/2}$, scaled so that the weights add up to 1. Read it as that family's share of the evidence: roughly,
 # the chance that it predicts best *of those compared*. Weights of 0.75 and 0.25 are odds of only three to one, and
 # a weight of 1 does not say that a family fits.
@@ -711,12 +778,12 @@ assert np.allclose(aic_weights(by_hand["aic"]), ranking["aic_weight"])
 chapter.table(ranking, "one_choice", "Three families fitted to one simulated Weibull fleet of 50 units.", 2)
 
 # %% [markdown]
-# The library agrees with us. The exponential is out of the running, but these fifty units cannot decide between
-# the other two.
+# The library agrees with us. The exponential is out of the running. Between the other two, fifty units seldom
+# settle the matter, and they may well favour the wrong one.
 #
 # <!-- slide: One fleet of 50 leaves room for doubt
 # @table one_choice
-# A weight is a share of the evidence: $e^{-\Delta/2}$, scaled to add up to 1.
+# With $\Delta$ an AIC minus the best, the weights are $e^{-\Delta/2}$, scaled to add up to 1.
 # @notes 2
 # The truth is Weibull. Only the differences Δ mean anything. Ask how much they would bet on the winner.
 # -->
@@ -785,19 +852,14 @@ chapter.figure(fig, "selection", "How often each criterion finds the true family
 # The lognormal and the Weibull have two parameters each, so AIC and BIC put them in the same order, and it takes a
 # few hundred units to tell them apart reliably. The criteria part ways when the exponential is true. As the fleets
 # grow the lognormal drops out of the contest, but AIC goes on preferring the Weibull in a share that never dies away
-# (exercise 5.1), while BIC learns to stop. AIC aims to predict well, and BIC to name the truth.
+# (exercise 5.1), while BIC learns to stop. AIC aims to predict well, and BIC to name the truth: BIC is
+# <dfn title="consistency, of a criterion">consistent</dfn>, and AIC is not.
 #
-# <!-- slide: Simulate the contest, and count the winners
-# @table aic
-# @notes 2
-# Each row is a truth and a size, and each column is AIC's choice, in per cent. Read the Weibull's column for the
-# three exponential rows: more units do not bring it down.
-# -->
 # <!-- slide: BIC finds a simple truth more often than AIC
 # @figure selection
 # @notes 3
 # Start with the two panels on the right: telling a Weibull from a lognormal takes hundreds of units. Then the
-# left: AIC rises only because the lognormal drops out, as the last table showed.
+# left: AIC rises only because the lognormal drops out, and it levels off short of 100%.
 # -->
 # <!-- slide: Question: will more data cure AIC?
 # The exponential is true. Twice the Weibull's gain in $\hat\ell$ is then about $\chi^2_1$, whatever $n$ is.
@@ -853,7 +915,7 @@ chapter.table(rankings, "families", "The families compared on both data sets.", 
 # @table families
 # @notes 2
 # Channing House is a retirement home: people enter late in life, and many outlive the study. Read only the last
-# columns. One verdict is overwhelming and the other is not.
+# columns. One verdict is overwhelming and the other is not. On Shiu's transformers the lognormal won, but barely.
 # -->
 
 # %%
@@ -866,23 +928,17 @@ chapter.table(reported, "another_fleet", "Shiu's AICs for 286 other transformers
 # McCalley (2009), of which Shiu says that 62 had failed. A copy of the 710 is in the R package SPREDA, as
 # `testdata`. It has only 55 failures, so it may be another version, and we could not identify the subset in it.
 #
-# <!-- slide: On another fleet the lognormal won, but barely
-# @table another_fleet
-# Shiu's results for 286 transformers with 39 failures.
-# @notes 2
-# Naming the winner alone would hide that all three are in the running. Report the weights.
-# -->
-#
 # ## Does the winner fit?
 #
 # The best of three may still be bad, so we compare it with an estimate that assumes no family. To outlive age $t$,
 # a unit must get past each failure age $t_j$ up to $t$. If $d_j$ units fail at $t_j$ out of the $n_j$ *at risk*,
-# the chance of getting past it is about $1 - d_j/n_j$. Multiplying gives the **product-limit** (Kaplan-Meier)
-# estimate,
+# the chance of getting past it is about $1 - d_j/n_j$. Multiplying gives the
+# <dfn>product-limit estimate</dfn>, or <dfn>Kaplan-Meier estimate</dfn> (1958),
 #
 # $$\hat S(t) = \prod_{t_j \le t} \left( 1 - \frac{d_j}{n_j} \right).$$
 #
-# A unit is at risk if it entered before $t_j$ and has not yet left. That is all that truncation and censoring change.
+# A unit is in the <dfn>risk set</dfn> if it entered before $t_j$ and has not yet left. That is all that truncation and
+# censoring change.
 #
 # <!-- slide: A survival curve that assumes no family
 # To outlive $t$, get past each failure age $t_j$ in turn:
@@ -911,12 +967,6 @@ def product_limit(data):
 
 # %% [markdown]
 # With late entry the early risk sets can be tiny. The men of Channing House are a famous warning.
-#
-# <!-- slide: The product-limit estimate in code
-# @code product_limit
-# @notes 2
-# Only the line for the risk set knows about truncation and censoring. Ask what happens when it holds one unit.
-# -->
 
 # %%
 assert np.allclose(product_limit(transformers), ll.product_limit(transformers)["survival"])
@@ -937,7 +987,7 @@ chapter.table(first_deaths, "tiny_risk_set", "The product-limit estimate for the
 # to 66, in a home full of men of 80.
 # -->
 #
-# The eye judges straight lines better than curves. A **probability plot** stretches the axes so that a family
+# The eye judges straight lines better than curves. A <dfn>probability plot</dfn> stretches the axes so that a family
 # becomes one. For the Weibull, $S(t) = \exp(-e^z)$ gives
 #
 # $$\log(-\log S(t)) = \frac{\log t - \mu}{\sigma},$$
@@ -996,7 +1046,8 @@ chapter.figure(fig, "probability_plots", caption)
 # ## Remaining life
 #
 # An owner does not ask how long a new transformer lasts, but how long *this* one has left. A unit working at
-# age $t$ survives a further $w$ years with probability $S(t + w)/S(t)$. Its **median remaining life** is the
+# age $t$ survives a further $w$ years with probability $S(t + w)/S(t)$. Its
+# <dfn title="remaining life, median">median remaining life</dfn> is the
 # $w$ at which that equals one half. For the Weibull, taking logarithms gives
 #
 # $$\left( \frac{t + w}{\eta} \right)^\kappa - \left( \frac{t}{\eta} \right)^\kappa = \log 2, \qquad w = \left( t^\kappa + \eta^\kappa \log 2 \right)^{1/\kappa} - t.$$
@@ -1098,10 +1149,11 @@ for name, table in wider.items():
 #
 # ### Exercise 5.1: AIC never learns
 #
-# *Derivation, medium, 10 minutes.* Suppose that the exponential is true. In large samples twice the Weibull's gain
-# in log-likelihood over it is $\chi^2$ with one degree of freedom. Give a list of two probabilities, to three
-# decimals: that AIC prefers the Weibull to the exponential, and that BIC does for $n = 200$. What becomes of each
-# as $n$ grows?
+# *Derivation, medium, 10 minutes.* For a family with $p$ parameters, whose log-likelihood on $n$ units has the maximum
+# $\hat\ell$, AIC is $-2 \hat\ell + 2 p$ and BIC is $-2 \hat\ell + p \log n$. Each prefers the family with the smaller
+# value. Suppose that the exponential is true. It is the Weibull with one parameter fixed, so by Wilks's theorem, in
+# large samples twice the Weibull's gain in $\hat\ell$ is $\chi^2$ with one degree of freedom. Give a list of two
+# probabilities, to three decimals: that AIC prefers the Weibull to the exponential, and that BIC does for $n = 200$.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1123,6 +1175,8 @@ print(np.round(chances, 3))
 check("5.1", chances)
 
 # %% [markdown]
+# **In words.** What becomes of each probability as $n$ grows, and why?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** AIC prefers the Weibull when twice the gain exceeds 2, with probability $2(1 - \Phi(\sqrt{2}))$ for
@@ -1136,7 +1190,7 @@ check("5.1", chances)
 #
 # *Coding, easy, 10 minutes.* Given an array of `estimates` and the number `truth`, return two numbers: the MSE and
 # its Monte Carlo standard error $s/\sqrt{R}$, where $s$ is a sample standard deviation (`ddof=1`, which is not NumPy's
-# default). The cell then works out how many replicates three significant digits would need.
+# default). <span class="on-screen">The cell then works out how many replicates three significant digits would need.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1175,8 +1229,8 @@ if check("5.2", mse_with_error):
 # ### Exercise 5.3: ordering spares
 #
 # *Coding, easy, 10 minutes.* Write the expected number of failures within `horizon` years among working Weibull
-# units. `mu`, `sigma` and `horizon` are numbers, `ages` is an array, and the result is one number. The cell applies
-# it to the transformers still in service.
+# units, for which $\log S(t) = -(t/e^\mu)^{1/\sigma}$. `mu`, `sigma` and `horizon` are numbers, `ages` is an array, and the
+# result is one number. <span class="on-screen">The cell applies it to the transformers still in service.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1185,7 +1239,7 @@ if check("5.2", mse_with_error):
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# A unit of age $t$ fails within $w$ years with probability $1 - S(t + w)/S(t)$, where $\log S(t) = -(t/e^\mu)^{1/\sigma}$.
+# A unit of age $t$ fails within $w$ years with probability $1 - S(t + w)/S(t)$.
 #
 # </details>
 
@@ -1218,9 +1272,9 @@ if check("5.3", expected_failures):
 # %% [markdown]
 # ### Exercise 5.4: men and women
 #
-# *Investigation, medium, 15 minutes.* Does `sex` belong in the Weibull model for `channing`? Give a list of four
-# numbers, to one decimal: the changes in AIC and in BIC when it is added, and the median remaining years of a woman
-# and of a man aged 80. What do you conclude?
+# *Investigation, medium, 15 minutes.* `channing` holds the lives of the residents of Channing House, a retirement
+# home, in years. Does `sex` belong in their Weibull model? Give a list of four numbers, to one decimal: the changes in
+# AIC and in BIC when it is added, and the median remaining years of a woman and of a man aged 80.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1245,6 +1299,8 @@ print(np.round(findings, 1))
 check("5.4", findings)
 
 # %% [markdown]
+# **In words.** What do you conclude, and how strong is the evidence?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** AIC keeps the covariate and BIC drops it, which is what weak evidence looks like. The women
@@ -1257,10 +1313,11 @@ check("5.4", findings)
 #
 # *Algorithm, hard, 40 minutes.* The Weibull beat the lognormal at Channing House. If lives were really lognormal, how
 # often would it win by so much? Neither family contains the other, so no $\chi^2$ law will tell us. Build a
-# **parametric bootstrap test**: simulate the same study again and again from the fitted lognormal, and count.
+# <dfn title="bootstrap test">parametric bootstrap test</dfn>: simulate the same study again and again from the fitted lognormal, and count.
 #
-# There is no calendar now. Each unit keeps its own `entry` age, and its own `limit`, the age at which it would be
-# censored. These and `time` and `event` are arrays with one element a unit, and `entry` may hold zeros.
+# Each unit keeps its own `entry` age $\tau$, and its own `limit`, the age at which it would be censored. Its `time` is
+# its age at exit, and its `event` is 1 for a failure. All four are arrays with one element a unit, and `entry` may hold
+# zeros. A lognormal life $T$ has a normal logarithm, with mean `mu` and standard deviation `sigma`.
 #
 # **(a)** Give every unit a lognormal life, *given* that it lived to its entry age, and censor it at its limit. `mu`
 # and `sigma` are numbers. Draw only from the generator `rng`, and return the two arrays `time` and `event`.
@@ -1292,7 +1349,10 @@ def redraw(mu, sigma, entry, limit, rng):
 if check("5.5a", redraw):
     time, event = redraw(3.5, 0.5, np.full(1000, 20.0), np.full(1000, 40.0), np.random.default_rng(seed))
     expected = 1 - norm.sf(np.log(40), 3.5, 0.5) / norm.sf(np.log(20), 3.5, 0.5)
-    print(f"{np.mean(event):.2f} of 1,000 units fail between ages 20 and 40; the model says {expected:.2f}")
+    share, error = np.mean(event), np.std(event) / np.sqrt(1000)
+    print(
+        f"{share:.3f} ± {error:.3f} of the units fail between ages 20 and 40; the model says {expected:.3f}"
+    )
 
 # %% [markdown]
 # **(b)** Write the test statistic, one number: the Weibull's maximised log-likelihood minus the lognormal's. You may
@@ -1362,7 +1422,7 @@ if check("5.5c", bootstrap_test):
     latest = channing.entry + np.max(channing.time - channing.entry)
     limit = np.where(channing.event == 1, latest, channing.time)
     p = bootstrap_test(channing.time, channing.event, channing.entry, limit, 199, np.random.default_rng(seed))
-    print(f"p = {p:.3f}")
+    print(f"p = {p:.3f} ± {np.sqrt(p * (1 - p) / 199):.3f}")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -1377,7 +1437,8 @@ if check("5.5c", bootstrap_test):
 # %% [markdown]
 # ### Exercise 5.6: intervals that seem too short
 #
-# *Debugging, easy, 10 minutes.* A colleague measures the coverage of 90% intervals for $\mu$ in our fleets of 25.
+# *Debugging, easy, 10 minutes.* A colleague measures the coverage of 90% intervals for $\mu$ in our fleets of 25,
+# by safe and by plain Newton. The study has a row for every fit, including those that failed.
 
 
 # %%
@@ -1396,7 +1457,8 @@ for method in "newton", "plain-newton":
     print(f"{method}: {share:.3f} ± {error:.3f}")
 
 # %% [markdown]
-# The colleague concludes that plain Newton's intervals are too short. But where both methods give an interval, it is the
+# Plain Newton's is the lower, so the colleague concludes that its intervals are too short.
+# But where both methods give an interval, it is the
 # same interval. Find the fault, and write a function that returns the coverage of the intervals that were given, and its
 # Monte Carlo error. `estimates` and `se` are arrays and `truth` is a number.
 #
@@ -1437,7 +1499,8 @@ if check("5.6", mended_coverage):
 # %% [markdown]
 # ### Exercise 5.7: the family that always wins
 #
-# *Debugging, medium, 10 minutes.* The same colleague codes the lognormal's AIC, for comparison with the library's Weibull.
+# *Debugging, medium, 10 minutes.* The same colleague codes the lognormal's AIC, for comparison with the library's Weibull,
+# whose likelihood has the density of the life $T$ for each failure.
 
 
 # %%
@@ -1502,16 +1565,33 @@ if check("5.7", mended_aic):
 # - AIC and BIC rank families. A probability plot shows whether the winner fits.
 # - Predictions for old units can depend more on the family than on sampling error.
 #
+# ## Further reading
+#
+# - Morris, White and Crowther (2019) show how to plan and report a simulation study, with a Monte Carlo error for
+#   each measure. Givens and Hoeting (2013) cover simulation and the bootstrap.
+# - Burnham and Anderson (2002) derive AIC from the Kullback-Leibler divergence, and give its weights and its
+#   correction for small samples.
+# - Meeker and Escobar (1998) treat probability plots and prediction. Klein and Moeschberger (2003) treat the
+#   product-limit estimate under late entry, with Channing House as an example.
+#
 # ## References
 #
 # - Akaike, H. (1974). A new look at the statistical model identification. *IEEE Transactions on Automatic
 #   Control* 19, 716–723.
 # - Balakrishnan, N. and Mitra, D. (2011). Likelihood inference for lognormal data with left truncation and
 #   right censoring with an illustration. *Journal of Statistical Planning and Inference* 141, 3536–3553.
+# - Burnham, K. P. and Anderson, D. R. (2002). *Model Selection and Multimodel Inference*, 2nd edition. Springer.
+# - Givens, G. H. and Hoeting, J. A. (2013). *Computational Statistics*, 2nd edition. Wiley.
 # - Hong, Y., Meeker, W. Q. and McCalley, J. D. (2009). Prediction of remaining life of power transformers
 #   based on left truncated and right censored lifetime data. *Annals of Applied Statistics* 3, 857–879.
 # - Hyde, J. (1980). Testing survival with incomplete observations. In *Biostatistics Casebook*, 31–46. Wiley.
 #   The data are from the R package boot.
+# - Kaplan, E. L. and Meier, P. (1958). Nonparametric estimation from incomplete observations. *JASA* 53, 457–481.
+# - Klein, J. P. and Moeschberger, M. L. (2003). *Survival Analysis: Techniques for Censored and Truncated Data*,
+#   2nd edition. Springer.
+# - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
+# - Morris, T. P., White, I. R. and Crowther, M. J. (2019). Using simulation studies to evaluate statistical
+#   methods. *Statistics in Medicine* 38, 2074–2102.
 # - RTE. Power transformer example data, in the Python package ReLife 3.0.0.
 # - Schwarz, G. (1978). Estimating the dimension of a model. *Annals of Statistics* 6, 461–464.
 # - Shiu, S.-K. (徐紹凱), advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and

@@ -157,10 +157,10 @@ caption = f"Probability plots: the data as points, and each fit as a line.{resca
 chapter.figure(fig, "probability_plots", caption)
 
 # %% [markdown]
-# Residuals make a second check. The **cumulative hazard** at an age is the failure rate added up to that age,
-# which equals minus the logarithm of the share surviving. A unit's **Cox-Snell residual** is the part of it that
-# the unit gathered, according to the fit, while it was watched. If the model is right these are a censored sample
-# from the standard exponential, whose cumulative hazard equals its age, so the points follow the diagonal.
+# Residuals make a second check. The <dfn>cumulative hazard</dfn> at an age is the failure rate added up to that
+# age, which equals minus the logarithm of the share surviving. A unit's <dfn>Cox-Snell residual</dfn> is the part of
+# it that the unit gathered, according to the fit, while it was watched. If the model is right these are a censored
+# sample from the standard exponential, whose cumulative hazard equals its age, so the points follow the diagonal.
 #
 # <!-- slide: Rank the families, then check the winner
 # @figure probability_plots
@@ -194,7 +194,8 @@ chapter.figure(fig, "residuals", caption)
 #
 # ## Estimates
 #
-# The model is log life = intercept + effects of the covariates + sigma × noise, in natural logarithms.
+# The model is log life = intercept + effects of the covariates + sigma × noise, in natural logarithms. It is called
+# the <dfn>accelerated failure time model</dfn>, since a covariate multiplies every life by the same factor.
 
 # %%
 used = best.residuals().index  # the rows that were fitted
@@ -236,8 +237,9 @@ if best.family == "weibull":
     chapter.say("A Weibull shape above 1 means wear-out, and one below 1 a failure rate that falls with age.")
 
 # %% [markdown] tags=["lesson"]
-# Do the covariates matter? A **likelihood-ratio test** refits the same rows without them. Twice the loss in
-# log-likelihood is about $\chi^2$ if they have no effect, with a degree of freedom for each coefficient dropped.
+# Do the covariates matter? A <dfn>likelihood-ratio test</dfn> refits the same rows without them. By Wilks's theorem,
+# twice the loss in log-likelihood is about $\chi^2$ if they have no effect, with a degree of freedom for each
+# coefficient dropped.
 
 
 # %%
@@ -269,7 +271,7 @@ if best.covariates:
 # %% [markdown]
 # ## Life
 #
-# The B10 life is the age by which 10% have failed, and the median the age by which half have.
+# The <dfn>B10 life</dfn> is the age by which 10% have failed, and the median the age by which half have.
 
 # %%
 lives = best.quantile([0.1, 0.5], **options).set_axis(["B10 life", "median life"])
@@ -356,7 +358,7 @@ chapter.table(remaining, "remaining_life", f"Median remaining life in {unit}.", 
 
 # %% [markdown]
 # The intervals cover sampling error only. They assume the family, independent units, and entry and censoring
-# that are unrelated to a unit's condition.
+# that are unrelated to a unit's condition (<dfn title="censoring, non-informative">non-informative censoring</dfn>).
 
 # %% [markdown] tags=["lesson"]
 # The report ends here. In the transformer example the youngest failures leave the line of the probability plot,
@@ -422,7 +424,7 @@ except ll.DataError as error:
 #
 # ## Formulas
 #
-# Chapter 02 fitted the motorettes on a column computed beforehand from the temperature. A **formula** does such
+# Chapter 02 fitted the motorettes on a column computed beforehand from the temperature. A <dfn>formula</dfn> does such
 # arithmetic itself. `arrhenius(celsius)` is $11605/(\text{celsius} + 273.15)$, scaled so that its coefficient is
 # an activation energy in electronvolts. `log(volts)` gives a power law, and `a * b` adds an interaction.
 
@@ -473,8 +475,10 @@ chapter.table(kinds.set_axis(methods), "three_intervals", "Three 95% intervals f
 
 # %% [markdown] tags=["lesson"]
 # Wald's is symmetric on the log scale, and the likelihood is not. The profile interval follows the
-# likelihood, which is why it is this chapter's default. Unlike chapter 06's, this bootstrap redraws the units
-# themselves, with replacement, and with so few failures it has little to redraw.
+# likelihood, which is why it is this chapter's default. Unlike chapter 06's, this is a
+# <dfn title="bootstrap, nonparametric">nonparametric bootstrap</dfn>: it redraws the units themselves, with
+# replacement, and with so few failures it has little to redraw. Its ends are simulated, and the upper one rests on
+# the few most extreme samples, so another seed can move even its first digit.
 #
 # <!-- slide: With few failures, prefer the profile interval
 # Six failures among 406 units:
@@ -486,7 +490,7 @@ chapter.table(kinds.set_axis(methods), "three_intervals", "Three 95% intervals f
 #
 # ## Inspection data
 #
-# When failures are found only at inspections, there is no product-limit estimate. **Turnbull's estimate**
+# When failures are found only at inspections, there is no product-limit estimate. <dfn>Turnbull's estimate</dfn>
 # (1976) takes its place. Suppose that thirty units are inspected at ages 1, 2 and 3, and that some miss an
 # inspection. Each entry below is a window, and the number of units in it.
 
@@ -500,7 +504,8 @@ possible = (lower[:, None] < period_ends) & (period_ends <= upper[:, None])
 # %% [markdown] tags=["lesson"]
 # `possible` has a row for each window, marking the periods in which its failures may have happened. The estimate
 # is one more EM algorithm. The E-step shares each failure among those periods, in proportion to their current
-# probabilities. The M-step sets each probability to its share of the total.
+# probabilities. The M-step sets each probability to its share of the total. Turnbull calls a fixed point of this
+# step <dfn title="self-consistency">self-consistent</dfn>.
 
 
 # %% tags=["lesson"]
@@ -515,8 +520,9 @@ ll.iterate(turnbull_step, np.full(4, 0.25)).final[:3].round(3)
 # These are the probabilities of failing in each of the first three periods.
 #
 # <!-- slide: Turnbull's estimate is one more EM step
-# `possible[i, j]`: may window $i$'s failures lie in period $j$?
-# @code turnbull_step
+# `p[j]` is the chance of failing in period $j$. Window $i$ holds `number[i]` units, and `possible[i, j]` says
+# whether their failures may lie in period $j$.
+# @code turnbull_step 2 3
 # @notes 2
 # The missing data are the periods in which the failures fell. Share each failure out by the current
 # probabilities, then count. Ask what happens when each window is one period: it stops after one step, at the
@@ -584,9 +590,16 @@ for case in hopeless:
 # Ask everyone to run the report on a file of their own, and to bring the first table and any warnings.
 # -->
 #
+# ## Further reading
+#
+# - Meeker and Escobar (1998) is the handbook for this whole analysis, with accelerated tests and inspection data.
+# - Klein and Moeschberger (2003) give the medical view: residuals, and Cox's regression, which assumes no family.
+#
 # ## References
 #
 # - Cox, D. R. and Snell, E. J. (1968). A general definition of residuals. *JRSS B* 30, 248–275.
+# - Klein, J. P. and Moeschberger, M. L. (2003). *Survival Analysis: Techniques for Censored and Truncated Data*,
+#   2nd edition. Springer.
 # - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
 # - Turnbull, B. W. (1976). The empirical distribution function with arbitrarily grouped, censored and
 #   truncated data. *JRSS B* 38, 290–295.

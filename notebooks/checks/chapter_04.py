@@ -57,6 +57,11 @@ def _register_step(theta: Array, time: Array, entry: Array, limit: Array) -> Arr
     return np.array([theta[0] + theta[1] * mean, theta[1] * np.sqrt(square - mean**2)])
 
 
+def _register_about_old_mean(theta: Array, *data: Array) -> Array:
+    mu, sigma = _register_step(theta, *data)
+    return np.array([mu, np.hypot(sigma, mu - theta[0])])
+
+
 def _fleet(rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:
     """A design matrix with two covariates, then time, event and entry."""
     matrix = np.column_stack([np.ones(80), rng.normal(size=80), np.arange(80) % 2])
@@ -90,15 +95,29 @@ def _em1_step(theta: Array, matrix: Array, time: Array, event: Array, entry: Arr
     return np.append(_coefficients(theta, matrix, time, event, entry), sigma)
 
 
-def _takes(right: Function, start: Any, data: tuple[Array, ...], advice: str) -> Callable[[Function], None]:
+def _one_after_the_other(first: slice, theta: Array, *data: Array) -> Array:
+    """EM1 gone wrong: the parameters in `first` are updated, and the rest then start from those new values."""
+    halfway = theta.copy()
+    halfway[first] = _em1_step(theta, *data)[first]
+    new = _em1_step(halfway, *data)
+    new[first] = halfway[first]
+    return new
+
+
+def _takes(
+    right: Function, start: Any, data: tuple[Array, ...], mistakes: dict[str, Function]
+) -> Callable[[Function], None]:
     """Many wrong steps share the right fixed point. One step from far away tells them apart."""
 
     def test(step: Function) -> None:
         found, exact = outcome(step, start, *data, shape=np.shape(start)), right(start, *data)
-        require(
-            np.abs(found - exact) < 1e-6,
-            f"From {shown(start)} it goes to {shown(found)}, in place of {shown(exact)}. {advice}",
-        )
+        if np.all(np.abs(found - exact) < 1e-6):
+            return
+        matching = [
+            why for why, slip in mistakes.items() if np.all(np.abs(found - slip(start, *data)) < 1e-6)
+        ]
+        report = f"From {shown(start)} it goes to {shown(found)}, in place of {shown(exact)}."
+        require(False, " ".join([report, *matching]))
 
     return test
 
@@ -132,7 +151,8 @@ def _settles(data: tuple[Array, ...], top: Callable[[], Any], start: Any) -> Tes
 
 def _true_em(data: tuple[Array, ...], loglik: Function, top: Callable[[], Any], starts: Any) -> Tests:
     def climbs(step: Function) -> None:
-        for start in starts:
+        # From far away a faulty step may well climb. From the maximum, any move is downhill.
+        for start in [*starts, top()]:
             new = outcome(step, start, *data, shape=np.shape(start))
             before, after = loglik(start, *data), loglik(new, *data)
             require(
@@ -154,6 +174,61 @@ def _exponential_step(mean: float, time: Array, event: Array, entry: Array) -> f
     return mean + (np.sum(time - entry) - mean * event.sum()) / size
 
 
+def _joints(rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """Time, event and entry. Half fail, at the exponential's quantiles, so that there is a clear maximum."""
+    entry = np.where(np.arange(24) % 3 == 0, 0, rng.uniform(1, 6, 24))
+    watched = np.append(stats.expon.ppf((np.arange(12) + 0.5) / 12, scale=5), rng.uniform(8, 25, 12))
+    return entry + watched, np.repeat([1, 0], 12), entry
+
+
+def _joints_survival(theta: Array, age: Array) -> Array:
+    return 1 - theta[0] * stats.expon.cdf(age, scale=1 / theta[1])
+
+
+def _joints_loglik(theta: Array, time: Array, event: Array, entry: Array) -> float:
+    density = theta[0] * stats.expon.pdf(time, scale=1 / theta[1])
+    exits = np.where(event == 1, density, _joints_survival(theta, time))
+    return np.sum(np.log(exits) - np.log(_joints_survival(theta, entry)))
+
+
+def _joints_top(*data: Array) -> Array:
+    return optimize.fmin(lambda theta: -_joints_loglik(theta, *data), [0.6, 0.2], xtol=1e-8, disp=False)
+
+
+def _joints_totals(theta: Array, time: Array, event: Array, entry: Array) -> Array:
+    seen = _joints_survival(theta, entry)
+    lost = np.sum(stats.geom.mean(seen[entry > 0]) - 1)
+    early = theta[0] * stats.gamma.cdf(entry * theta[1], 2) / theta[1]  # the integral of t f(t) up to entry
+    flawed = np.where(event == 1, 1, 1 - (1 - theta[0]) / _joints_survival(theta, time))
+    return np.array([lost, lost + flawed.sum(), flawed @ time + np.sum(early / seen)])
+
+
+def _joints_step(theta: Array, time: Array, event: Array, entry: Array) -> Array:
+    lost, flawed, exposure = _joints_totals(theta, time, event, entry)
+    return np.array([flawed / (time.size + lost), (event.sum() + lost) / exposure])
+
+
+def _joints_missing(
+    theta: Array, time: Array, event: Array, entry: Array, count_variance: Function = lambda w: w * (1 + w)
+) -> Array:
+    """A survivor has two possible scores, and a ghost one for each node of a quadrature."""
+    (share, rate), missing = theta, np.zeros((2, 2))
+    for t in time[event == 0]:
+        sound = (1 - share) / _joints_survival(theta, t)
+        missing += np.cov([[1 / share, -1 / (1 - share)], [-t, 0]], aweights=[1 - sound, sound], ddof=0)
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    for tau in entry[entry > 0]:
+        lives, w = tau * (nodes + 1) / 2, 1 / _joints_survival(theta, tau) - 1
+        scores, chances = [np.full(20, 1 / share), 1 / rate - lives], weights * np.exp(-rate * lives)
+        mean = np.average(scores, axis=1, weights=chances)
+        missing += w * np.cov(scores, aweights=chances, ddof=0) + count_variance(w) * np.outer(mean, mean)
+    return missing
+
+
+def _without_entry(right: Function) -> Function:
+    return lambda theta, time, event, entry: right(theta, time, event, 0 * entry)
+
+
 def checks(rng: np.random.Generator) -> dict[str, Check]:
     given = common_inputs(rng)
     register, fleet = _register(rng), _fleet(rng)
@@ -162,7 +237,12 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
     columns = given.t, 1 - given.flag, given.entry
     exact = "one step is the exact M-step"
     without_covariates = np.ones((80, 1)), *fleet[1:]
-    old_values = "Both updates start from the old parameters."
+    old_values = {
+        "The stretch should start from the old coefficients.": partial(_one_after_the_other, slice(-1)),
+        "The shift should start from the old σ.": partial(_one_after_the_other, slice(-1, None)),
+    }
+    joints, guesses = _joints(rng), [np.array([0.3, 0.1]), np.array([0.8, 0.35])]
+    joints_cases = [(theta, *joints) for theta in guesses]
     return {
         "4.1": Value(
             -11 / 18,
@@ -232,7 +312,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
                     _register_step,
                     thetas[0],
                     (time, entry, limit),
-                    "Find the mean and standard deviation of all the Z, then undo the standardising.",
+                    {"That σ is the spread about the old μ, not the new one.": _register_about_old_mean},
                 )
             }
         ),
@@ -269,11 +349,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
                 lambda: float(np.exp(fit(Lifetimes(*columns), "exponential").params["intercept"])),
                 [8.0, 25.0, 60.0],
             )
-            | {
-                exact: _takes(
-                    _exponential_step, 25.0, columns, "Average the lives of units and ghosts together."
-                )
-            }
+            | {exact: _takes(_exponential_step, 25.0, columns, {})}
         ),
         "4.8": Target(
             [(theta, *columns) for theta in thetas],
@@ -283,6 +359,46 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
                     _weibull_hessian, late=-1
                 ),
                 "Now the truncation is missing altogether.": partial(_weibull_hessian, late=0),
+            },
+        ),
+        "4.9a": Target(
+            joints_cases,
+            _joints_loglik,
+            {
+                "The truncation is missing: divide by S at entry.": _without_entry(_joints_loglik),
+                "Only a flawed joint can fail, so the density has a factor π.": lambda theta, t, d, e: (
+                    _joints_loglik(theta, t, d, e) - d.sum() * np.log(theta[0])
+                ),
+            },
+        ),
+        "4.9b": Target(
+            joints_cases,
+            _joints_totals,
+            {
+                "That hides the labels only; there are ghosts too.": _without_entry(_joints_totals),
+                "Every ghost is flawed, and counts in K.": lambda *case: (
+                    _joints_totals(*case) - [0, _joints_totals(*case)[0], 0]
+                ),
+            },
+        ),
+        "4.9c": Properties(
+            _true_em(joints, _joints_loglik, cache(partial(_joints_top, *joints)), guesses)
+            | {exact: _takes(_joints_step, guesses[0], joints, {})}
+        ),
+        "4.9d": Target(
+            joints_cases,
+            _joints_missing,
+            {
+                "That is for the labels only; there are ghosts too.": _without_entry(_joints_missing),
+                "That takes the ghosts' number as known.": partial(
+                    _joints_missing, count_variance=lambda w: 0
+                ),
+                "The ghosts' number is geometric, not Poisson: its variance exceeds its mean.": partial(
+                    _joints_missing, count_variance=lambda w: w
+                ),
+                "The survivors' labels are missing information too.": lambda theta, t, d, e: _joints_missing(
+                    theta, t, np.ones_like(d), e
+                ),
             },
         ),
     }
