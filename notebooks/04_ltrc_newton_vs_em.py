@@ -520,7 +520,7 @@ def draw_parabola(sigma=0.5):
     return fig
 
 
-chapter.slider(draw_parabola, sigma=[0.3, 0.5, 0.55, 0.6, 0.8, 1.0])
+chapter.slider(draw_parabola, sigma=[round(k * mle.params["sigma"], 2) for k in (0.75, 1.4, 1.5, 2.5)])
 
 # %% [markdown]
 # For large $\sigma$ the log-likelihood behaves like $-D \log \sigma$, which curves *upwards*. The parabola
@@ -616,7 +616,7 @@ def draw_start(sigma=0.6, mu=3.5):
     return fig
 
 
-chapter.slider(draw_start, sigma=(0.2, 0.8, 0.1), mu=(2.8, 4.0, 0.05))
+chapter.slider(draw_start, sigma=(0.3, 0.9, 0.15), mu=(2.8, 4.0, 0.05))
 
 # %% [markdown]
 # From above the basin the first step overshoots to a negative $\sigma$. From higher still it points away from
@@ -1251,7 +1251,7 @@ def draw_ghosts(step=0):
     layers = np.histogram(failures, edges)[0], *completed(theta, transformers, edges)
     fig, ax = plt.subplots()
     for k, (label, colour) in enumerate([("failures", "C0"), ("censored lives", "0.75"), ("ghosts", "C1")]):
-        ax.bar(middles, layers[k], 0.2, bottom=sum(layers[:k]), color=colour, label=label)
+        ax.stairs(sum(layers[k::-1]), edges, baseline=sum(layers[:k]), fill=True, color=colour, label=label)
     curve = 0.2 * np.sum(layers) * norm.pdf(middles, *haunted.path[step + 1])
     ax.plot(middles, curve, color="black", label="next guess")
     ax.set(xlabel="Life (log years)", ylabel="Expected units", xlim=(1, 7), ylim=(0, 330))
@@ -1260,7 +1260,7 @@ def draw_ghosts(step=0):
     return fig
 
 
-chapter.slider(draw_ghosts, step=[0, 1, 3, 8, 40])
+chapter.slider(draw_ghosts, step=[0, 3, 10, 40])
 
 # %% [markdown]
 # The poor start needs a crowd of ghosts, and most of them vanish as the fit improves. One data set is an
@@ -1309,7 +1309,7 @@ chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, wi
 # - Both settle only where the score is zero, but may go downhill on the way.
 # - The missing data are your choice. Ghosts restore a true EM.
 # @notes 1
-# Set exercises 4.3 and 4.7, and one of 4.5 and 4.6, each of which builds a whole algorithm.
+# Set exercises 4.3, 4.6 and 4.7. Exercise 4.6 builds a whole algorithm.
 # -->
 
 # %% [markdown]
@@ -1433,7 +1433,7 @@ chapter.table(errors.T, "lost_units", "Standard errors on the RTE transformers, 
 #
 # For $r$ near 1 that is many times $d$. **A small step does not mean a small error.** We can estimate $r$ as
 # the ratio of the last two steps, here those of EM1 on the transformers. Adding the distance so predicted is
-# <dfn>Aitken's acceleration</dfn>.
+# <dfn>Aitken acceleration</dfn>.
 #
 # <!-- slide: Question: how far is there still to go?
 # EM's last step had length 0.001, and each step is 0.9 times as long as the one before.
@@ -1467,7 +1467,7 @@ chapter.table(pd.DataFrame({"value": shortfall}), "shortfall", "Where EM1 stops 
 # @table shortfall
 # @notes 3
 # Compare the first row with the last. Then the third: we knew the error without knowing the maximum. Ask what
-# they would do with that knowledge. Adding it on is Aitken's acceleration.
+# they would do with that knowledge. Adding it on is Aitken acceleration.
 # -->
 #
 # ## SQUAREM
@@ -1534,13 +1534,13 @@ def draw_leap(a=4):
     ax.plot(*three.T, "o-", label="three iterates")
     ax.plot(*leap(*three, a), "D", color="C1", markersize=9, label="the leap")
     ax.plot(*best, "*", color="black", markersize=11, label="the maximum")
-    ax.set(xlabel="μ (log years)", ylabel="σ (log years)")
+    ax.set(xlabel="μ (log years)", ylabel="σ (log years)", xlim=(4.32, 4.45), ylim=(0.54, 0.71))
     ax.set_title(f"A leap with a = {a}; the two lengths give a = {best_reach(*three):.1f}")
-    ax.legend()
+    ax.legend(loc="upper left")
     return fig
 
 
-chapter.slider(draw_leap, a=[1, 2, 4, 7, 10])
+chapter.slider(draw_leap, a=[1, 2, 4, 6])
 
 # %% [markdown]
 # With two parameters there are two rates, and they drift, so the leap is only a good guess. <dfn>SQUAREM</dfn>
@@ -1550,8 +1550,8 @@ chapter.slider(draw_leap, a=[1, 2, 4, 7, 10])
 # <!-- slide: One leap does the work of many steps
 # @slider draw_leap
 # @notes 2
-# At a = 1 the leap is the third iterate. Move right and count the grey steps that it skips. Too large an a turns
-# back, because the error is a square.
+# At a = 1 the leap is the third iterate. Move right and count the grey steps that it skips. The two lengths give a good a,
+# but not a perfect one, and too large an a leaves the path.
 # -->
 
 
@@ -1713,7 +1713,7 @@ print(f"the library's {np.exp(exponential.params['intercept']):.4f} years")
 
 # %% [markdown]
 # They agree. For the Weibull, putting the best scale into $\ell$ leaves the
-# <dfn title="profile likelihood">profile log-likelihood</dfn>, a function of $\kappa$ alone. Up to a constant,
+# <dfn>profile log-likelihood</dfn>, a function of $\kappa$ alone. Up to a constant,
 #
 # $$\ell_p = D \log \kappa - D \log W + \kappa \sum_i \delta_i \log t_i,$$
 #
@@ -1886,7 +1886,7 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 # - If one parameter has a formula, profile it out.
 # - Without sufficient statistics, the E-step is an integral.
 # @notes 1
-# Set exercises 4.1 and 4.9, which prepares for the capstone's project. Chapter 05 asks how good the estimates
+# Set exercises 4.1, 4.5 and 4.9; the last prepares for the capstone. Chapter 05 asks how good the estimates
 # themselves are.
 # -->
 
@@ -2187,7 +2187,7 @@ if check("4.5b", register_ghosts):
     w = np.array([register_ghosts(np.array([3.3, 0.5]), *window)[0] for window in windows])
     chance_error = np.sqrt(np.sum(w * (1 + w)))  # a geometric count has the variance w(1 + w)
     print(f"at the truth we expect {w.sum():.0f} ghosts, with a chance error of {chance_error:.0f}")
-    print(f"in fact {np.sum(~listed)} units went unlisted; a gap of up to two such errors is ordinary")
+    print(f"in fact {np.sum(~listed)} units went unlisted; a gap of two or so such errors is ordinary")
 
 # %% [markdown]
 # **(c)** Write one whole EM step, which returns the new $(\mu, \sigma)$. The check asks that it never goes
@@ -2547,8 +2547,7 @@ def joints_totals(theta, time, event, entry):
 
 
 if check("4.9b", joints_totals):
-    expected = joints_totals(np.array([0.4, 0.15]), **joints)[0]
-    print(f"at the truth we expect {expected:.0f} ghosts; in fact {2000 - age.size} joints were lost")
+    print(f"at the truth we expect M, K and V = {np.round(joints_totals(np.array([0.4, 0.15]), **joints))}")
 
 # %% [markdown]
 # **(c)** Write one whole EM step, which returns the new $(\pi, \lambda)$.
@@ -2622,7 +2621,7 @@ if check("4.9d", joints_missing):
     gradient = partial(optimize.approx_fprime, f=partial(joints_loglik, **joints), epsilon=1e-5)
     numerical = -optimize.approx_fprime(summit, gradient, 1e-5)
     for way, one in ("Louis", whole - joints_missing(summit, **joints)), ("numerical Hessian", numerical):
-        print(f"standard errors {np.sqrt(np.diag(np.linalg.inv(one))).round(3)} by {way}")
+        print(f"standard errors {np.sqrt(np.diag(np.linalg.inv(one))).round(4)} by {way}")
 
 # %% [markdown]
 # **In words.** An EM that hides only the labels also converges. Which way is its $\pi$ wrong, and why? And what

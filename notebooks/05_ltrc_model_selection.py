@@ -273,7 +273,7 @@ def draw_pile(fleets=replicates // 2):
     return fig
 
 
-chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(2, len(loop), 7)}))
+chapter.slider(draw_pile, fleets=sorted({round(count) for count in np.geomspace(2, len(loop), 5)}))
 
 # %% [markdown]
 # The pile of estimates does not get narrower as it grows: its width belongs to the estimator. More replicates only
@@ -521,6 +521,8 @@ covered["σ"] = errors["σ"].abs() < reach * safe["se_σ"]
 covered["log σ"] = np.log(safe["σ"] / truth["σ"]).abs() < reach * safe["se_σ"] / safe["σ"]
 coverage, coverage_error = 100 * covered.groupby("n").mean(), 100 * covered.groupby("n").sem()
 print(coverage.map("{:.1f} ± ".format) + coverage_error.map("{:.1f}".format))
+gained = (100 * covered["log σ"] - 100 * covered["σ"]).loc[25]
+print(f"on the same fleets of 25, log σ gains {gained.mean():.1f} ± {gained.sem():.1f} points over σ")
 
 # %% [markdown]
 # Those are percentages, with their Monte Carlo errors.
@@ -540,9 +542,9 @@ fig.legend(loc="outside upper center", ncols=4)
 chapter.figure(fig, "coverage", "Coverage of 90% Wald intervals on simulated fleets, ± 2 Monte Carlo errors.")
 
 # %% [markdown]
-# In large fleets all three keep their promise. In small ones the interval on $\sigma$ falls short, because a
-# $\hat\sigma$ that is too small also reports too small an error. Working on $\log \sigma$ recovers some of the
-# loss, and is what the library does.
+# In large fleets all three are near their promise; among so many bars, one may miss it by chance. In small fleets
+# the interval on $\sigma$ falls short, because a $\hat\sigma$ that is too small also reports too small an error.
+# Working on $\log \sigma$ tends to recover some of the loss, and is what the library does.
 #
 # <!-- slide: Wald intervals need enough failures
 # @figure coverage
@@ -646,10 +648,12 @@ for family, (mu, sigma) in truths.items():
 chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulated fleets of 100 units.", 2)
 
 # %% [markdown]
-# Allowing for those errors, the optimism is about 1 for the exponential and 2 for the others: the number of
-# parameters, $p$. Here is why. Let $\theta$ be the truth and $I$ the information. What we would like to know is
-# $\ell^*(\hat\theta)$, the log-likelihood that our fit can expect on *fresh* data. It falls short of $\ell^*(\theta)$
-# by the <dfn>Kullback-Leibler divergence</dfn> of the fit from the truth. Split the optimism into three:
+# Allowing for those errors, the <dfn>optimism</dfn> is about 1 for the exponential and 2 for the others, though in
+# fleets this small the Weibull's runs a little higher. That is the number of parameters, $p$, and here is why.
+#
+# Let $\theta$ be the truth and $I$ the information, and write $\ell^*$ for the log-likelihood to be expected on
+# *fresh* data. We would like to know $\ell^*(\hat\theta)$. It falls short of $\ell^*(\theta)$ by the
+# <dfn>Kullback-Leibler divergence</dfn> of the fit from the truth. Split the optimism into three:
 #
 # $$\ell(\hat\theta) - \ell^*(\hat\theta) = \underbrace{\ell(\hat\theta) - \ell(\theta)}_{\text{gain}} + \underbrace{\ell(\theta) - \ell^*(\theta)}_{\text{luck}} + \underbrace{\ell^*(\theta) - \ell^*(\hat\theta)}_{\text{loss}}.$$
 #
@@ -696,8 +700,8 @@ chapter.slider(draw_optimism, error=[0.0, 1.0, 1.5, 2.0])
 # <!-- slide: The flattery is the number of parameters
 # @table optimism
 # @notes 2
-# Show the table and let the room guess the rule before you say it. Round each to a whole number, as its error
-# invites. The exponential has one parameter, the others two.
+# Show the table and let the room guess the rule before you say it. The exponential has one parameter, the
+# others two. The rule is for large samples, and at this size the Weibull's runs a little above it.
 # -->
 # <!-- slide: Tuning gains here what it loses there
 # @slider draw_optimism
@@ -778,7 +782,7 @@ assert np.allclose(aic_weights(by_hand["aic"]), ranking["aic_weight"])
 chapter.table(ranking, "one_choice", "Three families fitted to one simulated Weibull fleet of 50 units.", 2)
 
 # %% [markdown]
-# The library agrees with us. The exponential is out of the running. Between the other two, fifty units seldom
+# The library agrees with us. The exponential is far behind. Between the other two, fifty units seldom
 # settle the matter, and they may well favour the wrong one.
 #
 # <!-- slide: One fleet of 50 leaves room for doubt

@@ -96,7 +96,7 @@ def _em1_step(theta: Array, matrix: Array, time: Array, event: Array, entry: Arr
 
 
 def _one_after_the_other(first: slice, theta: Array, *data: Array) -> Array:
-    """EM1 gone wrong: the parameters in `first` are updated, and the rest then start from those new values."""
+    """EM1 gone wrong: `first` is updated, and the other parameters then start from its new values."""
     halfway = theta.copy()
     halfway[first] = _em1_step(theta, *data)[first]
     new = _em1_step(halfway, *data)

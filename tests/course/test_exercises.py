@@ -71,6 +71,30 @@ def test_a_check_diagnoses_a_slip(exercise, old, new, diagnosis, capsys):
     assert diagnosis in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("share, rate", [(0.3, 0.1), (0.7, 0.4)])
+def test_louis_with_labels_and_lost_units_is_the_numerical_hessian(share, rate):
+    data = np.array([2.0, 7, 9, 12, 20]), np.array([1, 1, 0, 1, 0]), np.array([0.0, 4, 3, 6, 0])
+    theta, loglik, steps = np.array([share, rate]), answer("4.9a"), 1e-4 * np.eye(2)
+
+    def difference(a, b):
+        return sum(i * j * loglik(theta + i * a + j * b, *data) for i in (1, -1) for j in (1, -1))
+
+    hessian = np.array([[difference(a, b) for a in steps] for b in steps]) / 4e-8
+    lost, flawed, _ = answer("4.9b")(theta, *data)
+    complete = np.diag([flawed / share**2 + (5 + lost - flawed) / (1 - share) ** 2, (3 + lost) / rate**2])
+    assert complete - answer("4.9d")(theta, *data) == pytest.approx(-hessian, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "exercise, old, new",
+    [("4.6b", "1 + z * H(z)", "H(z) ** 2"), ("4.5c", "mu + sigma * shift", "mu + shift")],
+)
+def test_another_fault_is_not_blamed_on_the_old_parameters(exercise, old, new, capsys):
+    assert not check(exercise, answer(exercise, old, new))
+    feedback = capsys.readouterr().out
+    assert "in place of" in feedback and "the old" not in feedback
+
+
 @pytest.mark.parametrize("exercise", [number for number in ANSWERS if number not in FUNCTIONS])
 def test_a_number_is_refused_when_wrong_and_its_mistakes_can_be_told_apart(exercise, capsys):
     target = CHECKS[exercise]
