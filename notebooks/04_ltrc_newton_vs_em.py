@@ -191,7 +191,8 @@ chapter.figure(fig, "truncation_bias", "Mean estimates from simulated fleets of 
 #
 # Only a truncated unit has a $u_i$, and every sum that holds $u_i$ runs over those units alone. For the
 # lognormal, $S(t_i) = 1 - \Phi(z_i)$ and $f(t_i) = \phi(z_i)/(\sigma t_i)$, where $\phi$ and $\Phi$ are the
-# standard normal's density and distribution function.
+# standard normal's density and distribution function. A lognormal life is one whose logarithm is normal, with mean
+# $\mu$ and standard deviation $\sigma$.
 #
 # <!-- slide: Divide by the chance of being seen
 # A unit enters at age $\tau$ and leaves at age $t$; $\delta = 1$ if it failed.
@@ -921,7 +922,8 @@ print(f"from {start.round(4)} to {exact_em_step(start, fleet).round(4)}")
 # @pause
 # $$e_2 - n \rho^2 = \rho \sum_i u_i \left( H_i - H'_i u_i (\rho - 1) \right)$$
 # @pause
-# $$\underbrace{\left( n - \sum_i H'_i u_i^2 \right)}_{A} \rho^2 + \underbrace{\left( \sum_i u_i (H_i + H'_i u_i) \right)}_{B} \rho - e_2 = 0$$
+# That is $A \rho^2 + B \rho - e_2 = 0$, with
+# $$A = n - \sum_i H'_i u_i^2, \qquad B = \sum_i u_i (H_i + H'_i u_i)$$
 # @notes 4
 # The derivative of u/ρ at ρ = 1 is −u. The second line is the second equation times ρ². Take the positive root.
 # -->
@@ -1335,8 +1337,8 @@ chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, wi
 # expected Hessian of the complete-data log-likelihood $\ell_c$, and $I_m$ is the covariance matrix of its score,
 # both given the data. Units are independent, so $I_m$ is a sum. A censored unit adds the variance of its score.
 #
-# A unit's ghosts add that of their *total* score $U = s_1 + \dots + s_M$, in which the number of terms is random
-# too. Given $M$, it has the mean $M E[s]$ and the variance $M \operatorname{Var}(s)$. By the
+# A unit's ghosts, each with a score $s$, add the variance of their total $U = s_1 + \dots + s_M$, in which the number
+# of terms is random too. Given $M$, it has the mean $M E[s]$ and the variance $M \operatorname{Var}(s)$. By the
 # <dfn>law of total variance</dfn>, $\operatorname{Var}(U)$ is the mean of that variance plus the variance of that
 # mean. A geometric count with mean $w$ has the variance $w (1 + w)$, so
 #
@@ -1367,7 +1369,8 @@ chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, wi
 # The mean of the variance, plus the variance of the mean:
 # $$\operatorname{Var}(U) = E[M] \operatorname{Var}(s) + \operatorname{Var}(M) \, E[s] \, E[s]^\top$$
 # @pause
-# $$= \underbrace{w \operatorname{Var}(s)}_{\text{their lives}} + \underbrace{w (1 + w) \, E[s] \, E[s]^\top}_{\text{their number}}$$
+# $$= w \operatorname{Var}(s) + w (1 + w) \, E[s] \, E[s]^\top$$
+# One term is for their **lives**, and one for their **number**.
 # @notes 3
 # This is the law of total variance, for a geometric count. Ask why E[s] is not zero: every ghost died young, so
 # every ghost pulls the estimate the same way.

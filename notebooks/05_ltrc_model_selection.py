@@ -336,8 +336,8 @@ chapter.table(summary, "summary", "The estimate of μ and its 90% interval, on s
 # %% [markdown]
 # The squared bias is a negligible part of the MSE. Read each value with its error: a digit smaller than the error
 # is noise, and a gap of up to two errors is ordinary, such as one between the coverage and its promise.
-# Two independent studies of this size differ by
-# chance with standard error $\sqrt{2} \, s/\sqrt{R}$, so do not expect to match a published table's last digits.
+# Two independent studies of this size differ by chance with standard error $\sqrt{2} \, s/\sqrt{R}$, so do not
+# expect to match a published table's last digits.
 #
 # <!-- slide: Report each result with its Monte Carlo error
 # @table summary
@@ -653,14 +653,14 @@ chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulate
 #
 # Let $\theta$ be the truth and $I$ the information, and write $\ell^*$ for the log-likelihood to be expected on
 # *fresh* data. We would like to know $\ell^*(\hat\theta)$. It falls short of $\ell^*(\theta)$ by the
-# <dfn>Kullback-Leibler divergence</dfn> of the fit from the truth. Split the optimism into three:
+# <dfn>Kullback-Leibler divergence</dfn> of the fit from the truth. Split the optimism into a gain, luck and a loss:
 #
-# $$\ell(\hat\theta) - \ell^*(\hat\theta) = \underbrace{\ell(\hat\theta) - \ell(\theta)}_{\text{gain}} + \underbrace{\ell(\theta) - \ell^*(\theta)}_{\text{luck}} + \underbrace{\ell^*(\theta) - \ell^*(\hat\theta)}_{\text{loss}}.$$
+# $$\ell(\hat\theta) - \ell^*(\hat\theta) = [\ell(\hat\theta) - \ell(\theta)] + [\ell(\theta) - \ell^*(\theta)] + [\ell^*(\theta) - \ell^*(\hat\theta)].$$
 #
-# 1. The luck has mean zero. The truth was tuned to nothing, so it expects the same score on any sample.
-# 2. Near its top at $\hat\theta$, $\ell$ is a parabola with curvature $I$. So the gain is about $q/2$, where
+# 1. Near its top at $\hat\theta$, $\ell$ is a parabola with curvature $I$. So the gain is about $q/2$, where
 #    $q = (\hat\theta - \theta)^\top I (\hat\theta - \theta)$.
-# 3. $\ell^*$ has about the same curvature, but its top is at $\theta$. So the loss is about $q/2$ too.
+# 2. The luck has mean zero. The truth was tuned to nothing, so it expects the same score on any sample.
+# 3. $\ell^*$ has about the same curvature as $\ell$, but its top is at $\theta$. So the loss is about $q/2$ too.
 #
 # With one parameter, $q$ is the square of the estimate's error, counted in standard errors, and has mean 1. With
 # $p$, the error is normal with covariance $I^{-1}$, so $q$ is a sum of $p$ such squares: a $\chi^2_p$ variable, with
