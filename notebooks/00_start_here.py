@@ -24,8 +24,9 @@
 # **Time:** one sitting of 30 minutes. The exercise takes 10 minutes more, and the refreshers at the end about
 # 5 each.
 #
-# **Needs:** a first course in mathematical statistics (densities, expectation, maximum likelihood), calculus,
-# and enough Python to read NumPy. No survival analysis.
+# **Needs:** a first course in mathematical statistics (densities, expectation, maximum likelihood), calculus
+# with partial derivatives, and enough Python to read NumPy. Later chapters also use small matrices, and the
+# gradients and Hessians of vector calculus, for which there is a refresher below. No survival analysis.
 #
 # After this chapter you can
 #
@@ -106,17 +107,21 @@ fig.legend(loc="outside upper center", ncols=4)
 chapter.figure(fig, "six_units", "Six invented units. The last two were to enter the records at age 3.")
 
 # %% [markdown]
-# A **censored** unit is in the data, but its lifetime $T$ is known only to lie in a window. **Truncation**
-# decides who is in the data at all. The fifth unit entered the records at age 3. The sixth would have, had it
-# lived that long, and we do not even know that it existed. So units that enter late are survivors, and a fair
-# analysis must allow for that.
+# A <dfn title="censoring">censored</dfn> unit is in the data, but its lifetime $T$ is known only to lie in a
+# window. <dfn title="truncation">Truncation</dfn> decides who is in the data at all. The fifth unit entered
+# the records at age 3. The sixth would have, had it lived that long, and we do not even know that it existed.
+# So units that enter late are survivors, and a fair analysis must allow for that.
+#
+# A test that stops at an age fixed in advance gives <dfn title="censoring, Type I">Type I censoring</dfn>.
+# One that stops at a fixed number of failures gives <dfn title="censoring, Type II">Type II censoring</dfn>.
+# The likelihood below serves for both, since neither rule looks into the future.
 #
 # ## One term for each unit
 #
 # Write $f(t)$ for the density of $T$, $F(t) = P(T \le t)$ for its distribution function and $S(t) = 1 - F(t)$
-# for its **survival function**. The **hazard** $h(t) = f(t)/S(t)$ is the failure rate among the units that
-# reach age $t$. The likelihood is a product over units, and each contributes the probability of what we know
-# about it (for an exact age, the density):
+# for its <dfn>survival function</dfn>. The <dfn>hazard</dfn> $h(t) = f(t)/S(t)$ is the failure rate among the
+# units that reach age $t$. The likelihood is a product over units, and each contributes the probability of
+# what we know about it (for an exact age, the density):
 #
 # | What we know | Term |
 # | --- | --- |
@@ -128,7 +133,8 @@ chapter.figure(fig, "six_units", "Six invented units. The last two were to enter
 #
 # The last line conditions on the unit's having lived to be seen. (If such a unit is left-censored, its window
 # starts at $\tau$.) All of this assumes that the ages of entry and of censoring tell us nothing more about
-# $T$. That fails if, say, units are withdrawn because they sound worn.
+# $T$. That is called <dfn title="censoring, non-informative">non-informative censoring</dfn>, and it fails
+# if, say, units are withdrawn because they sound worn.
 #
 # In the library every row is a window, `lower` to `upper`, with an `entry` age. Here are the five units that
 # we saw.
@@ -137,7 +143,8 @@ chapter.figure(fig, "six_units", "Six invented units. The last two were to enter
 # @figure six_units
 # @notes 3
 # Go down the rows, and say for each what the records would hold. Linger on the last: there is no record of it
-# at all.
+# at all. The second row is Type I censoring if the test stopped at a set age, and Type II if at a set number
+# of failures.
 # -->
 # <!-- slide: Question: censored or truncated?
 # **A.** A bulb is found dead at its first inspection.
@@ -217,13 +224,15 @@ print(f"library  {ll.log_likelihood(five, 'exponential', [np.log(5)]).value:.6f}
 # $$\log T = \mu + \sigma \varepsilon, \qquad \mu = \beta_0 + \beta_1 x.$$
 #
 # Here $x$ is a covariate such as temperature, if there is one, $\sigma$ sets the scatter, and the
-# distribution of the noise $\varepsilon$ names the family. With $z = (\log t - \mu)/\sigma$:
+# distribution of the noise $\varepsilon$ names the family. This is the
+# <dfn>accelerated failure time model</dfn>, so called because $x$ stretches or shrinks every life by one
+# factor. With $z = (\log t - \mu)/\sigma$:
 #
 # | Family | $\varepsilon$ | $S(t)$ | Hazard |
 # | --- | --- | --- | --- |
-# | lognormal | standard normal, with distribution function $\Phi$ | $1 - \Phi(z)$ | rises, then falls |
-# | Weibull | smallest extreme value | $\exp(-e^z)$ | rises if $\sigma < 1$, falls if $\sigma > 1$ |
-# | exponential | the same, with $\sigma = 1$ | $\exp(-t/e^\mu)$ | constant |
+# | <dfn>lognormal</dfn> | standard normal, with distribution function $\Phi$ | $1 - \Phi(z)$ | rises, then falls |
+# | <dfn>Weibull</dfn> | smallest extreme value | $\exp(-e^z)$ | rises if $\sigma < 1$, falls if $\sigma > 1$ |
+# | <dfn title="exponential distribution">exponential</dfn> | the same, with $\sigma = 1$ | $\exp(-t/e^\mu)$ | constant |
 #
 # Engineers know the Weibull by its scale $\eta = e^\mu$ and shape $\kappa = 1/\sigma$, and the exponential by
 # its rate $\lambda = e^{-\mu}$. The library calls $\beta_0$ `intercept`.
@@ -306,8 +315,8 @@ chapter.table(lives.T.set_axis(["10% failed", "50% failed"], axis=1), "lives", "
 #
 # The maximum of these likelihoods seldom has a formula. Every algorithm in the course improves a guess
 # $\theta_k$ of the parameters to a better one, $\theta_{k+1}$, and they differ only in how. So we write each
-# as a small **step** function, and hand it to `ll.iterate`, the **driver**, which repeats it, keeps the trace
-# and says why it stopped. Here it runs the ancient rule for $\sqrt{2}$.
+# as a small <dfn>step</dfn> function, and hand it to `ll.iterate`, the <dfn>driver</dfn>, which repeats it,
+# keeps the trace and says why it stopped. Here it runs the ancient rule for $\sqrt{2}$.
 #
 # <!-- slide: The wrong likelihood gives the wrong lifetime
 # @figure three_analyses
@@ -389,14 +398,16 @@ chapter.table(run.trace, "square_root", "A trace. Row 0 is the start.", 9)
 #
 # ### Exercise 0.1: your first likelihood
 #
-# *Coding, easy, 10 minutes.* Write the log-likelihood of exponential lifetimes with rate `rate`, a number, so
-# that $S(t) = e^{-\lambda t}$. The other arguments are arrays with an entry for each unit: it entered the
-# records at age `entry`, and left them at age `time`, where the Boolean `failed` says whether it failed or
-# was still working. Return one number. The cell tries it on the simulated fleet.
+# *Coding, easy, 10 minutes.* Write the log-likelihood of exponential lifetimes with rate $\lambda$ = `rate`,
+# a number, so that $S(t) = e^{-\lambda t}$. The other arguments are arrays with an entry for each unit: it
+# entered the records at age `entry`, and left them at age `time`, where the Boolean `failed` says whether it
+# failed or was still working. A failure at age $t$ contributes the density $f(t)$, and a working unit the
+# survival function $S(t)$; entry at age $\tau$ divides either by $S(\tau)$. Return one number. The cell tries
+# it on the simulated fleet.
 #
 # <details><summary>Hint 1</summary>
 #
-# Three rows of the table of terms apply. Take the logarithm of each.
+# Take the logarithm of each of the three factors. What is $f(t)$ for the exponential?
 #
 # </details>
 #
@@ -452,9 +463,9 @@ if check("0.1", exponential_loglik):
 #
 # ### Information and standard errors
 #
-# The **maximum-likelihood estimate** (MLE) $\hat\theta$ is where $\ell$ is highest. There the **score**
-# $\ell'$ is zero. The **information** $I = -\ell''(\hat\theta)$ says how sharp the peak is, and in large
-# samples the standard error of $\hat\theta$ is $1/\sqrt{I}$.
+# The <dfn>maximum-likelihood estimate</dfn> (MLE) $\hat\theta$ is where $\ell$ is highest. There the
+# <dfn>score</dfn> $\ell'$ is zero. The <dfn>information</dfn> $I = -\ell''(\hat\theta)$ says how sharp the
+# peak is, and in large samples the standard error of $\hat\theta$ is $1/\sqrt{I}$.
 #
 # For $n$ complete exponential lives, $\ell = n \log \lambda - \lambda \sum t_i$. So
 # $\hat\lambda = n/\sum t_i$ and $I = n/\hat\lambda^2$, which makes the standard error $\hat\lambda/\sqrt{n}$.
@@ -463,11 +474,12 @@ if check("0.1", exponential_loglik):
 # %%
 samples = rng.exponential(5, size=(2000, 100))
 estimates = 100 / samples.sum(axis=1)
-print(f"standard deviation of the estimates  {estimates.std():.4f}")
+noise = estimates.std() / np.sqrt(2 * len(estimates))  # roughly the simulation's own error
+print(f"standard deviation of the estimates  {estimates.std():.4f} ± {noise:.4f}")
 print(f"their average standard error         {np.mean(estimates / np.sqrt(100)):.4f}")
 
 # %% [markdown]
-# The curvature in one sample predicts the spread over many.
+# The curvature in one sample predicts the spread over many, to within a few per cent.
 #
 # ### Conditional means and variances
 #
@@ -480,22 +492,21 @@ print(f"their average standard error         {np.mean(estimates / np.sqrt(100)):
 long_run = rng.exponential(5, 200_000)
 inside = long_run[(long_run > 4) & (long_run <= 7)]
 area, _ = integrate.quad(lambda t: t * f(t), 4, 7)
-print(
-    f"by the formula {area / (S(4) - S(7)):.2f}; the mean of the simulated lives in the window {inside.mean():.2f}"
-)
+print(f"by the formula {area / (S(4) - S(7)):.3f}")
+print(f"the simulated lives in the window: {inside.mean():.3f} ± {inside.std() / np.sqrt(len(inside)):.3f}")
 
 # %% [markdown]
 # Both are a little short of the window's middle, because the density falls across it. Two facts go with this.
 #
 # - For any fixed number $k$, $E[(T - k)^2] = (E[T] - k)^2 + \operatorname{Var}(T)$. The mean of a square is
 #   not the square of the mean.
-# - The exponential has **no memory**: $S(c + t)/S(c) = S(t)$. Given $T > c$, the remaining life $T - c$ is
-#   exponential with the same rate.
+# - The exponential has <dfn title="memory, lack of">no memory</dfn>: $S(c + t)/S(c) = S(t)$. Given $T > c$,
+#   the remaining life $T - c$ is exponential with the same rate.
 #
 # ### Jensen's inequality
 #
 # The logarithm is concave, so it lies below its tangent at $m = E[X]$: $\log X \le \log m + (X - m)/m$. Take
-# expectations, and the last term vanishes. So for any positive $X$,
+# expectations, and the last term vanishes. That gives <dfn>Jensen's inequality</dfn>: for any positive $X$,
 #
 # $$E[\log X] \le \log E[X].$$
 
@@ -507,7 +518,7 @@ print(f"mean of the logs {np.log(long_run).mean():.2f}; log of the mean {np.log(
 #
 # ### Bayes' rule
 #
-# A unit belongs to one of several groups, and we see some data on it. Then
+# A unit belongs to one of several groups, and we see some data on it. Then <dfn>Bayes' rule</dfn> says that
 #
 # $$P(\text{group} \mid \text{data}) \propto P(\text{group}) \, P(\text{data} \mid \text{group}),$$
 #
@@ -521,17 +532,17 @@ posterior = prior * likelihood / np.sum(prior * likelihood)
 print(f"the chance that it is weak falls from {prior[0]:.2f} to {posterior[0]:.2f}")
 
 # %% [markdown]
-# The rule is the same for a continuous unknown, with an integral for the sum: the **posterior** density is
-# proportional to the **prior** density times the likelihood.
+# The rule is the same for a continuous unknown, with an integral for the sum: the <dfn>posterior</dfn>
+# density is proportional to the <dfn>prior</dfn> density times the likelihood.
 #
 # ### Simulation
 #
 # If $U$ is uniform on $(0, 1)$, the solution of $F(T) = U$ has distribution function $F$, since
-# $P(T \le t) = P(U \le F(t)) = F(t)$. This is simulation by **inversion**. For our exponential it gives
-# $T = -5 \log(1 - U)$.
+# $P(T \le t) = P(U \le F(t)) = F(t)$. This is simulation by
+# <dfn title="inversion, simulation by">inversion</dfn>. For our exponential it gives $T = -5 \log(1 - U)$.
 #
-# The mean of $M$ independent draws estimates $E[T]$, with a **Monte Carlo error** of their standard deviation
-# over $\sqrt{M}$.
+# The mean of $M$ independent draws estimates $E[T]$, with a <dfn>Monte Carlo error</dfn> of their standard
+# deviation over $\sqrt{M}$.
 
 # %%
 for size in 100, 10_000, 1_000_000:
@@ -560,14 +571,19 @@ print(f"sum of the residuals {residuals.sum():z.6f}; of their products with x {r
 #
 # ### Several parameters
 #
-# With several parameters the score is the vector of first derivatives of $\ell$, and the **Hessian** is the
-# matrix of second derivatives. The information $I$ is minus the Hessian. A point with zero score is a local
-# maximum if all the eigenvalues of $I$ are positive, and then the estimates have covariance matrix
-# $C = I^{-1}$, in large samples.
+# With several parameters the score $g$ is the <dfn>gradient</dfn> of $\ell$, the vector of its first partial
+# derivatives. The <dfn>Hessian</dfn> is the matrix of second derivatives, and the information $I$ is minus
+# the Hessian. For a small step $d$, Taylor's expansion is
+#
+# $$\ell(\theta + d) \approx \ell(\theta) + g^\top d - \tfrac{1}{2} d^\top I d.$$
+#
+# Its gradient in $d$ is $g - I d$, so its top is at $d = I^{-1} g$. That and the chain rule are all the
+# vector calculus that the course uses. A point with zero score is a local maximum if all the eigenvalues of
+# $I$ are positive, and then the estimates have covariance matrix $C = I^{-1}$, in large samples.
 #
 # A linear combination $a^\top \hat\theta$ has variance $a^\top C a$. For a smooth function of $\hat\theta$,
-# take $a$ to be its gradient; this is the **delta method**. Here is the standard error of the line above at
-# $x = 2.5$.
+# take $a$ to be its gradient; this is the <dfn>delta method</dfn>. Here is the standard error of the line
+# above at $x = 2.5$.
 
 # %%
 a = np.array([2.5, 1])  # slope first, as in cov
@@ -597,8 +613,8 @@ print(f"{(corners[0] - corners[1] - corners[2] + corners[3]) / (4 * h**2):.3f}")
 # ### Changing variables
 #
 # Let $u$ be a one-to-one function of $t$. A small interval keeps its probability but changes its width, so
-# the density of $u$ is $f(t) \, |dt/du|$. The last factor is the **Jacobian**. For $u = 1/t$ it is $1/u^2$.
-# We find the chance that $u$ lies between $1/7$ and $1/4$, which must be $S(4) - S(7)$.
+# the density of $u$ is $f(t) \, |dt/du|$. The last factor is the <dfn>Jacobian</dfn>. For $u = 1/t$ it is
+# $1/u^2$. We find the chance that $u$ lies between $1/7$ and $1/4$, which must be $S(4) - S(7)$.
 
 # %%
 right, _ = integrate.quad(lambda u: f(1 / u) / u**2, 1 / 7, 1 / 4)
@@ -606,8 +622,21 @@ wrong, _ = integrate.quad(lambda u: f(1 / u), 1 / 7, 1 / 4)
 print(f"it must be {S(4) - S(7):.4f}; with the Jacobian {right:.4f}; without it {wrong:.4f}")
 
 # %% [markdown]
-# Leave it out, and you have a different distribution.
+# Leave it out, and you have a different distribution. The commonest case is $y = \log t$, whose density is
+# $t f(t)$.
+#
+# ## Further reading
+#
+# - Meeker and Escobar (1998) is the engineer's reference for the kinds of censoring, their likelihoods and
+#   these families.
+# - Klein and Moeschberger (2003) treat censoring and truncation with medical examples, and go on to the
+#   methods that need no family.
+# - Givens and Hoeting (2013) cover the computing: optimisation, EM, simulation, Markov chains and the
+#   bootstrap.
 #
 # ## References
 #
+# - Givens, G. H. and Hoeting, J. A. (2013). *Computational Statistics*, 2nd edition. Wiley.
+# - Klein, J. P. and Moeschberger, M. L. (2003). *Survival Analysis: Techniques for Censored and Truncated
+#   Data*, 2nd edition. Springer.
 # - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.

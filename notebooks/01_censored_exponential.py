@@ -24,7 +24,7 @@
 # hours more.
 #
 # **Needs:** chapter 00, with its refreshers on information, conditional means, Jensen's inequality, Bayes'
-# rule and simulation; integration by parts.
+# rule and simulation; integration by parts, and differentiating under an integral sign.
 #
 # After this chapter you can
 #
@@ -65,7 +65,7 @@ rng = np.random.default_rng(seed)
 #
 # The lifetimes are exponential with an unknown rate $\lambda$, so their density is $\lambda e^{-\lambda t}$
 # and their mean $1/\lambda$. Watching begins at age $c$. Of the $n$ bulbs, $m$ have failed by then: they are
-# **left-censored**. The other $n - m$ lifetimes are seen, and add up to $t_+$.
+# <dfn title="censoring, left">left-censored</dfn>. The other $n - m$ lifetimes are seen, and add up to $t_+$.
 
 
 # %%
@@ -111,10 +111,23 @@ chapter.figure(fig, "bulbs", "The simulated bulbs. Nobody was watching in the sh
 #
 # $$\ell(\lambda) = m \log(1 - e^{-\lambda c}) + (n - m) \log \lambda - \lambda t_+.$$
 #
-# <!-- slide: Some bulbs failed before anyone looked
+# <!-- slide: Recap: each unit contributes what we know of it
 # @sitting Light bulbs: the EM algorithm
+# An exponential life $T$ with rate $\lambda$ has mean $1/\lambda$, and no memory.
+#
+# | What we know | Its term in the likelihood |
+# | --- | --- |
+# | failed at age $t$ | $\lambda e^{-\lambda t}$ |
+# | had failed by age $c$ | $1 - e^{-\lambda c}$ |
+#
+# The log-likelihood $\ell$ is highest at the MLE. An algorithm improves a guess $\lambda_k$ to $\lambda_{k+1}$.
+# @notes 2
+# Ask for the second row before you point to it. Today's question is how to find the top of the log-likelihood
+# when it has no formula.
+# -->
+# <!-- slide: Some bulbs failed before anyone looked
 # @figure bulbs
-# @notes 3
+# @notes 2
 # Tell the story: exponential lives, and nobody in the room until age c. Point at the shaded band. We can draw
 # the orange lives only because the sample is simulated; the analyst has just n, m and the total.
 # -->
@@ -187,11 +200,13 @@ ax.legend()
 chapter.figure(fig, "dropping", "Two estimators over repeated simulated experiments.")
 
 # %%
-print(estimates.mean().round(3).to_string())
-print(f"predicted when dropping   {true_rate / (1 + true_rate * c):.3f}")
+for name, values in estimates.items():
+    print(f"{name:23} mean {values.mean():.3f} ± {values.sem():.3f}")
+print(f"predicted when dropping      {true_rate / (1 + true_rate * c):.3f}")
 
 # %% [markdown]
-# Dropping gives an estimate that is precise and wrong, by just the predicted amount.
+# Each ± is a Monte Carlo error. Dropping gives an estimate that is precise and wrong, by about the predicted
+# amount. The MLE is a little high, by a bias that fades as the sample grows.
 #
 # ## The EM algorithm
 #
@@ -199,10 +214,11 @@ print(f"predicted when dropping   {true_rate / (1 + true_rate * c):.3f}")
 #
 # $$\ell_c(\lambda) = n \log \lambda - \lambda (t_+ + T_1 + \dots + T_m).$$
 #
-# This is the **complete-data** log-likelihood. EM (Dempster, Laird and Rubin 1977) turns a current guess
-# $\lambda_k$ into a better one in two steps.
+# This is the <dfn title="complete-data log-likelihood">complete-data</dfn> log-likelihood. The
+# <dfn>EM algorithm</dfn> (Dempster, Laird and Rubin 1977) turns a current guess $\lambda_k$ into a better one
+# in two steps.
 #
-# **E-step.** Take the *expectation* of $\ell_c$ over the hidden lifetimes, given what we saw, as if
+# <dfn>E-step</dfn>. Take the *expectation* of $\ell_c$ over the hidden lifetimes, given what we saw, as if
 # $\lambda_k$ were true. The result is called $Q$. Here $\ell_c$ is linear in the $T_i$, so we need only their
 # conditional mean, which follows from integrating by parts:
 #
@@ -217,7 +233,7 @@ print(f"predicted when dropping   {true_rate / (1 + true_rate * c):.3f}")
 # error says nothing about bias.
 # -->
 # <!-- slide: If nothing were hidden, the problem would be easy
-# The **complete-data** log-likelihood:
+# With the hidden lives $T_1, \dots, T_m$, the complete-data log-likelihood is
 #
 # $$\ell_c(\lambda) = n \log \lambda - \lambda (t_+ + T_1 + \dots + T_m)$$
 # @pause
@@ -254,7 +270,7 @@ def early_life(rate, c):
 
 
 # %% [markdown]
-# **M-step.** *Maximise* $Q$ over $\lambda$, with $\bar t_k$ held fixed, by setting
+# <dfn>M-step</dfn>. *Maximise* $Q$ over $\lambda$, with $\bar t_k$ held fixed, by setting
 # $n/\lambda - (t_+ + m \bar t_k)$ to zero:
 #
 # $$\lambda_{k+1} = \frac{n}{t_+ + m \bar t_k}.$$
@@ -285,7 +301,7 @@ chapter.table(trace, "em_trace", "EM, started from the estimate that drops the e
 # algorithm.
 #
 # <!-- slide: A few steps reach the maximum
-# @code em_step
+# @code em_step 2 3
 # @table em_trace
 # @notes 2
 # The start is the wrong estimate of a few minutes ago. Read down the last column: it never falls. Ask whether
@@ -320,10 +336,15 @@ print(f"counting 60 + {n - m} bulbs in a sample of {n}, EM gives {slipped:.6f}")
 # %% [markdown]
 # ## Why EM climbs
 #
-# Let $p_\lambda$ be the density of the hidden lifetimes given what we saw. The complete-data likelihood is
-# the observed one times $p_\lambda$, so $\ell(\lambda) = \ell_c(\lambda) - \log p_\lambda$. Subtract the same
-# equation at $\lambda_k$, and take expectations under $p_{\lambda_k}$. The left side holds nothing hidden, so
-# it stays as it is:
+# Let $p_\lambda$ be the density of the hidden lifetimes given what we saw. A joint density is a marginal one
+# times a conditional one:
+#
+# $$f_\lambda(\text{seen}, \text{hidden}) = f_\lambda(\text{seen}) \times p_\lambda(\text{hidden} \mid \text{seen}).$$
+#
+# The left side is the complete-data likelihood, and the first factor on the right is the observed one. Taking
+# logarithms gives $\ell(\lambda) = \ell_c(\lambda) - \log p_\lambda$. Subtract the same equation at
+# $\lambda_k$, and take expectations under $p_{\lambda_k}$. The left side holds nothing hidden, so it stays as
+# it is:
 #
 # $$\ell(\lambda) - \ell(\lambda_k) = Q(\lambda \mid \lambda_k) - Q(\lambda_k \mid \lambda_k) - E\left[\log \frac{p_\lambda}{p_{\lambda_k}}\right].$$
 #
@@ -335,17 +356,27 @@ print(f"counting 60 + {n - m} bulbs in a sample of {n}, EM gives {slipped:.6f}")
 # with equality at $\lambda = \lambda_k$. In words: $Q$, shifted to touch $\ell$ at the current guess, lies
 # below it everywhere. The M-step goes to the top of that lower bound, where $\ell$ can only be higher still.
 #
-# <!-- slide: Why it climbs: split the log-likelihood
-# Let $p_\lambda$ be the density of what is hidden, given what we saw.
+# The gap between $\ell$ and the bound, $E[\log(p_{\lambda_k}/p_\lambda)]$, is the
+# <dfn>Kullback-Leibler divergence</dfn> between the two densities. Any method that climbs by way of touching
+# lower bounds is an <dfn>MM algorithm</dfn>, for *minorise, maximise*. It is enough to raise $Q$ without
+# reaching its top, and a step that does only that is a
+# <dfn title="generalised EM (GEM)">generalised EM</dfn>, or GEM.
 #
-# $$\ell(\lambda) = \ell_c(\lambda) - \log p_\lambda$$
+# Climbing is not yet arriving. <dfn>Wu's theorem</dfn> (1983) fills that gap: if $Q$ is continuous in both
+# its arguments and the iterates stay in a closed, bounded region inside the parameters' range, then EM can
+# settle only where the slope of $\ell$ is zero. Chapter 03 shows that this need not be a maximum.
+#
+# <!-- slide: Why it climbs: split the log-likelihood
+# Joint = marginal × conditional. With $p_\lambda$ the density of what is hidden, given what we saw,
+#
+# $$\ell_c(\lambda) = \ell(\lambda) + \log p_\lambda$$
 # @pause
 # Subtract the same at $\lambda_k$, and average under $p_{\lambda_k}$:
 #
 # $$\ell(\lambda) - \ell(\lambda_k) = Q(\lambda \mid \lambda_k) - Q(\lambda_k \mid \lambda_k) - E\left[\log \frac{p_\lambda}{p_{\lambda_k}}\right]$$
 # @notes 3
-# The first line is joint equals marginal times conditional, in logs. The left side holds nothing hidden, so
-# averaging leaves it alone. All that remains is the sign of the last term.
+# Write the product of densities on the board, and take logs. The observed log-likelihood holds nothing hidden,
+# so averaging leaves it alone. All that remains is the sign of the last term.
 # -->
 # <!-- slide: Jensen's inequality gives a lower bound
 # $$E\left[\log \frac{p_\lambda}{p_{\lambda_k}}\right] \le \log E\left[\frac{p_\lambda}{p_{\lambda_k}}\right] = \log \int p_\lambda = 0$$
@@ -353,8 +384,11 @@ print(f"counting 60 + {n - m} bulbs in a sample of {n}, EM gives {slipped:.6f}")
 # $$\ell(\lambda) \ge \ell(\lambda_k) + Q(\lambda \mid \lambda_k) - Q(\lambda_k \mid \lambda_k)$$
 # @pause
 # The two sides are equal at $\lambda_k$. So whatever raises $Q$ raises $\ell$.
+#
+# The gap is a **Kullback-Leibler divergence**.
 # @notes 3
 # Sketch the logarithm and a chord to recall Jensen. Point out that nothing in the proof mentions bulbs.
+# Any method that climbs touching lower bounds is called MM, for minorise, maximise.
 # -->
 
 
@@ -400,8 +434,8 @@ fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", nco
 chapter.figure(fig, "em_bound", "Three EM steps on the same bulbs, had watching begun at age 6.")
 
 # %% [markdown]
-# The bound is more sharply curved than $\ell$, so each step stops short of the summit. Step on, and watch the
-# strides shorten.
+# The bound is more sharply curved than $\ell$, so each step stops short of the summit. <span
+# class="on-screen">Step on, and watch the strides shorten.</span>
 
 
 # %% jupyter={"source_hidden": true}
@@ -423,10 +457,12 @@ chapter.slider(draw_climb, step=(1, 8, 1))
 #
 # Nothing in that proof was about bulbs. Here is EM for any model with parameters $\theta$.
 #
-# 1. **Choose the hidden data** $Z$: whatever would make the fit easy if you knew it. It may be lifetimes, or
-#    labels that say which group each unit belongs to, or both.
+# 1. **Choose the hidden data** $Z$: whatever would make the fit easy if you knew it. There are three kinds,
+#    and a model may need several: lifetimes, labels that say which group each unit belongs to, and whole
+#    units that truncation kept out of the records.
 # 2. **Write the complete-data log-likelihood** $\ell_c(\theta)$, and multiply it out until $Z$ enters only
-#    through a few sums, each times a function of $\theta$. These sums are the **sufficient statistics** $s$.
+#    through a few sums, each times a function of $\theta$. These sums are the
+#    <dfn>sufficient statistics</dfn> $s$.
 # 3. **Solve the easy problem:** find the complete-data MLE as a formula in $s$.
 # 4. **E-step.** Find $\bar s = E[s \mid \text{what we saw}]$, as if $\theta_k$ were true. Since $\ell_c$ is
 #    linear in $s$, putting $\bar s$ for $s$ gives $Q(\theta \mid \theta_k)$.
@@ -435,8 +471,9 @@ chapter.slider(draw_climb, step=(1, 8, 1))
 # For the bulbs, $s$ is the total life and the formula is $n/s$. Mind that step 4 fills in the *statistics*,
 # not the data. If $\ell_c$ holds $\sum Z_i^2$, you need $E[Z_i^2]$, which is not $E[Z_i]^2$.
 #
-# Some models have no such sums, or no formula in step 3. Then the E-step is still $Q = E[\ell_c]$, and the
-# M-step maximises it numerically, as in chapter 04.
+# A model whose $\ell_c$ is linear in a few such sums is an <dfn>exponential family</dfn>, as the exponential
+# and the normal are. Some models have no such sums, or no formula in step 3. Then the E-step is still
+# $Q = E[\ell_c]$, and the M-step maximises it numerically, as in chapter 04.
 #
 # ### When a label is hidden
 #
@@ -455,24 +492,26 @@ chapter.slider(draw_climb, step=(1, 8, 1))
 # Can the log-likelihood fall?
 # @pause
 # **No.** The bound has risen, and $\ell$ lies above the bound.
+#
+# Such a step is a **generalised EM**, or GEM.
 # @notes 2
 # Send them back to the inequality. This freedom is used in chapter 03, where the parameters are updated in
 # turn.
 # -->
 # <!-- slide: The recipe, for any model
-# 1. Choose hidden data that would make the fit easy.
+# 1. Choose the hidden data: lifetimes, labels, lost units.
 # @pause
-# 2. Write $\ell_c$. Find the sums $s$ in which it is linear.
+# 2. Write $\ell_c(\theta)$. Find the sums $s$ in which it is linear.
 # @pause
 # 3. Find the complete-data MLE as a formula in $s$.
 # @pause
 # 4. **E-step:** $\bar s = E[s \mid \text{what we saw}]$, under $\theta_k$.
 # @pause
 # 5. **M-step:** put $\bar s$ into the formula. Go back to 4.
-# @notes 4
+# @notes 3
 # Have the room name each item for the bulbs: the early lives, the total life, n over s. Warn that we fill in
-# the sufficient statistics, not the data: the mean of a square is not the square of the mean. Leave the list
-# on the board.
+# the sufficient statistics, not the data: the mean of a square is not the square of the mean. A model with such sums
+# is an exponential family. Leave the list on the board.
 # -->
 
 # %%
@@ -496,7 +535,7 @@ f_cheap, f_good = 2 * np.exp(-2 * crate), 0.25 * np.exp(-0.25 * crate)  # each l
 # Step 5 is then $\pi_{k+1} = \sum_i w_i / n$.
 #
 # <!-- slide: What is hidden may be a label
-# Cheap and good bulbs are mixed, with known densities. What share $\pi$ is cheap?
+# Cheap and good bulbs are mixed, with known densities $f_\text{cheap}$ and $f_\text{good}$. What share $\pi$ is cheap?
 # @pause
 # Let $Z_i = 1$ for a cheap bulb, and $s = \sum_i Z_i$.
 #
@@ -510,7 +549,7 @@ f_cheap, f_good = 2 * np.exp(-2 * crate), 0.25 * np.exp(-0.25 * crate)  # each l
 # $$w_i = E[Z_i \mid t_i] = \frac{\pi_k f_\text{cheap}(t_i)}{\pi_k f_\text{cheap}(t_i) + (1 - \pi_k) f_\text{good}(t_i)}$$
 # @pause
 # The M-step is the mean of the $w_i$.
-# @code share_step
+# @code share_step 2-4 5
 # @notes 3
 # Each bulb is shared between the groups, and not assigned to the likelier one. For a censored bulb, the
 # density gives way to the probability of what we know about it.
@@ -519,7 +558,8 @@ f_cheap, f_good = 2 * np.exp(-2 * crate), 0.25 * np.exp(-0.25 * crate)  # each l
 
 # %%
 def share_step(share):
-    if_cheap, if_good = share * f_cheap, (1 - share) * f_good
+    if_cheap = share * f_cheap
+    if_good = (1 - share) * f_good
     weights = if_cheap / (if_cheap + if_good)  # E-step
     return weights.mean()  # M-step
 
@@ -531,7 +571,8 @@ def share_step(share):
 
 # %%
 def crate_loglik(share):
-    return np.sum(np.log(share * f_cheap + (1 - share) * f_good))
+    density = share * f_cheap + (1 - share) * f_good
+    return np.sum(np.log(density))
 
 
 # %%
@@ -559,16 +600,28 @@ print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly che
 # The last mean is that of the group's own distribution, cut to the ages that the censoring allows. Exercise
 # 1.5 is such a model. If the data are counts, sums take the place of integrals and nothing else changes.
 #
-# One warning holds for any model. If two values of $\theta$ give the *observed* data the same distribution, no
-# algorithm can tell them apart, and EM stops wherever its start takes it. Different ends of equal height are
-# the sign.
+# ### When whole units are hidden
+#
+# If a unit is recorded only because it lived to an entry age $\tau$, its term is divided by $S(\tau)$.
+# Filling in its label and its life does not remove that divisor, so the problem of step 3 is *not yet easy*.
+# Use the formula for an ordinary sample all the same, and EM converges smoothly to a wrong answer, which the
+# two tests expose.
+#
+# The remedy is a third kind of hidden data, the <dfn>lost units</dfn>: those that failed before they could
+# enter. With them the sample is an ordinary one again. Their number is hidden as well as their lives and
+# labels, so $n$ itself joins the statistics that the E-step fills in, and the doubt about it widens the
+# standard errors. Chapter 04 works out both. Read it before you use the recipe on truncated data.
+#
+# One warning holds for any model. If two values of $\theta$ give the *observed* data the same distribution,
+# the model is not <dfn title="identifiability">identifiable</dfn>. No algorithm can tell those values apart,
+# and EM stops wherever its start takes it. Different ends of equal height are the sign.
 #
 # ## How sure?
 #
 # *The second sitting begins here.*
 #
-# Minus the second derivative of a log-likelihood is its **information** $I$. At the MLE $\hat\lambda$, one
-# over its square root is the standard error. EM never differentiates $\ell$, but we can get $I$ from the
+# Minus the second derivative of a log-likelihood is its <dfn>information</dfn> $I$. At the MLE $\hat\lambda$,
+# one over its square root is the standard error. EM never differentiates $\ell$, but we can get $I$ from the
 # complete data in four steps. Primes are derivatives in $\lambda$, and every mean and variance is over the
 # hidden lifetimes, given what we saw.
 #
@@ -577,29 +630,35 @@ print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly che
 #
 # $$-\ell'' = E[-\ell_c''] - E[-(\log p_\lambda)''].$$
 #
-# **2. Use the fact that $p_\lambda$ is a density.** Its integral is always 1, so
-# $\int p_\lambda' = \int p_\lambda'' = 0$. Now $(\log p)' = p'/p$ and $(\log p)'' = p''/p - (p'/p)^2$.
-# Averaging multiplies by $p$ and integrates, so
+# **2. Use the fact that $p_\lambda$ is a density.** Its integral is 1 for every $\lambda$. The range of the
+# hidden lives does not depend on $\lambda$, and $p_\lambda$ is smooth, so we may differentiate under the
+# integral sign: $\int p_\lambda' = (\int p_\lambda)' = 0$, and likewise $\int p_\lambda'' = 0$. Now
+# $(\log p)' = p'/p$ and $(\log p)'' = p''/p - (p'/p)^2$. Averaging multiplies by $p$ and integrates, so
 #
 # $$E[(\log p_\lambda)'] = 0, \qquad E[-(\log p_\lambda)''] = E[((\log p_\lambda)')^2] = \operatorname{Var}((\log p_\lambda)').$$
 #
 # **3. Get rid of $p_\lambda$.** We have $(\log p_\lambda)' = \ell_c' - \ell'$, and $\ell'$ is not random. So
-# that variance is the variance of the complete-data **score** $\ell_c'$. (And the zero mean says that
-# $\ell' = E[\ell_c']$: where $Q$ touches $\ell$, they have the same slope.)
+# that variance is the variance of the complete-data <dfn>score</dfn> $\ell_c'$. (And the zero mean gives
+# <dfn>Fisher's identity</dfn>, $\ell' = E[\ell_c']$: where $Q$ touches $\ell$, they have the same slope.)
 #
-# **4. Put them together.** This is **Louis's identity** (1982). The observed information is the complete-data
-# information minus what is missing:
+# **4. Put them together.** This is <dfn>Louis's identity</dfn> (1982). The observed information is the
+# complete-data information minus what is missing:
 #
 # $$I = I_c - I_m, \qquad I_c = E[-\ell_c''], \qquad I_m = \operatorname{Var}(\ell_c').$$
 #
 # For the bulbs, $\ell_c' = n/\lambda - t_+ - (T_1 + \dots + T_m)$. So $I_c = n/\lambda^2$, and $I_m$ is $m$
-# times the variance of one hidden life. Integrating by parts once more gives
+# times the variance of one hidden life. With $\bar t$ its mean, as in the E-step, integrating by parts once
+# more gives its second moment:
+#
+# $$E[T^2 \mid T \le c] = \frac{-c^2 e^{-\lambda c} + \int_0^c 2 t e^{-\lambda t} \, dt}{1 - e^{-\lambda c}} = \frac{2 \bar t}{\lambda} - \frac{c^2}{e^{\lambda c} - 1}.$$
+#
+# Subtract $\bar t^2$, and the terms in $c/\lambda$ cancel:
 #
 # $$\operatorname{Var}(T \mid T \le c) = \frac{1}{\lambda^2} - \frac{c^2 e^{\lambda c}}{(e^{\lambda c} - 1)^2}.$$
 #
 # <!-- slide: Give every EM two tests
 # Write the observed log-likelihood separately, from the model.
-# @code crate_loglik
+# @code crate_loglik 2 3
 # 1. It never falls along the iterates.
 # 2. A direct search finds the same top.
 # @notes 2
@@ -614,6 +673,15 @@ print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly che
 # @notes 2
 # Every mean here is given what we saw. This is the one extra idea that exercise 1.5 and the capstone need.
 # -->
+# <!-- slide: Truncation hides a third thing: whole units
+# A unit that entered at age $\tau$ has its term divided by $P(T > \tau)$.
+# @pause
+# Filling in lives and labels leaves that divisor. Ignore it, and EM converges to a wrong answer.
+# @pause
+# So hide the **lost units** too: their number, lives and labels. Chapter 04 shows how.
+# @notes 2
+# This is a signpost, and needs no derivation today. Ask which of the two tests would catch the mistake.
+# -->
 # <!-- slide: What to remember
 # - EM fills in sufficient statistics, then solves the easy problem.
 # - It climbs a lower bound, so it never goes downhill.
@@ -621,16 +689,18 @@ print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly che
 # @notes 2
 # Set exercises 1.2, 1.4, 1.5 and 1.6. In 1.5 they take a new model through the recipe.
 # -->
-# <!-- slide: EM gave us a number
+# <!-- slide: Recap: EM for the bulbs
 # @sitting Light bulbs: standard errors, speed and Monte Carlo EM
-# $$\lambda_{k+1} = \frac{n}{t_+ + m \bar t_k}$$
+# Of $n$ bulbs with rate $\lambda$, $m$ were dark at age $c$. Their lives $T_i$ are hidden; the others' add up to $t_+$.
 #
-# - How sure is it?
-# - How fast do we get there?
-# - What if the E-step has no formula?
+# $$\bar t_k = E[T \mid T \le c], \qquad \lambda_{k+1} = \frac{n}{t_+ + m \bar t_k} \to \hat\lambda$$
+#
+# - $\ell$, $\ell_c$: the observed and the complete-data log-likelihood.
+# - $p_\lambda$: the density of the hidden lives, given what we saw.
+# - $Q = E[\ell_c]$, shifted, is a lower bound that touches $\ell$.
 # @notes 2
-# Recall the bulbs, and have someone say the recipe aloud. The first two questions turn out to have one
-# answer.
+# Have someone say the recipe aloud. Three questions today: how sure is the estimate, how fast do we get there,
+# and what if the E-step has no formula? The first two turn out to have one answer.
 # -->
 # <!-- slide: Question: may we treat the imputed lives as data?
 # With complete data the standard error is $\hat\lambda / \sqrt{n}$.
@@ -654,14 +724,14 @@ print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly che
 # slides tame the second.
 # -->
 # <!-- slide: Louis, step 2: a density integrates to one
-# $$\int p = 1 \quad \text{so} \quad \int p' = \int p'' = 0$$
+# $$\int p = 1 \quad \text{so} \quad \int p' = \left(\int p\right)' = 0, \qquad \int p'' = 0$$
 # @pause
 # $$(\log p)' = \frac{p'}{p}, \qquad (\log p)'' = \frac{p''}{p} - \left(\frac{p'}{p}\right)^2$$
 # @pause
 # $$E[(\log p)'] = 0, \qquad E[-(\log p)''] = \operatorname{Var}((\log p)')$$
 # @notes 3
-# Averaging multiplies by p and integrates, which cancels the denominators. Some will know this as the two
-# forms of Fisher information.
+# We may differentiate under the integral because its range does not depend on the rate. Averaging multiplies
+# by p and integrates, which cancels the denominators.
 # -->
 # <!-- slide: Louis, steps 3 and 4: complete minus missing
 # $(\log p)' = \ell_c' - \ell'$, and $\ell'$ is not random. So
@@ -680,8 +750,8 @@ print(f"EM {sorting.final[0]:.3f}, direct search {search.x:.3f}, share truly che
 # @pause
 # $$\operatorname{Var}(T \mid T \le c) = \frac{1}{\lambda^2} - \frac{c^2 e^{\lambda c}}{(e^{\lambda c} - 1)^2}$$
 # @notes 3
-# Ask which part of the score is random. Check the limit of large c: a dark bulb then loses all of its
-# information.
+# Ask which part of the score is random. The variance needs the second moment, by parts once more; the notebook
+# has it. Check the limit of large c: a dark bulb then loses all of its information.
 # -->
 
 
@@ -714,6 +784,9 @@ chapter.table(errors, "standard_errors", "The standard error of the rate, three 
 # it is only just so, because a bulb found dead that early has a well-pinned lifetime. At $c = 6$ much more is
 # missing.
 #
+# <dfn>Oakes's formula</dfn> (1999) reaches the same $I_m$ without a variance, as the mixed derivative of
+# $Q(\lambda \mid \lambda_k)$ in its two arguments. It follows from differentiating Fisher's identity.
+#
 # ## How fast?
 #
 # The same quantities set the speed. Near the top, $\ell$ has slope $I (\hat\lambda - \lambda_k)$. The bound
@@ -722,7 +795,8 @@ chapter.table(errors, "standard_errors", "The standard error of the rate, three 
 #
 # $$r = 1 - \frac{I}{I_c} = \frac{I_m}{I_c},$$
 #
-# the **fraction of missing information**. We test that by arriving later and later.
+# the <dfn>fraction of missing information</dfn>. The later we arrive, the more is missing, and the flatter
+# $\ell$ is beside its bound.
 #
 # <!-- slide: Louis's identity matches the curvature
 # @table standard_errors
@@ -740,9 +814,37 @@ chapter.table(errors, "standard_errors", "The standard error of the rate, three 
 # Each step multiplies the error by
 #
 # $$r = 1 - I/I_c = I_m / I_c$$
-# @notes 3
-# Draw two parabolas that touch, one narrower. The top of a parabola is slope over curvature away.
+# @notes 2
+# The top of a parabola is slope over curvature away. The next slide draws the two curves.
 # -->
+# <!-- slide: The missing information is the gap in curvature
+# @slider draw_curvatures
+# @notes 2
+# Start at age 1, where the curves coincide, and arrive later and later. The bound stays narrow while the
+# log-likelihood flattens, so the standard error grows and the steps shorten together.
+# -->
+
+
+# %% jupyter={"source_hidden": true}
+def draw_curvatures(arrival=6):
+    """The log-likelihood and its bound at the MLE, for the same bulbs first seen at a later age."""
+    sample = (*observe(lives, arrival), arrival)
+    top, grid = maximise(*sample), np.linspace(0.2, 0.9, 200)
+    complete, missing = informations(top, sample[0], arrival)
+    height = loglik(top, *sample)
+    fig, ax = plt.subplots()
+    ax.plot(grid, loglik(grid, *sample) - height, label="log-likelihood")
+    ax.plot(grid, bound(grid, top, *sample) - height, "--", label="shifted Q")
+    ax.set(xlabel="Rate (per time unit)", ylabel="Log-likelihood from the top", ylim=(-4, 0.3))
+    ax.set_title(f"c = {arrival:g}: {missing / complete:.0%} of the information is missing")
+    fig.legend(loc="outside upper center", ncols=2)
+    return fig
+
+
+chapter.slider(draw_curvatures, arrival=[1, 2, 4, 6, 8])
+
+# %% [markdown]
+# We test the rule by running EM at each of five ages of arrival.
 
 # %%
 distances, rows = {}, {}
@@ -765,7 +867,7 @@ chapter.figure(
 )
 
 # %% [markdown]
-# Straight lines on a log scale are called **linear convergence**. Are their slopes as predicted?
+# Straight lines on a log scale are called <dfn>linear convergence</dfn>. Are their slopes as predicted?
 
 # %%
 speeds = pd.DataFrame.from_dict(rows, orient="index", columns=["found dead", "predicted r", "measured r"])
@@ -775,9 +877,13 @@ chapter.table(speeds.rename_axis("c"), "em_rate", "The factor, predicted and mea
 # They are. This carries a warning: the distance left after a step is $r/(1 - r)$ times that step. When $r$ is
 # near 1, a tiny step does not mean that we have arrived.
 #
+# Since $r$ can be measured from the iterates alone, it has two uses. Leaping the distance that is left is
+# <dfn>Aitken acceleration</dfn>, a relative of chapter 04's SQUAREM. And $I = (1 - r) I_c$ gives a standard
+# error with no variance to derive, which is <dfn>supplemented EM</dfn> (Meng and Rubin 1991).
+#
 # ## Monte Carlo EM
 #
-# In harder models the E-step's integral has no formula. **Monte Carlo EM** (MCEM; Wei and Tanner 1990)
+# In harder models the E-step's integral has no formula. <dfn>Monte Carlo EM</dfn> (MCEM; Wei and Tanner 1990)
 # replaces it by the mean of $M$ simulated values. The bulbs are a good place to try it, since we know the
 # right answer.
 #
@@ -798,7 +904,8 @@ chapter.table(speeds.rename_axis("c"), "em_rate", "The factor, predicted and mea
 # @table em_rate
 # @notes 2
 # One column comes from Louis's identity, the other from watching the iterates. Note that r is not the share
-# of bulbs found dead: a dark bulb still tells us something.
+# of bulbs found dead: a dark bulb still tells us something. Getting the information from the measured r is
+# supplemented EM.
 # -->
 # <!-- slide: Question: the step was 0.001. How far is the top?
 # Suppose that $r = 0.99$.
@@ -807,7 +914,7 @@ chapter.table(speeds.rename_axis("c"), "em_rate", "The factor, predicted and mea
 #
 # $$0.001 \, (r + r^2 + \dots) = 0.001 \, \frac{r}{1 - r} \approx 0.1$$
 #
-# A small step does not mean that we have arrived.
+# A small step does not mean that we have arrived. Leaping the rest is **Aitken acceleration**.
 # @notes 3
 # Give them a minute in pairs. Chapter 06 has a model in which r is much nearer 1 than this.
 # -->
@@ -837,7 +944,7 @@ def draw_early(rate, size):
 
 # %%
 def mcem_step(rate):
-    imputed = draw_early(rate, 100).mean()  # E-step, by simulation
+    imputed = draw_early(rate, 100).mean()  # E-step
     return n / (total + m * imputed)
 
 
@@ -852,13 +959,13 @@ print(f"Its error is {abs(fixed.final[0] - mle) / tol:.0f} times the tolerance."
 #
 # The repair, after Booth and Hobert (1999), is to measure the noise. The mean of the draws has standard error
 # $\text{sd}/\sqrt{M}$, with sd their standard deviation. The M-step's derivative with respect to that mean is
-# $-m \lambda^2/n$, so the new rate has a **Monte Carlo error** of $(m \lambda^2/n) \, \text{sd}/\sqrt{M}$.
-# That gives two rules.
+# $-m \lambda^2/n$, so the new rate has a <dfn>Monte Carlo error</dfn> of
+# $(m \lambda^2/n) \, \text{sd}/\sqrt{M}$. That gives two rules.
 #
 # **Grow.** When a step is smaller than twice its error, it is mostly noise. Double $M$.
 #
 # <!-- slide: Question: with 100 draws a step, does it converge?
-# @code mcem_step
+# @code mcem_step 2
 # We stop when two iterates differ by less than a tolerance.
 # @pause
 # **It stops, but it does not converge.** The iterates wander for ever, and two of them land close together by luck.
@@ -867,7 +974,7 @@ print(f"Its error is {abs(fixed.final[0] - mle) / tol:.0f} times the tolerance."
 # driver reports convergence.
 # -->
 # <!-- slide: Measure the noise of a step
-# The mean of $M$ draws has standard error $\text{sd}/\sqrt{M}$.
+# The mean of $M$ draws with standard deviation sd has standard error $\text{sd}/\sqrt{M}$.
 # @pause
 # $$\lambda = \frac{n}{t_+ + m \bar t} \quad \text{so} \quad \frac{d\lambda}{d\bar t} = -\frac{m \lambda^2}{n}$$
 # @pause
@@ -877,7 +984,7 @@ print(f"Its error is {abs(fixed.final[0] - mle) / tol:.0f} times the tolerance."
 # estimate: more draws shrink the one, and only more bulbs the other.
 # -->
 # <!-- slide: Grow the sample when noise swamps the step
-# @code growing_step
+# @code growing_step 2-4 5-6 7-8
 # Stop when the step *plus three errors* is under the tolerance.
 # @notes 3
 # Early steps are long, so a few draws do. The effort goes where it is needed, at the end.
@@ -889,7 +996,8 @@ def growing_step(state):
     rate, size, _ = state
     draws = draw_early(rate, int(size))
     new = n / (total + m * draws.mean())
-    error = m * new**2 / n * draws.std(ddof=1) / np.sqrt(size)
+    noise = draws.std(ddof=1) / np.sqrt(size)
+    error = m * new**2 / n * noise
     swamped = abs(new - rate) < 2 * error
     return new, 2 * size if swamped else size, error
 
@@ -937,8 +1045,10 @@ for _ in range(max(replicates // 5, 2)):
 misses = (pd.DataFrame(ends) - mle).abs()
 
 # %%
-kept = pd.DataFrame({"median error": misses.median(), "% within tolerance": 100 * (misses < mc_tol).mean()})
-chapter.table(kept, "mcem_runs", "Repeated runs of each MCEM.", {"median error": 5, "% within tolerance": 0})
+within = 100 * (misses < mc_tol)
+kept = pd.DataFrame({"median error": misses.median(), "% within tolerance": within.mean(), "±": within.sem()})
+caption = f"{len(misses)} runs of each MCEM. The last column is the percentage's Monte Carlo error."
+chapter.table(kept, "mcem_runs", caption, {"median error": 5, "% within tolerance": 0, "±": 0})
 
 # %% [markdown]
 # The fixed sample usually misses its tolerance, and the growing one hardly ever does. (The rule trusts a
@@ -950,9 +1060,10 @@ print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept'])
 
 # %% [markdown]
 # The lecture closes by asking what EM offers that Newton-Raphson does not. That method steps to
-# $\lambda_k - \ell'(\lambda_k)/\ell''(\lambda_k)$, the top of a parabola that matches $\ell$ at the guess but may
-# lie above it. EM offers a step that cannot go downhill or leave the valid range, needs no second derivative, and estimates the missing
-# values on the way. The price is linear convergence. Chapter 04 stages the race.
+# $\lambda_k - \ell'(\lambda_k)/\ell''(\lambda_k)$, the top of a parabola that matches $\ell$ at the guess but
+# may lie above it. EM offers a step that cannot go downhill or leave the valid range, needs no second
+# derivative, and estimates the missing values on the way. The price is linear convergence. Chapter 04 stages
+# the race.
 #
 # <!-- slide: With a fixed sample it wanders; with a growing one it settles
 # @figure mcem
@@ -989,7 +1100,24 @@ print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept'])
 # ## Exercises
 #
 # Exercises 1.2 and 1.4 to 1.6 need only the first sitting.
+
+# %% [markdown] tags=["sheet"]
+# **What the exercises use.** A bulb's life $T$ is exponential with rate $\lambda$, so
+# $S(t) = P(T > t) = e^{-\lambda t}$. In the chapter, $m$ of $n$ bulbs are found dark at age $c$, and the
+# others' lives add up to $t_+$. A dark bulb's life has
 #
+# $$E[T \mid T \le c] = \frac{1}{\lambda} - \frac{c}{e^{\lambda c} - 1}, \tag{1.1}$$
+#
+# $$\operatorname{Var}(T \mid T \le c) = \frac{1}{\lambda^2} - \frac{c^2 e^{\lambda c}}{(e^{\lambda c} - 1)^2}. \tag{1.2}$$
+#
+# Had every life been seen, the log-likelihood would be $\ell_c = n \log \lambda - \lambda \sum_i T_i$. EM's
+# E-step replaces the sums in $\ell_c$ by their means, given what we saw and the guess $\lambda_k$; its M-step
+# maximises the result. Near the MLE $\hat\lambda$, each step multiplies the error by $r$, the rate of
+# convergence. Louis's identity gives the observed information, again given what we saw:
+#
+# $$I = I_c - I_m = E[-\ell_c''] - \operatorname{Var}(\ell_c'). \tag{1.3}$$
+
+# %% [markdown]
 # ### Exercise 1.1: right censoring
 #
 # *Derivation, easy, 15 minutes.* Suppose instead that the test *ends* at age $c$, with $m$ bulbs still lit
@@ -1040,13 +1168,13 @@ check("1.1", limit_and_speed)
 #
 # <details><summary>Hint 1</summary>
 #
-# No new integral is needed. Which property of the exponential did the chapter keep using?
+# No new integral is needed. What does the exponential remember of the time before $a$?
 #
 # </details>
 #
 # <details><summary>Hint 2</summary>
 #
-# Given $T > a$, the excess $T - a$ is again exponential, and it is at most $b - a$. The chapter found the
+# Given $T > a$, the excess $T - a$ is again exponential, and it is at most $b - a$. Equation (1.1) gives the
 # mean of such a variable.
 #
 # </details>
@@ -1121,14 +1249,14 @@ if check("1.3", quantile_in_window):
 # ### Exercise 1.4: another way to drop them
 #
 # *Investigation, medium, 15 minutes.* A colleague drops the dark bulbs but restarts the clock at $c$, and
-# uses $(n - m)/(t_+ - (n - m) c)$. Simulate 1,000 samples of 100 bulbs with the true rate, and find this
-# estimator's mean and standard deviation beside those of the MLE, for $c$ = 1 and 4. Is it wrong? Is it
+# uses $(n - m)/(t_+ - (n - m) c)$. Simulate 1,000 samples of 100 bulbs with the true rate, 0.45, and find
+# this estimator's mean and standard deviation beside those of the MLE, for $c$ = 1 and 4. Is it wrong? Is it
 # wasteful? Set `spreads` to the list of the two standard deviations at $c = 4$, the colleague's first.
 # (Choose new names for your variables: later cells need `lives`, `m`, `total` and `c`.)
 #
 # <details><summary>Hint 1</summary>
 #
-# Which row of chapter 00's table of terms is the colleague using? What do we know that the colleague ignores?
+# Is the colleague treating the data as censored, or as truncated? What do we know that the colleague ignores?
 #
 # </details>
 #
@@ -1143,16 +1271,21 @@ if check("1.3", quantile_in_window):
 spreads = None  # your answer
 ### BEGIN SOLUTION
 for age in 1, 4:
-    trials = [observe(rng.exponential(1 / true_rate, n), age) for _ in range(1000)]
-    restarted = [(n - early) / (seen - (n - early) * age) for early, seen in trials]
-    full = [maximise(early, seen, age) for early, seen in trials]
+    early, seen = np.transpose([observe(rng.exponential(1 / true_rate, n), age) for _ in range(1000)])
+    restarted = (n - early) / (seen - (n - early) * age)
+    full = restarted
+    for _ in range(30):  # EM on all the samples at once, which is quicker than a search for each
+        full = em_step(full, early, seen, age)
     for name, values in ("restarted", restarted), ("MLE", full):
-        print(f"c = {age}, {name:9}: mean {np.mean(values):.3f}, standard deviation {np.std(values):.3f}")
+        noise = np.std(values) / np.sqrt(len(values))
+        print(f"c = {age}, {name:9}: mean {np.mean(values):.3f} ± {noise:.3f}, s.d. {np.std(values):.3f}")
 spreads = [np.std(restarted), np.std(full)]
 ### END SOLUTION
 check("1.4", spreads)
 
 # %% [markdown]
+# **In words.** Is the colleague's estimator wrong? Is it wasteful? Say why.
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** It is the MLE for *truncated* data, so it is right in large samples: units may be dropped if
@@ -1225,14 +1358,15 @@ if check("1.5a", dud_loglik):
 #
 # <details><summary>Hint 1</summary>
 #
-# A dark bulb has both a hidden label and a hidden life. Reread "When both are hidden".
+# A dark bulb has both a hidden label and a hidden life. Settle the label first.
 #
 # </details>
 #
 # <details><summary>Hint 2</summary>
 #
 # Bayes' rule gives the chance $w$ that a dark bulb is a dud; a dud is dark with probability 1. With chance
-# $1 - w$ it is sound, and only then has it lived at all, on average for `early_life`.
+# $1 - w$ it is sound, and only then has it lived at all, on average for `early_life`, which is equation
+# (1.1).
 #
 # </details>
 
@@ -1253,8 +1387,9 @@ if check("1.5b", dud_e_step):
     print(f"hidden in the simulation:        {np.sum(batch == 0)} duds, total life {batch.sum():.0f}")
 
 # %% [markdown]
-# **Stage c: the whole step.** Solve the easy problem, and return the next $(\pi, \lambda)$. The check tests
-# what any EM must do: stay at the maximum, never go downhill, and get there from afar.
+# **Stage c: the whole step.** Solve the easy problem, and return the next $(\pi, \lambda)$: one E-step and
+# one M-step, with no search. The check tests what any EM must do: stay at the maximum, never go downhill, and
+# get there from afar, step by step.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1283,6 +1418,8 @@ if check("1.5c", dud_step):
     print(ll.iterate(lambda theta: dud_step(theta, dark, age), [0.5, 1], names=["share", "rate"], tol=1e-6))
 
 # %% [markdown]
+# **In words.** What did you hide? Write down $\ell_c$, and derive the E-step and the M-step from it.
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** Let $Z_i = 1$ for a dud. A dud contributes $\log \pi$ to $\ell_c$, and a sound bulb
@@ -1354,9 +1491,10 @@ if check("1.6", mended_step):
 # %% [markdown]
 # ### Exercise 1.7: what do inspections lose?
 #
-# *Coding, medium, 15 minutes.* For the windows of exercise 1.2, use Louis's identity to write the observed
-# information, a number. `rate` is a number, and `a` and `b` are arrays with an entry for each bulb. The cell
-# prints the share of the complete-data information that survives, for ever rarer inspections.
+# *Coding, medium, 15 minutes.* For the windows of exercise 1.2, use Louis's identity, equation (1.3), to
+# write the observed information, a number. `rate` is a number, and `a` and `b` are arrays with an entry for
+# each bulb. The cell prints the share of the complete-data information that survives, for ever rarer
+# inspections.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1366,8 +1504,8 @@ if check("1.6", mended_step):
 #
 # <details><summary>Hint 2</summary>
 #
-# $I_c$ is as in the chapter, with `len(a)` bulbs. $I_m$ is a sum of variances, one for each window, and
-# shifting a window does not change its variance.
+# $I_c = n/\lambda^2$, with `len(a)` bulbs. $I_m$ is a sum of variances, one for each window. Shifting a
+# window does not change its variance, so equation (1.2) serves.
 #
 # </details>
 
@@ -1401,10 +1539,17 @@ if check("1.7", window_information):
 # - Dropping censored units, and treating the rest as a complete sample, biases an estimate however large the
 #   sample. Allowing for the selection removes that bias, but wastes information.
 # - EM replaces the complete data's sufficient statistics by their conditional means, and solves the easy
-#   problem. What is hidden may be lifetimes, labels or both.
+#   problem. What is hidden may be lifetimes, labels or, under truncation, whole units.
 # - It maximises a lower bound that touches the log-likelihood, so it never goes downhill. Test that.
 # - The missing information gives both the standard error and EM's rate of convergence.
 # - MCEM with a fixed sample never converges. Grow the sample, and count its error in the stopping rule.
+#
+# ## Further reading
+#
+# - McLachlan and Krishnan (2008) is the standard book on EM, with its theory, its standard errors and its
+#   variants. Givens and Hoeting (2013, chapter 4) is a shorter account.
+# - Dempster, Laird and Rubin (1977) named the algorithm. Wu (1983) mended their proof of convergence.
+# - Hunter and Lange (2004) build MM algorithms for problems in which nothing is hidden.
 #
 # ## References
 #
@@ -1412,8 +1557,15 @@ if check("1.7", window_information):
 #   automated Monte Carlo EM algorithm. *JRSS B* 61, 265–285.
 # - Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood from incomplete data via the EM
 #   algorithm. *JRSS B* 39, 1–38.
+# - Givens, G. H. and Hoeting, J. A. (2013). *Computational Statistics*, 2nd edition. Wiley.
+# - Hunter, D. R. and Lange, K. (2004). A tutorial on MM algorithms. *The American Statistician* 58, 30–37.
 # - Louis, T. A. (1982). Finding the observed information matrix when using the EM algorithm. *JRSS B* 44,
 #   226–233.
+# - McLachlan, G. J. and Krishnan, T. (2008). *The EM Algorithm and Extensions*, 2nd edition. Wiley.
+# - Meng, X.-L. and Rubin, D. B. (1991). Using EM to obtain asymptotic variance-covariance matrices: the SEM
+#   algorithm. *JASA* 86, 899–909.
+# - Oakes, D. (1999). Direct calculation of the information matrix via the EM algorithm. *JRSS B* 61, 479–482.
 # - Vats, D. (2020). *MTH 511a, Lecture 19*. Lecture notes, IIT Kanpur.
 # - Wei, G. C. G. and Tanner, M. A. (1990). A Monte Carlo implementation of the EM algorithm and the poor
 #   man's data augmentation algorithms. *JASA* 85, 699–704.
+# - Wu, C. F. J. (1983). On the convergence properties of the EM algorithm. *Annals of Statistics* 11, 95–103.

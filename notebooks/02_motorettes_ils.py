@@ -18,8 +18,9 @@
 # # 02 · Motorettes: iterative least squares
 #
 # Motor insulation should last for years at its working temperature of 130 °C, and nobody can wait that long.
-# So engineers run small test motors, *motorettes*, much hotter, and extrapolate. Even then, many are still
-# running when the test ends. How do we fit a line through points that are only lower bounds?
+# So engineers make an <dfn>accelerated life test</dfn>: they run small test motors, *motorettes*, much
+# hotter, and extrapolate. Even then, many are still running when the test ends. How do we fit a line through
+# points that are only lower bounds?
 #
 # **Time:** one sitting of 50 to 60 minutes. The exercises take about an hour and a half more.
 #
@@ -73,9 +74,10 @@ groups = units.groupby("celsius").agg(
 chapter.table(groups.rename(columns={"stopped": "test stopped (h)"}), "data", "The motorette test.", 0)
 
 # %% [markdown]
-# Nothing at all failed at 150 °C, the temperature nearest to the one we care about.
+# Nothing at all failed at 150 °C, the temperature nearest to the one we care about. We treat each
+# temperature's stopping time as fixed in advance, which is Type I censoring.
 #
-# Chemical ageing follows the **Arrhenius law**: log life is linear in the reciprocal of the absolute
+# Chemical ageing follows the <dfn>Arrhenius law</dfn>: log life is linear in the reciprocal of the absolute
 # temperature. With normal scatter, the model for a unit's log life $Y$ is
 #
 # $$Y = \beta_0 + \beta_1 x + \sigma \varepsilon, \qquad x = \frac{1000}{\text{°C} + 273.2}, \qquad \varepsilon \sim N(0, 1).$$
@@ -83,10 +85,21 @@ chapter.table(groups.rename(columns={"stopped": "test stopped (h)"}), "data", "T
 # The reports take logarithms to base 10, so chapters 02 and 03 do too. We write $y$ for the log of the hours
 # recorded: a failure time for some units, and a censoring time, with $Y > y$, for the others.
 #
+# <!-- slide: Recap: censoring, and the normal distribution
+# - A **right-censored** unit is known only to outlive its time on test.
+# - $\phi$ and $\Phi$ are the standard normal density and distribution function.
+# - A conditional mean is an integral over a window, divided by its probability:
+#
+# $$E[W \mid W > z] = \frac{\int_z^\infty w \phi(w) \, dw}{1 - \Phi(z)}$$
+#
+# - Least squares fits a line $\mu = \beta_0 + \beta_1 x$ to $n$ points, with scatter $\sigma$.
+# @notes 2
+# W is a standard normal variable. Ask what least squares needs that a censored unit cannot give: a value.
+# -->
 # <!-- slide: How long will insulation last at 130 °C?
 # Nobody can wait for years. So test it hot, and extrapolate.
 # @table data
-# @notes 3
+# @notes 2
 # Motorettes are small test motors. Read across the first row: nothing failed at the temperature nearest to
 # the one that matters. Ask whether that row is of any use; exercise 2.4 settles it.
 # -->
@@ -139,8 +152,9 @@ chapter.figure(
 #
 # $$E[Y \mid Y > y] = \mu + \sigma H(z), \qquad H(z) = \frac{\phi(z)}{1 - \Phi(z)}.$$
 #
-# $H$ is the hazard of the standard normal. Far in the tail its top and bottom both round to zero, so we
-# divide in logs.
+# $H$ is the hazard of the standard normal. Its reciprocal is the <dfn>Mills ratio</dfn>, so economists know
+# $H$ as the *inverse Mills ratio*, and this model as <dfn>tobit regression</dfn>. Far in the tail its top and
+# bottom both round to zero, so we divide in logs.
 #
 # <!-- slide: More than half of the points are only lower bounds
 # @figure data
@@ -154,7 +168,7 @@ chapter.figure(
 # **B.** Leave the triangles out.
 # @pause
 # Both lines are too low. A shortens the longest lives, and B removes them.
-# @notes 3
+# @notes 2
 # Go back to the figure, and have someone trace each line in the air. Then ask where they would put a triangle
 # if they had to guess.
 # -->
@@ -175,10 +189,10 @@ chapter.figure(
 # @pause
 # $$E[Y \mid Y > y] = \mu + \sigma H(z)$$
 # @pause
-# @code H
+# $H$ is the normal hazard, or **inverse Mills ratio**.
+# @code H 2
 # @notes 2
-# H is the hazard of the standard normal, and it returns in the next two chapters. We divide in logs because
-# far in the tail both parts round to zero.
+# H returns in the next two chapters. We divide in logs because far in the tail both parts round to zero.
 # -->
 
 
@@ -222,7 +236,9 @@ chapter.table(tails, "tails", "The mean of the tail, for limits from far below t
 #
 # ## One iteration by hand
 #
-# To impute we need a line, and to fit a line we need to impute. ILS breaks the circle by starting somewhere.
+# To impute we need a line, and to fit a line we need to impute.
+# <dfn title="iterative least squares (ILS)">Iterative least squares</dfn> breaks the circle by starting
+# somewhere.
 #
 # **Iteration 0.** Pretend that the censoring times are failures, and fit by least squares. As usual,
 # $\sigma^2$ is the sum of squared residuals over $n - 2$. We collect the parameters as
@@ -244,7 +260,7 @@ chapter.table(tails, "tails", "The mean of the tail, for limits from far below t
 # To impute we need a line. To fit a line we need to impute.
 # @pause
 # So pretend, once, that the censoring times are failures.
-# @code least_squares
+# @code least_squares 2 3-4
 # @notes 2
 # We know that this line is too low. It only has to be a start. Note the divisor n minus 2, which the next
 # chapter changes.
@@ -293,7 +309,8 @@ print(f"That is {10**imputed:.0f} hours, for units stopped at {10**limit:.0f}.")
 def impute(theta, x, y, censored):
     beta0, beta1, sigma = theta
     mu = beta0 + beta1 * x
-    return np.where(censored, mu + sigma * H((y - mu) / sigma), y)
+    z = (y - mu) / sigma
+    return np.where(censored, mu + sigma * H(z), y)
 
 
 # %% [markdown]
@@ -314,8 +331,8 @@ print("β0 = {:.6f}, β1 = {:.6f}, σ = {:.6f}".format(*ils_step(start, x, y, ce
 # ## The whole run
 #
 # <!-- slide: ILS: impute, refit, repeat
-# @code impute
-# @code ils_step
+# @code impute 2-3 4-5
+# @code ils_step 2
 # @notes 3
 # This is the whole algorithm. Point out that y never changes: every round imputes afresh from the original
 # censoring times. Exercise 2.6 shows what happens otherwise.
@@ -334,8 +351,8 @@ completed = [impute(theta, x, y, censored) for theta in ils.path]  # the data as
 ils
 
 # %% [markdown]
-# Step through the iterations. The diamonds pull the line up, and the line pushes the diamonds up, by less
-# each time.
+# <span class="on-screen">Step through the iterations.</span> The diamonds pull the line up, and the line
+# pushes the diamonds up, by less each time.
 
 # %% jupyter={"source_hidden": true}
 ends = np.array([2.0, 2.4])
@@ -496,9 +513,9 @@ chapter.table(last, "extra_hour", "Iteration 20. Qu prints β0 and β1 to three 
 # %% [markdown]
 # ## Residuals of imputed data
 #
-# Qu checks the model with residual plots and normal QQ plots, at the start and at the end. A QQ plot sets the
-# ordered residuals against the values that a normal sample would be expected to have; a straight line means a
-# good fit.
+# Qu checks the model with residual plots and normal QQ plots, at the start and at the end. A
+# <dfn>QQ plot</dfn> sets the ordered residuals against the values that a normal sample would be expected to
+# have; a straight line means a good fit.
 
 
 # %%
@@ -593,6 +610,15 @@ large.loc["ILS"] = run_ils(x_big, np.minimum(life_big, stop_big), life_big > sto
 chapter.table(large, "large_test", "Estimates from one very large simulated test.")
 
 # %% [markdown]
+# How much of that is luck? We deal the units into ten smaller tests, and see how far their estimates scatter.
+
+# %%
+big = np.array([x_big, life_big, stop_big])
+tenths = [big[:, first::10] for first in range(10)]
+estimates = [run_ils(xs, np.minimum(life, stop), life > stop).final for xs, life, stop in tenths]
+print("Monte Carlo errors of the last row: {:.3f}, {:.3f}, {:.3f}".format(*pd.DataFrame(estimates).sem()))
+
+# %% [markdown]
 # ILS's $\sigma$ is far too small, and more data would not cure it. The line suffers too, since a smaller
 # $\sigma$ imputes shorter lives. The next chapter puts the scatter back, and divides by $n$ in place of
 # $n - 2$. That turns ILS into EM.
@@ -615,12 +641,25 @@ chapter.table(large, "large_test", "Estimates from one very large simulated test
 
 # %% [markdown]
 # ## Exercises
+
+# %% [markdown] tags=["sheet"]
+# **What the exercises use.** Ten motorettes were tested at each of 150, 170, 190 and 220 °C. A unit's base-10
+# log life $Y$ is normal, with mean $\mu = \beta_0 + \beta_1 x$ and standard deviation $\sigma$, where
+# $x = 1000/(\text{°C} + 273.2)$. The arrays `x`, `y` and `censored` hold each unit's $x$, its recorded log
+# hours $y$, and whether it was still running. With $\phi$ and $\Phi$ the standard normal density and
+# distribution function, $\phi'(w) = -w \phi(w)$, and so
 #
+# $$E[Y \mid Y > y] = \mu + \sigma H(z), \qquad H(z) = \frac{\phi(z)}{1 - \Phi(z)}, \qquad z = \frac{y - \mu}{\sigma}. \tag{2.1}$$
+#
+# ILS imputes that value for each censored unit, refits $(\beta_0, \beta_1, \sigma)$ by
+# `least_squares(x, values)`, and repeats. `run_ils(x, y, censored).final` is its limit.
+
+# %% [markdown]
 # ### Exercise 2.1: the imputed value is always beyond the limit
 #
-# *Derivation, medium, 15 minutes.* Express $H'(z)$ in terms of $z$ and $H(z)$ alone. Explain why $H(z) > z$,
-# and conclude that a later censoring time always gives a later imputed life. Then code your formula; `z` and
-# the result are arrays of one length.
+# *Derivation, medium, 15 minutes.* For the $H$ of equation (2.1), express $H'(z)$ in terms of $z$ and $H(z)$
+# alone. Explain why $H(z) > z$, and conclude that a later censoring time always gives a later imputed life.
+# Then code your formula; `z` and the result are arrays of one length.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -669,7 +708,7 @@ if check("2.1", H_slope):
 #
 # <details><summary>Hint 1</summary>
 #
-# Standardise both limits, and go through the chapter's derivation of $H$ again.
+# Standardise both limits, and ask where the top and the bottom of $H$ in equation (2.1) come from.
 #
 # </details>
 #
@@ -787,6 +826,8 @@ for name, keep in ("all groups", units["celsius"] >= 150), ("without 150 °C", u
 check("2.4", medians)
 
 # %% [markdown]
+# **In words.** Does the group at 150 °C matter, and why?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** It matters. The hotter groups alone predict that several units should have failed at 150 °C.
@@ -799,13 +840,14 @@ check("2.4", medians)
 # ### Exercise 2.5: ILS without the normal
 #
 # *Algorithm, hard, 40 minutes.* ILS used the normal distribution only to say how far beyond its limit a
-# censored unit lies. Buckley and James (1979) ask the other residuals instead, and so need no family at all.
-# Build their algorithm.
+# censored unit lies. The <dfn>Buckley-James estimator</dfn> (1979) asks the other residuals instead, and so
+# needs no family at all. Build it.
 #
 # **Stage a: a distribution for the residuals.** Give each of the $n$ residuals the weight $1/n$. A censored
 # residual is really larger than it looks. So go through the censored ones from the smallest up, and let each
 # hand all the weight that it holds, in equal parts, to all the residuals that are strictly larger, censored
-# or not. If none is larger, it keeps its weight. The result is called the **Kaplan-Meier** estimate.
+# or not. If none is larger, it keeps its weight. The result is called the
+# <dfn title="Kaplan-Meier estimate">Kaplan-Meier</dfn> estimate.
 #
 # `residuals` and the Boolean `censored` are arrays of one length, in no special order. Return the array of
 # weights, in that same order.
@@ -848,7 +890,7 @@ if check("2.5a", residual_weights):
 #
 # <details><summary>Hint 1</summary>
 #
-# This is the chapter's `impute`, with something else in the place of $\sigma H(z)$. What was that the mean
+# This is equation (2.1), with something else in the place of $\sigma H(z)$. What was that the mean
 # of?
 #
 # </details>
@@ -1002,12 +1044,20 @@ if check("2.6", mended_ils):
 # - Imputed points lack scatter. They can show a misfit only upwards, and they make $\sigma$ too small however
 #   large the sample.
 #
+# ## Further reading
+#
+# - Schmee and Hahn (1979) introduced ILS, on these motorettes.
+# - Nelson (1990) is the handbook of accelerated tests: the Arrhenius law and its rivals, residuals, and how
+#   to plan a test. Meeker and Escobar (1998) treat the same models by maximum likelihood.
+#
 # ## References
 #
 # - Buckley, J. and James, I. (1979). Linear regression with censored data. *Biometrika* 66, 429–436.
 # - Crawford, D. E. (1970). Analysis of incomplete life test data on motorettes. *Insulation/Circuits* 16(10),
 #   43–48.
 # - Jacob, Robin, Ryan and Shen (2019). *LS v.s. EM*. STAT 661 project report.
+# - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
+# - Nelson, W. (1990). *Accelerated Testing: Statistical Models, Test Plans, and Data Analyses*. Wiley.
 # - Qu, C. (2016). *Iterative least squares and EM algorithm approaches to right censored linear regression*.
 #   Project report.
 # - Schmee, J. and Hahn, G. J. (1979). A simple method for regression analysis with censored data.

@@ -24,8 +24,8 @@
 # **Time:** two sittings, of about 80 and 60 minutes; the second begins at "Louis's identity as a matrix". The
 # exercises take about two and a half hours more.
 #
-# **Needs:** chapters 01 and 02; the refresher on several parameters in chapter 00; partial derivatives, and
-# the inverse and eigenvalues of a matrix.
+# **Needs:** chapters 01 and 02; the refresher on several parameters in chapter 00; a little vector calculus
+# (gradients, Hessians and the chain rule), and the inverse and eigenvalues of a matrix.
 #
 # After this chapter you can
 #
@@ -43,7 +43,7 @@
 
 # %% tags=["parameters"]
 seed = 1
-replicates = 200  # of each simulated test
+replicates = 200  # of each simulated test; the intervals get 20 times as many
 tol = 1e-6  # the report's stopping rule
 output_dir = "../build"
 data_dir = "../data"
@@ -147,12 +147,23 @@ chapter.figure(
 #
 # all evaluated at $\theta_k$.
 #
-# <!-- slide: ILS keeps the mean and throws away the spread
+# <!-- slide: Recap: the motorettes, ILS and EM
 # @sitting Motorettes: EM against ILS
+# The log life is $Y = \mu + \sigma \varepsilon$, with $\mu = \beta_0 + \beta_1 x$ and $\varepsilon$ standard normal; $\theta = (\beta_0, \beta_1, \sigma)$.
+#
+# **ILS** imputes each unit censored at $y$, and refits by least squares:
+#
+# $$\bar y = \mu + \sigma H(z), \qquad z = \frac{y - \mu}{\sigma}, \qquad H(z) = \frac{\phi(z)}{1 - \Phi(z)}$$
+#
+# **EM** maximises $Q$, the mean of the complete-data log-likelihood $\ell_c$ under the guess $\theta_k$.
+# @notes 2
+# There are n = 40 units, and x is 1000 over the absolute temperature. Phi is the normal distribution function,
+# and small phi its density. Recall that ILS's sigma was too small even in a huge test.
+# -->
+# <!-- slide: ILS keeps the mean and throws away the spread
 # @figure lost_scatter
-# @notes 3
-# Recall the motorettes, and that ILS's sigma was too small even in a huge test. This is one unit still
-# running at 150 °C. ILS replaces the whole blue shape by the black line.
+# @notes 2
+# This is one unit still running at 150 °C. ILS replaces the whole blue shape by the black line.
 # -->
 # <!-- slide: Follow the recipe: what would be easy?
 # With every log life known, and $\mu_i = \beta_0 + \beta_1 x_i$,
@@ -197,7 +208,7 @@ chapter.figure(
 # far below the line: H vanishes and the variance is the whole of sigma squared.
 # -->
 # <!-- slide: The E-step returns two things
-# @code e_step
+# @code e_step 2-4 5 6-7
 # @notes 2
 # The mean is ILS's imputation. The variance is all that is new.
 # -->
@@ -207,8 +218,10 @@ chapter.figure(
 def e_step(theta, x, y, censored):
     mu, sigma = theta[0] + theta[1] * x, theta[2]
     z = (y - mu) / sigma
-    mean = np.where(censored, mu + sigma * H(z), y)
-    variance = np.where(censored, sigma**2 * (1 + z * H(z) - H(z) ** 2), 0)
+    hazard = H(z)
+    mean = np.where(censored, mu + sigma * hazard, y)
+    tail = 1 + z * hazard - hazard**2
+    variance = np.where(censored, sigma**2 * tail, 0)
     return mean, variance
 
 
@@ -245,7 +258,7 @@ print(f"that is {variance[0] / sigma**2:.0%} of σ²")
 # the last sum. That, and the divisor, are all that separates EM from ILS.
 # -->
 # <!-- slide: One EM step for censored regression
-# @code em_step
+# @code em_step 2 3 4-5
 # @notes 2
 # Match each line to the last slide. The residuals are measured from the new line.
 # -->
@@ -256,7 +269,8 @@ def em_step(theta, x, y, censored):
     mean, variance = e_step(theta, x, y, censored)
     beta1, beta0 = np.polyfit(x, mean, 1)
     residuals = mean - (beta0 + beta1 * x)
-    return np.array([beta0, beta1, np.sqrt(np.mean(residuals**2 + variance))])
+    sigma = np.sqrt(np.mean(residuals**2 + variance))
+    return np.array([beta0, beta1, sigma])
 
 
 # %% [markdown]
@@ -273,7 +287,8 @@ em = ll.iterate(lambda theta: em_step(theta, x, y, censored), start, names=names
 em
 
 # %% [markdown]
-# Its $\sigma$ is about a quarter larger than ILS's. Step through the two runs side by side, from iteration 0.
+# Its $\sigma$ is about a quarter larger than ILS's. Here are the two runs side by side. <span
+# class="on-screen">Step through them from iteration 0.</span>
 
 # %%
 em_e_steps = [e_step(theta, x, y, censored) for theta in em.path]
@@ -324,7 +339,8 @@ def loglik(theta, x, y, censored):
     mu, sigma = theta[0] + theta[1] * x, theta[2]
     if_censored = norm.logsf(y, mu, sigma)
     if_failed = norm.logpdf(y, mu, sigma)
-    return np.sum(np.where(censored, if_censored, if_failed))
+    terms = np.where(censored, if_censored, if_failed)
+    return terms.sum(axis=-1)  # over the units
 
 
 # %%
@@ -344,7 +360,7 @@ print("direct search: β0 = {:.5f}, β1 = {:.5f}, σ = {:.5f}".format(*theta_hat
 # Qu's code: it measures the residuals from the *previous* line.
 #
 # <!-- slide: It passes the two tests
-# @code loglik
+# @code loglik 3 4 5-6
 # - This never falls along the iterates.
 # - The library, climbing it directly, finds the same top.
 # @notes 2
@@ -357,7 +373,8 @@ def qu_step(theta):
     mean, variance = e_step(theta, x, y, censored)
     residuals = mean - (theta[0] + theta[1] * x)  # from the old line
     beta1, beta0 = np.polyfit(x, mean, 1)
-    return np.array([beta0, beta1, np.sqrt(np.mean(residuals**2 + variance))])
+    sigma = np.sqrt(np.mean(residuals**2 + variance))
+    return np.array([beta0, beta1, sigma])
 
 
 # %%
@@ -367,7 +384,10 @@ chapter.table(first, "first_update", "The first update.", 6)
 
 # %% [markdown]
 # The second row is Qu's, to the last digit. The variant is no error. It maximises $Q$ over $\sigma$ first and
-# over the line second, which still raises $Q$, so it climbs to the same maximum by another path.
+# over the line second, which still raises $Q$, so it climbs to the same maximum by another path. Maximising
+# over one block of parameters at a time is called
+# <dfn title="ECM (expectation conditional maximisation)">ECM</dfn>, for *expectation conditional
+# maximisation* (Meng and Rubin 1993). It is a generalised EM.
 #
 # Qu's displayed formulas, unlike the code, have misprints. The 2019 report has the right forms in its section
 # 1.4. In our notation, with $H_i = H(z_i)$ and a star for the current guess:
@@ -386,10 +406,10 @@ chapter.table(first, "first_update", "The first update.", 6)
 # Qu's code measures the residuals from the *old* line.
 # @table first_update
 # @pause
-# **No.** It raises $Q$ in $\sigma$, then in the line, and whatever raises $Q$ climbs.
+# **No.** It raises $Q$ in $\sigma$, then in the line. This is **ECM**, and it climbs.
 # @notes 3
-# Take a vote. The path differs and the limit does not. Updating the parameters in turn is often easier than
-# updating them together.
+# Take a vote. The path differs and the limit does not. ECM stands for expectation conditional maximisation.
+# Updating the parameters in turn is often easier than updating them together.
 # -->
 
 # %%
@@ -484,7 +504,7 @@ chapter.table(comparison, "comparison", "The algorithms under one stopping rule.
 # <!-- slide: Which is the better estimator? Simulate
 # - Take the fitted model as the truth.
 # - Keep the 40 units and the four temperatures.
-# - Stop each test when a chosen share should still be running.
+# - Stop when the same share should still be running at each.
 # @pause
 # EM's limit *is* the MLE, so there are two estimators to compare, not three.
 # @notes 2
@@ -503,9 +523,9 @@ def simulate_test(limits, rng):
 
 
 # %% [markdown]
-# Each test stops when a chosen share of its units is expected to be still running. `ll.run_study` is a loop
-# that simulates and fits, with a row of results for each fit. For the MLE we use the library's default,
-# `"newton"`, which is quicker than EM.
+# At every temperature, the test stops when a chosen share of the units is expected to be still running.
+# `ll.run_study` is a loop that simulates and fits, with a row of results for each fit. For the MLE we use the
+# library's default, `"newton"`, which is quicker than EM.
 
 
 # %%
@@ -533,7 +553,7 @@ study["σ"] = to_base_10(study["sigma"]) - true_sigma
 study["log median"] = to_base_10(study["intercept"] + study["x"] * x_130) - true_median
 
 # %% [markdown]
-# An estimator's **bias** is its mean error.
+# An estimator's <dfn>bias</dfn> is its mean error.
 
 # %%
 errors = study.groupby(["design", "estimator"])[["σ", "log median"]]
@@ -552,21 +572,24 @@ chapter.figure(fig, "bias", "Bias in simulated motorette tests, ± 2 Monte Carlo
 
 # %%
 columns = {f"{what}, {how}": bias[what, how] for what in ["σ", "log median"] for how in ["ILS", "EM"]}
-chapter.table(pd.DataFrame(columns).rename_axis("% censored"), "bias", "The biases in the figure.")
+largest = " and ".join(f"{noise[what].max(axis=None):.3f} ({what})" for what in ["σ", "log median"])
+caption = f"The biases in the figure. Their Monte Carlo errors are at most {largest}."
+chapter.table(pd.DataFrame(columns).rename_axis("% censored"), "bias", caption)
 
 # %% [markdown]
 # With light censoring ILS does as well as EM, or slightly better, thanks to its divisor $n - 2$. As censoring
-# grows its bias grows much faster than EM's, which bears out Qu's warning. Our test, with more than half of
-# its units censored, is in the range where EM is much the less biased.
+# grows its bias grows much faster than EM's, which bears out Qu's warning. Crawford's test has no place on
+# this axis, because its censoring is unequal: all of the coolest group, and at most half of any other.
+# Chapter 02 simulated it at a large size, and ILS's $\sigma$ was far too small there too.
 #
-# Bias is not the whole error, though. The **root mean square error** (RMSE) also counts how much an estimate
-# varies from test to test: its square is the squared bias plus the variance.
+# Bias is not the whole error, though. The <dfn>root mean square error</dfn> (RMSE) also counts how much an
+# estimate varies from test to test: its square is the squared bias plus the variance.
 #
 # <!-- slide: Under heavy censoring ILS is the more biased
 # @figure bias
 # @notes 3
-# The bars are Monte Carlo error. Find our own test on the axis, at a little under 60%. Then ask whether less
-# bias means a better estimate.
+# The bars are Monte Carlo error. These tests censor every temperature alike. Crawford's did not, so it has no
+# place on this axis. Ask whether less bias means a better estimate.
 # -->
 
 # %%
@@ -578,8 +601,19 @@ for label, table in ("s.d.", spread["log median"]), ("RMSE", rmse["log median"])
 chapter.table(accuracy, "spread", "The standard deviation and RMSE of the log median, and the RMSE of σ.")
 
 # %% [markdown]
+# Each entry has a Monte Carlo error of roughly $1/\sqrt{2R}$ of itself, for $R$ replicates, which would blur
+# a small difference. But both estimators saw the same tests, so we can compare them test by test, and pool
+# the three heaviest designs.
+
+# %%
+heavy = study[study["design"] >= 60].pivot(index=["design", "replicate"], columns="estimator")
+for what in "log median", "σ":
+    excess = (heavy[what, "ILS"] ** 2 - heavy[what, "EM"] ** 2).dropna()
+    print(f"{what}: ILS's mean squared error minus EM's is {excess.mean():+.4f} ± {excess.sem():.4f}")
+
+# %% [markdown]
 # Under heavy censoring ILS's log median varies less than EM's, and that more than makes up for its bias: in
-# these small tests its RMSE is a little lower. The case for EM is its $\sigma$, on which every other quantile
+# these small tests its RMSE is somewhat lower. The case for EM is its $\sigma$, on which every other quantile
 # depends, and that it comes with an interval. A larger test would also shrink EM's error, while ILS's bias
 # would stay, as chapter 02 showed.
 #
@@ -609,8 +643,8 @@ chapter.table(accuracy, "spread", "The standard deviation and RMSE of the log me
 # <!-- slide: Bias is not the whole error
 # @table spread
 # @notes 3
-# Compare the columns in pairs, in the bottom rows. ILS's median varies less, so its total error is even a
-# little lower. Its sigma is much worse, and every other quantile needs sigma.
+# RMSE is the root mean square error. Compare the columns in pairs, in the bottom rows. ILS's median varies
+# less, so its total error is even somewhat lower. Its sigma is much worse, and every other quantile needs sigma.
 # -->
 # <!-- slide: What to remember
 # - Take the expectation of the log-likelihood, not just of the data.
@@ -619,14 +653,19 @@ chapter.table(accuracy, "spread", "The standard deviation and RMSE of the log me
 # @notes 2
 # Set exercises 3.1, 3.2 and 3.5.
 # -->
-# <!-- slide: EM gave us a line. How far can we trust it?
+# <!-- slide: Recap: EM gave us a line
 # @sitting Motorettes: standard errors and intervals
-# - What is the covariance matrix of $(\hat\beta_0, \hat\beta_1, \hat\sigma)$?
-# - Did EM stop at a maximum at all?
-# - What is the life at 130 °C, with an interval?
+# Log lives $Y \sim N(\mu, \sigma^2)$, with $\mu = \beta_0 + \beta_1 x$ and $\theta = (\beta_0, \beta_1, \sigma)$.
+#
+# A unit censored at $y$ has $z = (y - \mu)/\sigma$, and the E-step's mean is
+#
+# $$\bar y = \mu + \sigma H(z), \qquad H(z) = \frac{\phi(z)}{1 - \Phi(z)}$$
+#
+# - $\ell$, $\ell_c$: the observed and the complete-data log-likelihood.
+# - $I$, $I_c$, $I_m$: the observed, complete-data and missing information.
 # @notes 2
-# Recall the model and the EM step. One matrix answers the first two questions and gives a first answer to the
-# third.
+# Three questions today: what is the covariance matrix of the estimates, did EM stop at a maximum at all, and
+# what is the life at 130 °C? One matrix answers the first two, and gives a first answer to the third.
 # -->
 # <!-- slide: Louis's identity holds for matrices
 # $$I = I_c - I_m$$
@@ -659,7 +698,7 @@ chapter.table(accuracy, "spread", "The standard deviation and RMSE of the log me
 # -->
 # <!-- slide: Integration by parts gives every moment
 # $$m_j = (j - 1) m_{j-2} + z^{j-1} H(z)$$
-# @code moments
+# @code moments 2-3 4-5 6-7
 # @notes 2
 # They met the first two in the E-step. The standard errors cost only two more.
 # -->
@@ -671,7 +710,8 @@ def moments(z, censored):
     m2 = 1 + z * H(z)
     m3 = 2 * m1 + z**2 * H(z)
     m4 = 3 * m2 + z**3 * H(z)
-    return np.where(censored, [m1, m2, m3, m4], [z, z**2, z**3, z**4])
+    if_failed = [z, z**2, z**3, z**4]
+    return np.where(censored, [m1, m2, m3, m4], if_failed)
 
 
 # %% [markdown]
@@ -689,12 +729,12 @@ def add_up(j11, j12, j22):
 
 
 # %%
-def informations(theta):
+def informations(theta, y=y, censored=censored):
     mu, sigma = theta[0] + theta[1] * x, theta[2]
     m1, m2, m3, m4 = moments((y - mu) / sigma, censored)
-    complete = add_up(np.ones(len(x)), 2 * m1, 3 * m2 - 1)
+    complete = add_up(np.ones_like(m1), 2 * m1, 3 * m2 - 1)
     missing = add_up(m2 - m1**2, m3 - m1 * m2, m4 - m2**2)
-    return complete / sigma**2, missing / sigma**2
+    return complete / np.squeeze(sigma) ** 2, missing / np.squeeze(sigma) ** 2
 
 
 # %% [markdown]
@@ -714,7 +754,7 @@ chapter.table(routes, "mle", "Two routes to one maximum, in base 10.", 5)
 # multiplies the error by it. In the long run its largest eigenvalue sets the speed.
 #
 # <!-- slide: From the mean to the line, by the chain rule
-# A derivative in $\beta_0$ is that in $\mu$. One in $\beta_1$ is $x$ times it.
+# A derivative in $\beta_0$ is that in $\mu$. One in $\beta_1$ is $x$ times it. So a unit's matrix $J$, either $I_c$ or $I_m$, grows:
 # @pause
 # $$\begin{pmatrix} J_{11} & J_{12} \\ J_{12} & J_{22} \end{pmatrix} \quad \text{becomes} \quad \begin{pmatrix} J_{11} & x J_{11} & J_{12} \\ x J_{11} & x^2 J_{11} & x J_{12} \\ J_{12} & x J_{12} & J_{22} \end{pmatrix}$$
 # @pause
@@ -739,9 +779,10 @@ print(f"predicted r {fractions.max():.3f}, measured r {strides[-1] / strides[-2]
 #
 # ## A resting point need not be a maximum
 #
-# EM rests wherever the slope of $\ell$ is zero, and as Qu notes, such a **stationary point** need not be a
-# maximum. Here is a small example. Two batches of insulation have standardised log lives $N(d, 1)$ and
-# $N(-d, 1)$, in equal shares, and their labels are lost. We simulate them with $d = 1.5$.
+# EM rests wherever the slope of $\ell$ is zero, which is all that Wu's theorem promises. As Qu notes, such a
+# <dfn>stationary point</dfn> need not be a maximum. Here is a small example. Two batches of insulation have
+# standardised log lives $N(d, 1)$ and $N(-d, 1)$, in equal shares, and their labels are lost. We simulate
+# them with $d = 1.5$.
 #
 # The hidden label is a sign $Z_i = \pm 1$, and $\ell_c = -\sum_i (y_i - Z_i d)^2/2$. Since $Z_i^2 = 1$, the
 # easy estimate is the mean of $Z_i y_i$. If Bayes' rule gives the plus sign probability $w_i$, then
@@ -759,8 +800,8 @@ print(f"predicted r {fractions.max():.3f}, measured r {strides[-1] / strides[-2]
 # <!-- slide: Two batches whose labels are lost
 # Log lives are $N(d, 1)$ or $N(-d, 1)$. The sign $Z_i$ is hidden.
 # @pause
-# The easy estimate is the mean of $Z_i y_i$, and $E[Z_i] = 2 w_i - 1$.
-# @code sign_step
+# The easy estimate is the mean of $Z_i y_i$. If $w_i$ is the chance of a plus, $E[Z_i] = 2 w_i - 1$.
+# @code sign_step 2-3 4
 # @notes 3
 # This is the label recipe of chapter 01. Ask what the step does at d equal to zero: every weight is a half,
 # so it returns zero.
@@ -858,17 +899,18 @@ print(
 #
 # The log median at a temperature $x_0$ is $\psi = \beta_0 + \beta_1 x_0$. This is $a^\top \theta$ with
 # $a = (1, x_0, 0)$, so its variance is $a^\top I^{-1} a$. The estimate plus or minus 1.96 standard errors is
-# the 95% **Wald interval**.
+# the 95% <dfn>Wald interval</dfn>.
 #
 # <!-- slide: The Wald interval for the life at 130 °C
+# The log median life at that temperature, $x_0$, is
 # $$\psi = \beta_0 + \beta_1 x_0 = a^\top \theta, \qquad a = (1, x_0, 0)$$
 # @pause
 # $$\operatorname{Var}(\hat\psi) = a^\top I^{-1} a$$
 # @pause
 # $\hat\psi \pm 1.96$ standard errors treats $\ell$ as a parabola. Is it one?
 # @notes 3
-# Psi is the log of the median life. The covariance matters: intercept and slope are almost perfectly
-# anticorrelated. With so few failures, we should doubt the parabola.
+# The covariance matters: intercept and slope are almost perfectly anticorrelated. With so few failures, we
+# should doubt the parabola.
 # -->
 
 # %%
@@ -880,8 +922,8 @@ print("Wald interval: {:,.0f} to {:,.0f} hours".format(*(10**wald).round(-2)))
 
 # %% [markdown]
 # That treats the log-likelihood as a parabola. With so few failures, is it one? To find out, fix $\psi$, and
-# maximise $\ell$ over everything else. The result, as a function of $\psi$, is the **profile
-# log-likelihood**.
+# maximise $\ell$ over everything else. The result, as a function of $\psi$, is the
+# <dfn>profile log-likelihood</dfn>.
 #
 # Fixing $\psi$ pins the line to the point $(x_0, \psi)$, so that $\mu_i = \psi + \beta_1 (x_i - x_0)$. EM can
 # do this maximising too. The E-step is unchanged, and the M-step becomes least squares through the pin:
@@ -900,7 +942,7 @@ print("Wald interval: {:,.0f} to {:,.0f} hours".format(*(10**wald).round(-2)))
 # For each candidate life we ask for the best case that can be made for it. Use a ruler pivoting on a finger.
 # -->
 # <!-- slide: EM with a pinned line
-# @code pinned_step
+# @code pinned_step 2 3-5 6-7
 # @notes 2
 # Only the lines for the two coefficients differ from the ordinary step. A constraint changes the easy
 # problem, and leaves the E-step alone.
@@ -910,10 +952,12 @@ print("Wald interval: {:,.0f} to {:,.0f} hours".format(*(10**wald).round(-2)))
 # %%
 def pinned_step(theta, psi):
     mean, variance = e_step(theta, x, y, censored)
-    beta1 = np.sum((x - x_130) * (mean - psi)) / np.sum((x - x_130) ** 2)
+    across, up = x - x_130, mean - psi
+    beta1 = np.sum(across * up) / np.sum(across**2)
     beta0 = psi - beta1 * x_130
     residuals = mean - (beta0 + beta1 * x)
-    return np.array([beta0, beta1, np.sqrt(np.mean(residuals**2 + variance))])
+    sigma = np.sqrt(np.mean(residuals**2 + variance))
+    return np.array([beta0, beta1, sigma])
 
 
 # %%
@@ -927,8 +971,10 @@ def fall(psi):
 
 
 # %% [markdown]
-# A parabola falls by $1.96^2/2$ at 1.96 standard errors from its top. The 95% **profile interval** keeps that
-# rule and drops the parabola: it holds every $\psi$ at which the profile has fallen by less. We search for
+# A parabola falls by $1.96^2/2$ at 1.96 standard errors from its top. The 95% <dfn>profile interval</dfn>
+# keeps that rule and drops the parabola: it holds every $\psi$ at which the profile has fallen by less. Its
+# warrant is <dfn>Wilks's theorem</dfn> (1938): in large samples, twice the fall at the true $\psi$ is
+# distributed as the square of a standard normal, which is $\chi^2$ on one degree of freedom. We search for
 # each end.
 
 # %%
@@ -938,7 +984,8 @@ upper = optimize.brentq(lambda psi: fall(psi) - cutoff, psi_hat, psi_hat + 1)
 print(f"profile interval: {round(10**lower, -2):,.0f} to {round(10**upper, -2):,.0f} hours")
 
 # %% [markdown]
-# It reaches further up than the Wald interval, and less far down. Move the pin to see why.
+# It reaches further up than the Wald interval, and less far down. Pinning the line shows why. <span
+# class="on-screen">Move the pin.</span>
 
 # %%
 pins = np.linspace(4.3, 5.1, 17)
@@ -986,7 +1033,7 @@ chapter.slider(draw_profile, log_median=(4.3, 5.1, 0.1))
 # @notes 3
 # Move the pin down: the line runs into the survivors, and the log-likelihood drops fast. Move it up:
 # survivors do not object, and sigma grows to excuse the failures. The interval is where the curve is above
-# the grey line.
+# the grey line, 1.96 squared over 2 below the top, by Wilks's theorem.
 # -->
 
 # %%
@@ -997,7 +1044,9 @@ chapter.table(intervals, "life_at_130", "The median life at 130 °C in hours, wi
 
 # %% [markdown]
 # Both agree with ours, and the library warns against the first. Is the warning fair? A 95% interval should
-# miss 2.5% of the time on each side. We repeat Crawford's test, with its own stopping times, and count.
+# miss 2.5% of the time on each side. We repeat Crawford's test, with its own stopping times, and count. To
+# tell 2.5% from 4% takes thousands of tests, so each array gets a row for each test, and EM runs on them all
+# at once.
 #
 # <!-- slide: The two intervals differ
 # @table life_at_130
@@ -1007,26 +1056,50 @@ chapter.table(intervals, "life_at_130", "The median life at 130 °C in hours, wi
 
 # %%
 stopped = pd.Series(y).groupby(x).transform("max").to_numpy()  # each unit's group's last time
-ends = {"wald": [], "profile": []}
-for _ in range(replicates):
-    fit = ll.fit(simulate_test(stopped, rng), "lognormal", ["x"])
-    centre, reach = a @ fit.params, 1.96 * np.sqrt(a @ fit.cov @ a)  # in natural logarithms
-    ends["wald"].append(np.exp([centre - reach, centre + reach]))
-    _, low, high = fit.quantile(0.5, at={"x": x_130}, method="profile").iloc[0]
-    ends["profile"].append([low, high])
-
-# %%
-misses = pd.DataFrame(columns=["% wholly too low", "% wholly too high"], dtype=float)
-for method in methods:
-    low, high = np.log10(ends[method]).T
-    misses.loc[method] = 100 * np.mean(high < true_median), 100 * np.mean(low > true_median)
-chapter.table(misses, "misses", f"The percentage of {replicates} simulated 95% intervals that miss.", 1)
+lives = rng.normal(true_mu, true_sigma, (20 * replicates, len(x)))
+tests = np.minimum(lives, stopped), lives > stopped
 
 # %% [markdown]
-# Each figure is uncertain by a point or two; raise `replicates` to sharpen it. With so few failures, both
-# intervals miss somewhat more often than 5%, and in all about equally often. The difference is in the balance.
-# Wald's interval is too low far more often than too high, so its upper end cannot be trusted. The profile's
-# misses fall on both sides, so we draw that one.
+# The free line passes through the centre of the completed data, so one step serves with a pin and without.
+
+
+# %%
+def step_all(theta, psi):
+    mean, variance = e_step(theta, x, *tests)
+    x0, y0 = (x.mean(), mean.mean(axis=1, keepdims=True)) if psi is None else (x_130, psi)
+    beta1 = np.sum((x - x0) * (mean - y0), axis=1, keepdims=True) / np.sum((x - x0) ** 2)
+    squares = (mean - y0 - beta1 * (x - x0)) ** 2 + variance
+    return np.array([y0 - beta1 * x0, beta1, np.sqrt(squares.mean(axis=1, keepdims=True))])
+
+
+# %%
+free = pinned = theta_hat
+for _ in range(40):
+    free, pinned = step_all(free, None), step_all(pinned, true_median)
+
+# %% [markdown]
+# We need not find any interval's ends. Wald's misses if the estimate is more than 1.96 standard errors from
+# the truth, and the profile's if the fall at the truth exceeds the cut-off.
+
+# %%
+complete_all, missing_all = informations(free, *tests)
+covs = np.linalg.inv((complete_all - missing_all).T)  # a 3 × 3 matrix for each test
+error = a @ free[..., 0] - true_median
+missed = {"wald": np.abs(error) > norm.ppf(0.975) * np.sqrt(a @ covs @ a)}
+missed["profile"] = loglik(free, x, *tests) - loglik(pinned, x, *tests) > cutoff
+
+# %%
+misses = pd.DataFrame(index=methods)
+for name, side in ("wholly too low", error < 0), ("wholly too high", error > 0), ("in all", True):
+    percent = pd.DataFrame({method: 100 * (missed[method] & side) for method in methods})
+    misses[f"% {name}"], misses[f"± {name.split()[-1]}"] = percent.mean(), percent.sem()
+caption = f"The percentage of {len(lives):,} simulated 95% intervals that miss, with Monte Carlo errors."
+chapter.table(misses, "misses", caption, 1)
+
+# %% [markdown]
+# With so few failures, both intervals miss somewhat more often than 5%. The main difference is in the
+# balance. Wald's interval is too low far more often than too high, so its upper end cannot be trusted. The
+# profile's misses are shared more evenly, so we draw that one.
 #
 # <!-- slide: Question: which interval should we report?
 # A 95% interval should miss 2.5% of the time on each side.
@@ -1034,8 +1107,8 @@ chapter.table(misses, "misses", f"The percentage of {replicates} simulated 95% i
 # @table misses
 # Both miss a little too often. The profile's misses are better balanced.
 # @notes 2
-# Ask how we could find out, before showing the table: simulate from the fitted model and count. Each entry is
-# uncertain by a point or two.
+# Ask how we could find out, before showing the table: simulate from the fitted model and count. Each ± is
+# the Monte Carlo error of the figure before it.
 # -->
 
 # %%
@@ -1087,14 +1160,36 @@ chapter.figure(
 # ## Exercises
 #
 # Exercises 3.1, 3.2 and 3.5 need only the first sitting.
+
+# %% [markdown] tags=["sheet"]
+# **What the exercises use.** Motorette $i$ has a normal base-10 log life, with mean
+# $\mu_i = \beta_0 + \beta_1 x_i$ and standard deviation $\sigma$, where $x = 1000/(\text{°C} + 273.2)$. It
+# failed or was censored at $y_i$, and $z_i = (y_i - \mu_i)/\sigma$. With $\phi$ and $\Phi$ the standard
+# normal density and distribution function, and $H = \phi/(1 - \Phi)$,
 #
+# $$\int_z^\infty w \phi(w) \, dw = \phi(z), \qquad \int_z^\infty w^2 \phi(w) \, dw = z \phi(z) + 1 - \Phi(z). \tag{3.1}$$
+#
+# The E-step, `e_step(theta, x, y, censored)`, gives a failure $\bar y_i = y_i$ and $v_i = 0$, and a censored
+# unit
+#
+# $$\bar y_i = \mu_i + \sigma H(z_i), \qquad v_i = \sigma^2 \left( 1 + z_i H(z_i) - H(z_i)^2 \right). \tag{3.2}$$
+#
+# The M-step maximises
+#
+# $$Q = -n \log \sigma - \frac{1}{2 \sigma^2} \sum_i \left( (\bar y_i - \mu_i)^2 + v_i \right) \tag{3.3}$$
+#
+# over $\theta = (\beta_0, \beta_1, \sigma)$, so its line is the least-squares line through the $\bar y_i$.
+# ILS fits the same line, but leaves the $v_i$ out of $\sigma$. `em_step` and the observed `loglik` take the
+# arguments of `e_step`. A profile log-likelihood fixes one quantity, and maximises over all the others.
+
+# %% [markdown]
 # ### Exercise 3.1: a fixed point has zero score
 #
 # *Derivation, medium, 20 minutes.* In the observed log-likelihood a failure contributes
 # $\log \phi(z_i) - \log \sigma$, and a censored unit $\log(1 - \Phi(z_i))$. Show that in both cases the
-# derivative with respect to $\mu_i$ is $(\bar y_i - \mu_i)/\sigma^2$. Conclude that at a fixed point of EM
-# the derivatives in $\beta_0$ and $\beta_1$ vanish. Does the same hold for ILS? Then code those two
-# derivatives, as a pair of numbers; the arguments are those of `e_step`.
+# derivative with respect to $\mu_i$ is $(\bar y_i - \mu_i)/\sigma^2$, with the $\bar y_i$ of equation (3.2).
+# Conclude that at a fixed point of EM the derivatives in $\beta_0$ and $\beta_1$ vanish. Does the same hold
+# for ILS? Then code those two derivatives, as a pair of numbers; the arguments are those of `e_step`.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1146,7 +1241,7 @@ if check("3.1", line_score):
 #
 # <details><summary>Hint 1</summary>
 #
-# No new integral is needed. How is a value below a limit like the problem that the chapter solved?
+# No new integral is needed. How is a value below a limit like the problem that equation (3.2) solves?
 #
 # </details>
 #
@@ -1189,10 +1284,10 @@ if check("3.2", left_censored_step):
 # %% [markdown]
 # ### Exercise 3.3: the B10 life
 #
-# *Coding, easy, 10 minutes.* Warranties depend on the **B10 life**, the age by which 10% have failed. Write
-# the standard error of its logarithm, a number. `x` is a number, and `cov` is the 3 × 3 covariance matrix of
-# $(\beta_0, \beta_1, \sigma)$, as an array. Answer in the units of `cov`, without changing base, and use
-# `norm.ppf`. The cell compares your interval at 130 °C with the library's.
+# *Coding, easy, 10 minutes.* Warranties depend on the <dfn>B10 life</dfn>, the age by which 10% have failed.
+# Write the standard error of its logarithm, a number. `x` is a number, and `cov` is the 3 × 3 covariance
+# matrix of $(\beta_0, \beta_1, \sigma)$, as an array. Answer in the units of `cov`, without changing base,
+# and use `norm.ppf`. The cell compares your interval at 130 °C with the library's.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1202,8 +1297,7 @@ if check("3.2", left_censored_step):
 #
 # <details><summary>Hint 2</summary>
 #
-# It is $\beta_0 + \beta_1 x + \sigma \Phi^{-1}(0.1)$, a linear combination of the estimates, like the
-# chapter's $a^\top \theta$.
+# It is $\beta_0 + \beta_1 x + \sigma \Phi^{-1}(0.1)$, a linear combination $a^\top \theta$ of the estimates.
 #
 # </details>
 
@@ -1235,10 +1329,10 @@ if check("3.3", b10_standard_error):
 #
 # *Investigation, medium, 15 minutes.* With the library, estimate the median life at 130 °C under a Weibull
 # model, and under a lognormal model with an added term in $x^2$. Compare the log-likelihoods and the profile
-# intervals too. An added parameter must gain $1.96^2/2$, as in the profile interval. Between models of the same
-# size, a gap of under 2 is weak evidence; chapter 05 says more. Do the data choose between the models? Do the
-# answers agree? Set `medians` to the list of the
-# two medians in hours, the Weibull's first.
+# intervals too. By Wilks's theorem an added parameter must gain $1.96^2/2$, which is the
+# <dfn>likelihood-ratio test</dfn>. Between models of the same size, a gap of under 2 is weak evidence;
+# chapter 05 says more. Do the data choose between the models? Do the answers agree? Set `medians` to the list
+# of the two medians in hours, the Weibull's first.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1269,6 +1363,8 @@ medians = found[1:]
 check("3.4", medians)
 
 # %% [markdown]
+# **In words.** Do the data choose between the models? Do the answers agree?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The Weibull fits somewhat better, and gives a similar median with a narrower interval. The
@@ -1316,7 +1412,7 @@ print("β0 = {:.4f}, β1 = {:.4f}, σ = {:.4f}".format(*to_base_10(target.params
 #
 # <details><summary>Hint 1</summary>
 #
-# Which row of chapter 00's table of terms applies? How many units share each term?
+# What is the probability of what we know about one unit? How many units share each term?
 #
 # </details>
 #
@@ -1346,8 +1442,8 @@ if check("3.5a", window_loglik):
 #
 # <details><summary>Hint 1</summary>
 #
-# Standardise the limits to $a$ and $b$, and repeat the chapter's two integrals from $a$ to $b$. If you get
-# `nan`, ask what NumPy makes of infinity times zero.
+# Standardise the limits to $a$ and $b$, and take the two integrals of equation (3.1) from $a$ to $b$. If you
+# get `nan`, ask what NumPy makes of infinity times zero.
 #
 # </details>
 #
@@ -1376,7 +1472,7 @@ if check("3.5b", window_e_step):
     print(inspected.assign(mean=mean, sd=np.sqrt(variance)).round(3))
 
 # %% [markdown]
-# **Stage c: the whole step.** Write $Q$ with the counts in it, maximise it, and return the next
+# **Stage c: the whole step.** Put the counts into the $Q$ of equation (3.3), maximise it, and return the next
 # $(\beta_0, \beta_1, \sigma)$.
 #
 # <details><summary>Hint 1</summary>
@@ -1407,10 +1503,13 @@ if check("3.5c", window_step):
     print(ll.iterate(lambda theta: window_step(theta, *windows), start, names=names, tol=tol))
 
 # %% [markdown]
+# **In words.** Write down your $Q$. Which parts of the chapter's EM had to change, and which did not?
+#
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** The complete data are the same as in the chapter, so the easy problem is too: least squares,
-# now weighted by the counts. Only the E-step knows how the data were hidden. That is why one EM is so easily
+# **Solution.** The complete data are the same as in the chapter, so the easy problem is too. With $n_i$ units
+# in row $i$, $Q = -\sum_i n_i (\log \sigma + ((\bar y_i - \mu_i)^2 + v_i)/(2 \sigma^2))$: least squares, now
+# weighted by the counts. Only the E-step knows how the data were hidden. That is why one EM is so easily
 # turned into another. With $b = \infty$ the moments reduce to $H(a)$ and $1 + a H(a)$. The estimates are
 # within a standard error of the chapter's, although no lifetime was seen.
 #
@@ -1443,7 +1542,7 @@ for end in sigma_ends:
 #
 # <details><summary>Hint 1</summary>
 #
-# In the moving figure, what happened to the other parameters when the pin moved?
+# When a profile fixes one quantity at a new value, what happens to the other parameters?
 #
 # </details>
 #
@@ -1491,11 +1590,25 @@ if check("3.6", mended_fall):
 # - Louis's identity gives the covariance matrix, and tells a summit from other points at which EM can rest.
 # - With few failures, prefer a profile interval, and remember that it assumes the model.
 #
+# ## Further reading
+#
+# - Aitkin (1981) is a short note on how ILS differs from EM.
+# - McLachlan and Krishnan (2008) treat ECM and its relatives, Louis's identity for matrices, and examples in
+#   which EM rests at a saddle or a minimum.
+# - Meeker and Escobar (1998) compare Wald and profile intervals for censored data, and discuss the risks of
+#   extrapolating from an accelerated test.
+#
 # ## References
 #
 # - Aitkin, M. (1981). A note on the regression analysis of censored data. *Technometrics* 23, 161–163.
 # - Jacob, Robin, Ryan and Shen (2019). *LS v.s. EM*. STAT 661 project report.
 # - Louis, T. A. (1982). Finding the observed information matrix when using the EM algorithm. *JRSS B* 44,
 #   226–233.
+# - McLachlan, G. J. and Krishnan, T. (2008). *The EM Algorithm and Extensions*, 2nd edition. Wiley.
+# - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
+# - Meng, X.-L. and Rubin, D. B. (1993). Maximum likelihood estimation via the ECM algorithm: a general
+#   framework. *Biometrika* 80, 267–278.
 # - Qu, C. (2016). *Iterative least squares and EM algorithm approaches to right censored linear regression*.
 #   Project report.
+# - Wilks, S. S. (1938). The large-sample distribution of the likelihood ratio for testing composite
+#   hypotheses. *Annals of Mathematical Statistics* 9, 60–62.

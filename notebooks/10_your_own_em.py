@@ -24,8 +24,9 @@
 # **Time:** half an hour to read, or one lecture, and about four hours for the exercises, which are
 # the chapter. The project takes a day.
 #
-# **Needs:** chapter 00 (its refreshers), 01 (the recipe), 02 and 03 (the moments of a censored normal, and the information matrix)
-# and 05 (probability plots, simulation and AIC).
+# **Needs:** chapter 00 (its refreshers), 01 (the recipe), 02 and 03 (the moments of a censored normal, and
+# the information matrix) and 05 (probability plots, simulation and AIC). Chapter 04 is optional until the
+# project, exercise 10.7, which needs its lost units for any model with truncation.
 #
 # After this chapter you can
 #
@@ -116,7 +117,7 @@ chapter.figure(fig, "one_family", "Each lot on lognormal paper, with the single 
 #
 # Suppose that a share $\pi$ of the pumps is weak. A weak pump's log life is normal with mean $\mu_1$ and
 # standard deviation $\sigma_1$, and a sound pump's is normal with $\mu_2$ and $\sigma_2$. This is a
-# **mixture** of two components, with five parameters, always in this order:
+# <dfn>mixture</dfn> of two components, with five parameters, always in this order:
 #
 # $$\theta = (\pi, \mu_1, \sigma_1, \mu_2, \sigma_2).$$
 #
@@ -213,6 +214,7 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 # | a hidden label and a hidden life | exercise 1.5 |
 # | a censored normal | 02 and 03 |
 # | standard errors | 03 |
+# | lost units, in the project | 04 |
 # | a simulation study | 05 |
 # @notes 2
 # Nothing new is needed. What is new is that nobody tells them which tool to pick up when.
@@ -238,10 +240,12 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 #
 # ## Three traps
 #
-# The likelihoods of chapters 01 to 04 had one top. A mixture's does not, for three reasons.
+# The likelihoods of the bulbs and the motorettes had one top. Chapter 03's two batches, a small mixture,
+# already had two. A full mixture has three traps.
 #
 # **The labels can switch.** Exchange the components, and replace $\pi$ by $1 - \pi$. The distribution is the
-# same, so every maximum has a twin, and "component 1" need not be the weak one.
+# same, so every maximum has a twin, and "component 1" need not be the weak one. This is
+# <dfn>label switching</dfn>: the model is identifiable only up to the order of its components.
 #
 # **There are local maxima.** Any small cluster of failures can attract a narrow component. EM climbs the hill
 # on which it starts, and cannot see the others.
@@ -251,11 +255,12 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 #
 # $$\log \frac{\pi \, \phi(0)}{\sigma_1},$$
 #
-# which grows without end as $\sigma_1$ shrinks, while the second component keeps every other term finite. Such
-# a **collapsed** component describes one pump and no population. So the estimate that we want is the highest
-# *local* maximum at which neither $\sigma$ has collapsed (Day 1969; McLachlan and Peel 2000).
+# which grows without end as $\sigma_1$ shrinks, while the second component keeps every other term finite.
+# Such a <dfn title="collapsed component">collapsed</dfn> component describes one pump and no population. So
+# the estimate that we want is the highest *local* maximum at which neither $\sigma$ has collapsed (Day 1969;
+# McLachlan and Peel 2000).
 #
-# <!-- slide: First trap: every maximum has a twin
+# <!-- slide: First trap: label switching gives every maximum a twin
 # $$(\pi, \mu_1, \sigma_1, \mu_2, \sigma_2)$$
 # @pause
 # $$(1 - \pi, \mu_2, \sigma_2, \mu_1, \sigma_1)$$
@@ -301,25 +306,30 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 # ## Is a second component real?
 #
 # The mixture contains the single lognormal, so at its best it never fits worse. Call twice the difference
-# between the two maximised log-likelihoods the **gain**,
+# between the two maximised log-likelihoods the <dfn>gain</dfn>,
 #
 # $$\Lambda = 2 \, (\hat\ell_\text{mixture} - \hat\ell_\text{lognormal}).$$
 #
-# How large a gain can luck give? With three more parameters, the usual answer is the sum of three squared
-# standard normals, a $\chi^2$ distribution; chapter 03's $1.96^2$ was the case of one. That theory needs the
-# simpler model to be one point inside the range of the larger one's parameters. Here it lies on the edge, $\pi = 0$, where $\mu_1$ and $\sigma_1$ mean nothing, and also wherever
-# the components coincide. So we ask the computer instead (McLachlan 1987):
+# Both must be densities for the same thing. The library's is for the hours $t = e^y$, and changing variables
+# brings in a Jacobian, $f_Y(y) = f_T(t) \, dt/dy = f_T(t) \, e^y$. So each failure's term gains $y_i$, while
+# a survivor's, being a probability, stays as it is.
+#
+# How large a gain can luck give? The gain is a likelihood-ratio statistic, and with three more parameters
+# Wilks's theorem would make it $\chi^2_3$, the sum of three squared standard normals. But the theorem needs
+# the simpler model to be one point inside the range of the larger one's parameters. Here it lies on the edge,
+# $\pi = 0$, where $\mu_1$ and $\sigma_1$ mean nothing, and also wherever the components coincide. So we ask
+# the computer instead (McLachlan 1987):
 #
 # 1. Fit a model *without* a weak group.
 # 2. Simulate a lot from it, watched for as long as the real one, and compute its gain.
-# 3. Repeat. The share of simulated gains that reach the real one is the **p-value**.
+# 3. Repeat. The share of simulated gains that reach the real one is the <dfn>p-value</dfn>.
 #
-# This is a **parametric bootstrap** test. It can only rule out the model that you simulated from.
+# This is a <dfn>parametric bootstrap</dfn> test. It can only rule out the model that you simulated from.
 #
 # <!-- slide: The mixture always fits at least as well
 # $$\Lambda = 2 \, (\hat\ell_\text{mixture} - \hat\ell_\text{lognormal})$$
 # @pause
-# Three more parameters suggest a $\chi^2$ on 3 degrees of freedom.
+# With three more parameters, Wilks's theorem suggests a $\chi^2$ on 3 degrees of freedom.
 # @pause
 # But at $\pi = 0$ we are on an edge, and $\mu_1$ and $\sigma_1$ mean nothing.
 # @notes 3
@@ -359,10 +369,25 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 #
 # ## Exercises
 #
-# Take them in order. Unless an exercise says otherwise, `theta` is an array of the five parameters, `y` an
-# array of log ages, and `failed` a Boolean array of the same length. All likelihoods are densities for $y$,
-# not for hours.
+# Take them in order.
+
+# %% [markdown] tags=["sheet"]
+# **What the exercises use.** A share $\pi$ of the pumps is weak, with a normal log life of mean $\mu_1$ and
+# standard deviation $\sigma_1$. The others' is normal with $\mu_2$ and $\sigma_2$. Each pump of lots A and B
+# has been `watched` for some hours, and has either failed or is still running, at the natural log age $y$.
+# Unless an exercise says otherwise, `theta` is the array $\theta = (\pi, \mu_1, \sigma_1, \mu_2, \sigma_2)$,
+# `y` an array of log ages, and `failed` a Boolean array of the same length. All likelihoods are densities for
+# $y$, not for hours.
 #
+# $Q(\theta \mid \theta_k)$ is the mean of the complete-data log-likelihood, given what we saw and the guess
+# $\theta_k$. If $Y$ is normal, $z = (y - \mu)/\sigma$ and $H$ is the standard normal hazard, then chapter 03
+# found that
+#
+# $$E[Y \mid Y > y] = \mu + \sigma H(z), \qquad \operatorname{Var}(Y \mid Y > y) = \sigma^2 \left( 1 + z H(z) - H(z)^2 \right). \tag{10.1}$$
+#
+# The gain $\Lambda$ is twice the mixture's maximised log-likelihood minus twice the single lognormal's.
+
+# %% [markdown]
 # ### Exercise 10.1: the yardstick
 #
 # *Coding, easy, 15 minutes.* Write the observed log-likelihood, a number. The cell maximises it for lot A by
@@ -388,7 +413,7 @@ def mixture_loglik(theta, y, failed):
     share, mu1, sigma1, mu2, sigma2 = theta
     if_weak = np.where(failed, norm.pdf(y, mu1, sigma1), norm.sf(y, mu1, sigma1))
     if_sound = np.where(failed, norm.pdf(y, mu2, sigma2), norm.sf(y, mu2, sigma2))
-    return np.sum(np.log(share * if_weak + (1 - share) * if_sound))
+    return np.sum(np.log(share * if_weak + (1 - share) * if_sound), axis=0)
     ### END SOLUTION
 
 
@@ -460,7 +485,7 @@ if check("10.2a", weak_chance):
 # <details><summary>Hint 2</summary>
 #
 # Hide the labels and the survivors' log lives $Y$. Settle the label first: within each group, a survivor's
-# $Y$ is that group's normal, cut off below $y$, with the mean and variance of chapter 03. You need
+# $Y$ is that group's normal, cut off below $y$, with the mean and variance of equation (10.1). You need
 # $E[(Y - \mu)^2]$, which is the variance plus the squared distance of the mean from $\mu$.
 #
 # </details>
@@ -494,6 +519,8 @@ def q_function(theta, old, y, failed):
 check("10.2b", q_function)
 
 # %% [markdown]
+# **In words.** What did you hide? Write down $\ell_c$, and derive $Q$ from it.
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** Hide each label and each survivor's log life $Y_i$. Let $Z_{ij}$ be 1 if pump $i$ is in group
@@ -537,11 +564,12 @@ def mixture_step(theta, y, failed):
     ### BEGIN SOLUTION
     def refit(weight, mu, sigma):
         mean, variance = moments(mu, sigma, y, failed)
-        new_mu = np.average(mean, weights=weight)
-        return new_mu, np.sqrt(np.average(variance + (mean - new_mu) ** 2, weights=weight))
+        total = weight.sum(axis=0)
+        new_mu = np.sum(weight * mean, axis=0) / total
+        return new_mu, np.sqrt(np.sum(weight * (variance + (mean - new_mu) ** 2), axis=0) / total)
 
     w = weak_chance(theta, y, failed)
-    return np.array([w.mean(), *refit(w, *theta[1:3]), *refit(1 - w, *theta[3:])])
+    return np.array([w.mean(axis=0), *refit(w, *theta[1:3]), *refit(1 - w, *theta[3:])])
     ### END SOLUTION
 
 
@@ -559,7 +587,9 @@ if check("10.3", mixture_step):
 # $$\pi = \frac{1}{n} \sum_i w_{i1}, \qquad \mu_j = \frac{\sum_i w_{ij} \bar y_{ij}}{\sum_i w_{ij}}, \qquad \sigma_j^2 = \frac{\sum_i w_{ij} (v_{ij} + (\bar y_{ij} - \mu_j)^2)}{\sum_i w_{ij}}.$$
 #
 # This is chapter 03's step, made once for each group, with chapter 01's weights. It needs no bounds: a mean
-# of probabilities is a probability, and a mean of squares is positive.
+# of probabilities is a probability, and a mean of squares is positive. Measuring each $\sigma_j$ about the
+# *old* mean is right too: that is ECM, as in Qu's step. The sums run over `axis=0` so that exercise 10.6 can
+# give the step a column for each of many lots.
 #
 # <!-- END SOLUTION -->
 
@@ -614,6 +644,8 @@ print(f"the earliest failures are at y = {np.sort(y_b[failed_b])[:4].round(2)}")
 check("10.4a", heights)
 
 # %% [markdown]
+# **In words.** What has each run found? Which would you have reported, had it been your only one?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** All three converge, to three different answers. The first started with equal components and
@@ -728,14 +760,14 @@ if check("10.5", standard_errors) and em is not None:
 #
 # <details><summary>Hint 1</summary>
 #
-# Are your two log-likelihoods densities for the same thing? Chapter 05 warned of this.
+# Are your two log-likelihoods densities for the same thing?
 #
 # </details>
 #
 # <details><summary>Hint 2</summary>
 #
-# The library's `loglik` is for hours. Add the failures' $y$ to it, or put its estimates into both components
-# of your own log-likelihood.
+# The library's `loglik` is for hours. The density of $y = \log t$ is $e^y$ times that of $t$, so add the
+# failures' $y$ to it. Or put its estimates into both components of your own log-likelihood.
 #
 # </details>
 
@@ -792,10 +824,13 @@ check("10.6b", simulate_lot)
 
 # %% [markdown]
 # **Stage c.** Simulate at least 50 lots like B from its fitted lognormal, and as many from its fitted
-# *Weibull*. Compute the gain for each. To save time stop EM after 100 steps, and for a fair test do the same
-# for the real lot. Leave out and count any run in which a $\sigma$ falls below 0.01. Set `mean_gains` to the
-# list of the two means, the lognormal's first. Then write a verdict on each lot, in a few sentences that the
-# pumps' maker could act on.
+# *Weibull*. Compute the gain for each, from the start of stage a. To save time stop EM after 100 steps, and
+# for a fair test do the same for the real lot. Leave out and count any run in which a $\sigma$ falls below
+# 0.01. Set `mean_gains` to the list of the two means, the lognormal's first.
+#
+# One start may miss the top. So fit the lognormal lots again from nine more, `[0.1, mu, 0.2, 8, 1]` for `mu`
+# = 5, 5.5, …, 9, and keep each lot's best gain. This may take a minute or two. Compare both sets of gains
+# with $\chi^2_3$, which has mean 3 and exceeds 7.81 one time in twenty. Then write a verdict on each lot.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -813,22 +848,53 @@ check("10.6b", simulate_lot)
 # %%
 mean_gains = None  # your answer
 ### BEGIN SOLUTION
-mean_gains, real = [], gain(y_b, failed_b, 100)
+ten_starts = [[0.5, 6, 1, 9, 1], *([0.1, mu, 0.2, 8, 1] for mu in np.linspace(5, 9, 9))]
+
+
+def best_gains(samples, starts):
+    """Each lot's best gain over the starts. EM runs on all the lots at once, with a column for each."""
+    fits = [ll.fit(ll.Lifetimes(np.exp(ys), seen), "lognormal").loglik + ys @ seen for ys, seen in samples]
+    ys, seen = (np.column_stack(part) for part in zip(*samples))
+    best = np.full(len(samples), np.nan)
+    with np.errstate(all="ignore"):  # a collapsing component divides by zero
+        for theta in starts:
+            for _ in range(100):
+                theta = mixture_step(theta, ys, seen)
+            intact = np.minimum(theta[2], theta[4]) > 0.01
+            best = np.fmax(best, np.where(intact, 2 * (mixture_loglik(theta, ys, seen) - fits), np.nan))
+    return pd.Series(best).dropna()
+
+
+simulated, luck = {}, {}
 for family in "lognormal", "weibull":
     mu, sigma = ll.fit(data["B"], family).params
-    luck = np.array([gain(*simulate_lot(lots["B"], family, mu, sigma, rng), 100) for _ in range(replicates)])
-    luck = luck[np.isfinite(luck)]
-    mean_gains.append(luck.mean())
-    print(f"{family}: mean gain {luck.mean():.0f}; {np.sum(luck >= real)} of {len(luck)} reach lot B's")
+    simulated[family] = [simulate_lot(lots["B"], family, mu, sigma, rng) for _ in range(replicates)]
+for family, tries in ("lognormal", 1), ("lognormal", 10), ("weibull", 1):
+    found = best_gains([(y_b, failed_b), *simulated[family]], ten_starts[:tries])
+    real, kept = found.loc[0], found.loc[1:]
+    luck[family, tries], beyond = kept.mean(), kept > 7.81
+    print(f"{family}, best of {tries}: mean gain {kept.mean():.1f} ± {kept.sem():.1f}", end="; ")
+    print(f"{beyond.mean():.0%} ± {beyond.sem():.0%} above 7.81; {np.sum(kept < -0.01)} negative", end="; ")
+    print(f"{np.sum(kept >= real)} of {len(kept)} reach lot B's {real:.0f}")
+mean_gains = [luck["lognormal", 1], luck["weibull", 1]]
 over_weibull = gains[0] - 2 * (ll.fit(data["A"], "weibull").loglik - single["A"].loglik)
 print(f"lot A's mixture gains {over_weibull:.0f} over its best Weibull")
 ### END SOLUTION
 check("10.6c", mean_gains)
 
 # %% [markdown]
+# **In words.** What do the further starts change, and is $\chi^2_3$ a safe guide? Then give your verdict on
+# each lot, in a few sentences that the pumps' maker could act on.
+#
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** Lot B's gain is far beyond what a lognormal gives by luck, so B is not lognormal. But it is an
+# **Solution.** From one start the lognormal lots' gains look much like $\chi^2_3$, but only because EM often
+# stops short of the top. A negative gain proves that, since the mixture contains the single lognormal. With
+# ten starts the mean gain is well above 3, and the 5% point is passed too often; fifty lots measure that
+# share only roughly. So $\chi^2_3$ would find weak groups that are not there. The bootstrap is fair with
+# either search, provided that the real lot gets the same one.
+#
+# Either way, lot B's gain is beyond what a lognormal gives by luck, so B is not lognormal. But it is an
 # ordinary gain for a Weibull lot, in which all pumps are alike. The mixture was only bending itself to the
 # Weibull's long left tail, as the two overlapping components of exercise 10.4 suggested. **B shows no evidence
 # of a weak group.**
@@ -847,7 +913,8 @@ check("10.6c", mean_gains)
 # ### Exercise 10.7: a project
 #
 # *Algorithm, hard, 360 minutes.* Choose a model that the course has not fitted, and do for it what you did
-# here. Take one of these, or bring your own.
+# here. Take one of these, or bring your own. If your units enter the records late, as in the last of them,
+# you need chapter 04: the lost units are hidden data too, in the E-step and in Louis's identity.
 #
 # - **Immune units.** Only a share of the units can ever fail; the rest survive any test.
 # - **A masked cause.** Each unit has two exponential failure modes, and ends at the first. For some failures
@@ -892,7 +959,7 @@ check("10.6c", mean_gains)
 # | Immune units | whether a survivor can fail | $w = \pi S(c) / (\pi S(c) + 1 - \pi)$, where $\pi$ can fail | a short test cannot tell a small $\pi$ from a long life |
 # | Masked cause | the mode | $w = \lambda_1 / (\lambda_1 + \lambda_2)$ | the assumption that masking does not depend on the mode |
 # | Batch effect | each batch's factor $V$ | a gamma: add the batch's failures to the shape, and its exposure to the rate | $E[\log V]$ is needed as well as $E[V]$ |
-# | Survivors only | the labels, the lives and the lost pumps | $n F(\tau) / (1 - F(\tau))$ lost pumps, shared between the groups | the weak group is mostly unseen, so its errors are large |
+# | Survivors only | the labels, the lives and the lost pumps | $n F(\tau) / (1 - F(\tau))$ lost pumps, shared between the groups | the weak group is mostly unseen, so its errors are large; Louis's identity must count the variance of the number lost |
 #
 # <!-- END SOLUTION -->
 
@@ -906,10 +973,20 @@ check("10.6c", mean_gains)
 # - A test rules out only the model that was simulated. A second component must beat every plausible single
 #   family, and should have a physical cause.
 #
+# ## Further reading
+#
+# - McLachlan and Peel (2000) is the standard book on mixtures: starts, spurious maxima, and testing for the
+#   number of components. McLachlan and Krishnan (2008) has many more models to try the recipe on.
+# - Stephens (2000) shows when ordering the components fails to cure label switching, and what to do then.
+# - Meeker and Escobar (1998) fit populations in which only a share of the units can fail.
+#
 # ## References
 #
 # - Day, N. E. (1969). Estimating the components of a mixture of normal distributions. *Biometrika* 56,
 #   463–474.
 # - McLachlan, G. J. (1987). On bootstrapping the likelihood ratio test statistic for the number of components
 #   in a normal mixture. *Applied Statistics* 36, 318–324.
+# - McLachlan, G. J. and Krishnan, T. (2008). *The EM Algorithm and Extensions*, 2nd edition. Wiley.
 # - McLachlan, G. J. and Peel, D. (2000). *Finite Mixture Models*. Wiley.
+# - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
+# - Stephens, M. (2000). Dealing with label switching in mixture models. *JRSS B* 62, 795–809.

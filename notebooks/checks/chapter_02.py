@@ -84,6 +84,22 @@ def _line(x: Array, y: Array) -> Array:
     return np.polyfit(x, y, 1)[::-1]
 
 
+def _averages_a_cycle(answer: Function) -> None:
+    """On these six units the iterates soon alternate between two lines."""
+    x, y = np.arange(6.0), np.array([2.8, 1.7, 3.5, 0.5, 4.5, 2.5])
+    censored = np.array([True, False, False, False, True, False])
+    path = [_line(x, y)]
+    for _ in range(30):
+        path.append(_line(x, _completed(path[-1], x, y, censored)))
+    beta, mean = outcome(answer, x, y, censored, shape=(2,)), np.mean(path[-10:], axis=0)
+    call = f"\n  for the call  {shown(answer, (x, y, censored))}"
+    require(
+        not any(np.allclose(beta, line, atol=1e-3) for line in path[-2:]),
+        f"That is one iterate, but here they alternate between two lines. Average the last 10.{call}",
+    )
+    require(np.abs(beta - mean) < 1e-3, f"Your line is {shown(beta)}, but their mean is {shown(mean)}.{call}")
+
+
 def _buckley_james_properties(x: Array, y: Array, censored: Array) -> Properties:
     def rests(answer: Function) -> None:
         beta = outcome(answer, x, y, censored, shape=(2,))
@@ -100,6 +116,7 @@ def _buckley_james_properties(x: Array, y: Array, censored: Array) -> Properties
         {
             "with nothing censored it is least squares": uncensored.examine,
             "imputing and refitting leaves its line where it is": rests,
+            "it averages the last 10 iterates": _averages_a_cycle,
         }
     )
 

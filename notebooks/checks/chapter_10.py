@@ -98,10 +98,14 @@ class _Sample:
         right = [weights[0].mean()]
         for weight in weights:
             right += [np.average(self.y, weights=weight), np.sqrt(np.cov(self.y, aweights=weight, ddof=0))]
+        # ECM, which takes each sigma about the old mean, is right too.
+        about_old = np.sqrt(np.average((self.y - old[[1, 3], None]) ** 2, axis=1, weights=weights))
+        in_turn = dict(zip(("sigma1", "sigma2"), about_old))
         found = outcome(answer, old, self.y, seen, shape=(5,))
         for name, value, wanted in zip(NAMES, found, right):
             require(
-                abs(value - wanted) < 1e-3, f"It moves {name} to {value:.4f}; Q is highest at {wanted:.4f}."
+                min(abs(value - wanted), abs(value - in_turn.get(name, wanted))) < 1e-3,
+                f"It moves {name} to {value:.4f}; Q is highest at {wanted:.4f}.",
             )
 
     def step_rests_at_the_top(self, answer: Function) -> None:

@@ -1,4 +1,4 @@
-"""What any EM step must do, whatever the model: rest at the maximum, never descend, and get there."""
+"""What any EM step must do, in any model: rest at the maximum, never descend, and get there by steps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,6 +31,7 @@ class Climb:
                 "the maximum is a fixed point": self._rests,
                 "the log-likelihood never falls": self._ascends,
                 "repeating the step reaches the maximum": self._arrives,
+                "it is one step of EM": self._takes_one_step,
             }
         )
 
@@ -79,3 +80,12 @@ class Climb:
                     f"{steps} steps from {shown(start)} end at {shown(theta)}, not at {shown(self._top)}.",
                 )
                 theta, steps = self._next(step, theta), steps + 1
+
+    def _takes_one_step(self, step: Function) -> None:
+        """While information is missing, no EM covers the whole distance at once."""
+        landings = [self._next(step, start) for start in self.starts]
+        require(
+            np.abs(np.array(landings) - self._top).max() > 1e-4,
+            "From every start it lands on the maximum at once, as a search or a loop would. "
+            f"Make one E-step and one M-step.{self._report(step, self.starts[0], landings[0])}",
+        )

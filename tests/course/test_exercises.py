@@ -7,6 +7,7 @@ from pathlib import Path
 
 import jupytext
 import numpy as np
+import pandas as pd
 import pytest
 from support import MASTERS, checks, command
 
@@ -69,6 +70,16 @@ def test_a_check_passes_the_solution_on_any_inputs_and_not_the_blank(exercise, c
 def test_a_check_diagnoses_a_slip(exercise, old, new, diagnosis, capsys):
     assert not check(exercise, answer(exercise, old, new))
     assert diagnosis in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_the_capstones_step_may_take_sigma_about_the_old_mean():
+    assert check("10.3", answer("10.3", "(mean - new_mu)", "(mean - mu)"))
+
+
+def test_numbers_may_come_as_series_of_one_row():
+    medians = [pd.Series([median]) for median in CHECKS["3.4"].right]
+    assert check("3.4", medians) and not check("3.4", medians[::-1]) and not check("3.4", medians[:1])
 
 
 @pytest.mark.parametrize("exercise", [number for number in ANSWERS if number not in FUNCTIONS])

@@ -238,7 +238,9 @@ class Value:
             value = np.asarray(answer, dtype=float)
         except (TypeError, ValueError):
             raise Unmet(f"The answer should be {wanted}.") from None
-        require(value.shape == right.shape, f"The answer should be {wanted}.")
+        # A number taken from a table of one row is often still wrapped in a Series.
+        require(value.squeeze().shape == right.squeeze().shape, f"The answer should be {wanted}.")
+        value = value.reshape(right.shape)
         require(np.isfinite(value), f"The answer should be finite; it is {shown(value)}.")
         off = np.abs(value - right) > self.tolerance
         if not off.any():

@@ -14,6 +14,12 @@ SLIPS = [
         "2 * theta - [duds / len(age), (len(age) - duds) / life]",
         "fails: the log-likelihood never falls",
     ),
+    (
+        "1.5c",
+        "duds / len(age), (len(age) - duds) / life",
+        "optimize.minimize(lambda t: -dud_loglik(t, dark, age), [.3, .7], method='Nelder-Mead', tol=1e-9).x",
+        "fails: it is one step of EM",
+    ),
     ("1.6", "integral / (1 - np.exp(-rate * found))", "integral", "conditional mean"),
     ("1.7", " - variance.sum()", "", "subtract what is missing"),
 ]

@@ -22,6 +22,7 @@ SLIPS = [
         "y := impute_freely(path[-1], x, y, censored)",
         "original y",
     ),
+    ("2.5c", "np.mean(path[-10:], axis=0)", "path[-1]", "That is one iterate"),
     ("2.6", "H((y - mu)", "H((filled - mu)", "fails: it settles"),
     ("2.6", "filled.std(ddof=1)", "y.std(ddof=1)", "fails: it ends at a fixed point"),
 ]

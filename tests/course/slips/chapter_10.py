@@ -9,7 +9,7 @@ SLIPS = [
     ("10.3", "variance + (mean", "(mean", "fails: the maximum is a fixed point"),
     ("10.3", "w = weak_chance(theta, y, failed)", "w = weak_chance(theta, y, failed).round()", "top of Q"),
     ("10.3", "w = weak_chance(theta, y, failed)", "w = weak_chance(theta, y, True)", "fixed point"),
-    ("10.3", "(mean - new_mu)", "(mean - mu)", "top of Q"),
+    ("10.3", "(mean - new_mu) ** 2", "mean**2", "top of Q"),
     ("10.4b", "1 - share", "share", "share must change hands"),
     ("10.5", "np.diag(np.linalg.inv(-hessian))", "-1 / np.diag(hessian)", "inverted the whole matrix"),
     ("10.5", "np.sqrt(", "(", "variances"),
