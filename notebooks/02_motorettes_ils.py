@@ -88,13 +88,13 @@ chapter.table(groups.rename(columns={"stopped": "test stopped (h)"}), "data", "T
 # <!-- slide: Recap: censoring, and the normal distribution
 # - A **right-censored** unit is known only to outlive its time on test.
 # - $\phi$ and $\Phi$ are the standard normal density and distribution function.
-# - A conditional mean is an integral over a window, divided by its probability:
+# - A conditional mean is an integral over a window, divided by its probability. For a standard normal $W$:
 #
 # $$E[W \mid W > z] = \frac{\int_z^\infty w \phi(w) \, dw}{1 - \Phi(z)}$$
 #
 # - Least squares fits a line $\mu = \beta_0 + \beta_1 x$ to $n$ points, with scatter $\sigma$.
 # @notes 2
-# W is a standard normal variable. Ask what least squares needs that a censored unit cannot give: a value.
+# Ask what least squares needs that a censored unit cannot give: a value.
 # -->
 # <!-- slide: How long will insulation last at 130 °C?
 # Nobody can wait for years. So test it hot, and extrapolate.
@@ -153,8 +153,8 @@ chapter.figure(
 # $$E[Y \mid Y > y] = \mu + \sigma H(z), \qquad H(z) = \frac{\phi(z)}{1 - \Phi(z)}.$$
 #
 # $H$ is the hazard of the standard normal. Its reciprocal is the <dfn>Mills ratio</dfn>, so economists know
-# $H$ as the *inverse Mills ratio*, and this model as <dfn>tobit regression</dfn>. Far in the tail its top and
-# bottom both round to zero, so we divide in logs.
+# $H$ as the *inverse Mills ratio*, and this model as <dfn>tobit regression</dfn>. Far in the tail the top and
+# bottom of $H$ both round to zero, so we divide in logs.
 #
 # <!-- slide: More than half of the points are only lower bounds
 # @figure data
@@ -890,8 +890,7 @@ if check("2.5a", residual_weights):
 #
 # <details><summary>Hint 1</summary>
 #
-# This is equation (2.1), with something else in the place of $\sigma H(z)$. What was that the mean
-# of?
+# This is equation (2.1), with something else in the place of $\sigma H(z)$. What was that the mean of?
 #
 # </details>
 #
@@ -964,10 +963,11 @@ if check("2.5c", buckley_james):
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The structure is that of ILS, with a weighted average in place of $\sigma H(z)$. On the skewed
-# lives ILS imputes from a normal upper tail that is not there, and its slope tends to be too steep. But
-# freedom has a price. The method cannot impute beyond the largest residual that it has seen, and among the
-# motorettes that one is itself censored, so those units are not lifted at all and the line comes out lower
-# than ILS's. To reach beyond the data you need a model.
+# lives ILS imputes from a normal upper tail that is not there, and its slope tends to be too steep. Yours may
+# be as far off in one sample, but on either side; rerun the cell to see. And freedom has a price. The method
+# cannot impute beyond the largest residual that it has seen, and among the motorettes that one is itself
+# censored, so those units are not lifted at all and the line comes out lower than ILS's. To reach beyond the
+# data you need a model.
 #
 # <!-- END SOLUTION -->
 

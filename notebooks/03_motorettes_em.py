@@ -612,8 +612,8 @@ for what in "log median", "σ":
     print(f"{what}: ILS's mean squared error minus EM's is {excess.mean():+.4f} ± {excess.sem():.4f}")
 
 # %% [markdown]
-# Under heavy censoring ILS's log median varies less than EM's, and that more than makes up for its bias: in
-# these small tests its RMSE is somewhat lower. The case for EM is its $\sigma$, on which every other quantile
+# Under heavy censoring ILS's log median varies less than EM's, and that makes up for its bias: in these small
+# tests its RMSE is as low as EM's, or lower. The case for EM is its $\sigma$, on which every other quantile
 # depends, and that it comes with an interval. A larger test would also shrink EM's error, while ILS's bias
 # would stay, as chapter 02 showed.
 #
@@ -644,7 +644,8 @@ for what in "log median", "σ":
 # @table spread
 # @notes 3
 # RMSE is the root mean square error. Compare the columns in pairs, in the bottom rows. ILS's median varies
-# less, so its total error is even somewhat lower. Its sigma is much worse, and every other quantile needs sigma.
+# less, so its total error is as low as EM's, or lower.
+# Its sigma is much worse, and every other quantile needs sigma.
 # -->
 # <!-- slide: What to remember
 # - Take the expectation of the log-likelihood, not just of the data.
@@ -1089,26 +1090,27 @@ missed = {"wald": np.abs(error) > norm.ppf(0.975) * np.sqrt(a @ covs @ a)}
 missed["profile"] = loglik(free, x, *tests) - loglik(pinned, x, *tests) > cutoff
 
 # %%
+percent = 100 * pd.DataFrame(missed)
 misses = pd.DataFrame(index=methods)
-for name, side in ("wholly too low", error < 0), ("wholly too high", error > 0), ("in all", True):
-    percent = pd.DataFrame({method: 100 * (missed[method] & side) for method in methods})
-    misses[f"% {name}"], misses[f"± {name.split()[-1]}"] = percent.mean(), percent.sem()
-caption = f"The percentage of {len(lives):,} simulated 95% intervals that miss, with Monte Carlo errors."
+for name, side in ("% wholly too low", error < 0), ("% wholly too high", error > 0):
+    misses[name] = percent[side].sum() / len(percent)
+misses["% in all"], misses["±"] = percent.mean(), percent.sem()
+caption = f"Misses of {len(lives):,} simulated 95% intervals. ± is the largest Monte Carlo error in its row."
 chapter.table(misses, "misses", caption, 1)
 
 # %% [markdown]
-# With so few failures, both intervals miss somewhat more often than 5%. The main difference is in the
-# balance. Wald's interval is too low far more often than too high, so its upper end cannot be trusted. The
-# profile's misses are shared more evenly, so we draw that one.
+# In all, each interval misses 5% of the time or a little more. The main difference is in the balance. Wald's
+# interval is too low far more often than too high, so its upper end cannot be trusted. The profile's misses
+# are shared more evenly, so we draw that one.
 #
 # <!-- slide: Question: which interval should we report?
 # A 95% interval should miss 2.5% of the time on each side.
 # @pause
 # @table misses
-# Both miss a little too often. The profile's misses are better balanced.
+# The totals are alike. The profile's misses are better balanced.
 # @notes 2
-# Ask how we could find out, before showing the table: simulate from the fitted model and count. Each ± is
-# the Monte Carlo error of the figure before it.
+# Ask how we could find out, before showing the table: simulate from the fitted model and count. The last
+# column is the Monte Carlo error of the total.
 # -->
 
 # %%

@@ -828,8 +828,8 @@ check("10.6b", simulate_lot)
 # for a fair test do the same for the real lot. Leave out and count any run in which a $\sigma$ falls below
 # 0.01. Set `mean_gains` to the list of the two means, the lognormal's first.
 #
-# One start may miss the top. So fit the lognormal lots again from nine more, `[0.1, mu, 0.2, 8, 1]` for `mu`
-# = 5, 5.5, …, 9, and keep each lot's best gain. This may take a minute or two. Compare both sets of gains
+# One start may miss the top. So fit the lognormal lots again from nine more, `[0.1, mu, 0.2, 8, 1]` with `mu` at
+# 5, 5.5, …, 9, and keep each lot's best gain. This may take a minute or two. Compare both sets of gains
 # with $\chi^2_3$, which has mean 3 and exceeds 7.81 one time in twenty. Then write a verdict on each lot.
 #
 # <details><summary>Hint 1</summary>
@@ -888,7 +888,7 @@ check("10.6c", mean_gains)
 #
 # <!-- BEGIN SOLUTION -->
 #
-# **Solution.** From one start the lognormal lots' gains look much like $\chi^2_3$, but only because EM often
+# **Solution.** From one start the lognormal lots' gains look no larger than $\chi^2_3$'s, but only because EM often
 # stops short of the top. A negative gain proves that, since the mixture contains the single lognormal. With
 # ten starts the mean gain is well above 3, and the 5% point is passed too often; fifty lots measure that
 # share only roughly. So $\chi^2_3$ would find weak groups that are not there. The bootstrap is fair with
