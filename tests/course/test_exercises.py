@@ -7,6 +7,7 @@ from pathlib import Path
 
 import jupytext
 import numpy as np
+import pandas as pd
 import pytest
 from support import MASTERS, checks, command
 
@@ -93,6 +94,16 @@ def test_another_fault_is_not_blamed_on_the_old_parameters(exercise, old, new, c
     assert not check(exercise, answer(exercise, old, new))
     feedback = capsys.readouterr().out
     assert "in place of" in feedback and "the old" not in feedback
+
+
+@pytest.mark.slow
+def test_the_capstones_step_may_take_sigma_about_the_old_mean():
+    assert check("10.3", answer("10.3", "(mean - new_mu)", "(mean - mu)"))
+
+
+def test_numbers_may_come_as_series_of_one_row():
+    medians = [pd.Series([median]) for median in CHECKS["3.4"].right]
+    assert check("3.4", medians) and not check("3.4", medians[::-1]) and not check("3.4", medians[:1])
 
 
 @pytest.mark.parametrize("exercise", [number for number in ANSWERS if number not in FUNCTIONS])
