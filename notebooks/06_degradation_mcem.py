@@ -25,7 +25,8 @@
 # take two and a half hours more.
 #
 # **Needs:** chapter 01 (EM, its rate, Monte Carlo EM), 02 (least squares on imputed values) and 03 (the
-# profile interval). Bayes's rule, a change of variable in a density, and Newton's method.
+# profile interval). Bayes's rule, a change of variable in a density, and Newton's method with a gradient vector
+# and a Hessian matrix.
 #
 # After this chapter you can
 #
@@ -46,7 +47,7 @@
 seed = 1
 replicates = 200  # bootstrap samples
 draws = 1000  # for each unit in an E-step
-experiments = 16  # fresh data sets on which the source's algorithm is tried
+experiments = 40  # fresh data sets on which the source's algorithm is tried
 mc_tol = 0.01  # relative, for the repaired Monte Carlo EM
 workers = 1  # or -1 for every core, which pays with many replicates; the results do not depend on it
 output_dir = "../build"
@@ -70,26 +71,42 @@ rng = np.random.default_rng(seed)
 
 # %% [markdown]
 # ## The model
-#
+
+# %% [markdown] tags=["sheet"]
 # Unit $i$ has a hidden exponential lifetime $T_i$, whose rate $\lambda_i = \alpha_0 e^{\alpha_1 x_i}$ depends
 # on a stress $x_i$. At times $t_j$ we take measurements
 #
-# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij},$$
+# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}, \tag{6.1}$$
 #
 # with independent standard normal noise $\varepsilon_{ij}$. Here $t_j/T_i$ is the share of its life that the
 # unit has used. So its path starts at $\beta_0$, and has risen by $\beta_1$ when it fails. It goes on rising
 # afterwards, as nobody notices the failure. At the last measurement, at time $c$, we learn whether the unit
-# is still **working**, that is whether $T_i > c$.
+# is still **working**, that is whether $T_i > c$. This outcome confines the lifetime to an
+# <dfn>allowed range</dfn>: $(c, \infty)$ for a working unit, and $(0, c]$ for a failed one.
+
+# %% [markdown]
+# Such a <dfn>degradation model</dfn> is a regression in which each unit has a hidden slope of its own, a
+# <dfn>random effect</dfn>. We keep the source's letters, so $\beta$ and $\sigma$ now describe the measurements,
+# and not the log lifetime. All five parameters together are $\theta$. Our $n$ units share one schedule, which
+# keeps the code short; the library allows each its own.
 #
-# We keep the source's letters, so $\beta$ and $\sigma$ now describe the measurements, and not the log
-# lifetime. All five parameters together are $\theta$. Our $n$ units share one schedule, which keeps the code
-# short; the library allows each its own.
-#
-# <!-- slide: No lifetime is ever seen
+# <!-- slide: Recap: EM, and Monte Carlo EM
 # @sitting Importance sampling, and how it fails
+# $\ell_c(\theta)$ is the log-likelihood of the parameters $\theta$, if nothing were hidden.
+#
+# - **E-step:** $Q(\theta)$ is its mean over what is hidden, given the data and the last guess.
+# - **M-step:** the next guess maximises $Q$.
+# @pause
+# - **Monte Carlo EM** takes that mean over $M$ random draws.
+# @notes 2
+# Ask for the two steps before showing them. For the bulbs we could draw the hidden lives exactly. Today we cannot.
+# -->
+# <!-- slide: No lifetime is ever seen
+# Unit $i$ is measured at times $t_j$, with standard normal noise $\varepsilon_{ij}$:
+#
 # $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}$$
 #
-# - $T_i$ is exponential, with rate $\lambda_i = \alpha_0 e^{\alpha_1 x_i}$.
+# - Its lifetime $T_i$ is exponential, with rate $\lambda_i = \alpha_0 e^{\alpha_1 x_i}$ at stress $x_i$.
 # - A path starts at $\beta_0$, and has risen by $\beta_1$ at failure.
 # - At the last time $c$ we learn only whether the unit still works.
 # @notes 3
@@ -105,16 +122,16 @@ c = t.max()
 paths
 
 # %% [markdown]
-# For our own code we want plain arrays. `Y` has one row a unit. The outcome confines each lifetime to an
-# **allowed range**, from `low` to `high`: $(c, \infty)$ for a working unit, and $(0, c]$ for a failed one.
+# For our own code we want plain arrays. `Y` has one row a unit, and the allowed ranges run from `low` to `high`.
 
 
 # %%
 def as_arrays(paths):
-    Y = paths.measurements.pivot(index="unit", columns="time", values="measurement").to_numpy()
-    working = paths.units["working"].to_numpy() == 1
+    rows, units = paths.measurements.sort_values(["unit", "time"]), paths.units
+    Y = rows["measurement"].to_numpy().reshape(len(units), len(t))
+    working = units["working"].to_numpy() == 1
     low, high = np.where(working, c, 0), np.where(working, np.inf, c)
-    return SimpleNamespace(Y=Y, working=working, low=low, high=high, stress=paths.units["stress"].to_numpy())
+    return SimpleNamespace(Y=Y, working=working, low=low, high=high, stress=units["stress"].to_numpy())
 
 
 # %%
@@ -146,12 +163,12 @@ chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The stee
 # ## One unit's lifetime
 #
 # The E-step needs the density of a unit's lifetime given its measurements $Y$ and its outcome $Z$. By Bayes's
-# rule this **posterior** is proportional to the **prior** $f(T) = \lambda e^{-\lambda T}$ times
+# rule this <dfn>posterior</dfn> is proportional to the <dfn>prior</dfn> $f(T) = \lambda e^{-\lambda T}$ times
 # $f(Y, Z \mid T)$.
 #
 # The measurements and the outcome are related, since a steep path goes with a failure. But they are related
 # only through $T$: once we know it, the outcome is settled, and the measurements vary only by their own
-# noise. They are **conditionally independent** given $T$, so $f(Y, Z \mid T)$ is a product:
+# noise. They are <dfn title="conditional independence">conditionally independent</dfn> given $T$, so $f(Y, Z \mid T)$ is a product:
 #
 # $$f(T \mid Y, Z) \propto f(T) \, f(Y \mid T) \, P(Z \mid T).$$
 #
@@ -186,10 +203,18 @@ chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The stee
 # $$\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2 = \mathrm{RSS} + (u - m)^2 \beta_1^2 \sum_j t_j^2, \qquad m = \frac{\sum_j t_j (Y_j - \beta_0)}{\beta_1 \sum_j t_j^2}.$$
 #
 # The least value, RSS, is the residual sum of squares about the unit's best line, and is free of $u$. Divide
-# by $-2 \sigma^2$ and exponentiate. As a function of $u$, the measurements' density is a Gaussian **bump**:
+# by $-2 \sigma^2$ and exponentiate.
+
+# %% [markdown] tags=["sheet"]
+# As a function of $u = 1/T$, the density of one unit's measurements is a Gaussian <dfn>bump</dfn>, whose centre
+# $m$ is the unit's least-squares slope over $\beta_1$, and whose width is $s$:
 #
-# $$f(Y \mid T) \propto \exp\left(-\frac{(u - m)^2}{2 s^2}\right), \qquad s^2 = \frac{\sigma^2}{\beta_1^2 \sum_j t_j^2}.$$
+# $$f(Y \mid T) \propto \exp\left(-\frac{(u - m)^2}{2 s^2}\right), \qquad s^2 = \frac{\sigma^2}{\beta_1^2 \sum_j t_j^2}. \tag{6.2}$$
 #
+# So a lifetime's posterior is prior × bump × outcome: $\lambda e^{-\lambda T}$ times the bump on the allowed
+# range, and 0 elsewhere.
+
+# %% [markdown]
 # <!-- slide: The sum of squares is a parabola in u = 1/T
 # $$\begin{aligned}
 # &\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2 \\
@@ -205,7 +230,7 @@ chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The stee
 # <!-- slide: So the measurements give a Gaussian bump in u
 # $$f(Y \mid T) \propto \exp\left(-\frac{(u - m)^2}{2 s^2}\right), \qquad s^2 = \frac{\sigma^2}{\beta_1^2 \sum_j t_j^2}$$
 # @pause
-# @code bump
+# @code bump 4 5
 # @notes 2
 # A whole path is reduced to a centre and a width. More or later measurements narrow the bump.
 # -->
@@ -215,8 +240,10 @@ chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The stee
 def bump(theta, Y):
     """Each unit's centre m, and the width s that they share."""
     _, _, beta0, beta1, sigma = theta
-    centre = np.sum(t * (Y - beta0), axis=-1) / (beta1 * np.sum(t**2))
-    return centre, sigma / np.sqrt(beta1**2 * np.sum(t**2))
+    tt = np.sum(t**2)
+    centre = (Y - beta0) @ t / (beta1 * tt)
+    width = sigma / np.sqrt(beta1**2 * tt)
+    return centre, width
 
 
 # %%
@@ -230,8 +257,7 @@ def rates(theta, stress):
 
 
 # %% [markdown]
-# So the posterior is prior × bump × outcome. We work it out on a grid for the working unit that is nearest to
-# failure, at the true parameters.
+# We work the posterior out on a grid for the working unit that is nearest to failure, at the true parameters.
 
 # %%
 rate = rates(truth, data.stress)
@@ -267,7 +293,7 @@ chapter.figure(fig, "one_unit", "What is known of one working unit's lifetime, a
 #
 # A unit's likelihood is the area under prior × bump on the allowed range, times the factor free of $u$ that
 # we dropped, which is the measurements' density at $u = m$. The area has no formula. But it is an integral in
-# one dimension, and numerical integration (**quadrature**) on a grid that covers the bump gets it to many
+# one dimension, and numerical integration (<dfn>quadrature</dfn>) on a grid that covers the bump gets it to many
 # digits.
 
 
@@ -292,9 +318,11 @@ print(f"                    the library's {degradation.log_likelihood(paths, tru
 # a grid.
 #
 # <!-- slide: Quadrature gives us a yardstick
-# - A unit's likelihood is the area under prior × bump × outcome.
-# - One dimension, so a grid gets it to many digits.
-# @code area
+# A unit's likelihood is the area under prior × bump × outcome:
+#
+# $$\int_{\text{allowed}} \lambda e^{-\lambda T} \, f(Y \mid T) \, dT$$
+#
+# It has one dimension, so a grid gets it to many digits, and we can find the exact MLE.
 # @notes 2
 # Expect the question "then why simulate?". With ten hidden variables a unit, no grid would do. We learn the
 # method here because here we can check it.
@@ -317,6 +345,8 @@ mle
 # unit: the posterior means $\bar T_i$ and $\bar u_i$, and the posterior variance $v_i$ of $u_i$.
 #
 # <!-- slide: The E-step needs three numbers a unit
+# With $N$ measurements in all, and $u_i = 1/T_i$:
+#
 # $$\ell_c = \sum_i (\log \lambda_i - \lambda_i T_i) - N \log \sigma - \frac{1}{2 \sigma^2} \sum_{i,j} (Y_{ij} - \beta_0 - \beta_1 t_j u_i)^2$$
 # @pause
 # It is linear in $T_i$, $u_i$ and $u_i^2$.
@@ -328,7 +358,7 @@ mle
 # -->
 #
 # In chapter 01 we drew from the posterior by inverting its distribution function. This one has no formula to
-# invert. **Importance sampling** draws from a simpler density $q$, the **proposal**, and corrects for having
+# invert. <dfn title="importance sampling">Importance sampling</dfn> draws from a simpler density $q$, the <dfn>proposal</dfn>, and corrects for having
 # done so. Let $p$ be the posterior without its normalising constant, and $g$ any function. Multiply and divide
 # by $q$:
 #
@@ -339,11 +369,13 @@ mle
 #
 # $$E[g(T) \mid Y, Z] \approx \sum_k w_k \, g(T^{(k)}), \qquad w_k \propto \frac{p(T^{(k)})}{q(T^{(k)})}, \qquad \sum_k w_k = 1.$$
 #
-# A draw from where $q$ is too generous gets a small **weight**, and one from where $q$ is too sparing gets a
+# A draw from where $q$ is too generous gets a small <dfn title="importance weight">weight</dfn>, and one from where $q$ is too sparing gets a
 # large one. Constant factors in $p$ or $q$ cancel. The one condition is that $q$ is positive wherever $p$ is.
+# With weights scaled to sum to 1, the method is called
+# <dfn title="importance sampling, self-normalised">self-normalised</dfn>.
 #
 # <!-- slide: Importance sampling: draw from q, and correct for it
-# $p$ is the posterior without its constant, and $g$ any function.
+# $p$ is the posterior without its constant, $q$ a density that we can draw from, and $g$ any function.
 #
 # $$\begin{aligned}
 # E[g(T)] &= \frac{\int g \, p \, dT}{\int p \, dT} \\
@@ -375,7 +407,7 @@ mle
 def draw_prior(rate, low, high, size):
     U = rng.random((size, len(rate)))
     mass = 1 - np.exp(-rate * (high - low))
-    return low - np.log1p(-U * mass) / rate
+    return low - np.log(1 - U * mass) / rate
 
 
 # %%
@@ -386,7 +418,8 @@ def normalise(log_weight):
 
 # %%
 def prior_sample(theta, data, size):
-    T = draw_prior(rates(theta, data.stress), data.low, data.high, size)
+    rate = rates(theta, data.stress)
+    T = draw_prior(rate, data.low, data.high, size)
     centre, width = bump(theta, data.Y)
     return T, normalise(log_bump(T, centre, width))
 
@@ -404,16 +437,19 @@ def moments(T, weight):
 
 
 # %%
-life, u, v = moments(*prior_sample(truth, data, 50 * draws))
-print(f"mean lifetime by importance sampling {life[unit]:.2f}")
+T, weight = prior_sample(truth, data, 50 * draws)
+life, u, v = moments(T, weight)
+error = np.linalg.norm(weight[:, unit] * (T[:, unit] - life[unit]))
+print(f"mean lifetime by importance sampling {life[unit]:.2f}, with a Monte Carlo error of {error:.2f}")
 print(f"                         on the grid {np.average(ages, weights=posterior):.2f}")
 
 # %% [markdown]
 # Draws from the wrong distribution have given the right mean.
 #
 # <!-- slide: The source's E-step draws from the prior and weights by the bump
-# @code prior_sample
-# @code moments
+# @code prior_sample 2-3 4-5
+#
+# $\bar T_i$, $\bar u_i$ and $v_i$ are then weighted averages.
 # @notes 2
 # Rows are draws and columns are units. The weights are formed in logs, with each unit's largest taken off
 # first. In the notebook the weighted mean matches the grid's.
@@ -421,13 +457,18 @@ print(f"                         on the grid {np.average(ages, weights=posterior
 #
 # ## The M-step
 #
-# Put the three numbers into $\ell_c$, using $E[(a - b u)^2] = (a - b \bar u)^2 + b^2 v$. Then $Q$ falls into
-# two parts with no parameter in common, which we maximise separately:
+# Put the three numbers into $\ell_c$, using $E[(a - b u)^2] = (a - b \bar u)^2 + b^2 v$.
+
+# %% [markdown] tags=["sheet"]
+# The M-step maximises $Q = Q_1 + Q_2$, the expected complete-data log-likelihood. Its two parts have no parameter
+# in common. For $N$ measurements in all, with the posterior means $\bar T_i$ of $T_i$ and $\bar u_i$ of $u_i$,
+# and the posterior variance $v_i$ of $u_i$, they are
 #
-# $$Q_1 = \sum_i (\log \lambda_i - \lambda_i \bar T_i), \qquad Q_2 = -N \log \sigma - \frac{A}{2 \sigma^2},$$
+# $$Q_1 = \sum_i (\log \lambda_i - \lambda_i \bar T_i), \qquad Q_2 = -N \log \sigma - \frac{A}{2 \sigma^2}, \tag{6.3}$$
 #
-# $$A = \sum_{i,j} \left( (Y_{ij} - \beta_0 - \beta_1 t_j \bar u_i)^2 + \beta_1^2 t_j^2 v_i \right).$$
-#
+# $$A = \sum_{i,j} \left( (Y_{ij} - \beta_0 - \beta_1 t_j \bar u_i)^2 + \beta_1^2 t_j^2 v_i \right). \tag{6.4}$$
+
+# %% [markdown]
 # **The rates.** Write $\log \lambda_i = a_0 + a_1 x_i$, so that $a = (\log \alpha_0, \alpha_1)$, and let $X$ be
 # the matrix with rows $(1, x_i)$. With $e_i = \lambda_i \bar T_i$, the gradient of $Q_1$ is $X^\top (1 - e)$
 # and its Hessian is $-X^\top \operatorname{diag}(e) X$. So $Q_1$ is concave, and from the current guess a few
@@ -439,7 +480,7 @@ print(f"                         on the grid {np.average(ages, weights=posterior
 # $$Q_2 = -N \log \sigma - \frac{A}{2 \sigma^2}$$
 # @pause
 # $$A = \sum_{i,j} \left( (Y_{ij} - \beta_0 - \beta_1 t_j \bar u_i)^2 + \beta_1^2 t_j^2 v_i \right)$$
-# @notes 3
+# @notes 2
 # The mean of a square is the square of the mean plus the variance: that is the last term. The two parts share
 # no parameter. The first is an exponential regression on the mean lifetimes, solved by a few Newton steps.
 # -->
@@ -473,14 +514,14 @@ def update_line(u, v, Y):
 # %% [markdown]
 # **The noise.** At the new line, $\sigma^2 = A/N$. The source's formula leaves out the term in $v_i$, which is
 # the same omission that ILS makes in chapter 02; exercise 6.1 finds what it costs. We put it back, and mend
-# two misprints in the source's equations (5.2) and (5.4).
+# two other misprints in the source's formulas.
 #
 # <!-- slide: The line is least squares, with the variance put back
 # $$\begin{pmatrix} N & \sum t_j \bar u_i \\ \sum t_j \bar u_i & \sum t_j^2 (\bar u_i^2 + v_i) \end{pmatrix} \begin{pmatrix} \beta_0 \\ \beta_1 \end{pmatrix} = \begin{pmatrix} \sum Y_{ij} \\ \sum t_j \bar u_i Y_{ij} \end{pmatrix}$$
 # @pause
 # $$\sigma^2 = A/N$$
 # @pause
-# Leave $v_i$ out of $A$, and $\sigma$ is too small, as with ILS.
+# Leave $v_i$ out of $A$, and $\sigma$ is too small, as in chapter 02's iterative least squares.
 # @notes 2
 # Cover the v with your hand and these are the usual normal equations. The source's σ lacks the variance term;
 # exercise 6.1 finds the cost.
@@ -516,9 +557,8 @@ chapter.table(pd.DataFrame(steps).T, "one_step", "One EM step from the true para
 # With this many draws, our step is close to the exact one.
 #
 # <!-- slide: With a huge sample, our step is close to the exact one
-# @code m_step
 # @table one_step
-# @notes 2
+# @notes 1
 # Test one step against an independent one before iterating. This took fifty times the usual draws.
 # -->
 #
@@ -593,7 +633,7 @@ chapter.figure(
 #
 # Importance sampling is right as $M$ grows, but that does not say how large $M$ must be. A weighted mean of
 # independent values with variance 1 has variance $\sum w_k^2$, and a plain mean of $M$ has $1/M$. So the
-# **effective sample size** $1/\sum w_k^2$ is roughly the number of plain draws that our weighted ones are
+# <dfn title="effective sample size, of weights">effective sample size</dfn> $1/\sum w_k^2$ is roughly the number of plain draws that our weighted ones are
 # worth. It is $M$ when the weights are equal, and 1 when one draw has them all.
 #
 # <!-- slide: The effective sample size counts the draws that matter
@@ -648,12 +688,13 @@ def draw_weights(rise=6):
     return fig
 
 
-chapter.slider(draw_weights, rise=(3, 48, 3))
+chapter.slider(draw_weights, rise=[3, 6, 9, 12, 18, 24, 36, 48])
 
 # %% [markdown]
 # The bump has the same width $s$ in $u$ for every unit, so its width in $T$ is about $s T^2$. A life ten times
 # shorter is a target a hundred times narrower. When no draw hits it, the nearest miss takes all the weight.
-# Its line fits the path badly, and the large residuals inflate $\sigma$ and jolt $\beta_1$.
+# This is called <dfn>weight degeneracy</dfn>. That draw's line fits the path badly, and the large residuals
+# inflate $\sigma$ and jolt $\beta_1$.
 #
 # <!-- slide: The steeper the path, the fewer draws count
 # @slider draw_weights
@@ -680,18 +721,31 @@ chapter.slider(draw_weights, rise=(3, 48, 3))
 # %%
 stresses = {"stress": data.stress}
 fresh = [degradation.simulate(truth, t, len(paths), covariate=stresses, seed=rng) for _ in range(experiments)]
-fresh_fits = [degradation.fit(experiment, "stress", check=False) for experiment in fresh]
+fresh_fits = [degradation.fit(one, "stress", start=truth, check=False) for one in fresh]
 
 # %% [markdown]
-# To leave slowness out of it, we start each run *at its own MLE*, where exact EM would stay for ever. Then we
-# measure how far the worst parameter has strayed, in standard errors.
+# On each we take 20 steps from the truth, once with the source's E-step and once with the exact one. Both are
+# equally slow, so any gap between them is the Monte Carlo's doing. We measure it for the worst parameter, in
+# standard errors.
 
 # %%
-ends = [source_mcem(fit.params, as_arrays(fit.paths), 20).iloc[-1] for fit in fresh_fits]
-strayed = np.array([np.max(np.abs(end - fit.params) / fit.se) for end, fit in zip(ends, fresh_fits)])
-highest = np.array([experiment.measurements["measurement"].max() for experiment in fresh])
-print(f"{np.sum(strayed > 1)} of {experiments} runs end more than one standard error from the MLE.")
-print(f"{np.sum(highest > data.Y.max())} of the experiments have a steeper path than our steepest.")
+ends = pd.DataFrame([source_mcem(truth, as_arrays(one), 20).iloc[-1] for one in fresh])
+with warnings.catch_warnings(action="ignore"):  # 20 steps do not converge
+    exact_ends = [degradation.fit(one, "stress", "em", start=truth, max_iter=20).params for one in fresh]
+gaps = (ends.to_numpy() - exact_ends) / [fit.se for fit in fresh_fits]
+strayed = np.nanmax(np.abs(gaps), axis=1)
+
+
+# %%
+def how_many(happened):
+    """A count, and its share with that share's Monte Carlo error."""
+    share, runs = np.mean(happened), len(happened)
+    return f"{np.sum(happened)} of {runs} ({share:.2f} ± {np.sqrt(share * (1 - share) / runs):.2f})"
+
+
+highest = np.array([one.measurements["measurement"].max() for one in fresh])
+print("runs that stray by over one standard error:", how_many(strayed > 1))
+print("experiments with a steeper path than ours: ", how_many(highest > data.Y.max()))
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -703,18 +757,18 @@ for axis in ax.xaxis, ax.yaxis:
 ax.minorticks_off()
 ax.set(xlabel="Highest measurement in the experiment", ylabel="Distance strayed (standard errors)")
 ax.legend(loc="upper left")
-chapter.figure(fig, "how_often", "The source's algorithm on fresh experiments, 20 iterations from the MLE.")
+chapter.figure(fig, "how_often", "The source's algorithm against exact EM, on simulated experiments.")
 
 # %% [markdown]
 # Our data are worse than most, but the failure is common, and the steepest path decides it. Where all paths
-# are mild the algorithm stays near the maximum. An exponential density is highest at zero, so among many
+# are mild the algorithm stays near exact EM. An exponential density is highest at zero, so among many
 # units one very short life is to be expected.
 #
 # <!-- slide: On fresh data, the steepest path decides
 # @figure how_often
 # @notes 3
-# Each dot is a new experiment, started at its own MLE, so slowness is no excuse. Below the dashed line the
-# algorithm is fine. Count the dots above it. Our data lie to the right: unlucky, but no freak.
+# Each dot is a new experiment, and its height the gap from exact EM after the same 20 steps. Below the dashed
+# line the algorithm is fine. Count the dots above it. Our data lie to the right: unlucky, but no freak.
 # -->
 # <!-- slide: What to remember
 # - A lifetime's posterior is prior × bump × outcome.
@@ -739,33 +793,49 @@ chapter.figure(fig, "how_often", "The source's algorithm on fresh experiments, 2
 # $u$ from the bump, and take $T = 1/u$. A draw outside the allowed range gets weight 0.
 #
 # That alone is unsafe. A unit's bump may lie almost wholly on the wrong side of $c$, and then no draw would
-# count. So one draw in five still comes from the truncated prior, and the proposal is a **mixture**. Its
-# density is the same mixture of the two densities, whichever of them a draw came from:
+# count. So one draw in five still comes from the truncated prior, and the proposal is a
+# <dfn>defensive mixture</dfn> (Hesterberg 1995). Its density is the same mixture of the two densities, whichever
+# of them a draw came from:
 #
 # $$q(T) = \frac{1}{5} \cdot \frac{\lambda e^{-\lambda T}}{P} + \frac{4}{5} \cdot \frac{1}{s} \phi\left(\frac{1/T - m}{s}\right) \frac{1}{T^2}.$$
 #
 # Here $P$ is the prior probability of the allowed range, and $\phi$ the standard normal density. The factor
-# $1/T^2 = |du/dT|$ is the **Jacobian**, which turns a density of $u$ into one of $T$. Constants no longer
+# $1/T^2 = |du/dT|$ is the <dfn>Jacobian</dfn>, which turns a density of $u$ into one of $T$. Constants no longer
 # cancel inside the sum, so each part must be a true density.
 #
 # The weight is still prior × bump over $q$. Since $q$ is at least its first term, no weight can exceed $5P$
 # times the bump. So the mixture is never much worse than the source's proposal.
 #
-# <!-- slide: Where we were
+# <!-- slide: Recap: the model
 # @sitting Repairing Monte Carlo EM
-# - A unit's posterior is prior × bump × outcome.
-# - The source draws from the prior, and weights by the bump.
-# - **Fault 1:** a steep unit's weights collapse.
+# Unit $i$'s measurement at time $t_j$, with standard normal noise $\varepsilon_{ij}$:
+#
+# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}$$
+#
+# - The hidden lifetime $T_i$ is exponential, with rate $\lambda_i = \alpha_0 e^{\alpha_1 x_i}$ at stress $x_i$.
+# - The **outcome** says on which side of the last time $c$ it lies.
+# - $\theta = (\alpha_0, \alpha_1, \beta_0, \beta_1, \sigma)$, and $\hat\theta$ is its MLE.
+# @notes 2
+# A path starts at β0, and has risen by β1 when the unit fails. Ask which of these we ever see: only Y and the outcome.
+# -->
+# <!-- slide: Recap: the E-step, and two faults
+# In $u = 1/T$, a unit's path gives a Gaussian **bump**, with centre $m$ and width $s$.
+#
+# $$p(T) = \underbrace{\lambda e^{-\lambda T}}_{\text{prior}} \times \underbrace{e^{-(u - m)^2 / 2 s^2}}_{\text{bump}} \times \text{outcome}$$
+#
+# Draw from a proposal $q$, and weight by $w = p/q$. The source's $q$ is the prior.
+# @pause
+# - **Fault 1:** a steep unit's weights collapse on to one draw.
 # - **Fault 2:** even without such a unit, EM crawls.
 # @notes 2
 # Ask what they would propose from. Today we repair both faults, then ask how sure the estimate is.
 # -->
 # <!-- slide: Propose from the bump, and keep the prior as insurance
-# Draw $u$ from the bump. As a density of $T = 1/u$ that is
+# Draw $u$ from the bump. With $\phi$ the standard normal density, $T = 1/u$ has density
 #
 # $$q_{\text{bump}}(T) = \frac{1}{s} \phi\left(\frac{1/T - m}{s}\right) \frac{1}{T^2}$$
 # @pause
-# Mix in the prior; $P$ is its probability of the allowed range:
+# Mix in the prior; $P$ is its probability of the allowed side of $c$:
 #
 # $$q(T) = \frac{1}{5} \cdot \frac{\lambda e^{-\lambda T}}{P} + \frac{4}{5} \, q_{\text{bump}}(T)$$
 # @notes 4
@@ -793,16 +863,24 @@ def log_mixture(T, rate, centre, width, low, high):
 
 
 # %%
+def draw_mixture(rate, centre, width, low, high, size):
+    fifth = size // 5
+    from_prior = draw_prior(rate, low, high, fifth)
+    u = rng.normal(centre, width, (4 * fifth, len(rate)))
+    return np.vstack([from_prior, 1 / u])
+
+
+# %%
 def mixture_sample(theta, data, size):
     rate = rates(theta, data.stress)
-    centre, width = bump(theta, data.Y)
-    from_prior = draw_prior(rate, data.low, data.high, size // 5)
-    from_bump = 1 / rng.normal(centre, width, (4 * len(from_prior), len(centre)))
-    T = np.vstack([from_prior, from_bump])
-    log_p = -rate * T + log_bump(T, centre, width)
-    log_q = log_mixture(T, rate, centre, width, data.low, data.high)
-    allowed = (data.low < T) & (data.high >= T)
-    return T, normalise(np.where(allowed, log_p - log_q, -np.inf))
+    m, s = bump(theta, data.Y)
+    low, high = data.low, data.high
+    T = draw_mixture(rate, m, s, low, high, size)
+    log_p = -rate * T + log_bump(T, m, s)
+    log_q = log_mixture(T, rate, m, s, low, high)
+    allowed = (low < T) & (high >= T)
+    log_w = np.where(allowed, log_p - log_q, -np.inf)
+    return T, normalise(log_w)
 
 
 # %%
@@ -820,17 +898,11 @@ print(
 # truncates the bump, so as to waste no draw. Both record their effective sample sizes. We take one step of
 # each on ever denser measurements.
 #
-# <!-- slide: The mixture's density, in logs
-# @code log_mixture
-# @notes 2
-# Match each line to the formula, and find the Jacobian. The last line adds two densities without leaving
-# logs, since a steep unit's bump underflows almost everywhere.
-# -->
 # <!-- slide: The repaired E-step
-# @code mixture_sample
-# @notes 2
-# Three parts: draw, weigh target against proposal, and zero whatever contradicts the outcome. The M-step does
-# not change at all.
+# @code mixture_sample 2-5 6-7 8-10
+# @notes 3
+# Three clicks: draw, weigh target against proposal, and zero whatever contradicts the outcome. All is in logs,
+# since a steep unit's bump underflows almost everywhere. The M-step does not change at all.
 # -->
 
 # %%
@@ -860,7 +932,7 @@ for axis in ax.xaxis, ax.yaxis:
 ax.minorticks_off()
 ax.set(xlabel="Measurements a unit", ylabel="Effective sample size")
 fig.legend(loc="outside upper center", ncols=2)
-chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in simulated experiments of 60 units.")
+chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in one simulated experiment a point.")
 
 # %% [markdown]
 # More measurements narrow every bump, so better data make the prior a *worse* proposal, just as the source
@@ -879,12 +951,9 @@ chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in simulated
 # $\rho$, and divide $\alpha_0$ by $\rho$ to match, as `rescaled` does. Every slope $\beta_1/T_i$ is unchanged,
 # so the measurements cannot tell the difference. Only the outcomes can, and only those of the few units near
 # the failure level. But change $\beta_1$ with the lifetimes held fixed, and every path objects. So the
-# complete-data likelihood has a narrow **ridge**, in $\beta_1$ and the lifetimes *jointly*, along which every
-# slope is constant.
-#
-# We can measure its length and its width. With the lifetimes free to follow, $\beta_1$ has its usual standard
-# error. With them held fixed, it is the slope of a regression on known $t_j u_i$, whose information is about
-# $I_c = \sum t_j^2 u_i^2/\sigma^2$.
+# complete-data likelihood has a narrow <dfn>ridge</dfn>, in $\beta_1$ and the lifetimes *jointly*, along which
+# every slope is constant. Without the outcomes $\beta_1$ would not be
+# <dfn title="identifiability">identifiable</dfn>: different values would give the data the same distribution.
 #
 # <!-- slide: Question: double β1 and every lifetime. What changes?
 # $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \sigma \varepsilon_{ij}$$
@@ -897,6 +966,43 @@ chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in simulated
 # Let them talk in pairs. Follow up: what must α0 do? It halves. Three hundred measurements say nothing about
 # the scale; a handful of yes-or-no answers say all that we know.
 # -->
+# <!-- slide: Rescaling changes no slope; only the outcomes object
+# Multiply $\beta_1$ and every lifetime by $\rho$.
+# @slider draw_rescaling
+# @notes 2
+# Each dot is a unit. It slides sideways and keeps its height, so its path is fitted as well as ever. Step away
+# from 1, and count the rings: those few units are all that fixes the scale.
+# -->
+
+
+# %% jupyter={"source_hidden": true}
+def draw_rescaling(rho=1.5):
+    """The units' lifetimes and β1, all multiplied by ρ. No slope changes, but some outcomes are contradicted."""
+    _, u, _ = moments(T, weight)
+    lives, slopes, works = rho / u, truth["beta1"] * u, data.working
+    wrong = (lives > c) != works
+    fig, ax = plt.subplots()
+    ax.loglog(lives[works], slopes[works], "o", markersize=4, label="working")
+    ax.loglog(lives[~works], slopes[~works], "x", markersize=5, label="failed")
+    ax.loglog(lives[wrong], slopes[wrong], "o", color="black", fillstyle="none", ms=10, label="contradicted")
+    ax.axvline(c, color="black", ls=":", lw=1, label="the test, c")
+    ax.set(
+        xlim=(1, 80), ylim=(0.05, 1.5), xlabel="Lifetime T (time units)", ylabel="Slope β1/T (per time unit)"
+    )
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_formatter("{x:g}")
+    ax.minorticks_off()
+    ax.set_title(f"ρ = {rho:g}: {wrong.sum()} of {len(paths)} outcomes contradicted")
+    ax.legend(loc="lower left")
+    return fig
+
+
+chapter.slider(draw_rescaling, rho=[0.5, 0.7, 0.85, 1, 1.2, 1.5, 2])
+
+# %% [markdown]
+# We can measure the ridge's length and its width. With the lifetimes free to follow, $\beta_1$ has its usual
+# standard error. With them held fixed, it is the slope of a regression on known $t_j u_i$, whose information is
+# about $I_c = \sum t_j^2 u_i^2/\sigma^2$.
 
 
 # %%
@@ -964,7 +1070,9 @@ chapter.figure(fig, "ridge", caption)
 # integrated out. Leave the blue path for later.
 # -->
 # <!-- slide: Nearly all the information about the scale is missing
-# A step covers the share $I/I_c$ of the distance.
+# $I$ is the information on $\beta_1$ in the data, and $I_c$ what it would be with the lifetimes known.
+#
+# An EM step covers the share $I/I_c$ of the distance to the MLE.
 # @pause
 # $$I_c \approx \frac{\sum t_j^2 u_i^2}{\sigma^2} \quad \text{is huge, if one } u_i \text{ is large}$$
 # @pause
@@ -997,14 +1105,16 @@ print("predicted in the fresh experiments, quartiles:", quartiles.round(-1))
 #
 # EM moves $\beta_1$ and the lifetimes in turn, so the cure is a step that moves them together. After each
 # M-step, maximise the *observed* likelihood over $\rho$ along $(\alpha_0/\rho, \rho \beta_1)$. Since $\rho = 1$
-# is among the choices, this cannot go downhill. An EM with such a step is called ECME, for
-# "expectation/conditional maximisation either" (Liu and Rubin 1994).
+# is among the choices, this cannot go downhill. An EM with such a step is called <dfn>ECME</dfn>, for
+# "expectation/conditional maximisation either" (Liu and Rubin 1994): each step may maximise either $Q$ or the
+# likelihood itself.
 
 
 # %%
 def scale_step(theta):
     def loss(rho):
-        return -degradation.log_likelihood(paths, rescaled(theta, rho), "stress")
+        new = rescaled(theta, rho)
+        return -degradation.log_likelihood(paths, new, "stress")
 
     best = optimize.minimize_scalar(loss, bounds=(0.3, 3))
     return rescaled(theta, best.x)
@@ -1022,10 +1132,13 @@ print(
 # to make up for the wrong $\beta_1$. Alternating the two steps corrects both.
 #
 # <!-- slide: Add a step that moves everything together
-# Maximise the observed likelihood along $(\alpha_0/\rho, \rho \beta_1)$.
-# @code scale_step
+# After each M-step, search along the ridge on the observed log-likelihood $\ell$:
+#
+# $$\max_\rho \; \ell(\alpha_0/\rho, \; \alpha_1, \; \beta_0, \; \rho \beta_1, \; \sigma)$$
 # @pause
-# $\rho = 1$ is allowed, so it never goes downhill. This is **ECME**.
+# $\rho = 1$ is allowed, so this **scale step** never goes downhill.
+# @pause
+# EM with such a step is called **ECME**.
 # @notes 3
 # A search in one dimension does the work of thousands of EM steps. Go back two slides to the blue path. It
 # takes several rounds, because β0 has to follow.
@@ -1035,7 +1148,7 @@ print(
 #
 # One part remains: as in chapter 01, the sample must grow, and the stopping rule must know its own noise.
 # There we had a formula for a step's Monte Carlo error. Here it is easier to measure it. Split the draws into
-# ten **batches**, and take an E-step and an M-step with each. The mean of the ten results is our step, and
+# ten <dfn title="batch means">batches</dfn>, and take an E-step and an M-step with each. The mean of the ten results is our step, and
 # their standard deviation over $\sqrt{10}$ is its error.
 
 
@@ -1043,7 +1156,8 @@ print(
 def repaired_step(theta, size):
     results = []
     for _ in range(10):
-        life, u, v = moments(*mixture_sample(theta, data, size // 10))
+        T, weight = mixture_sample(theta, data, size // 10)
+        life, u, v = moments(T, weight)
         results.append(m_step(theta, life, u, v, data))
     error = np.std(results, axis=0, ddof=1) / np.sqrt(10)
     return scale_step(np.mean(results, axis=0)), error
@@ -1081,13 +1195,17 @@ def repaired_mcem(theta, size):
 # That is the whole algorithm. We start it at half and at double the true $\beta_1$, on all the units.
 #
 # <!-- slide: Ten batches measure a step's noise
-# @code repaired_step
+# @code repaired_step 4 5-6 7 8
 # @notes 2
-# All three repairs are on this slide: the mixture, the scale step and a measured error. Batches spare us the
-# derivative that chapter 01 needed.
+# Four clicks: the mixture, the usual EM step, the error of the ten results' mean, and the scale step. Batches
+# spare us the derivative that chapter 01 needed.
 # -->
 # <!-- slide: Grow the sample when noise swamps the step
-# @code repaired_mcem
+# *Change* is the step's size, and *noise* its Monte Carlo error, both relative.
+# @pause
+# $$\text{change} < 2 \times \text{noise}: \quad \text{double the draws}$$
+# @pause
+# $$\text{change} + 3 \times \text{noise} < \text{tolerance}: \quad \text{stop}$$
 # @notes 2
 # These are chapter 01's two rules. Stop when the change plus three errors is small; double the draws when the
 # change is mostly noise. State the limits: we have not checked that the rate is well below 1, and the error is
@@ -1136,14 +1254,14 @@ chapter.table(table, "against_exact", "Monte Carlo against the exact answer.")
 # -->
 # <!-- slide: Monte Carlo agrees with quadrature
 # @table against_exact
-# @notes 2
+# @notes 1.5
 # Read down the last column. Be frank that the scale step used quadrature; what carries over is to find the
 # direction in which EM is stuck.
 # -->
 #
 # ## How sure are we?
 #
-# The source uses the **parametric bootstrap**. A standard error is the scatter of an estimate over repeated
+# The source uses the <dfn title="bootstrap, parametric">parametric bootstrap</dfn>. A standard error is the scatter of an estimate over repeated
 # experiments. We cannot repeat the real one, so we simulate from the fitted model, on the same schedule and
 # stresses, and fit again. Here is one such repeat.
 
@@ -1157,11 +1275,12 @@ degradation.fit(twin, "stress").params.round(3)
 #
 # $$\sqrt{\frac{1}{B} \sum_b (\theta^*_b - \hat\theta)^2}.$$
 #
-# The library does the repeating.
+# The library does the repeating. The result has a Monte Carlo error of its own: that of the mean square,
+# divided by twice the root.
 #
 # <!-- slide: The bootstrap repeats the experiment on the fitted model
 # 1. Simulate new lifetimes, paths and outcomes from $\hat\theta$.
-# 2. Fit again, to get $\theta^*_b$.
+# 2. Fit again, to get $\theta^*_b$. Do so $B$ times.
 # @pause
 # $$\text{standard error} = \sqrt{\frac{1}{B} \sum_b (\theta^*_b - \hat\theta)^2}$$
 # @notes 2
@@ -1169,11 +1288,21 @@ degradation.fit(twin, "stress").params.round(3)
 # random is drawn again.
 # -->
 
+
+# %%
+def root_mean_square(distances):
+    """Of each column, and its Monte Carlo error."""
+    squares = distances**2
+    root = np.sqrt(squares.mean())
+    return root, squares.sem() / (2 * root)
+
+
 # %%
 boot = mle.bootstrap(replicates, seed=seed, workers=workers, progress=chapter.live)
-boot_se = np.sqrt(((boot.estimates - mle.params) ** 2).mean())
+boot_se, boot_error = root_mean_square(boot.estimates - mle.params)
 assert np.allclose(boot_se, boot.se)
 errors = {"truth": truth, "estimate": mle.params, "s.e., information": mle.se, "s.e., bootstrap": boot_se}
+errors["its Monte Carlo error"] = boot_error
 caption = f"Two kinds of standard error. {boot.failures} of {replicates} bootstrap samples had no maximum."
 chapter.table(pd.DataFrame(errors), "standard_errors", caption)
 
@@ -1191,34 +1320,38 @@ chapter.figure(fig, "bootstrap", "Bootstrap estimates against the normal approxi
 # Here the two kinds of standard error are close, and the bootstrap adds that $\hat\alpha_0$ is skewed.
 #
 # A bootstrap is only as good as the algorithm that refits. Our fresh experiments are a small bootstrap about
-# the truth, so they can show this. We already have their MLEs and the source's runs. We add exact EM without
-# the scale step, started at the value that generated the data, as is usual in a bootstrap.
+# the truth, so they can show this. We have already refitted each in three ways, all started at the value that
+# generated the data, as is usual in a bootstrap.
 #
 # <!-- slide: The bootstrap agrees with the observed information
 # @figure bootstrap
-# @notes 2
+# @notes 1.5
 # The curve is the normal approximation behind a Wald interval. It fits β1 well, and misses the skew in α0.
 # -->
 
 # %%
-with warnings.catch_warnings(action="ignore"):  # as we have seen, these runs stall
-    stalled_fits = [degradation.fit(one, "stress", "em", start=truth, max_iter=20) for one in fresh]
 refits = {
     "maximum likelihood": [fit.params["beta1"] for fit in fresh_fits],
-    "exact EM, 20 steps": [fit.params["beta1"] for fit in stalled_fits],
-    "the source's MCEM, 20 steps": [end["beta1"] for end in ends],
+    "exact EM, 20 steps": [end["beta1"] for end in exact_ends],
+    "the source's MCEM, 20 steps": ends["beta1"].to_numpy(),
 }
+misses = (pd.DataFrame(refits) - truth["beta1"]).abs()
 
 # %%
-scatter = np.sqrt(((pd.DataFrame(refits) - truth["beta1"]) ** 2).mean())
-chapter.table(
-    scatter.to_frame("standard error of β1"), "refits", "The same experiments, refitted in three ways.", 2
-)
+scatter, scatter_error = root_mean_square(misses)
+table = pd.DataFrame({"standard error of β1": scatter, "its Monte Carlo error": scatter_error})
+table["median miss"], table["largest miss"] = misses.median(), misses.max()
+chapter.table(table, "refits", f"The same {experiments} experiments, refitted in three ways from the truth.")
+print("runs of the source's MCEM that miss by over 0.5:", how_many(misses.iloc[:, -1] > 0.5))
 
 # %% [markdown]
 # The two faults err in opposite directions. An EM that cannot follow the ridge returns nearly its start every
-# time, and reports far too small an error. Collapsed weights throw some runs far off, and report too large a
-# one.
+# time, and reports far too small an error. Collapsed weights leave a typical run near the truth, but throw some
+# far off, and so report too large a one.
+#
+# How much too large, the table cannot say. That row rests on its few largest misses, so it changes severalfold
+# with the seed, and even its Monte Carlo error is too hopeful. More runs would not settle it, as they would bring
+# a steeper path still. The share of runs that go astray is the figure to quote.
 #
 # <!-- slide: Question: what if the bootstrap refits with a faulty algorithm?
 # Is the standard error too large or too small, with stalled EM? With collapsed weights?
@@ -1226,7 +1359,8 @@ chapter.table(
 # @table refits
 # @notes 3
 # Take a vote on each. Stalled EM hands back its start, so the error looks tiny: that is the dangerous one.
-# Collapsed weights throw a few runs far away, and those dominate the mean square.
+# Collapsed weights throw some runs far away: compare the median miss with the largest. Do not quote that row's
+# standard error, which another seed would change severalfold.
 # -->
 #
 # ### When curvature misleads
@@ -1250,7 +1384,7 @@ lower, upper = plateau.profile_interval()
 print(f"95% profile interval for β1: {lower:.2f} to {upper:.2f}")
 
 # %%
-levels, heights = np.linspace(lower - 0.1, upper + 0.1, 100), []
+levels, heights = np.linspace(lower - 0.1, upper + 0.1, 60), []
 for beta1 in levels:
     alpha0 = plateau.params["alpha0"] * plateau.params["beta1"] / beta1
     point = {**plateau.params, "alpha0": alpha0, "beta1": beta1}
@@ -1283,9 +1417,10 @@ chapter.figure(fig, "plateau", "Fifteen simulated units with almost no measureme
 #
 # ### Exercise 6.1: the missing variance
 #
-# *Derivation, easy, 10 minutes.* Derive $\sigma^2 = A/N$ from $Q_2$. The source's version leaves $v_i$ out of
-# $A$. Suppose that each unit has five measurements, and that its posterior is nearly its bump. By what factor
-# does the omission multiply $\sigma$? Give one number, to two decimals.
+# *Derivation, easy, 10 minutes.* Derive the M-step $\sigma^2 = A/N$ from $Q_2$ in equation (6.3). The source's
+# version leaves the term in $v_i$ out of $A$, equation (6.4). Suppose that each unit has five measurements, and
+# that its posterior is nearly its bump, equation (6.2). By what factor does the omission multiply $\sigma$? Give
+# one number, to two decimals.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1307,6 +1442,8 @@ factor = np.sqrt(4 / 5)
 check("6.1", factor)
 
 # %% [markdown]
+# **In words.** Give your derivation of the M-step, and of the factor.
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The derivative of $Q_2$ is $-N/\sigma + A/\sigma^3$, which is zero at $\sigma^2 = A/N$. Each
@@ -1319,9 +1456,10 @@ check("6.1", factor)
 # %% [markdown]
 # ### Exercise 6.2: weights for the bump alone
 #
-# *Coding, medium, 10 minutes.* Suppose that values of $u = 1/T$ are drawn from the bump alone. Given an array
-# `u` of draws in the allowed range, and the scalar `rate`, return the array of log importance weights, up to a
-# constant. The cell uses them on the unit in the chapter's second figure.
+# *Coding, medium, 10 minutes.* An importance weight is the posterior's density over the proposal's. Suppose that
+# values of $u = 1/T$ are proposed from the bump alone, equation (6.2). Given an array `u` of draws in the allowed
+# range, and the scalar `rate` $\lambda$, return the array of log weights, up to a constant.
+# <span class="on-screen">The cell uses them on the working unit that is nearest to failure.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1360,8 +1498,8 @@ if check("6.2", log_weight):
 # %% [markdown]
 # ### Exercise 6.3: an M-step without Newton
 #
-# *Coding, easy, 10 minutes.* When every stress is 0 or 1, the maximum of $Q_1$ has a formula. `life` and
-# `stress` are arrays with one value a unit. Return the pair $(\alpha_0, \alpha_1)$.
+# *Coding, easy, 10 minutes.* When every stress is 0 or 1, the maximum of $Q_1$ in equation (6.3) has a formula.
+# The arrays `life` and `stress` hold each unit's $\bar T_i$ and $x_i$. Return the pair $(\alpha_0, \alpha_1)$.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1403,11 +1541,12 @@ if check("6.3", alpha_step):
 # %% [markdown]
 # ### Exercise 6.4: when should the test stop?
 #
-# *Investigation, hard, 25 minutes.* You have 60 units with the chapter's `baseline` parameters, and five
-# evenly spaced measurements of each. Simulate tests that end at $c$ = 1, 10 and 40, and compare the scatter of
-# $\hat\beta_1$. Some experiments, above all at $c = 40$, have no estimate. Then `degradation.fit` raises
-# `ll.NoMaximumError`: catch it, and count them. Explain what you find. Then use your explanation to work out
-# the best $c$ for estimating $\beta_1$, and give it to one decimal.
+# *Investigation, hard, 25 minutes.* You have 60 units that follow equation (6.1) without a stress, and five evenly
+# spaced measurements of each. The parameters, `baseline`, are $\alpha_0 = 0.08$, $\beta_0 = 1$, $\beta_1 = 2$ and
+# $\sigma = 0.5$. Simulate tests that end at $c$ = 1, 10 and 40, and compare the scatter of $\hat\beta_1$. Some
+# experiments, above all at $c = 40$, have no estimate. Then `degradation.fit` raises `ll.NoMaximumError`: catch
+# it, and count them. Explain what you find. Then use your explanation to work out the best $c$ for estimating
+# $\beta_1$, and give it to one decimal.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1434,17 +1573,21 @@ for end in 1, 10, 40:
                 estimates.append(degradation.fit(pilot, check=False).params["beta1"])
         except ll.NoMaximumError:
             pass
-    print(f"c = {end}: {len(estimates)} of 24 have an estimate; scatter {np.std(estimates):.2f}")
+    spread, error = root_mean_square(pd.Series(estimates) - baseline["beta1"])
+    print(f"c = {end}: {len(estimates)} of 24 have an estimate; scatter {spread:.2f} ± {error:.2f}")
 best_end = 1 / baseline["alpha0"]
 ### END SOLUTION
 check("6.4", best_end)
 
 # %% [markdown]
+# **In words.** Explain what you found, and how it leads to the best $c$.
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** Only units that end near the failure level locate it, that is, units with $T \approx c$. Their
 # share is proportional to $\lambda c \, e^{-\lambda c}$, which peaks when $c$ is the mean life. A very short
 # test has few such units. So has a very long one, and if it leaves no survivor there is no estimate at all.
+# So few runs show the short test's loss, but are too few to rank the other two by their scatter.
 #
 # <!-- END SOLUTION -->
 
@@ -1477,8 +1620,8 @@ scaled_paths = rng.normal(np.outer(1 / hidden, t), lognormal_truth[2])
 #
 # <details><summary>Hint 2</summary>
 #
-# $\log u$ is normal with mean $-\mu$, and its density needs a Jacobian to become that of $u$. The bump is the
-# chapter's, with $\beta_0 = 0$ and $\beta_1 = 1$.
+# $\log u$ is normal with mean $-\mu$, and its density needs a Jacobian to become that of $u$. The bump is
+# equation (6.2), with $\beta_0 = 0$ and $\beta_1 = 1$.
 #
 # </details>
 
@@ -1543,7 +1686,7 @@ check("6.5b", lognormal_e_step)
 #
 # <details><summary>Hint 1</summary>
 #
-# Write down $\ell_c$. It falls into two normal log-likelihoods, one for the $\log T_i$ and one for the noise.
+# Write down the complete-data log-likelihood. It falls into two normal ones, for the $\log T_i$ and for the noise.
 #
 # </details>
 #
@@ -1612,9 +1755,10 @@ if check("6.5d", lognormal_mcem):
 # %% [markdown]
 # ### Exercise 6.6: healthy weights, wrong answer
 #
-# *Debugging, medium, 15 minutes.* A colleague's E-step for a working unit takes half its draws from the bump
-# and half from the prior beyond $c$. Its effective sample size is excellent. But for a unit with a flat path
-# its answer is not the grid's, however many draws it takes.
+# *Debugging, medium, 15 minutes.* A colleague's E-step for a working unit takes half its draws of $u = 1/T$ from
+# the bump, equation (6.2), and half its draws of $T$ from the prior beyond $c$. It drops any with $T \le c$, and
+# weights the rest by the posterior over the density below. The weights are nearly even, so the effective sample size
+# is excellent. But for a unit with a flat path the answer is not a grid's, however many draws it takes.
 
 
 # %%
@@ -1638,8 +1782,8 @@ def try_proposal(density, rate=0.2, centre=0.02, width=0.03, size=100_000):
 try_proposal(faulty_proposal)
 
 # %% [markdown]
-# Write the proposal's true density, at each value in the array `T` of lifetimes beyond `c`. The other
-# arguments are scalars.
+# Write the proposal's true density, up to a constant factor, at each value in the array `T` of lifetimes beyond
+# `c`. The other arguments are scalars.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1686,8 +1830,8 @@ if check("6.6", mended_proposal):
 # `tol` of the maximum. The tolerance is *absolute*, as a parameter may be zero. Return two arrays like `theta`:
 # the last iterate, and its Monte Carlo error.
 #
-# The check's steps converge fast, but their noise varies widely, and it counts your draws. The cell then
-# drives the chapter's EM *without* the scale step. Why is that answer wrong, though your driver is right?
+# The check's steps converge fast, but their noise varies widely, and it counts your draws. Then drive the chapter's
+# EM *without* the scale step, `plain_step`, from a $\beta_1$ that is too high. It stops almost where it began.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1697,8 +1841,8 @@ if check("6.6", mended_proposal):
 #
 # <details><summary>Hint 2</summary>
 #
-# Average ten batches, and find the standard error of that mean. Then apply the chapter's two rules to the
-# largest change and the largest error.
+# Average ten batches, and find the standard error of that mean. Stop when the largest change plus three
+# times the largest error is under `tol`. Double the sample when the change is under two errors.
 #
 # </details>
 
@@ -1729,6 +1873,8 @@ if check("6.7", settle):
     print(f"β1 = {stopped[3]:.2f}, Monte Carlo error {error[3]:.0e}; the MLE is {mle.params['beta1']:.2f}")
 
 # %% [markdown]
+# **In words.** Why is the answer from `plain_step` wrong, though your driver is right?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The error is the batches' standard deviation over $\sqrt{10}$. A small change alone may be luck,
@@ -1757,10 +1903,29 @@ if check("6.7", settle):
 # meets the same ridge with a sampler; chapter 09 applies the model to real questions.
 # -->
 #
+# ## Further reading
+#
+# - Givens and Hoeting (2013) teach importance sampling and the bootstrap, with many examples. Efron and Tibshirani
+#   (1993) is the book on the latter.
+# - Monte Carlo EM is due to Wei and Tanner (1990). McLachlan and Krishnan (2008) survey it, with ECME and the other
+#   ways to speed EM up.
+# - Liu, Rubin and Wu (1998) speed EM up by <dfn>parameter expansion</dfn> (PX-EM), which needs no observed
+#   likelihood.
+# - Meeker and Escobar (1998) treat degradation data as an engineer meets them.
+#
 # ## References
 #
 # - Anonymous (n.d.). *Estimation procedures*. Chapter 5 of a thesis on degradation measurements with a
 #   go/no-go outcome.
 # - Efron, B. and Tibshirani, R. J. (1993). *An Introduction to the Bootstrap*. Chapman & Hall.
+# - Givens, G. H. and Hoeting, J. A. (2013). *Computational Statistics*, 2nd edition. Wiley.
+# - Hesterberg, T. (1995). Weighted average importance sampling and defensive mixture distributions.
+#   *Technometrics* 37, 185–194.
 # - Liu, C. and Rubin, D. B. (1994). The ECME algorithm: a simple extension of EM and ECM with faster monotone
 #   convergence. *Biometrika* 81, 633–648.
+# - Liu, C., Rubin, D. B. and Wu, Y. N. (1998). Parameter expansion to accelerate EM: the PX-EM algorithm.
+#   *Biometrika* 85, 755–770.
+# - McLachlan, G. J. and Krishnan, T. (2008). *The EM Algorithm and Extensions*, 2nd edition. Wiley.
+# - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
+# - Wei, G. C. G. and Tanner, M. A. (1990). A Monte Carlo implementation of the EM algorithm and the poor man's
+#   data augmentation algorithms. *Journal of the American Statistical Association* 85, 699–704.

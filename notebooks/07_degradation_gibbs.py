@@ -26,7 +26,8 @@
 # exercises take two and a half hours more.
 #
 # **Needs:** chapters 01 and 06. Bayes's rule, the gamma and normal densities, a change of variable in a
-# density, and matrix multiplication. No knowledge of Markov chains is assumed.
+# density of one variable or of several (the Jacobian determinant), and matrix multiplication. No knowledge of
+# Markov chains is assumed.
 #
 # After this chapter you can
 #
@@ -78,8 +79,8 @@ dead, total = np.sum(lives <= late), lives[lives > late].sum()
 print(f"{dead} of {bulbs} bulbs were found dead.")
 
 # %% [markdown]
-# A **prior** distribution says what we believed about the rate $\lambda$ before the data. Bayes's rule
-# multiplies it by the likelihood to give the **posterior**. A gamma prior is convenient. With shape $a$ and
+# A <dfn>prior</dfn> distribution says what we believed about the rate $\lambda$ before the data. Bayes's rule
+# multiplies it by the likelihood to give the <dfn>posterior</dfn>. A gamma prior is convenient. With shape $a$ and
 # scale $b$, its density is proportional to $\lambda^{a - 1} e^{-\lambda/b}$. We take $a = 1$ and $b = 100$,
 # which is almost flat over all plausible rates.
 #
@@ -93,20 +94,34 @@ print(f"{dead} of {bulbs} bulbs were found dead.")
 # $$\lambda^{a - 1} e^{-\lambda/b} \cdot \lambda^n e^{-\lambda (t_+ + T_+)} = \lambda^{a + n - 1} e^{-\lambda (1/b + t_+ + T_+)}.$$
 #
 # That is a gamma density again, with shape $a + n$ and with $1/b + t_+ + T_+$ as its *rate*, which is one over
-# the scale. The distribution of one unknown given all the others is its **full conditional**. The **Gibbs
-# sampler** draws from each full conditional in turn, and one pass through them is a **sweep**.
+# the scale. A prior that keeps its family in this way is <dfn title="conjugate prior">conjugate</dfn>.
 #
-# <!-- slide: A Bayesian draws the unknowns
+# The distribution of one unknown given all the others is its <dfn>full conditional</dfn>. The
+# <dfn>Gibbs sampler</dfn> draws from each full conditional in turn, and one pass through them is a <dfn>sweep</dfn>.
+# When, as here, it alternates between hidden data and parameters, it is also called <dfn>data augmentation</dfn>
+# (Tanner and Wong 1987).
+#
+# <!-- slide: Recap: the bulbs, and EM
 # @sitting Markov chains, Gibbs and Metropolis
-# Chapter 01's bulbs, first seen at age 6. Two things are unknown:
+# $n$ bulbs have exponential lives, of rate $\lambda$. We start to watch at age 6.
 #
-# - the rate $\lambda$, with a gamma prior $\lambda^{a - 1} e^{-\lambda/b}$;
-# - the total life $T_+$ of the bulbs found dead.
+# The lives that we see add up to $t_+$, and those of the bulbs found dead to a hidden $T_+$.
+#
+# $$\text{complete-data likelihood} = \lambda^n e^{-\lambda (t_+ + T_+)}$$
 # @pause
-# We want draws from their joint **posterior**. Each is easy, given the other.
+# EM puts in the mean of $T_+$, and maximises. It is slow when much information is missing.
 # @notes 2
-# Recall the bulbs. With draws from the posterior, any mean or interval is a line of code. Our prior has shape
-# 1 and scale 100, and is nearly flat.
+# Ask for the E-step and the M-step. Today both become random draws.
+# -->
+# <!-- slide: A Bayesian draws the unknowns
+# Give $\lambda$ a gamma **prior**, with shape $a$ and scale $b$:
+#
+# $$\lambda^{a - 1} e^{-\lambda/b}$$
+# @pause
+# We want draws of $\lambda$ and $T_+$ from their joint **posterior** $p$. Each is easy, given the other.
+# @notes 1
+# With draws from the posterior, any mean or interval is a line of code. Our prior has shape 1 and scale 100, and is
+# nearly flat.
 # -->
 # <!-- slide: Given the hidden lives, the rate is gamma
 # $$\begin{aligned}
@@ -149,7 +164,7 @@ def gibbs(rate, sweeps):
 # draw. We start far from the answer, and follow the path.
 #
 # <!-- slide: The Gibbs sampler draws each unknown in turn
-# @code gibbs
+# @code gibbs 4 5 6
 # @pause
 # EM with a draw in place of the mean, and a draw in place of the maximum.
 # @notes 2
@@ -185,7 +200,7 @@ chapter.slider(draw_path, sweeps=(1, 20, 1))
 # %% [markdown]
 # Each move changes one unknown, so the path is a staircase. It reaches the cloud in a few sweeps, and then
 # wanders within it. Unlike EM it never settles, and it is not meant to. We discard the early sweeps, the
-# **burn-in**, and treat the rest as a sample from the posterior.
+# <dfn>burn-in</dfn>, and treat the rest as a sample from the posterior.
 #
 # With one parameter we can check that. The posterior is the prior times chapter 01's likelihood, on a grid.
 #
@@ -218,16 +233,17 @@ print("the grid  mean {:.3f}, sd {:.3f}".format(*mean_and_sd(rates, np.exp(log_p
 #
 # ## Why it works
 #
-# A **Markov chain** is a sequence of random states in which the next depends only on the present one, and not
+# A <dfn>Markov chain</dfn> is a sequence of random states in which the next depends only on the present one, and not
 # on how we got there. Our sweeps are such a chain. Let $K(x, y)$ be the probability of going from state $x$ to
-# state $y$ in one step. A distribution $p$ is **stationary** if a step keeps it: when the present state is a
+# state $y$ in one step. A distribution $p$ is <dfn title="stationary distribution">stationary</dfn> if a step keeps it: when the present state is a
 # draw from $p$, so is the next,
 #
 # $$\sum_x p(x) K(x, y) = p(y).$$
 #
 # For continuous states, read densities and an integral. We shall use one theorem without proof (Tierney
 # 1994). If a chain has a stationary distribution and can get from anywhere to anywhere, then averages along
-# the chain tend to means under $p$. So we need only build steps that keep the posterior. If each of several
+# the chain tend to means under $p$. This is the <dfn>ergodic theorem</dfn>, and to sample by it is
+# <dfn>Markov chain Monte Carlo</dfn> (MCMC). So we need only build steps that keep the posterior. If each of several
 # steps keeps it, then so does a sweep through them all.
 #
 # <!-- slide: A Markov chain remembers only where it is
@@ -263,19 +279,25 @@ print("the grid  mean {:.3f}, sd {:.3f}".format(*mean_and_sd(rates, np.exp(log_p
 # That is the whole proof. Steps that each keep p can be chained in any fixed order, so a sweep keeps it too.
 # -->
 #
-# **A Metropolis-Hastings step keeps it.** Sometimes we cannot draw from a full conditional. Then we *propose*
-# a state $y$ from some density $q(y \mid x)$, and accept it with probability
+# **A Metropolis-Hastings step keeps it.** Sometimes we cannot draw from a full conditional.
+
+# %% [markdown] tags=["sheet"]
+# For a target density $p$, a <dfn>Metropolis-Hastings</dfn> step from the state $x$ *proposes* a state $y$ from some
+# density $q(y \mid x)$, and accepts it with probability
 #
-# $$\min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right).$$
+# $$\min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right). \tag{7.1}$$
 #
-# If it is refused, the chain stays at $x$, and $x$ counts again. The constant in $p$ cancels. To see why this
-# is the right rule, work out the flow of probability from $x$ to another state $y$: be at $x$, propose $y$, and
-# accept.
+# The fraction is the <dfn>acceptance ratio</dfn>, and the constant in $p$ cancels from it. If $y$ is refused, the
+# chain stays at $x$, and $x$ counts again.
+
+# %% [markdown]
+# To see why this is the right rule, work out the flow of probability from $x$ to another state $y$: be at $x$,
+# propose $y$, and accept.
 #
 # $$p(x) K(x, y) = p(x) \, q(y \mid x) \min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right) = \min\big(p(x) \, q(y \mid x), \; p(y) \, q(x \mid y)\big).$$
 #
 # The last form is unchanged when $x$ and $y$ swap places. So the flow is the same in both directions,
-# $p(x) K(x, y) = p(y) K(y, x)$, which is called **detailed balance**. Sum it over $x$. The right side gives
+# $p(x) K(x, y) = p(y) K(y, x)$, which is called <dfn>detailed balance</dfn>. Sum it over $x$. The right side gives
 # $p(y)$, since a step from $y$ must go somewhere, and that is stationarity.
 #
 # With three states we can write $K$ out. We propose each state with probability $1/3$, so $q$ cancels.
@@ -331,8 +353,9 @@ for steps in 1, 3, 15:
 # %% [markdown]
 # A step keeps $p$, and a chain that starts elsewhere is drawn to it.
 #
-# For the bulbs, a **random walk** proposes the present rate plus normal noise. That is symmetric too, so we
-# need only the ratio of the posteriors. We compare its logarithm with that of a uniform number.
+# For the bulbs, a <dfn title="random-walk Metropolis">random walk</dfn> proposes the present rate plus normal noise. That is symmetric too, so we
+# need only the ratio of the posteriors. We compare its logarithm with that of a uniform number. A negative
+# proposal is refused; to draw again would spoil the symmetry.
 
 
 # %%
@@ -340,8 +363,10 @@ def metropolis(rate, step, length):
     chain = []
     for _ in range(length):
         new = rate + step * rng.normal()
-        if new > 0 and np.log(rng.random()) < log_posterior(new) - log_posterior(rate):
-            rate = new
+        if new > 0:
+            gain = log_posterior(new) - log_posterior(rate)
+            if np.log(rng.random()) < gain:
+                rate = new
         chain.append(rate)
     return np.array(chain)
 
@@ -362,9 +387,10 @@ chapter.figure(fig, "random_walks", "Three random walks on the bulbs' posterior.
 # go nowhere. Huge ones are refused. The theorem says nothing about how long we must wait.
 #
 # <!-- slide: A random walk needs only the posterior's ratio
-# @code metropolis
+# @code metropolis 4 5-8 9
 # @notes 2
-# Point at the append: it stands outside the if. The comparison is in logs, as densities underflow.
+# Propose; accept or not, in logs, as densities underflow; record. The append stands outside both ifs. A negative
+# proposal is refused, and not drawn again, which would spoil the symmetry.
 # -->
 # <!-- slide: All three are correct, but only one is useful
 # @figure random_walks
@@ -375,16 +401,18 @@ chapter.figure(fig, "random_walks", "Three random walks on the bulbs' posterior.
 #
 # ## Has it run long enough?
 #
-# **The effective sample size.** Neighbouring draws are correlated. Let $r_k$ be the correlation between draws
-# $k$ apart, and $v$ the posterior variance. The variance of a sum is the sum of all the covariances, and among
-# $L$ draws nearly $2L$ ordered pairs lie $k$ apart. So, for a long chain,
+# **The effective sample size.** Neighbouring draws are correlated. Let $r_k$ be the
+# <dfn>autocorrelation</dfn>, the correlation between draws $k$ apart, and $v$ the posterior variance. The variance
+# of a sum is the sum of all the covariances, and among $L$ draws nearly $2L$ ordered pairs lie $k$ apart. So, for a long chain,
 #
 # $$\operatorname{Var}(\text{mean}) \approx \frac{v}{L} \left(1 + 2 \sum_{k \ge 1} r_k\right) = \frac{v}{\mathrm{ESS}}, \qquad \mathrm{ESS} = \frac{L}{1 + 2 \sum_{k \ge 1} r_k}.$$
 #
-# As in chapter 06, the **effective sample size** (ESS) is the number of independent draws that ours are worth.
+# As in chapter 06, the <dfn title="effective sample size, of a chain">effective sample size</dfn> (ESS) is the number of independent draws that ours are worth.
 # At long lags the estimated correlations are mere noise, so we stop the sum at the first negative one.
 #
 # <!-- slide: Correlated draws are worth fewer independent ones
+# $L$ draws $x_i$ have variance $v$, and correlation $r_k$ when $k$ apart.
+#
 # $$\begin{aligned}
 # \operatorname{Var}(\text{mean}) &= \frac{1}{L^2} \sum_{i,j} \operatorname{Cov}(x_i, x_j) \\
 # @pause
@@ -393,8 +421,9 @@ chapter.figure(fig, "random_walks", "Three random walks on the bulbs' posterior.
 # @pause
 # $$\mathrm{ESS} = \frac{L}{1 + 2 \sum_{k \ge 1} r_k}$$
 # @notes 3
-# L draws of variance v; r is the correlation at lag k. Sketch the covariance matrix, and add it up by
-# diagonals. In practice, stop the sum at the first negative estimate.
+# This is the effective sample size. Sketch the covariance matrix, and add it up by diagonals. In practice, stop
+# the sum at the first negative estimate. Ask for the ESS of 2,000 draws whose correlations are 0.9 to the power
+# k: the sum is 9, so about 105.
 # -->
 
 
@@ -422,14 +451,6 @@ worth = pd.Series({name: ess(chain) for name, chain in samplers.items()})
 chapter.table(worth.to_frame("ESS"), "bulbs_ess", f"What {draws:,} draws are worth.", 0)
 
 # %% [markdown]
-# <!-- slide: The formula in code
-# @code autocorrelation
-# @code ess
-# @notes 2
-# At long lags the estimates are mere noise, hence the break. Ask for the ESS of 2,000 draws whose correlations
-# are 0.9 to the power k: the sum is 9, so about 105.
-# -->
-#
 # The numbers bear out the picture. Gibbs refuses nothing, but its draws are correlated too, and for a familiar
 # reason. In a two-step sampler like ours, the correlation of neighbouring draws is about the fraction of
 # missing information, which is EM's rate (Liu, Wong and Kong 1994).
@@ -452,12 +473,16 @@ print(f"correlation of neighbouring Gibbs draws      {autocorrelation(kept[:, 0]
 # So what slows EM also slows Gibbs.
 #
 # **R-hat.** A chain cannot tell us of a region that it has never visited. So we run several, from spread-out
-# starts, and ask whether they agree. Let $V_w$ be the average variance within a chain, and $V_b$ the variance
-# between the chains' means. All the draws together have a variance of about $V_w (L - 1)/L + V_b$, and
-# **R-hat** compares that with one chain's:
+# starts, and ask whether they agree (Gelman and Rubin 1992).
+
+# %% [markdown] tags=["sheet"]
+# Take several chains of $L$ draws. Let $V_w$ be the average variance within a chain, and $V_b$ the sample variance
+# of the chains' means. All the draws together have a variance of about $V_w (L - 1)/L + V_b$, and <dfn>R-hat</dfn>,
+# the <dfn>Gelman-Rubin statistic</dfn>, compares that with one chain's:
 #
-# $$\hat R = \sqrt{\frac{L - 1}{L} + \frac{V_b}{V_w}}.$$
-#
+# $$\hat R = \sqrt{\frac{L - 1}{L} + \frac{V_b}{V_w}}. \tag{7.2}$$
+
+# %% [markdown]
 # <!-- slide: R-hat asks whether several chains agree
 # $V_w$: the variance within a chain. $V_b$: the variance between the chains' means.
 # @pause
@@ -482,7 +507,7 @@ def r_hat(chains):
 # %%
 for step in 0.001, 0.15:
     chains = np.array([metropolis(start, step, draws)[draws // 4 :] for start in [0.2, 0.4, 0.6, 0.8]])
-    print(f"step {step}: R-hat {r_hat(chains):.2f}")
+    print(f"step {step}: R-hat {r_hat(chains):#.4g}")
 
 # %% [markdown]
 # With tiny steps the chains still remember their starts, and R-hat says so. The usual demands are an R-hat
@@ -490,13 +515,17 @@ for step in 0.001, 0.15:
 #
 # ## A sampler for the degradation model
 #
-# The data are the 60 paths of chapter 06. Like the source, we now leave out the stress, so that all lifetimes
-# share one rate $\alpha$:
+# The data are the 60 paths of chapter 06. Like the source, we now leave out the stress.
+
+# %% [markdown] tags=["sheet"]
+# Each of $n$ units has a hidden lifetime $T_i$, and measurements $Y_{ij}$ at times $t_j$, $N$ in all:
 #
-# $$T_i \text{ exponential with rate } \alpha, \qquad Y_{ij} \sim N(\beta_0 + \beta_1 t_j / T_i, \sigma^2).$$
+# $$T_i \text{ exponential with rate } \alpha, \qquad Y_{ij} \sim N(\beta_0 + \beta_1 t_j / T_i, \sigma^2). \tag{7.3}$$
 #
-# There are $n$ units and $N$ measurements. The test at time $c$ confines each lifetime to its allowed range,
-# from `low` to `high`.
+# A test at time $c$ confines each lifetime to its allowed range, from `low` to `high`: beyond $c$ if the unit is
+# working, and up to $c$ if it has failed. As a function of $u = 1/T$, the density of a unit's measurements is a
+# normal curve, the bump, with a `centre` and a `width`. So a lifetime's full conditional is prior × bump × outcome:
+# $\alpha e^{-\alpha T}$ times the bump on the allowed range, and 0 elsewhere.
 
 # %%
 paths = degradation.read_paths(f"{data_dir}/degradation_60.csv")
@@ -508,7 +537,7 @@ paths
 
 # %% [markdown]
 # The priors are independent. The rate $\alpha$ is gamma with shape $a_\alpha$ and scale $b_\alpha$. The
-# **precision** $1/\sigma^2$ is gamma with $a_\sigma$ and $b_\sigma$. And $\beta_0$ and $\beta_1$ are normal,
+# <dfn>precision</dfn> $1/\sigma^2$ is gamma with $a_\sigma$ and $b_\sigma$. And $\beta_0$ and $\beta_1$ are normal,
 # with means $\mu_0$ and $\mu_1$ and variances $V_0$ and $V_1$. We use the library's defaults.
 
 # %%
@@ -525,13 +554,14 @@ priors
 # $n + 4$ dimensions. But to find a full conditional, we keep only the factors that hold its unknown.
 #
 # <!-- slide: The degradation model has n + 4 unknowns
-# $$\text{priors} \times \prod_i \alpha e^{-\alpha T_i} \times \prod_{i,j} \frac{1}{\sigma} \exp\left(-\frac{(Y_{ij} - \beta_0 - \beta_1 w_{ij})^2}{2 \sigma^2}\right)$$
+# $$\text{priors} \times \prod_i \alpha e^{-\alpha T_i} \times \prod_{i,j} \frac{1}{\sigma} \exp\left(-\frac{(Y_{ij} - \beta_0 - \beta_1 t_j/T_i)^2}{2 \sigma^2}\right)$$
 #
-# - $w_{ij} = t_j/T_i$, with each $T_i$ on its side of $c$.
+# - $n$ hidden lifetimes $T_i$ of rate $\alpha$, each on a known side of the test at $c$.
+# - Measurements $Y_{ij}$ at times $t_j$, with noise $\sigma$, start at $\beta_0$ and rise by $\beta_1$ in a life.
 # - Gamma priors for $\alpha$ and $1/\sigma^2$; normal ones for $\beta_0$ and $\beta_1$.
 # @pause
 # For a full conditional, keep only the factors that hold its unknown.
-# @notes 2
+# @notes 3
 # This is chapter 06's model without the stress. Leave it up while they think about the next question.
 # -->
 # <!-- slide: Question: what is the full conditional of α?
@@ -574,6 +604,8 @@ def draw_gamma(shape, scale, count, amount):
 # $\beta_1$, take $x = w_{ij}$ and $y = Y_{ij} - \beta_0$.
 #
 # <!-- slide: Each β is a regression with one coefficient
+# Regress $y$ on $x$, with a prior of mean $\mu$ and variance $V$:
+#
 # $$\begin{aligned}
 # -2 \log p &= \frac{(\beta - \mu)^2}{V} + \frac{\sum (y - \beta x)^2}{\sigma^2} + \text{constant} \\
 # @pause
@@ -582,8 +614,8 @@ def draw_gamma(shape, scale, count, amount):
 # @pause
 # Normal. The first bracket is its precision, and the second over the first is its mean.
 # @notes 3
-# The prior has mean μ and variance V. Precisions add. For β0, x is 1; for β1, x is the share of life used, and
-# y is whatever the other coefficient leaves.
+# Precisions add. For β0, x is 1; for β1, x is the share of life used, and y is whatever the other coefficient
+# leaves.
 # -->
 
 
@@ -611,8 +643,8 @@ def draw_parameters(theta, T):
 # %% [markdown]
 # Each draw uses the newest values of the others, as the proof requires.
 #
-# **The lifetimes.** The full conditional of $T_i$ is chapter 06's prior × bump × outcome. We cannot draw from
-# it directly, so it gets a Metropolis-Hastings step. When the proposal ignores the present state, the
+# **The lifetimes.** We cannot draw from prior × bump × outcome directly, so each $T_i$ gets a Metropolis-Hastings
+# step. When the proposal ignores the present state, the step is called an <dfn>independence sampler</dfn>, and its
 # acceptance ratio is
 #
 # $$\frac{p(T') / q(T')}{p(T) / q(T)},$$
@@ -633,8 +665,10 @@ def bump(theta):
 def from_prior(T, alpha, centre, width):
     mass = 1 - np.exp(-alpha * (high - low))
     new = low - np.log1p(-rng.random(n) * mass) / alpha
-    log_ratio = ((1 / T - centre) ** 2 - (1 / new - centre) ** 2) / (2 * width**2)
-    return np.where(np.log(rng.random(n)) < log_ratio, new, T)
+    old_miss, new_miss = 1 / T - centre, 1 / new - centre
+    log_ratio = (old_miss**2 - new_miss**2) / (2 * width**2)
+    accept = np.log(rng.random(n)) < log_ratio
+    return np.where(accept, new, T)
 
 
 # %%
@@ -645,12 +679,13 @@ def sweep(theta, T):
 
 
 # %% [markdown]
-# That is the source's sampler. Every step keeps the posterior, so it is correct.
+# That is the source's sampler, of the kind called <dfn>Metropolis within Gibbs</dfn>. Every step keeps the
+# posterior, so it is correct.
 #
 # <!-- slide: Each lifetime gets a Metropolis-Hastings step
-# The target is prior × bump × outcome. Propose from the prior, and the ratio of the bumps remains.
-# @code from_prior
-# @notes 2
+# Its path gives a Gaussian **bump** in $1/T$. Propose from the prior, and the ratio of the bumps remains.
+# @code from_prior 2-3 4-5 6-7
+# @notes 3
 # The acceptance ratio is a ratio of chapter 06's importance weights. That completes the source's sampler. Ask
 # them to predict how it will do.
 # -->
@@ -726,15 +761,29 @@ print(f"accepted: median unit {np.median(moved):.1%}, steepest unit {moved[T.arg
 #
 # The library has the same sampler as `method="gibbs"`, and refined versions of our two diagnostics.
 #
-# <!-- slide: Where we were
+# <!-- slide: Recap: the model
 # @sitting A sampler that sticks, and its repair
-# @code sweep
-# - Four parameters from their full conditionals.
-# - Each lifetime by a proposal from the prior.
-# - Every step keeps the posterior, so the sampler is correct.
+# $$Y_{ij} = \beta_0 + \beta_1 \frac{t_j}{T_i} + \text{noise of variance } \sigma^2$$
+#
+# - $n$ hidden lifetimes $T_i$ are exponential, with rate $\alpha$.
+# - The **outcome** says on which side of the last time $c$ each lies.
+# - Its measurements $Y_{ij}$, at times $t_j$, give a Gaussian **bump** in $1/T_i$.
+# - So its full conditional is prior × bump × outcome.
 # @notes 2
-# Recall the bulbs: Gibbs is slow wherever EM is slow. We start four chains at different values of β1. Ask
-# what they expect.
+# Ask what happens to the paths if β1 and every lifetime are doubled. Nothing: that was chapter 06's ridge.
+# -->
+# <!-- slide: Recap: the sampler, and its tests
+# A sweep draws $\alpha$, $\beta_0$, $\beta_1$ and $\sigma^2$ from their full conditionals.
+#
+# It proposes each lifetime $T'$ from the prior $q$. For a target $p$, it accepts by the ratio
+#
+# $$\frac{p(T') / q(T')}{p(T) / q(T)}$$
+# @pause
+# - **R-hat** asks whether chains agree: demand under 1.01.
+# - **ESS** is what the draws are worth in independent ones: demand 400.
+# @notes 2
+# Every step keeps the posterior, so the sampler is correct. But Gibbs is slow wherever EM is slow. We start four
+# chains at different values of β1. Ask what they expect.
 # -->
 # <!-- slide: Four chains, four answers
 # @figure stuck_chains
@@ -753,7 +802,7 @@ print(f"accepted: median unit {np.median(moved):.1%}, steepest unit {moved[T.arg
 # -->
 
 # %%
-print(f"R-hat of β1 in our chains: {r_hat(stuck):.0f}")
+print(f"R-hat of β1 in our chains: {r_hat(stuck):.4g}")
 as_printed = degradation.sample(
     paths, draws // 4, method="gibbs", burn_in=burn_in, start_beta1=starts, seed=seed
 )
@@ -783,16 +832,18 @@ chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One
 
 # %% [markdown]
 # The row for $\beta_1$ passes both tests, with a wrong mean and a tiny standard deviation. Within its narrow
-# band the chain mixes well, and it cannot know what lies outside. Other rows fail, so it pays to check every
-# parameter; but they do not point to $\beta_1$, and suggest only a somewhat longer run.
+# band the chain mixes well, and it cannot know what lies outside. The failing numbers in the warning come from other
+# rows, so it pays to check every parameter; but they suggest only a somewhat longer run. The warning names $\beta_1$
+# because the library knows this method's fault beforehand, and not because it saw it in the draws. A sampler of your
+# own comes with no such advice.
 #
 # <!-- slide: Question: would one chain have warned us about β1?
 # We run only the chain that starts at 2.6, and compare its two halves.
 # @pause
 # @table one_chain
 # @notes 3
-# Take a vote. The row for β1 passes both tests, and is wrong. Other rows fail, but would only make us run a
-# little longer. Spread-out starts are what revealed the fault.
+# Take a vote. The row for β1 passes both tests, and is wrong. The failure shows elsewhere, and would only make
+# us run a little longer. Spread-out starts are what revealed the fault.
 # -->
 
 # %% [markdown] tags=["master-only"]
@@ -830,24 +881,38 @@ def from_bump(T, alpha, centre, width):
 
 
 # %% [markdown]
-# **Move along the ridge.** Propose $(T, \beta_1, \alpha) \to (\rho T, \rho \beta_1, \alpha/\rho)$, for all the
-# lifetimes at once. No lifetime may cross $c$, so $\rho$ must lie between $c$ over the shortest working life
+# **Move along the ridge.** The second cure changes the scale of everything at once.
+
+# %% [markdown] tags=["sheet"]
+# The ridge move proposes $(T, \beta_1, \alpha) \to (\rho T, \rho \beta_1, \alpha/\rho)$, for all the
+# lifetimes together. No lifetime may cross $c$, so $\rho$ must lie between $c$ over the shortest working life
 # and $c$ over the longest failed one. We draw $\log \rho$ uniformly in that range. Seen from the new state the
-# range has the same length, so the proposal is symmetric.
+# range has the same length, so the way back, by $1/\rho$, is proposed as readily as the way there.
 #
-# This move *transforms* the state, and so stretches a small box of states into a box of another volume.
-# Probability is density times volume. So the acceptance ratio is the ratio of the joint densities times the
-# ratio of the volumes, which is the transformation's Jacobian determinant. Factor by factor:
+# But this move *transforms* the state. It takes a small box of volume $dx$ round $x$ to one of volume $J \, dx$ round
+# $y$, where $J$ is the <dfn title="Jacobian, of a move">Jacobian</dfn> determinant: here the product of the factors by
+# which the coordinates are stretched. Probability is density times volume. So, if $a$ is the chance of
+# acceptance, the flows between the two boxes balance when
+#
+# $$p(x) \, dx \; a(x \to y) = p(y) \, J \, dx \; a(y \to x).$$
+#
+# The way back has the Jacobian $1/J$. So both sides equal the lesser of $p(x) \, dx$ and $p(y) \, J \, dx$ if we take
+#
+# $$a(x \to y) = \min\left(1, \frac{p(y)}{p(x)} \, J\right) \tag{7.4}$$
+#
+# (Green 1995). Factor by factor, the ridge move's acceptance ratio is:
 #
 # | Factor | New over old |
 # | --- | --- |
 # | measurements | 1, as no slope $\beta_1/T_i$ changes |
 # | outcomes | 1, by the choice of range |
 # | lifetimes, $\prod \alpha e^{-\alpha T_i}$ | $\rho^{-n}$, as $\alpha T_i$ does not change |
-# | volume | $\rho^n$ from the lifetimes, $\rho$ from $\beta_1$ and $1/\rho$ from $\alpha$ |
+# | volume, $J$ | $\rho^n$ from the lifetimes, $\rho$ from $\beta_1$ and $1/\rho$ from $\alpha$ |
 # | priors | those of $\alpha$ and $\beta_1$ change |
-#
-# The powers of $\rho$ cancel, and only the ratio of the priors is left.
+
+# %% [markdown]
+# The powers of $\rho$ cancel, and only the ratio of the priors is left. A random walk needed no $J$, because a
+# shift stretches nothing.
 #
 # <!-- slide: Second cure: rescale everything together
 # $$(T, \beta_1, \alpha) \to (\rho T, \rho \beta_1, \alpha / \rho)$$
@@ -859,17 +924,29 @@ def from_bump(T, alpha, centre, width):
 # Draw the log lifetimes as dots on a line, with log c between two of them. The move slides all the dots; it
 # can go as far as the gap round c allows.
 # -->
+# <!-- slide: A move that stretches needs its Jacobian
+# A box of volume $dx$ round the state $x$ goes to one of volume $J \, dx$ round $y$.
+# @pause
+# With $a$ the chance of acceptance, the two flows must balance:
+#
+# $$p(x) \, dx \; a(x \to y) = p(y) \, J \, dx \; a(y \to x)$$
+# @pause
+# $$a(x \to y) = \min\left(1, \frac{p(y)}{p(x)} \, J\right)$$
+# @notes 3
+# Draw the interval from 1 to 1.1, and double it: the image is twice as long, and at equal density holds twice the
+# probability. J is the product of all the stretches. A random walk only shifts, so its J was 1.
+# -->
 # <!-- slide: Nearly everything cancels
 # Measurements and outcomes: no change.
 # @pause
 # $$\text{lifetimes:} \quad \prod_i \frac{(\alpha/\rho) \, e^{-\alpha T_i}}{\alpha \, e^{-\alpha T_i}} = \rho^{-n}$$
 # @pause
-# $$\text{volume:} \quad \rho^n \cdot \rho \cdot \frac{1}{\rho} = \rho^n$$
+# $$\text{volume:} \quad J = \rho^n \cdot \rho \cdot \frac{1}{\rho} = \rho^n$$
 # @pause
 # Only the ratio of the priors of $\alpha$ and $\beta_1$ is left.
-# @notes 3
-# Probability is density times volume, and this move stretches volume: hence the Jacobian determinant. With
-# wide priors nearly every move is accepted. Exercise 7.1 changes the move.
+# @notes 2
+# Count the stretches: n lifetimes, β1, and α the other way. With wide priors nearly every move is accepted.
+# Exercise 7.1 changes the move.
 # -->
 
 
@@ -882,9 +959,12 @@ def log_prior(alpha, beta1):
 # %%
 def along_ridge(theta, T):
     alpha, beta0, beta1, sigma2 = theta
-    least, most = c / T[working].min(), c / T[~working].max()
-    rho = np.exp(rng.uniform(np.log(least), np.log(most)))
-    if np.log(rng.random()) < log_prior(alpha / rho, rho * beta1) - log_prior(alpha, beta1):
+    least = np.log(c / T[working].min())
+    most = np.log(c / T[~working].max())
+    rho = np.exp(rng.uniform(least, most))
+    before = log_prior(alpha, beta1)
+    after = log_prior(alpha / rho, rho * beta1)
+    if np.log(rng.random()) < after - before:
         return (alpha / rho, beta0, rho * beta1, sigma2), rho * T
     return theta, T
 
@@ -925,23 +1005,24 @@ ridge_alone = partial(repaired_sweep, lifetime_step=from_prior)
 # %%
 for name, cure in ("the bump step alone", bump_alone), ("the ridge move alone", ridge_alone):
     chains = np.array([run_chain(cure, beta1, 2 * burn_in)[burn_in:] for beta1 in starts])
-    print(f"{name}: R-hat of β1 {r_hat(chains):.1f}")
+    print(f"{name}: R-hat of β1 {r_hat(chains):#.4g}")
 moved = np.mean([from_bump(T, theta[0], *bump(theta)) != T for _ in range(200)], axis=0)
 print(f"accepted from the bump: steepest unit {moved[T.argmin()]:.0%}")
 
 # %% [markdown]
 # The bump step frees the steepest lifetime, but only within the ridge's width, so $\beta_1$ stays stuck. It is
-# the ridge move that frees $\beta_1$. We keep both, since the ridge move cannot change one lifetime relative
-# to another. Here are the first sweeps of the source's sampler and of ours.
+# the ridge move that frees $\beta_1$: its R-hat is near 1, though runs as short as these need not get under 1.01.
+# We keep both, since the ridge move cannot change one lifetime relative to another. Here are the first sweeps of
+# the source's sampler and of ours.
 #
 # <!-- slide: The ridge move in code
-# @code along_ridge
+# @code along_ridge 3-4 5 6-9
 # @notes 2
 # Find the range, the uniform draw of log ρ, and the ratio of the priors. The measurements are never touched,
 # so the move is cheap.
 # -->
 # <!-- slide: The repaired sweep
-# @code repaired_sweep
+# @code repaired_sweep 2 4-5 6
 # @notes 2
 # Nothing was taken out. Each added step keeps the posterior, so the sweep does. New lifetimes open a new range
 # for ρ, which is why the pair is repeated. Ask which cure frees β1. The ridge move does, even alone; the bump
@@ -1025,7 +1106,7 @@ chapter.table(scaling, "scaling", "The bounded move falls behind as the units gr
 # @table scaling
 #
 # The gap shrinks as $1/n$, but the posterior only as $1/\sqrt{n}$.
-# @notes 3
+# @notes 2
 # No. A random walk needs distance over step, squared, so the moves needed grow with n.
 # -->
 # <!-- slide: The library pushes the lifetimes out of the way
@@ -1033,7 +1114,7 @@ chapter.table(scaling, "scaling", "The bounded move falls behind as the units gr
 # - Lifetimes near $c$ are squeezed, so that none crosses it.
 # - So no unit blocks the move.
 # - The acceptance ratio is longer, but found in the same way.
-# @notes 2
+# @notes 1
 # Only the idea is needed. If asked: each slope keeps its quantile within its bump, cut where the new β1 demands.
 # A like move shifts β0. Step sizes are tuned during the burn-in only, since tuning for ever would spoil the proof.
 # -->
@@ -1057,7 +1138,7 @@ print(
 #
 # <!-- slide: The posterior, from the library's sampler
 # @table posterior
-# @notes 2
+# @notes 1.5
 # Read the last two columns first, and only then the estimates. The row for β1 is close to chapter 06's MLE
 # and standard error, as it should be with wide priors.
 # -->
@@ -1065,13 +1146,14 @@ print(
 # ## Is it right?
 #
 # Agreement between chains shows that they converge, not that they converge to the right thing. Exercise 7.6
-# has a sampler that passes every diagnostic and is wrong. So we compute the posterior of $\beta_1$ with no
+# has a sampler whose chains agree and are wrong. So we compute the posterior of $\beta_1$ with no
 # sampling at all.
 #
 # Chapter 06's quadrature gives the likelihood with the lifetimes integrated out. That leaves four parameters.
 # At each $\beta_1$ we integrate out the other three, as $\log \alpha$, $\beta_0$ and $\log \sigma$. The
 # integrand is bell-shaped in each, and for such a shape three well-placed points do well: the centre, and
-# $\sqrt{3}$ standard errors either side. This is the Gauss-Hermite rule. You may skip the next three cells.
+# $\sqrt{3}$ standard errors either side. This is <dfn title="quadrature, Gauss-Hermite">Gauss-Hermite quadrature</dfn>.
+# You may skip the next three cells.
 
 # %%
 mle = degradation.fit(paths)
@@ -1148,16 +1230,16 @@ chapter.figure(fig, "against_quadrature", "The posterior of β1, computed in thr
 # -->
 # <!-- slide: Ours agrees with quadrature
 # @figure against_quadrature
-# @notes 2
+# @notes 1.5
 # The black curve uses no random numbers. When a model is too large for that, test the sampler on a small case.
 # -->
 #
 # ## How much does the prior matter?
 #
-# Only the outcomes tell us the scale, so it is fair to ask what the prior on $\beta_1$ adds. We try a vaguer
-# one, and two from an engineer who believes that the failure level lies 3 above the start. The grid makes
-# this cheap, as only the last factor changes. With the sampler, you would pass
-# `priors=degradation.Priors(beta1_mean=3, ...)`.
+# Only the outcomes tell us the scale, so it is fair to ask what the prior on $\beta_1$ adds. For this
+# <dfn>sensitivity analysis</dfn> we try a vaguer one, and two from an engineer who believes that the failure level
+# lies 3 above the start. The grid makes this cheap, as only the last factor changes. With the sampler, you
+# would pass `priors=degradation.Priors(beta1_mean=3, ...)`.
 
 
 # %%
@@ -1186,12 +1268,13 @@ def draw_intervals(summaries, name, caption):
     ax.axvline(2, color="black", ls="--", lw=1)
     ax.set(xlabel="β1 (measurement units)", ylim=(len(table) - 0.5, -0.5))
     chapter.figure(fig, name, f"{caption} Posterior medians and 95% intervals; the dashed line is the truth.")
-    chapter.table(table[["mean", "sd", "lower", "upper"]], name, "The numbers behind the figure.")
+    chapter.table(table.drop(columns="median"), name, "The numbers behind the figure.")
 
 
 draw_intervals(variants, "priors", "Four priors for β1.")
 
 # %% [markdown]
+# These are <dfn title="credible interval">credible intervals</dfn>: each holds 95% of its posterior.
 # Any prior much wider than the likelihood gives nearly the same answer. A confident and mistaken one drags the
 # posterior away from the truth, and no diagnostic of the chains would show it. Note too that "wide" depends on
 # the units: $N(0, 100)$ is a strong prior if the measurements are in the thousands. The library warns when a
@@ -1217,8 +1300,8 @@ rows = pd.concat([paths.measurements, renumbered])
 pooled = degradation.Paths(rows["unit"], rows["time"], rows["measurement"], rows["working"])
 
 # %% [markdown]
-# The convenient way is to give each of the four priors the first posterior's mean and variance. A gamma has
-# mean $ab$ and variance $ab^2$, which we solve for its shape and scale.
+# The convenient way is to give each of the four priors the first posterior's mean and variance, which is
+# <dfn>moment matching</dfn>. A gamma has mean $ab$ and variance $ab^2$, which we solve for its shape and scale.
 
 # %%
 first = pd.DataFrame({name: values.ravel() for name, values in posterior.draws.items()})
@@ -1242,31 +1325,46 @@ updates = {
     "with matched priors": shorter_run(follow_up, priors=matched),
     "both, pooled": shorter_run(pooled),
 }
-summaries = {name: found.summary().loc["beta1"] for name, found in updates.items()}
+
+# %%
+summaries = {}
+for name, found in updates.items():
+    row = found.summary().loc["beta1"]
+    summaries[name] = row.drop(["r_hat", "ess"])
+    summaries[name]["Monte Carlo error of the mean"] = row["sd"] / np.sqrt(row["ess"])
+    summaries[name]["of the sd"] = row["sd"] / np.sqrt(2 * row["ess"])
 
 # %% jupyter={"source_hidden": true}
 draw_intervals(summaries, "follow_up", "Updating with a simulated follow-up.")
 
 # %% [markdown]
 # Both updates are tighter than either experiment alone, but they are not the same. Four independent priors
-# cannot hold all that the first posterior knew.
+# cannot hold the first posterior's correlations.
+#
+# What that does to the width is too small a matter to read off these runs, so we work it out. Take the first posterior
+# as normal, with covariance matrix $C$. Its precision is $C^{-1}$, and a typical follow-up adds 40/60 as much.
+# Pooling adds that to $C^{-1}$ itself. Matching first sets the covariances in $C$ to zero.
 
 # %%
+C = first.cov().to_numpy()
+added = len(follow_up) / n * np.linalg.inv(C)
 print("correlations with β1:", first.corr()["beta1"].drop("beta1").round(2).to_dict())
-print(f"sd of β0 {first['beta0'].std():.3f}, of β1 {first['beta1'].std():.3f}")
-print(f"sd of the failure level β0 + β1 {(first['beta0'] + first['beta1']).std():.3f}")
-print(f"the same under the matched priors {np.sqrt(matched.beta0_variance + matched.beta1_variance):.3f}")
+for name, prior in ("pooled", C), ("matched", np.diag(np.diag(C))):
+    updated = np.linalg.inv(np.linalg.inv(prior) + added)
+    print(f"sd of β1, {name}: {np.sqrt(updated[2, 2]):.3f}")
 
 # %% [markdown]
-# A higher $\beta_0$ goes with a lower $\beta_1$, so their sum, the failure level, is known better than $\beta_1$
-# alone, though not as well as $\beta_0$. The matched priors forget that, and the correlation with $\alpha$ too. Pool when you still have the
-# data.
+# The matched priors give the *narrower* posterior, and that is no gain. Pooling is exact, and uses all the data, so to
+# claim more is <dfn>overconfidence</dfn>. The follow-up ties $\beta_1$ to $\beta_0$ and $\alpha$, so their priors speak
+# about $\beta_1$ too. Being independent, they pass for fresh evidence, though they come from the same 60 units as its
+# own prior. Some of the first experiment is counted twice. Pool when you still have the data.
 #
 # <!-- slide: Today's posterior is tomorrow's prior
 # @figure follow_up
+# Pooling is exact. Independent priors, matched to the first posterior, are a little **overconfident**.
 # @notes 3
-# Pooling is exact. Matching four independent priors is convenient, but forgets that β1 is negatively
-# correlated with β0 and with α. Pool when you still have the data.
+# The matched priors forget that β1 is correlated with β0 and with α. Those two priors then pass for fresh evidence
+# on β1, and the interval tends to be too narrow. The gap is small here; the notebook works it out.
 # -->
 #
 # ## Prediction
@@ -1282,7 +1380,7 @@ chapter.table(every_fifth, "remaining_life", "Remaining life for every fifth wor
 
 # %% [markdown]
 # To predict a unit's future measurements, we extend each draw's line and add fresh noise. The result is the
-# **posterior predictive** distribution.
+# <dfn title="posterior predictive distribution">posterior predictive</dfn> distribution.
 
 # %%
 chosen = survivors.index[len(survivors) // 3]
@@ -1315,7 +1413,7 @@ chapter.figure(fig, "prediction", "Posterior predictions, with 95% bands and int
 #
 # <!-- slide: Every unit gets a remaining life, with an interval
 # @figure prediction
-# @notes 3
+# @notes 2
 # No new method is needed: compute the quantity in every draw. The longest intervals rest on the exponential
 # assumption, which chapter 09 checks.
 # -->
@@ -1324,14 +1422,14 @@ chapter.figure(fig, "prediction", "Posterior predictions, with 95% bands and int
 #
 # ### Exercise 7.1: another ridge move
 #
-# *Derivation, medium, 15 minutes.* A colleague's move rescales $\beta_1$ and the lifetimes as ours does, but
-# leaves $\alpha$ alone. Derive its acceptance ratio. Give its logarithm, to four decimals, for $\rho = 1.05$,
-# $n = 60$, $\alpha = 0.1$, $\sum T_i = 640$ and $\beta_1 = 2$, under the default priors. Why is our move the
-# better one?
+# *Derivation, medium, 15 minutes.* A colleague's move rescales $\beta_1$ and the lifetimes as the ridge move does, but
+# leaves $\alpha$ alone. Derive its acceptance ratio from equation (7.4). Give its logarithm, to four decimals, for
+# $\rho = 1.05$, $n = 60$, $\alpha = 0.1$, $\sum T_i = 640$ and $\beta_1 = 2$. The prior of $\beta_1$ is the default:
+# normal, with mean 0 and variance $V_1 = 100$.
 #
 # <details><summary>Hint 1</summary>
 #
-# Which rows of the chapter's table of factors relied on the change in $\alpha$?
+# Which rows of the ridge move's table of factors relied on the change in $\alpha$?
 #
 # </details>
 #
@@ -1349,6 +1447,8 @@ log_acceptance = 61 * np.log(1.05) - 0.1 * 0.05 * 640 - (2.1**2 - 2**2) / 200
 check("7.1", log_acceptance)
 
 # %% [markdown]
+# **In words.** Give your derivation. Why is the ridge move the better one?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The measurements and outcomes still give 1. The lifetimes give
@@ -1365,9 +1465,9 @@ check("7.1", log_acceptance)
 # ### Exercise 7.2: a random walk for a lifetime
 #
 # *Coding, medium, 15 minutes.* Another proposal multiplies a lifetime by $e^{0.2 \varepsilon}$, with
-# $\varepsilon$ standard normal. Write the log acceptance ratio for a move from `old` to `new`, both in the
-# allowed range. All arguments are scalars, and so is the result; do not cap it at 0. The cell runs your chain
-# for one working unit.
+# $\varepsilon$ standard normal. The target is the lifetime's full conditional. Write the log of the acceptance ratio
+# in equation (7.1), for a move from `old` to `new`, both in the allowed range. All arguments are scalars, and so is
+# the result; do not cap it at 0. <span class="on-screen">The cell runs your chain for one working unit.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1414,15 +1514,15 @@ if check("7.2", log_ratio):
 # ### Exercise 7.3: chains that drift together
 #
 # *Coding, medium, 20 minutes.* These four chains have plainly not settled, as all of them are still rising. Yet
-# they pass the chapter's `r_hat`.
+# they pass the test of equation (7.2), the chapter's `r_hat`.
 
 # %%
 drifting = rng.normal(size=(4, 1000)) + np.linspace(0, 2, 1000)
-print(f"R-hat {r_hat(drifting):.2f}")
+print(f"R-hat {r_hat(drifting):.3f}")
 
 # %% [markdown]
-# Say why. Then write **split** R-hat, which also sets the first half of each chain against the second, and is
-# otherwise the same statistic. It takes an array (chain, draw) with an even number of draws, and returns a
+# Write <dfn title="R-hat, split">split R-hat</dfn>, which also sets the first half of each chain against the second,
+# and is otherwise the same statistic. It takes an array (chain, draw) with an even number of draws, and returns a
 # number.
 #
 # <details><summary>Hint 1</summary>
@@ -1447,9 +1547,11 @@ def split_r_hat(chains):
 
 
 if check("7.3", split_r_hat):
-    print(f"split R-hat {split_r_hat(drifting):.2f}")
+    print(f"split R-hat {split_r_hat(drifting):.3f}")
 
 # %% [markdown]
+# **In words.** Why do these chains pass R-hat, and fail split R-hat?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** A common drift leaves the chains' means equal, and only adds to the variance within them. It
@@ -1494,9 +1596,9 @@ check("7.3b", least_drift)
 # %% [markdown]
 # ### Exercise 7.4: nothing has failed
 #
-# *Investigation, medium, 20 minutes.* Keep only the working units, as if nothing had failed. Sample the
-# posterior with prior variances of 100 and of 10,000 for $\beta_1$. Give the upper ends of the two 95%
-# intervals for $\beta_1$, as a list. What do the data still tell you?
+# *Investigation, medium, 20 minutes.* Keep only the working units of the chapter's `paths`, as if nothing had failed.
+# Sample the posterior of the model in equation (7.3), with prior variances of 100 and of 10,000 for $\beta_1$. Give
+# the upper ends of the two 95% intervals for $\beta_1$, as a list.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1506,8 +1608,8 @@ check("7.3b", least_drift)
 #
 # <details><summary>Hint 2</summary>
 #
-# Filter `paths.measurements`, and build new `degradation.Paths` from its columns, as for `pooled`. Pass
-# `priors=degradation.Priors(beta1_variance=...)` to `degradation.sample`.
+# Filter `paths.measurements`, and build new `degradation.Paths` from its columns `unit`, `time`, `measurement`
+# and `working`. Pass `priors=degradation.Priors(beta1_variance=...)` to `degradation.sample`.
 #
 # </details>
 
@@ -1526,6 +1628,8 @@ for variance in 100, 10_000:
 check("7.4", upper_ends)
 
 # %% [markdown]
+# **In words.** What do the data still tell you about $\beta_1$, and what comes from the prior?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The data say only that the failure level lies above the highest survivor. The upper end of the
@@ -1601,8 +1705,9 @@ check("7.5b", weibull_rate)
 
 # %% [markdown]
 # **(c) The shape.** Its full conditional is no standard distribution. Take one Metropolis-Hastings step from
-# `shape`, and return the number at which the chain then stands. The proposal is your choice; changes of about
-# 30% suit both the check and the bulbs, and those of 5% or less are too small for the check to judge.
+# `shape`, by equation (7.1), and return the number at which the chain then stands. The proposal is your choice;
+# changes of about 30% suit both the check and the bulbs, and those of 5% or less are too small for the check to
+# judge.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1612,8 +1717,8 @@ check("7.5b", weibull_rate)
 #
 # <details><summary>Hint 2</summary>
 #
-# $\kappa$ appears in the prior, and three times in each density. Either refuse negative proposals, as
-# `metropolis` does, or walk in $\log \kappa$, as in exercise 7.2.
+# $\kappa$ appears in the prior, and three times in each density. Either refuse negative proposals, and
+# stay put, or walk in $\log \kappa$, as in exercise 7.2.
 #
 # </details>
 
@@ -1639,7 +1744,7 @@ check("7.5c", weibull_shape)
 #
 # <details><summary>Hint 1</summary>
 #
-# Look again at the proof that a Gibbs step keeps the posterior. On which values does each step condition?
+# A Gibbs step keeps the posterior if it conditions on the chain's present state. Which values are those, at each step?
 #
 # </details>
 #
@@ -1683,8 +1788,9 @@ if check("7.5d", weibull_sweep):
 # %% [markdown]
 # ### Exercise 7.6: four chains agree, and are wrong
 #
-# *Debugging, hard, 20 minutes.* A colleague has rewritten the step that proposes from the bump, so as to work
-# with $u = 1/T$ throughout. We put it into the repaired sweep.
+# *Debugging, hard, 20 minutes.* A colleague has rewritten the step that proposes each lifetime from its bump, so as to
+# work with $u = 1/T$ throughout. We put it into the repaired sweep, where it alternates with the ridge move. The
+# sweep's other steps are right.
 
 
 # %%
@@ -1712,12 +1818,9 @@ wrong = try_step(faulty_step, draws)
 draw_traces(wrong, "wrong_chains", "Four chains of the colleague's sampler.")
 
 # %% [markdown]
-# The diagnostics pass, and the answer is far from quadrature's. Find the fault, and write the mended step. `T`,
-# `centre`, `low` and `high` are arrays with one value a unit, `alpha` and `width` are scalars, and the result
-# is the array of new lifetimes.
-#
-# Then a puzzle. The fault shortens the lifetimes, and for the same slopes, shorter lives mean a *smaller*
-# $\beta_1$. Which other step of the sweep makes it come out too large, and how?
+# The chains agree, and their $\beta_1$ is far above quadrature's. Find the fault, and write the mended step, which
+# must still propose from the bump. `T`, `centre`, `low` and `high` are arrays with one value a unit, `alpha` and
+# `width` are scalars, and the result is the array of new lifetimes. A puzzle follows the code.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1750,6 +1853,9 @@ if check("7.6", mended_step):
     try_step(mended_step, draws)
 
 # %% [markdown]
+# **In words.** What was the fault? It shortens the lifetimes, and for the same slopes, shorter lives mean a *smaller*
+# $\beta_1$. So here is the puzzle: which other step of the sweep makes it come out too large, and how?
+#
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The Jacobian is missing: the prior density of $u$ is $\alpha e^{-\alpha/u}/u^2$. The faulty step
@@ -1783,12 +1889,30 @@ if check("7.6", mended_step):
 # Set exercises 7.1, 7.4 and 7.6. Chapter 09 applies the model to real questions.
 # -->
 #
+# ## Further reading
+#
+# - Givens and Hoeting (2013) teach MCMC and its diagnostics at about this level. Tierney (1994) has the theorems.
+# - McLachlan and Krishnan (2008) set the Gibbs sampler beside EM and its Monte Carlo versions.
+# - Green (1995) gives the Jacobian rule in general, even for moves that change the number of unknowns. Liu and
+#   Sabatti (2000) build moves such as ours from any group of transformations.
+# - Vehtari and others (2021) show where plain R-hat fails, and define the versions that the library reports.
+#
 # ## References
 #
 # - Anonymous (n.d.). *Estimation procedures*. Chapter 5 of a thesis on degradation measurements with a
 #   go/no-go outcome.
+# - Gelman, A. and Rubin, D. B. (1992). Inference from iterative simulation using multiple sequences.
+#   *Statistical Science* 7, 457–472.
+# - Givens, G. H. and Hoeting, J. A. (2013). *Computational Statistics*, 2nd edition. Wiley.
+# - Green, P. J. (1995). Reversible jump Markov chain Monte Carlo computation and Bayesian model determination.
+#   *Biometrika* 82, 711–732.
+# - Liu, J. S. and Sabatti, C. (2000). Generalised Gibbs sampler and multigrid Monte Carlo for Bayesian
+#   computation. *Biometrika* 87, 353–369.
 # - Liu, J. S., Wong, W. H. and Kong, A. (1994). Covariance structure of the Gibbs sampler with applications to
 #   the comparisons of estimators and augmentation schemes. *Biometrika* 81, 27–40.
+# - McLachlan, G. J. and Krishnan, T. (2008). *The EM Algorithm and Extensions*, 2nd edition. Wiley.
+# - Tanner, M. A. and Wong, W. H. (1987). The calculation of posterior distributions by data augmentation.
+#   *Journal of the American Statistical Association* 82, 528–540.
 # - Tierney, L. (1994). Markov chains for exploring posterior distributions. *Annals of Statistics* 22,
 #   1701–1728.
 # - Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). Rank-normalization,

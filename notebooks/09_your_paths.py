@@ -40,14 +40,14 @@
 # | long | `unit`, `time`, `measurement`; perhaps `working` and a covariate |
 # | wide | `time`, then one column of measurements for each unit |
 #
-# Something must say what failure is: either a **threshold**, the measurement at which a unit has failed, or
+# Something must say what failure is: either a <dfn title="threshold, failure">threshold</dfn>, the measurement at which a unit has failed, or
 # the column `working` of chapter 06. [Your own paths](../docs/your-paths.md) lists the options. Change
 # `data_file` and `threshold` below, or run
 #
 #     latentlife report FILE --degradation --threshold 10
 #
-# to get the same analysis, without the code, as one page. For an accelerated test, name the stress as `covariate`
-# and give its working value in `at`.
+# to get the same analysis, without the code, as one page. For an <dfn>accelerated degradation test</dfn>, name
+# the stress as `covariate` and give its working value in `at`.
 #
 # Until you change it, the example is **simulated**, after a test of lasers in Meeker and Escobar (1998). A
 # laser needs more current as it ages, and has failed when the increase reaches 10%.
@@ -135,7 +135,8 @@ chapter.figure(
 #
 # $$Y_{ij} = \beta_0 + \beta_1\, t_{ij}/T_i + \text{noise of standard deviation } \sigma.$$
 #
-# At $t = T_i$ the line stands at $\beta_0 + \beta_1$. So a known threshold $D$ fixes $\beta_1 = D - \beta_0$.
+# This is a <dfn>general path model</dfn> (Lu and Meeker 1993): one form of path for all, and a random parameter for
+# each unit. At $t = T_i$ the line stands at $\beta_0 + \beta_1$. So a known threshold $D$ fixes $\beta_1 = D - \beta_0$.
 # The ridge that slowed EM and the Gibbs sampler is gone, and no unit needs to have failed.
 #
 # The lifetimes need not be exponential, either. With a covariate $x_i$,
@@ -410,7 +411,8 @@ chapter.table(forecasts.rename(columns=lambda c: c.replace("_", " ")), "newcomer
 
 # %% [markdown] tags=["lesson"]
 # After one reading the forecast is mostly the population's. With each further reading the laser's own slope
-# takes over, and the interval closes in.
+# takes over, and the interval closes in. To use a fitted population as a unit's prior is called
+# <dfn>empirical Bayes</dfn>, and the pull towards the population <dfn>shrinkage</dfn>.
 #
 # <!-- slide: A new unit's forecast sharpens with each reading
 # `fit.lifetimes(paths=new_paths)`
@@ -423,9 +425,9 @@ chapter.table(forecasts.rename(columns=lambda c: c.replace("_", " ")), "newcomer
 # %% [markdown]
 # ## The usual shortcut
 #
-# A common practice is to fit a line to each path, extend it to the threshold, and treat that **pseudo-failure
-# time** as if it had been observed. A unit whose line never gets there counts as a survivor at its last
-# measurement.
+# A common practice is to fit a line to each path, extend it to the threshold, and treat that
+# <dfn>pseudo-failure time</dfn> as if it had been observed. A unit whose line never gets there counts as a
+# survivor at its last measurement.
 
 
 # %%
@@ -623,6 +625,20 @@ chapter.figure(fig, "study", "The B10 life by each method. Each point is one sim
 # Ask everyone to run the command on a file of their own, and to read the warnings at the top of the page first.
 # -->
 #
+# ## Further reading
+#
+# - Meeker and Escobar (1998) cover degradation data, pseudo-failure times among them, with real tests.
+# - Lu and Meeker (1993) get a lifetime distribution from curved paths with several random parameters, and Meeker,
+#   Escobar and Lu (1998) carry that to accelerated tests.
+# - Our paths are smooth, and only their measurements are noisy. Where the wear itself comes at random, it is modelled
+#   as a Wiener or a gamma process; Ye and Xie (2015) review those.
+#
 # ## References
 #
+# - Lu, C. J. and Meeker, W. Q. (1993). Using degradation measures to estimate a time-to-failure distribution.
+#   *Technometrics* 35, 161–174.
 # - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
+# - Meeker, W. Q., Escobar, L. A. and Lu, C. J. (1998). Accelerated degradation tests: modeling and analysis.
+#   *Technometrics* 40, 89–99.
+# - Ye, Z.-S. and Xie, M. (2015). Stochastic modelling and analysis of degradation for highly reliable products.
+#   *Applied Stochastic Models in Business and Industry* 31, 16–32.

@@ -140,6 +140,23 @@ def _mixture(T: Array, rate: float, centre: float, width: float, c: float, cut: 
     return (prior.pdf(T) / prior.sf(c) ** cut[0] + bump.pdf(1 / T) / T**2 / bump_mass ** cut[1]) / 2
 
 
+def _is_proportional_to_the_mixture(cases: list[tuple], answer: Function) -> None:
+    """A constant factor cancels from the weights, so it may be any, and may depend on the scalars."""
+    found = [outcome(answer, *case, shape=case[0].shape) for case in cases]
+
+    def matches(cut: tuple) -> bool:
+        ratios = [density / _mixture(*case, cut) for density, case in zip(found, cases)]
+        return all(ratio[0] > 0 and np.allclose(ratio / ratio[0], 1, rtol=1e-4) for ratio in ratios)
+
+    require(not matches((0, 0)), "The fault is still there: one half is not the density of its draws.")
+    require(not matches((1, 1)), "The bump's draws are not truncated: the dropped ones count, with weight 0.")
+    require(
+        matches((1, 0)),
+        f"The values are wrong.\n  for the call  {shown(answer, cases[0])}\n  it returned   {shown(found[0])}"
+        f"\n  expected      {shown(_mixture(*cases[0]))}, times any constant",
+    )
+
+
 def _lognormal_stages(rng: np.random.Generator) -> dict[str, Check]:
     theta, seed = np.array([rng.uniform(1.8, 2.2), 0.7, 0.5]), int(rng.integers(2**32))
     u, Y = rng.uniform(0.05, 0.6, 5), rng.normal(1, 0.5, (5, TIMES.size))
@@ -231,17 +248,13 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
             },
         ),
         **_lognormal_stages(rng),
-        "6.6": Target(
-            [(given.t, 0.2, 0.05, 0.04, 4.0), (given.t / 4, 0.5, 0.6, 0.3, 1.0)],
-            _mixture,
+        "6.6": Properties(
             {
-                "The fault is still there: one half is not the density of its draws.": partial(
-                    _mixture, cut=(0, 0)
-                ),
-                "The bump's draws are not truncated: the dropped ones count, with weight 0.": partial(
-                    _mixture, cut=(1, 1)
-                ),
-            },
+                "it is proportional to the density of the draws": partial(
+                    _is_proportional_to_the_mixture,
+                    [(given.t, 0.2, 0.05, 0.04, 4.0), (given.t / 4, 0.5, 0.6, 0.3, 1.0)],
+                )
+            }
         ),
         "6.7": Properties(
             {

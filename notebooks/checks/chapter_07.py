@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -89,13 +89,6 @@ def _require_movement(before: Array, after: Array) -> None:
     )
 
 
-def _require_own_draws(draws: Array) -> None:
-    require(
-        np.unique(draws.round(8)).size > draws.size / 2,
-        "The units share one random number. Each needs a draw of its own: give the generator a size.",
-    )
-
-
 def _each(answer: Function, cases: list[tuple], rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """One result a case, on one random stream; `outcome` would restart the stream at every call."""
     outcome(answer, *cases[0], rng, shape=shape)
@@ -119,8 +112,11 @@ def _lives_tests(seed: int) -> dict[str, Any]:
         time, failed, T = drawn(answer)
         weibull = stats.weibull_min(shape, scale=rate ** (-1 / shape))
         shares = 1 - weibull.sf(T[~failed]) / weibull.sf(time[~failed])
-        _require_own_draws(shares)
-        _require_uniform(shares, "hidden lifetimes", "A Weibull lifetime does have a memory.")
+        require(
+            np.unique(shares.round(8)).size > shares.size / 2,
+            "Most units stand at the same quantile of their conditionals. Each needs a draw of its own.",
+        )
+        _require_uniform(shares, "hidden lifetimes", "Which power of T has no memory, and has NumPy a scale?")
 
     return {"it respects the data": respects_the_data, "it draws from the conditional": has_the_conditional}
 
@@ -182,6 +178,33 @@ def _shape_step(T: Array, logs: Array, test: Callable, seed: int, answer: Functi
     test(exact, lambda shapes: _each(answer, [(rate, shape, T) for shape in shapes.tolist()], rng, ()))
 
 
+def _keeps_a_shape_near_zero(seed: int, answer: Function) -> None:
+    """To redraw until the proposal is positive shows only where the shape is as small as the steps.
+
+    From almost zero, a step that redraws always leaps, and its leaps tell its size. So do some right steps.
+    """
+    rng = np.random.default_rng(seed)
+    leaps = _each(answer, [(1.0, 1e-6, np.array([0.5, 0.6]))] * 200, rng, ())
+    if np.mean(leaps > 1e-4) < 0.8:
+        return
+    step = np.clip(np.median(leaps) / 0.67, 0.03, 1)
+    T = np.exp((1 - 3 / step) * np.array([0.45, 0.55]))  # so that the shape is near `step`
+    logs = WIDE + np.log(step)
+    exact = _Exact(logs, _weibull_loglik(1.0, np.exp(logs), T) - np.exp(logs) + logs)
+
+    def changes(before: Array) -> Array:
+        return np.log(_each(answer, [(1.0, shape, T) for shape in before.tolist()], rng, ()) / before)
+
+    if np.all(changes(exact.sample(200)) != 0):  # an exact or a slice draw, which has no proposal
+        return
+    found = changes(exact.sample(40 * CHAINS))
+    require(
+        found.sum() <= 4.7 * np.linalg.norm(found),
+        f"After one step from exact draws, for rate=1 and T={shown(T)}, your shapes are too large. Do you "
+        "redraw until the proposal is positive? Then it is not symmetric, and the ratio must allow for that.",
+    )
+
+
 def _rate_given(shape: Array, time: Array, failed: Array) -> Any:
     return stats.gamma(1 + failed.sum(), scale=1 / (1 + np.sum(time[:, None] ** shape, axis=0)))
 
@@ -220,22 +243,73 @@ def _sweep_keeps_the_posterior(time: Array, failed: Array, seed: int, answer: Fu
     _require_movement(np.log(before[:, 0]), np.log(after[:, 0]))
 
 
-def _keeps_a_lifetime(low: float, high: float, centre: float, seed: int, answer: Function) -> None:
-    alpha, width, rng = 0.1, 0.03, np.random.default_rng(seed)
-    logs = np.linspace(np.log(max(low, 1)), np.log(min(high, 300)), 4000)[1:-1]
-    T = np.exp(logs)
-    exact = _Exact(
-        logs, stats.expon.logpdf(T, scale=1 / alpha) + stats.norm.logpdf(1 / T, centre, width) + logs
-    )
-    before = after = exact.sample(10 * CHAINS)
-    centres, lows, highs = (np.full(before.size, value) for value in (centre, low, high))
-    for _ in range(5):
-        [after] = _each(answer, [(after, alpha, centres, width, lows, highs)], rng, before.shape)
-    require((low < after) & (after <= high), "Some lifetimes have left the allowed range.")
-    _require_own_draws(after)
-    advice = "That is after 5 steps from exact draws, so the acceptance ratio is not right yet."
-    _require_uniform(exact.share_below(after), "lifetimes", advice)
+class _Lifetime(NamedTuple):
+    """One unit's full conditional, on many copies of which exercise 7.6's step is tried."""
+
+    low: float
+    high: float
+    centre: float
+    alpha: float = 0.1
+    width: float = 0.03
+
+    def exact(self, power: int = 0) -> _Exact:
+        """The conditional, times this power of T."""
+        logs = np.linspace(np.log(max(self.low, 1)), np.log(min(self.high, 300)), 4000)[1:-1]
+        T = np.exp(logs)
+        log_density = stats.expon.logpdf(T, scale=1 / self.alpha) + stats.norm.logpdf(
+            1 / T, self.centre, self.width
+        )
+        return _Exact(logs, log_density + (1 + power) * logs)
+
+    def moved(self, answer: Function, T: Array, steps: int, rng: np.random.Generator) -> Array:
+        centre, low, high = (np.full(T.size, value, float) for value in (self.centre, self.low, self.high))
+        for _ in range(steps):
+            [T] = _each(answer, [(T, self.alpha, centre, self.width, low, high)], rng, T.shape)
+        return T
+
+    def is_kept(self, answer: Function, power: int, rng: np.random.Generator) -> bool:
+        exact = self.exact(power)
+        try:
+            _require_uniform(exact.share_below(self.moved(answer, exact.sample(10 * CHAINS), 5, rng)), "", "")
+        except AssertionError:
+            return False
+        return True
+
+
+def _lifetime_diagnosis(unit: _Lifetime, answer: Function, rng: np.random.Generator) -> str:
+    """For a step that does not keep the conditional: the cause, if its behaviour bears one out."""
+    twins = np.full(CHAINS, unit.exact().value_at(0.5))
+    after = np.array([unit.moved(answer, twins, 1, rng) for _ in range(50)])
+    for result in after, ~np.isclose(after, twins):  # by their proposals, or by their acceptance
+        if result.mean(axis=1).var() > 5 * result.var() / CHAINS > 1e-12:
+            return "Like units move together, so they share one random number. Give the generator a size."
+    causes = {
+        -2: "The colleague's fault is still there.",
+        -4: "Your Jacobian is upside down.",
+        -1: "Your Jacobian has the wrong power.",
+    }
+    return next((cause for power, cause in causes.items() if unit.is_kept(answer, power, rng)), "")
+
+
+def _keeps_a_lifetime(unit: _Lifetime, seed: int, answer: Function) -> None:
+    exact, rng = unit.exact(), np.random.default_rng(seed)
+    before = exact.sample(10 * CHAINS)
+    after = unit.moved(answer, before, 5, rng)
+    require((unit.low < after) & (after <= unit.high), "Some lifetimes have left the allowed range.")
+    try:
+        _require_uniform(exact.share_below(after), "lifetimes", "That is after 5 steps from exact draws.")
+    except AssertionError as fault:
+        raise AssertionError(f"{fault} {_lifetime_diagnosis(unit, answer, rng)}".rstrip()) from None
     _require_movement(np.log(before), np.log(after))
+
+
+def _frees_a_steep_unit(seed: int, answer: Function) -> None:
+    before = np.full(CHAINS, 1 / 20)
+    after = _Lifetime(0, 10, 20).moved(answer, before, 5, np.random.default_rng(seed))
+    require(
+        np.mean(~np.isclose(after, before)) > 0.5,
+        "With a very narrow bump, most lifetimes have not moved in 5 steps. Do you propose from the bump?",
+    )
 
 
 def _sampler_stages(rng: np.random.Generator) -> dict[str, Check]:
@@ -251,7 +325,12 @@ def _sampler_stages(rng: np.random.Generator) -> dict[str, Check]:
     return {
         "7.5a": Properties(_lives_tests(seed)),
         "7.5b": Properties({"it draws from the conditional": partial(_rate_has_the_conditional, T, seed)}),
-        "7.5c": Properties(shape_tests(_shape_step)),
+        "7.5c": Properties(
+            {
+                **shape_tests(_shape_step),
+                "it keeps a shape near zero": partial(_keeps_a_shape_near_zero, seed),
+            }
+        ),
         "7.5d": Properties(
             {
                 "it keeps the posterior": partial(_sweep_keeps_the_posterior, time, failed, seed),
@@ -260,8 +339,13 @@ def _sampler_stages(rng: np.random.Generator) -> dict[str, Check]:
         ),
         "7.6": Properties(
             {
-                "it keeps a working unit's conditional": partial(_keeps_a_lifetime, 10, np.inf, 0.06, seed),
-                "it keeps a failed unit's conditional": partial(_keeps_a_lifetime, 0, 10, 0.12, seed),
+                "it keeps a working unit's conditional": partial(
+                    _keeps_a_lifetime, _Lifetime(10, np.inf, 0.06), seed
+                ),
+                "it keeps a failed unit's conditional": partial(
+                    _keeps_a_lifetime, _Lifetime(0, 10, 0.12), seed
+                ),
+                "it frees a steep unit": partial(_frees_a_steep_unit, seed),
             }
         ),
     }

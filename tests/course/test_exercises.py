@@ -114,6 +114,29 @@ def test_an_unforeseen_mistake_shows_the_input_the_result_and_what_was_expected(
     assert f"[{1.25 - 2 / np.expm1(1.6):.5f}"[:-1] in lines[3]
 
 
+LOG_WALK = """new = shape * np.exp(0.3 * rng.normal())
+    log_ratio = log_target(new) - log_target(shape) + np.log(new / shape)"""
+REFUSED = """if (new := shape + 0.3 * rng.normal()) <= 0:
+        return shape
+    log_ratio = log_target(new) - log_target(shape)"""
+REDRAWN_AND_CORRECTED = """while (new := shape + 0.3 * rng.normal()) <= 0:
+        pass
+    correction = special.log_ndtr(shape / 0.3) - special.log_ndtr(new / 0.3)
+    log_ratio = log_target(new) - log_target(shape) + correction"""
+OTHER_SAMPLERS = {
+    "twice the density": ("6.6", " / 2", ""),
+    "a factor that depends on the rate": ("6.6", " / 2", " * np.exp(-rate * c)"),
+    "negative proposals refused": ("7.5c", LOG_WALK, REFUSED),
+    "redrawn with Hastings's correction": ("7.5c", LOG_WALK, REDRAWN_AND_CORRECTED),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("exercise, old, new", OTHER_SAMPLERS.values(), ids=OTHER_SAMPLERS)
+def test_another_right_sampler_is_accepted(exercise, old, new, capsys):
+    assert check(exercise, answer(exercise, old, new)), capsys.readouterr().out
+
+
 def test_a_wrong_number_in_a_list_is_pointed_out():
     with pytest.raises(AssertionError, match="Number 2 of 3, 7, is too large"):
         Value([1, 2, 3], 0.1).examine([1, 7, 3])

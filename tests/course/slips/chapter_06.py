@@ -28,6 +28,8 @@ SLIPS = [
     ("6.5d", E_STEP, f"({E_STEP} * [[1], [1], [1], [0]])", "biased"),
     ("6.5d", f"theta = lognormal_m_step(*{E_STEP}, Y, t)", FROM_THE_PRIOR, "biased"),
     ("6.6", "T - c", "T", "still there"),
+    ("6.6", "from_prior + from_bump) / 2", "np.exp(-rate * c) * from_prior + from_bump)", "still there"),
+    ("6.6", " / T**2", "", "values are wrong"),
     ("6.7", "moved + 3 * wobble < tol", "moved < tol", "end within `tol`"),
     ("6.7", "moved + 3 * wobble < tol", "_ == 39", "`tol`"),
     ("6.7", "size *= 2", "pass", "Does the sample grow"),
