@@ -168,7 +168,8 @@ chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The stee
 #
 # The measurements and the outcome are related, since a steep path goes with a failure. But they are related
 # only through $T$: once we know it, the outcome is settled, and the measurements vary only by their own
-# noise. They are <dfn title="conditional independence">conditionally independent</dfn> given $T$, so $f(Y, Z \mid T)$ is a product:
+# noise. They are <dfn title="conditional independence">conditionally independent</dfn> given $T$, so
+# $f(Y, Z \mid T)$ is a product:
 #
 # $$f(T \mid Y, Z) \propto f(T) \, f(Y \mid T) \, P(Z \mid T).$$
 #
@@ -213,8 +214,7 @@ chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The stee
 #
 # So a lifetime's posterior is prior × bump × outcome: $\lambda e^{-\lambda T}$ times the bump on the allowed
 # range, and 0 elsewhere.
-
-# %% [markdown]
+#
 # <!-- slide: The sum of squares is a parabola in u = 1/T
 # $$\begin{aligned}
 # &\sum_j (Y_j - \beta_0 - \beta_1 t_j u)^2 \\
@@ -358,9 +358,9 @@ mle
 # -->
 #
 # In chapter 01 we drew from the posterior by inverting its distribution function. This one has no formula to
-# invert. <dfn title="importance sampling">Importance sampling</dfn> draws from a simpler density $q$, the <dfn>proposal</dfn>, and corrects for having
-# done so. Let $p$ be the posterior without its normalising constant, and $g$ any function. Multiply and divide
-# by $q$:
+# invert. <dfn title="importance sampling">Importance sampling</dfn> draws from a simpler density $q$, the
+# <dfn>proposal</dfn>, and corrects for having done so. Let $p$ be the posterior without its normalising
+# constant, and $g$ any function. Multiply and divide by $q$:
 #
 # $$E[g(T) \mid Y, Z] = \frac{\int g \, p \, dT}{\int p \, dT} = \frac{\int g \, (p/q) \, q \, dT}{\int (p/q) \, q \, dT}.$$
 #
@@ -369,9 +369,9 @@ mle
 #
 # $$E[g(T) \mid Y, Z] \approx \sum_k w_k \, g(T^{(k)}), \qquad w_k \propto \frac{p(T^{(k)})}{q(T^{(k)})}, \qquad \sum_k w_k = 1.$$
 #
-# A draw from where $q$ is too generous gets a small <dfn title="importance weight">weight</dfn>, and one from where $q$ is too sparing gets a
-# large one. Constant factors in $p$ or $q$ cancel. The one condition is that $q$ is positive wherever $p$ is.
-# With weights scaled to sum to 1, the method is called
+# A draw from where $q$ is too generous gets a small <dfn title="importance weight">weight</dfn>, and one from
+# where $q$ is too sparing gets a large one. Constant factors in $p$ or $q$ cancel. The one condition is that
+# $q$ is positive wherever $p$ is. With weights scaled to sum to 1, the method is called
 # <dfn title="importance sampling, self-normalised">self-normalised</dfn>.
 #
 # <!-- slide: Importance sampling: draw from q, and correct for it
@@ -633,8 +633,9 @@ chapter.figure(
 #
 # Importance sampling is right as $M$ grows, but that does not say how large $M$ must be. A weighted mean of
 # independent values with variance 1 has variance $\sum w_k^2$, and a plain mean of $M$ has $1/M$. So the
-# <dfn title="effective sample size, of weights">effective sample size</dfn> $1/\sum w_k^2$ is roughly the number of plain draws that our weighted ones are
-# worth. It is $M$ when the weights are equal, and 1 when one draw has them all.
+# <dfn title="effective sample size, of weights">effective sample size</dfn> $1/\sum w_k^2$ is roughly the
+# number of plain draws that our weighted ones are worth. It is $M$ when the weights are equal, and 1 when one
+# draw has them all.
 #
 # <!-- slide: The effective sample size counts the draws that matter
 # A plain mean of $M$ values has variance $1/M$.
@@ -1000,6 +1001,8 @@ def draw_rescaling(rho=1.5):
 chapter.slider(draw_rescaling, rho=[0.5, 0.7, 0.85, 1, 1.2, 1.5, 2])
 
 # %% [markdown]
+# Rescaling slides every unit sideways, the steep ones beyond the frame too, and only those that cross $c$ object.
+#
 # We can measure the ridge's length and its width. With the lifetimes free to follow, $\beta_1$ has its usual
 # standard error. With them held fixed, it is the slope of a regression on known $t_j u_i$, whose information is
 # about $I_c = \sum t_j^2 u_i^2/\sigma^2$.
@@ -1148,8 +1151,8 @@ print(
 #
 # One part remains: as in chapter 01, the sample must grow, and the stopping rule must know its own noise.
 # There we had a formula for a step's Monte Carlo error. Here it is easier to measure it. Split the draws into
-# ten <dfn title="batch means">batches</dfn>, and take an E-step and an M-step with each. The mean of the ten results is our step, and
-# their standard deviation over $\sqrt{10}$ is its error.
+# ten <dfn title="batch means">batches</dfn>, and take an E-step and an M-step with each. The mean of the ten
+# results is our step, and their standard deviation over $\sqrt{10}$ is its error.
 
 
 # %%
@@ -1261,9 +1264,9 @@ chapter.table(table, "against_exact", "Monte Carlo against the exact answer.")
 #
 # ## How sure are we?
 #
-# The source uses the <dfn title="bootstrap, parametric">parametric bootstrap</dfn>. A standard error is the scatter of an estimate over repeated
-# experiments. We cannot repeat the real one, so we simulate from the fitted model, on the same schedule and
-# stresses, and fit again. Here is one such repeat.
+# The source uses the <dfn title="bootstrap, parametric">parametric bootstrap</dfn>. A standard error is the
+# scatter of an estimate over repeated experiments. We cannot repeat the real one, so we simulate from the
+# fitted model, on the same schedule and stresses, and fit again. Here is one such repeat.
 
 # %%
 twin = degradation.simulate(mle.params, t, len(paths), covariate=stresses, seed=rng)
@@ -1757,8 +1760,8 @@ if check("6.5d", lognormal_mcem):
 #
 # *Debugging, medium, 15 minutes.* A colleague's E-step for a working unit takes half its draws of $u = 1/T$ from
 # the bump, equation (6.2), and half its draws of $T$ from the prior beyond $c$. It drops any with $T \le c$, and
-# weights the rest by the posterior over the density below. The weights are nearly even, so the effective sample size
-# is excellent. But for a unit with a flat path the answer is not a grid's, however many draws it takes.
+# weights the rest by the posterior over the density below. The weights are nearly even, so the effective sample
+# size is excellent. But for a unit with a flat path the answer is not a grid's, however many draws it takes.
 
 
 # %%

@@ -97,9 +97,9 @@ print(f"{dead} of {bulbs} bulbs were found dead.")
 # the scale. A prior that keeps its family in this way is <dfn title="conjugate prior">conjugate</dfn>.
 #
 # The distribution of one unknown given all the others is its <dfn>full conditional</dfn>. The
-# <dfn>Gibbs sampler</dfn> draws from each full conditional in turn, and one pass through them is a <dfn>sweep</dfn>.
-# When, as here, it alternates between hidden data and parameters, it is also called <dfn>data augmentation</dfn>
-# (Tanner and Wong 1987).
+# <dfn>Gibbs sampler</dfn> draws from each full conditional in turn, and one pass through them is a
+# <dfn>sweep</dfn>. When, as here, it alternates between hidden data and parameters, it is also called
+# <dfn>data augmentation</dfn> (Tanner and Wong 1987).
 #
 # <!-- slide: Recap: the bulbs, and EM
 # @sitting Markov chains, Gibbs and Metropolis
@@ -233,18 +233,18 @@ print("the grid  mean {:.3f}, sd {:.3f}".format(*mean_and_sd(rates, np.exp(log_p
 #
 # ## Why it works
 #
-# A <dfn>Markov chain</dfn> is a sequence of random states in which the next depends only on the present one, and not
-# on how we got there. Our sweeps are such a chain. Let $K(x, y)$ be the probability of going from state $x$ to
-# state $y$ in one step. A distribution $p$ is <dfn title="stationary distribution">stationary</dfn> if a step keeps it: when the present state is a
-# draw from $p$, so is the next,
+# A <dfn>Markov chain</dfn> is a sequence of random states in which the next depends only on the present one,
+# and not on how we got there. Our sweeps are such a chain. Let $K(x, y)$ be the probability of going from state
+# $x$ to state $y$ in one step. A distribution $p$ is <dfn title="stationary distribution">stationary</dfn> if a
+# step keeps it: when the present state is a draw from $p$, so is the next,
 #
 # $$\sum_x p(x) K(x, y) = p(y).$$
 #
 # For continuous states, read densities and an integral. We shall use one theorem without proof (Tierney
 # 1994). If a chain has a stationary distribution and can get from anywhere to anywhere, then averages along
 # the chain tend to means under $p$. This is the <dfn>ergodic theorem</dfn>, and to sample by it is
-# <dfn>Markov chain Monte Carlo</dfn> (MCMC). So we need only build steps that keep the posterior. If each of several
-# steps keeps it, then so does a sweep through them all.
+# <dfn>Markov chain Monte Carlo</dfn> (MCMC). So we need only build steps that keep the posterior. If each of
+# several steps keeps it, then so does a sweep through them all.
 #
 # <!-- slide: A Markov chain remembers only where it is
 # $K(x, y)$ is the probability of a step from $x$ to $y$.
@@ -282,8 +282,8 @@ print("the grid  mean {:.3f}, sd {:.3f}".format(*mean_and_sd(rates, np.exp(log_p
 # **A Metropolis-Hastings step keeps it.** Sometimes we cannot draw from a full conditional.
 
 # %% [markdown] tags=["sheet"]
-# For a target density $p$, a <dfn>Metropolis-Hastings</dfn> step from the state $x$ *proposes* a state $y$ from some
-# density $q(y \mid x)$, and accepts it with probability
+# For a target density $p$, a <dfn>Metropolis-Hastings</dfn> step from the state $x$ *proposes* a state $y$ from
+# some density $q(y \mid x)$, and accepts it with probability
 #
 # $$\min\left(1, \frac{p(y) \, q(x \mid y)}{p(x) \, q(y \mid x)}\right). \tag{7.1}$$
 #
@@ -353,9 +353,9 @@ for steps in 1, 3, 15:
 # %% [markdown]
 # A step keeps $p$, and a chain that starts elsewhere is drawn to it.
 #
-# For the bulbs, a <dfn title="random-walk Metropolis">random walk</dfn> proposes the present rate plus normal noise. That is symmetric too, so we
-# need only the ratio of the posteriors. We compare its logarithm with that of a uniform number. A negative
-# proposal is refused; to draw again would spoil the symmetry.
+# For the bulbs, a <dfn title="random-walk Metropolis">random walk</dfn> proposes the present rate plus normal
+# noise. That is symmetric too, so we need only the ratio of the posteriors. We compare its logarithm with that
+# of a uniform number. A negative proposal is refused; to draw again would spoil the symmetry.
 
 
 # %%
@@ -403,12 +403,14 @@ chapter.figure(fig, "random_walks", "Three random walks on the bulbs' posterior.
 #
 # **The effective sample size.** Neighbouring draws are correlated. Let $r_k$ be the
 # <dfn>autocorrelation</dfn>, the correlation between draws $k$ apart, and $v$ the posterior variance. The variance
-# of a sum is the sum of all the covariances, and among $L$ draws nearly $2L$ ordered pairs lie $k$ apart. So, for a long chain,
+# of a sum is the sum of all the covariances, and among $L$ draws nearly $2L$ ordered pairs lie $k$ apart. So,
+# for a long chain,
 #
 # $$\operatorname{Var}(\text{mean}) \approx \frac{v}{L} \left(1 + 2 \sum_{k \ge 1} r_k\right) = \frac{v}{\mathrm{ESS}}, \qquad \mathrm{ESS} = \frac{L}{1 + 2 \sum_{k \ge 1} r_k}.$$
 #
-# As in chapter 06, the <dfn title="effective sample size, of a chain">effective sample size</dfn> (ESS) is the number of independent draws that ours are worth.
-# At long lags the estimated correlations are mere noise, so we stop the sum at the first negative one.
+# As in chapter 06, the <dfn title="effective sample size, of a chain">effective sample size</dfn> (ESS) is the
+# number of independent draws that ours are worth. At long lags the estimated correlations are mere noise, so we
+# stop the sum at the first negative one.
 #
 # <!-- slide: Correlated draws are worth fewer independent ones
 # $L$ draws $x_i$ have variance $v$, and correlation $r_k$ when $k$ apart.
@@ -481,8 +483,7 @@ print(f"correlation of neighbouring Gibbs draws      {autocorrelation(kept[:, 0]
 # the <dfn>Gelman-Rubin statistic</dfn>, compares that with one chain's:
 #
 # $$\hat R = \sqrt{\frac{L - 1}{L} + \frac{V_b}{V_w}}. \tag{7.2}$$
-
-# %% [markdown]
+#
 # <!-- slide: R-hat asks whether several chains agree
 # $V_w$: the variance within a chain. $V_b$: the variance between the chains' means.
 # @pause
@@ -832,10 +833,10 @@ chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One
 
 # %% [markdown]
 # The row for $\beta_1$ passes both tests, with a wrong mean and a tiny standard deviation. Within its narrow
-# band the chain mixes well, and it cannot know what lies outside. The failing numbers in the warning come from other
-# rows, so it pays to check every parameter; but they suggest only a somewhat longer run. The warning names $\beta_1$
-# because the library knows this method's fault beforehand, and not because it saw it in the draws. A sampler of your
-# own comes with no such advice.
+# band the chain mixes well, and it cannot know what lies outside. The failing numbers in the warning come from
+# other rows, so it pays to check every parameter; but they suggest only a somewhat longer run. The warning
+# names $\beta_1$ because the library knows this method's fault beforehand, and not because it saw it in the
+# draws. A sampler of your own comes with no such advice.
 #
 # <!-- slide: Question: would one chain have warned us about β1?
 # We run only the chain that starts at 2.6, and compare its two halves.
@@ -889,14 +890,15 @@ def from_bump(T, alpha, centre, width):
 # and $c$ over the longest failed one. We draw $\log \rho$ uniformly in that range. Seen from the new state the
 # range has the same length, so the way back, by $1/\rho$, is proposed as readily as the way there.
 #
-# But this move *transforms* the state. It takes a small box of volume $dx$ round $x$ to one of volume $J \, dx$ round
-# $y$, where $J$ is the <dfn title="Jacobian, of a move">Jacobian</dfn> determinant: here the product of the factors by
-# which the coordinates are stretched. Probability is density times volume. So, if $a$ is the chance of
-# acceptance, the flows between the two boxes balance when
+# But this move *transforms* the state. It takes a small box of volume $dx$ round $x$ to one of volume $J \, dx$
+# round $y$, where $J$ is the <dfn title="Jacobian, of a move">Jacobian</dfn> determinant: here the product of
+# the factors by which the coordinates are stretched. Probability is density times volume. So, if $a$ is the
+# chance of acceptance, the flows between the two boxes balance when
 #
 # $$p(x) \, dx \; a(x \to y) = p(y) \, J \, dx \; a(y \to x).$$
 #
-# The way back has the Jacobian $1/J$. So both sides equal the lesser of $p(x) \, dx$ and $p(y) \, J \, dx$ if we take
+# The way back has the Jacobian $1/J$. So both sides equal the lesser of $p(x) \, dx$ and $p(y) \, J \, dx$ if
+# we take
 #
 # $$a(x \to y) = \min\left(1, \frac{p(y)}{p(x)} \, J\right) \tag{7.4}$$
 #
@@ -965,8 +967,8 @@ def along_ridge(theta, T):
     before = log_prior(alpha, beta1)
     after = log_prior(alpha / rho, rho * beta1)
     if np.log(rng.random()) < after - before:
-        return (alpha / rho, beta0, rho * beta1, sigma2), rho * T
-    return theta, T
+        alpha, beta1, T = alpha / rho, rho * beta1, rho * T
+    return (alpha, beta0, beta1, sigma2), T
 
 
 # %% [markdown]
@@ -1152,8 +1154,8 @@ print(
 # Chapter 06's quadrature gives the likelihood with the lifetimes integrated out. That leaves four parameters.
 # At each $\beta_1$ we integrate out the other three, as $\log \alpha$, $\beta_0$ and $\log \sigma$. The
 # integrand is bell-shaped in each, and for such a shape three well-placed points do well: the centre, and
-# $\sqrt{3}$ standard errors either side. This is <dfn title="quadrature, Gauss-Hermite">Gauss-Hermite quadrature</dfn>.
-# You may skip the next three cells.
+# $\sqrt{3}$ standard errors either side. This is
+# <dfn title="quadrature, Gauss-Hermite">Gauss-Hermite quadrature</dfn>. You may skip the next three cells.
 
 # %%
 mle = degradation.fit(paths)
@@ -1341,9 +1343,9 @@ draw_intervals(summaries, "follow_up", "Updating with a simulated follow-up.")
 # Both updates are tighter than either experiment alone, but they are not the same. Four independent priors
 # cannot hold the first posterior's correlations.
 #
-# What that does to the width is too small a matter to read off these runs, so we work it out. Take the first posterior
-# as normal, with covariance matrix $C$. Its precision is $C^{-1}$, and a typical follow-up adds 40/60 as much.
-# Pooling adds that to $C^{-1}$ itself. Matching first sets the covariances in $C$ to zero.
+# What that does to the width is too small a matter to read off these runs, so we work it out. Take the first
+# posterior as normal, with covariance matrix $C$. Its precision is $C^{-1}$, and a typical follow-up adds 40/60
+# as much. Pooling adds that to $C^{-1}$ itself. Matching first sets the covariances in $C$ to zero.
 
 # %%
 C = first.cov().to_numpy()
@@ -1354,10 +1356,11 @@ for name, prior in ("pooled", C), ("matched", np.diag(np.diag(C))):
     print(f"sd of β1, {name}: {np.sqrt(updated[2, 2]):.3f}")
 
 # %% [markdown]
-# The matched priors give the *narrower* posterior, and that is no gain. Pooling is exact, and uses all the data, so to
-# claim more is <dfn>overconfidence</dfn>. The follow-up ties $\beta_1$ to $\beta_0$ and $\alpha$, so their priors speak
-# about $\beta_1$ too. Being independent, they pass for fresh evidence, though they come from the same 60 units as its
-# own prior. Some of the first experiment is counted twice. Pool when you still have the data.
+# The matched priors give the *narrower* posterior, and that is no gain. Pooling is exact, and uses all the
+# data, so to claim more is <dfn>overconfidence</dfn>. The follow-up ties $\beta_1$ to $\beta_0$ and $\alpha$,
+# so their priors speak about $\beta_1$ too. Being independent, they pass for fresh evidence, though they come
+# from the same 60 units as its own prior. Some of the first experiment is counted twice. Pool when you still
+# have the data.
 #
 # <!-- slide: Today's posterior is tomorrow's prior
 # @figure follow_up
@@ -1422,10 +1425,10 @@ chapter.figure(fig, "prediction", "Posterior predictions, with 95% bands and int
 #
 # ### Exercise 7.1: another ridge move
 #
-# *Derivation, medium, 15 minutes.* A colleague's move rescales $\beta_1$ and the lifetimes as the ridge move does, but
-# leaves $\alpha$ alone. Derive its acceptance ratio from equation (7.4). Give its logarithm, to four decimals, for
-# $\rho = 1.05$, $n = 60$, $\alpha = 0.1$, $\sum T_i = 640$ and $\beta_1 = 2$. The prior of $\beta_1$ is the default:
-# normal, with mean 0 and variance $V_1 = 100$.
+# *Derivation, medium, 15 minutes.* A colleague's move rescales $\beta_1$ and the lifetimes as the ridge move
+# does, but leaves $\alpha$ alone. Derive its acceptance ratio from equation (7.4). Give its logarithm, to four
+# decimals, for $\rho = 1.05$, $n = 60$, $\alpha = 0.1$, $\sum T_i = 640$ and $\beta_1 = 2$. The prior of
+# $\beta_1$ is the default: normal, with mean 0 and variance $V_1 = 100$.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1465,9 +1468,10 @@ check("7.1", log_acceptance)
 # ### Exercise 7.2: a random walk for a lifetime
 #
 # *Coding, medium, 15 minutes.* Another proposal multiplies a lifetime by $e^{0.2 \varepsilon}$, with
-# $\varepsilon$ standard normal. The target is the lifetime's full conditional. Write the log of the acceptance ratio
-# in equation (7.1), for a move from `old` to `new`, both in the allowed range. All arguments are scalars, and so is
-# the result; do not cap it at 0. <span class="on-screen">The cell runs your chain for one working unit.</span>
+# $\varepsilon$ standard normal. The target is the lifetime's full conditional. Write the log of the acceptance
+# ratio in equation (7.1), for a move from `old` to `new`, both in the allowed range. All arguments are scalars,
+# and so is the result; do not cap it at 0. <span class="on-screen">The cell runs your chain for one working
+# unit.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1521,9 +1525,9 @@ drifting = rng.normal(size=(4, 1000)) + np.linspace(0, 2, 1000)
 print(f"R-hat {r_hat(drifting):.3f}")
 
 # %% [markdown]
-# Write <dfn title="R-hat, split">split R-hat</dfn>, which also sets the first half of each chain against the second,
-# and is otherwise the same statistic. It takes an array (chain, draw) with an even number of draws, and returns a
-# number.
+# Write <dfn title="R-hat, split">split R-hat</dfn>, which also sets the first half of each chain against the
+# second, and is otherwise the same statistic. It takes an array (chain, draw) with an even number of draws, and
+# returns a number.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1596,9 +1600,9 @@ check("7.3b", least_drift)
 # %% [markdown]
 # ### Exercise 7.4: nothing has failed
 #
-# *Investigation, medium, 20 minutes.* Keep only the working units of the chapter's `paths`, as if nothing had failed.
-# Sample the posterior of the model in equation (7.3), with prior variances of 100 and of 10,000 for $\beta_1$. Give
-# the upper ends of the two 95% intervals for $\beta_1$, as a list.
+# *Investigation, medium, 20 minutes.* Keep only the working units of the chapter's `paths`, as if nothing had
+# failed. Sample the posterior of the model in equation (7.3), with prior variances of 100 and of 10,000 for
+# $\beta_1$. Give the upper ends of the two 95% intervals for $\beta_1$, as a list.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1744,7 +1748,8 @@ check("7.5c", weibull_shape)
 #
 # <details><summary>Hint 1</summary>
 #
-# A Gibbs step keeps the posterior if it conditions on the chain's present state. Which values are those, at each step?
+# A Gibbs step keeps the posterior if it conditions on the chain's present state. Which values are those, at
+# each step?
 #
 # </details>
 #
@@ -1788,9 +1793,9 @@ if check("7.5d", weibull_sweep):
 # %% [markdown]
 # ### Exercise 7.6: four chains agree, and are wrong
 #
-# *Debugging, hard, 20 minutes.* A colleague has rewritten the step that proposes each lifetime from its bump, so as to
-# work with $u = 1/T$ throughout. We put it into the repaired sweep, where it alternates with the ridge move. The
-# sweep's other steps are right.
+# *Debugging, hard, 20 minutes.* A colleague has rewritten the step that proposes each lifetime from its bump,
+# so as to work with $u = 1/T$ throughout. We put it into the repaired sweep, where it alternates with the ridge
+# move. The sweep's other steps are right.
 
 
 # %%
@@ -1853,8 +1858,9 @@ if check("7.6", mended_step):
     try_step(mended_step, draws)
 
 # %% [markdown]
-# **In words.** What was the fault? It shortens the lifetimes, and for the same slopes, shorter lives mean a *smaller*
-# $\beta_1$. So here is the puzzle: which other step of the sweep makes it come out too large, and how?
+# **In words.** What was the fault? It shortens the lifetimes, and for the same slopes, shorter lives mean a
+# *smaller* $\beta_1$. So here is the puzzle: which other step of the sweep makes it come out too large, and
+# how?
 #
 # <!-- BEGIN SOLUTION -->
 #

@@ -40,9 +40,9 @@
 # | long | `unit`, `time`, `measurement`; perhaps `working` and a covariate |
 # | wide | `time`, then one column of measurements for each unit |
 #
-# Something must say what failure is: either a <dfn title="threshold, failure">threshold</dfn>, the measurement at which a unit has failed, or
-# the column `working` of chapter 06. [Your own paths](../docs/your-paths.md) lists the options. Change
-# `data_file` and `threshold` below, or run
+# Something must say what failure is: either a <dfn title="threshold, failure">threshold</dfn>, the measurement
+# at which a unit has failed, or the column `working` of chapter 06. [Your own paths](../docs/your-paths.md)
+# lists the options. Change `data_file` and `threshold` below, or run
 #
 #     latentlife report FILE --degradation --threshold 10
 #
@@ -136,8 +136,9 @@ chapter.figure(
 # $$Y_{ij} = \beta_0 + \beta_1\, t_{ij}/T_i + \text{noise of standard deviation } \sigma.$$
 #
 # This is a <dfn>general path model</dfn> (Lu and Meeker 1993): one form of path for all, and a random parameter for
-# each unit. At $t = T_i$ the line stands at $\beta_0 + \beta_1$. So a known threshold $D$ fixes $\beta_1 = D - \beta_0$.
-# The ridge that slowed EM and the Gibbs sampler is gone, and no unit needs to have failed.
+# each unit. At $t = T_i$ the line stands at $\beta_0 + \beta_1$. So a known threshold $D$ fixes
+# $\beta_1 = D - \beta_0$. The ridge that slowed EM and the Gibbs sampler is gone, and no unit needs to have
+# failed.
 #
 # The lifetimes need not be exponential, either. With a covariate $x_i$,
 #
@@ -461,7 +462,11 @@ chapter.table(both, "shortcut", f"Life ({time_unit}) by the likelihood above, an
 
 # %% [markdown] tags=["lesson"]
 # <!-- slide: The shortcut: extend each line to the threshold
-# @code pseudo_failures
+# Fit each unit a line of its own, $\hat a + \hat b \, t$. It reaches the threshold $D$ at
+#
+# $$\hat T = \frac{D - \hat a}{\hat b}$$
+#
+# Treat this **pseudo-failure time** as if it had been observed.
 # @notes 1.5
 # Fit a line, solve for the crossing, and hand the crossings to chapter 08 as if they were failures. It is
 # simple, and widely used.
@@ -600,9 +605,9 @@ ax.legend(loc="lower left")
 chapter.figure(fig, "study", "The B10 life by each method. Each point is one simulated experiment.")
 
 # %% [markdown] tags=["lesson"]
-# While $r$ is under about half of $\sigma_T$, the shortcut is as good as the likelihood, and simpler. Once $r$ passes
-# $\sigma_T$ its B10 life is too short, much as predicted, and its intervals miss the truth far too often. The
-# likelihood stays centred, because it estimates the noise apart from the spread.
+# While $r$ is under about half of $\sigma_T$, the shortcut is as good as the likelihood, and simpler. Once $r$
+# passes $\sigma_T$ its B10 life is too short, much as predicted, and its intervals miss the truth far too
+# often. The likelihood stays centred, because it estimates the noise apart from the spread.
 #
 # <!-- slide: In a short test the shortcut is biased
 # @figure study
