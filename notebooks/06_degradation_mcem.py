@@ -554,12 +554,14 @@ steps = {"ours, a very large sample": m_step(truth, life, u, v, data), "library,
 chapter.table(pd.DataFrame(steps).T, "one_step", "One EM step from the true parameters.")
 
 # %% [markdown]
-# With this many draws, our step is close to the exact one.
+# With this many draws, our step is close to the exact one. On some seeds $\sigma$ is too large even so, for a
+# reason that we are about to meet.
 #
 # <!-- slide: With a huge sample, our step is close to the exact one
 # @table one_step
 # @notes 1
-# Test one step against an independent one before iterating. This took fifty times the usual draws.
+# Test one step against an independent one before iterating. This took fifty times the usual draws, and on
+# some seeds σ is still too large.
 # -->
 #
 # ## The source's algorithm at work
@@ -1270,7 +1272,7 @@ chapter.table(table, "against_exact", "Monte Carlo against the exact answer.")
 
 # %%
 twin = degradation.simulate(mle.params, t, len(paths), covariate=stresses, seed=rng)
-degradation.fit(twin, "stress").params.round(3)
+degradation.fit(twin, "stress", check=False).params.round(3)
 
 # %% [markdown]
 # It differs from $\hat\theta$ much as $\hat\theta$ differs from the truth. From $B$ such estimates
@@ -1329,7 +1331,7 @@ chapter.figure(fig, "bootstrap", "Bootstrap estimates against the normal approxi
 # <!-- slide: The bootstrap agrees with the observed information
 # @figure bootstrap
 # @notes 1.5
-# The curve is the normal approximation behind a Wald interval. It fits β1 well, and misses the skew in α0.
+# The curve is the normal approximation behind a Wald interval. It cannot follow a skew, which is plainest in α0.
 # -->
 
 # %%
@@ -1590,7 +1592,7 @@ check("6.4", best_end)
 # **Solution.** Only units that end near the failure level locate it, that is, units with $T \approx c$. Their
 # share is proportional to $\lambda c \, e^{-\lambda c}$, which peaks when $c$ is the mean life. A very short
 # test has few such units. So has a very long one, and if it leaves no survivor there is no estimate at all.
-# So few runs show the short test's loss, but are too few to rank the other two by their scatter.
+# With so few runs the short test's loss is plain, but the long one's may lie within the Monte Carlo error.
 #
 # <!-- END SOLUTION -->
 

@@ -609,6 +609,9 @@ chapter.figure(fig, "study", "The B10 life by each method. Each point is one sim
 # passes $\sigma_T$ its B10 life is too short, much as predicted, and its intervals miss the truth far too
 # often. The likelihood stays centred, because it estimates the noise apart from the spread.
 #
+# On 40 runs a share near 0.95 has a Monte Carlo error of about 0.035. So the table can show that the coverage
+# collapses, but not that it falls a little short.
+#
 # <!-- slide: In a short test the shortcut is biased
 # @figure study
 # @notes 2
