@@ -834,7 +834,7 @@ chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One
 # %% [markdown]
 # The row for $\beta_1$ passes both tests, with a wrong mean and a tiny standard deviation. Within its narrow
 # band the chain mixes well, and it cannot know what lies outside. The failing numbers in the warning come from
-# other rows, so it pays to check every parameter; but they suggest only a somewhat longer run. The warning
+# elsewhere in the table, so it pays to check every parameter; but they suggest only a somewhat longer run. The warning
 # names $\beta_1$ because the library knows this method's fault beforehand, and not because it saw it in the
 # draws. A sampler of your own comes with no such advice.
 #
@@ -1341,7 +1341,8 @@ draw_intervals(summaries, "follow_up", "Updating with a simulated follow-up.")
 
 # %% [markdown]
 # Both updates are tighter than either experiment alone, but they are not the same. Four independent priors
-# cannot hold the first posterior's correlations.
+# cannot hold the first posterior's correlations. (The runs are short, so on some seeds one of them brings a
+# warning, for an R-hat just over 1.01.)
 #
 # What that does to the width is too small a matter to read off these runs, so we work it out. Take the first
 # posterior as normal, with covariance matrix $C$. Its precision is $C^{-1}$, and a typical follow-up adds 40/60
