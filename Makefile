@@ -15,6 +15,9 @@ NEWEST := .venv-newest
 NEWEST_PIP := $(NEWEST)/$(BIN)/python -m pip --quiet
 SELECT = $(if $(CHAPTER),--chapter $(CHAPTER)) $(if $(SOURCE),--source $(SOURCE))
 OVERRIDE = $(if $(PARAMS),--parameter $(PARAMS))
+# Names so common may be in the environment for other reasons, so only the command line counts.
+given = $(if $(and $(filter command line,$(origin $(1))),$($(1))),$(2) $($(1)))
+EXPORT = $(call given,WIDTH,--width) $(call given,FORMAT,--format) $(call given,DPI,--dpi)
 # Passed through the environment unexpanded, so that any file name is safe.
 override DATA := $(value DATA)
 override SUBMISSIONS := $(value SUBMISSIONS)
@@ -77,8 +80,8 @@ lab: $(READY) ## open JupyterLab; saving updates both files of a pair
 refresh: $(READY) ## re-execute the committed notebooks [CHAPTER=03] [SOURCE=qu-2016] [KEEP=py]
 	@$(RUN) latentlife refresh $(SELECT) $(if $(KEEP),--keep $(KEEP))
 
-figures: $(READY) ## figures and tables [CHAPTER=03] [SOURCE=qu-2016] [PARAMS="seed=7 replicates=200"]
-	@$(RUN) latentlife figures $(SELECT) $(OVERRIDE)
+figures: $(READY) ## figures and tables [CHAPTER=03] [SOURCE=qu-2016] [PARAMS="seed=7 replicates=200"] [WIDTH=8.5cm] [FORMAT="pdf svg"] [DPI=600]
+	@$(RUN) latentlife figures $(SELECT) $(OVERRIDE) $(EXPORT)
 
 slides: $(READY) ## a deck a chapter, in build/slides
 	@$(RUN) latentlife slides $(SELECT) $(OVERRIDE)

@@ -13,7 +13,7 @@ from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
 
-from . import COLLECT_AFTER, import_nbformat, report_command
+from . import COLLECT_AFTER, export, import_nbformat, report_command
 from .arguments import MANY, Parser, pair
 from .errors import CourseError
 
@@ -61,6 +61,8 @@ def _parser() -> Parser:
         command.add_argument(
             "-p", "--parameter", type=pair, metavar="NAME=VALUE", help="such as seed=7", **MANY
         )
+        if name == "figures":
+            export.add_arguments(command)
 
     refresh = on_course(
         "refresh", "execute afresh and store the outputs in the paired .ipynb files", _refresh
@@ -201,7 +203,11 @@ def _build(options: argparse.Namespace) -> None:
         stems = [stem for stem in stems if not notebooks.is_replication(stem)]
     stems = stems if options.command in ("slides", "pdf") else runner.with_companions(course, stems)
     build = runner.run(
-        course, stems, dict(options.parameter), frames=options.command not in ("figures", "pdf")
+        course,
+        stems,
+        dict(options.parameter),
+        frames=options.command not in ("figures", "pdf"),
+        export=export.asked_for(options) if options.command == "figures" else None,
     )
     results = {"figures": build / "figures", "tables": build / "tables"}
     if sources := [stem.name for stem in stems if notebooks.is_replication(stem)]:

@@ -4,13 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from latentlife.course._ledger import COLUMNS, VERDICTS
+from latentlife.course._ledger import COLUMNS, REPRODUCED, VERDICTS, WITHIN_ERROR
 
 RULE = (
     "The tolerance is half a unit in the last printed digit. For a simulated result it is widened by three "
     "standard errors of the difference between the source's simulation and ours. A difference counts as "
     "explained only if repeating the stated cause brings our number within the tolerance."
 )
+WEAK = "weak passes"
 
 
 def assemble(records: list[dict[str, Any]]) -> pd.DataFrame:
@@ -18,7 +19,23 @@ def assemble(records: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def is_weak(ledger: pd.DataFrame) -> pd.Series:
+    """The passes whose tolerance exceeds the printed value, so that zero would have passed as well."""
+    passed = ledger["verdict"].isin([REPRODUCED, WITHIN_ERROR])
+    return passed & (ledger["tolerance"].astype(float) > ledger["printed"].astype(float).abs())
+
+
+def caveat(ledger: pd.DataFrame) -> str:
+    passes = ledger["verdict"].isin([REPRODUCED, WITHIN_ERROR]).sum()
+    return (
+        f"Of the {passes:,} rows that pass, {is_weak(ledger).sum():,} could not have failed short of a gross "
+        "error: the tolerance exceeds the printed value itself, so they confirm neither its size nor its "
+        f"sign. They are counted as {WEAK}."
+    )
+
+
 def totals(ledger: pd.DataFrame) -> pd.DataFrame:
     table = pd.crosstab(ledger["source"], ledger["verdict"]).reindex(columns=VERDICTS, fill_value=0)
+    table[f"of these, {WEAK}"] = is_weak(ledger).groupby(ledger["source"]).sum()
     table.loc["all"] = table.sum()
     return table

@@ -87,13 +87,18 @@ def ledger_page(site: Site, made: dict[str, dict[str, Any]]) -> str:
     site.files["tables/ledger.csv"] = _tables.to_csv(ledger)
     intro = f"# Replication ledger\n\nEvery result that the sources print, beside ours. {_ledger.RULE}"
     parts = [html.markdown(f"{intro} The same rows are in [ledger.csv](tables/ledger.csv).")]
-    parts.append(_table(_ledger.totals(ledger)))
+    if _ledger.is_weak(ledger).any():
+        parts.append(html.markdown(_ledger.caveat(ledger)))
+    titles = {name: html.title(runner.executed_notebook(one)) for name, one in made.items() if one["source"]}
+    parts.append(_table(_ledger.totals(ledger).rename(index=titles)))
     for source, rows in ledger.groupby("source", sort=False):
-        parts.append(html.markdown(f"## {source}"))
+        parts.append(html.markdown(f"## {titles.get(source, source)}"))
         tables = dict(list(rows.groupby("table", sort=False)))
         for table in sorted(tables, key=_by_number):
             numbers = tables[table]
             tally = "; ".join(f"{verdict}: {n}" for verdict, n in numbers["verdict"].value_counts().items())
+            if weak := _ledger.is_weak(numbers).sum():
+                tally += f"; {_ledger.WEAK}: {weak}"
             notes = list(dict.fromkeys(note for note in numbers["note"] if note))
             shown = numbers.drop(columns=["source", "table"]).reset_index(drop=True)
             shown["note"] = [str(notes.index(note) + 1) if note else "" for note in shown["note"]]

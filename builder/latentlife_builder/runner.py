@@ -2,6 +2,7 @@
 
 import ast
 import json
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -19,8 +20,9 @@ from latentlife.course._files import csv_files, master_folder, write
 from latentlife.course._saver import RECORD, empty_record
 from latentlife.course._sliders import FRAMES
 
-from . import contents, notebooks, pairs, settings
+from . import contents, floats, notebooks, pairs, settings
 from .errors import CourseError
+from .export import Export
 from .files import digest, read_json
 from .kernels import Kernels
 from .ledger import assemble
@@ -53,8 +55,10 @@ def _made(stem: Path, build: Path, record: dict[str, Any]) -> list[Path]:
 class Job:
     """One notebook with its parameters. Its stamp holds what it made, and digests of what went in and out."""
 
-    def __init__(self, stem: Path, build: Path, overrides: Mapping[str, str], frames: bool) -> None:
-        self.stem, self.build, self.frames = stem, build, frames
+    def __init__(
+        self, stem: Path, build: Path, overrides: Mapping[str, str], frames: bool, export: Export | None
+    ) -> None:
+        self.stem, self.build, self.frames, self.export = stem, build, frames, export
         self.stamp = read_json(_stamp(stem, build))
         # Parsing every notebook would be most of a build that has nothing to do.
         self.read = self.stamp.get("read", {})
@@ -76,7 +80,12 @@ class Job:
             self.overrides["output_dir"] = str(build)  # the book is made from what is saved there
         self.parameters = known | self.overrides
         self.inputs = digest(
-            self._data_files(), self.read["cells"], self._checks(), self.parameters, _software()
+            self._data_files(),
+            self.read["cells"],
+            self._checks(),
+            self.parameters,
+            _software(),
+            export and export.digest(),
         )
 
     @cached_property
@@ -108,8 +117,12 @@ class Job:
         began = time.perf_counter()
         with tempfile.TemporaryDirectory() as scratch:
             environment = {RECORD: f"{scratch}/record.json"} | ({FRAMES: "1"} if self.frames else {})
+            if self.export:
+                environment |= self.export.environment(Path(scratch))
             executed = kernels.execute(self.stem, self.notebook, self.overrides, environment)
             record = empty_record() | read_json(Path(environment[RECORD]))
+            if self.export:
+                record["faults"] = self.export.faults(Path(scratch))
         write(executed_copy(self.stem, self.build), notebooks.dumps(executed))
         outputs = digest(_made(self.stem, self.build, record))
         self.save_stamp(
@@ -134,13 +147,17 @@ def run(
     *,
     force: bool = False,
     frames: bool = True,
+    export: Export | None = None,
 ) -> Path:
     """Bring these notebooks up to date, and return the folder of results. `frames`: for moving figures."""
     # A path on the command line is relative to where the user stands, not to the notebook.
     places = ("output_dir", "data_dir", "data_file")
     overrides = {k: str(Path(v).resolve()) if k in places else v for k, v in (overrides or {}).items()}
     build = Path(overrides.get("output_dir", course / "build"))
-    jobs = [Job(stem, build, overrides, frames) for stem in stems]
+    if export:  # a folder of its own, so that no book or deck is made from it, and no later build undoes it
+        build = build / "export"
+        overrides.pop("output_dir", None)
+    jobs = [Job(stem, build, overrides, frames, export) for stem in stems]
     known = sorted({name for job in jobs for name in job.parameters})
     if unknown := sorted(set(overrides) - set(known)):
         raise CourseError(f"unknown parameter {', '.join(unknown)}; the parameters are {', '.join(known)}")
@@ -153,7 +170,12 @@ def run(
         kernels.side_by_side([partial(job.run, kernels) for job in stale]), start=1
     ):
         print(f"[{number}/{len(stale)}] {done}", flush=True)
-    _gather(course, build, stems)
+    made = records(course, build, also=stems)
+    _gather(build, made)
+    for fault in (fault for job in jobs for fault in job.stamp["record"].get("faults", ())):
+        print(f"Warning: {fault}", file=sys.stderr)
+    if not export:
+        _say_what_is_missing(course, build, stems, made)
     return build
 
 
@@ -196,7 +218,7 @@ def _listed(made: Records) -> pd.DataFrame:
         values = " ".join(f"{k}={v!r}" for k, v in record["parameters"].items() if not k.endswith("_dir"))
         for kind, suffixes in SUFFIXES.items():
             for name, item in record[kind].items():
-                files = " ".join(name + suffix for suffix in suffixes)
+                files = " ".join(name + suffix for suffix in item.get("suffixes", suffixes))
                 rows.append(
                     [name, kind[:-1], item["caption"], notebook, values, item.get("printed_as"), files]
                 )
@@ -211,8 +233,7 @@ def index(made: Records) -> pd.DataFrame:
     return items[items["printed_as"].isna()].drop(columns=["printed_as", "files"]).reset_index(drop=True)
 
 
-def _gather(course: Path, build: Path, asked_for: Sequence[Path]) -> None:
-    made = records(course, build, also=asked_for)
+def _gather(build: Path, made: Records) -> None:
     tables = {"figures/index.csv": index(made), "tables/ledger.csv": assemble(list(made.values()))}
     for source, items in _listed(made).dropna().groupby("notebook"):
         columns = ["printed_as", "name", "kind", "files", "caption", "parameters"]
@@ -220,7 +241,12 @@ def _gather(course: Path, build: Path, asked_for: Sequence[Path]) -> None:
     for path, table in tables.items():
         for name, text in csv_files(path, _tables.to_csv(table)).items():
             write(build / name, text)
+    for record in made.values():
+        for name, text in floats.files(build, record).items():
+            write(build / name, text)
 
+
+def _say_what_is_missing(course: Path, build: Path, asked_for: Sequence[Path], made: Records) -> None:
     in_course = notebooks.selected(course)
     if outside := [stem.name for stem in asked_for if stem not in in_course]:
         print(f"Not in the book, because the course has none of their chapters: {', '.join(outside)}")

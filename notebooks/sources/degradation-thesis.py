@@ -50,6 +50,7 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator, NullFormatter
 from scipy import integrate, stats
 
 import latentlife as ll
@@ -141,7 +142,7 @@ for g, k in {"1": 2, "T": 3, "1/T": 1, "1/T²": 0}.items():
     } | {("Repaired", "bound"): (k / np.e / rates[flattest]) ** k}
 
 # %%
-caption = "The proof's last integral from ε, for one simulated unit."
+caption = "Our addition: the proof's last integral from ε, for one simulated unit."
 source.table(
     pd.DataFrame(rows).T.rename_axis("g(T)"), "existence", caption, ".3g", printed_as="§5.1, existence proof"
 )
@@ -223,7 +224,7 @@ def mcem_step(theta, Y, working, size=draws, omit_variance=as_printed):
 symbols = ["α0", "α1", "β0", "β1", "σ"]
 steps = {"MLE": top, "one step, mended": mcem_step(top, Y, working, 50_000, False)}
 steps["one step, σ² as printed"] = mcem_step(top, Y, working, 50_000, True)
-caption = "One step from the MLE, with 50,000 draws a unit, on simulated data."
+caption = "Our addition: one step from the MLE, with 50,000 draws a unit, on simulated data."
 source.table(pd.DataFrame(steps, symbols).T, "m_step", caption, 3, printed_as="§5.1, M-step")
 
 # %% [markdown]
@@ -248,16 +249,16 @@ version += " the conditional variance."
 
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
-for ax, name, best in zip(axes, ["β1", "σ"], top[3:]):
+for ax, name, symbol, best in zip(axes, ["β1", "σ"], ["β₁", "σ"], top[3:]):
     for (factor, run), style in zip(runs.items(), ["-", "-.", ":"]):
         ax.plot(run.trace[name], style, lw=1.4, label=f"from {factor:g} × MLE")
     ax.axhline(best, color="black", ls="--", lw=1.2, label="MLE")
-    ax.set(xlabel="Iteration", ylabel=f"{name} (measurement units)")
+    ax.set(xlabel="Iteration", ylabel=f"{symbol} (measurement units)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
 source.figure(
     fig,
     "mcem",
-    f"The thesis's MCEM on simulated data, {draws:,} draws a unit. {version}",
+    f"Our addition: the thesis's MCEM on simulated data, {draws:,} draws a unit. {version}",
     printed_as="§5.1, MCEM",
 )
 
@@ -266,7 +267,7 @@ ends = pd.DataFrame(
     {f"from {factor:g} × MLE": run.final for factor, run in runs.items()} | {"MLE": top}, symbols
 ).T
 ends["log-likelihood"] = [degradation.log_likelihood(paths, theta, "stress") for theta in ends.to_numpy()]
-caption = f"Where MCEM is after {iterations} iterations, on simulated data. {version}"
+caption = f"Our addition: where MCEM is after {iterations} iterations, on simulated data. {version}"
 source.table(
     ends, "mcem", caption, dict.fromkeys(symbols, 2) | {"log-likelihood": 1}, printed_as="§5.1, MCEM"
 )
@@ -300,7 +301,9 @@ errors = {
 errors["observed information"] = mle.se.to_numpy()
 
 # %%
-caption = f"Standard errors from {replicates} bootstrap samples of the simulated data. {version}"
+caption = (
+    f"Our addition: standard errors from {replicates} bootstrap samples of the simulated data. {version}"
+)
 source.table(pd.DataFrame(errors, symbols).T, "bootstrap", caption, 3, printed_as="§5.1, bootstrap")
 
 # %% [markdown]
@@ -329,11 +332,16 @@ ax.set(
     xscale="log",
     yscale="log",
     xlabel="Highest measurement in the sample (measurement units)",
-    ylabel="β1 (measurement units)",
+    ylabel="β₁ (measurement units)",
 )
+for axis in ax.xaxis, ax.yaxis:  # plain numbers, which a narrow column can set larger than exponents
+    axis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter=NullFormatter())
 fig.legend(loc="outside upper center", ncols=3)
 source.figure(
-    fig, "bootstrap", f"Each bootstrap sample refitted in two ways. {version}", printed_as="§5.1, bootstrap"
+    fig,
+    "bootstrap",
+    f"Our addition: each bootstrap sample of the simulated data, refitted in two ways. {version}",
+    printed_as="§5.1, bootstrap",
 )
 
 # %% [markdown]
@@ -414,9 +422,12 @@ fig, axes = plt.subplots(1, 2, sharey=True)
 for ax, (name, posterior) in zip(axes, posteriors.items()):
     ax.plot(posterior.draws["beta1"].T, lw=0.6)
     ax.set(title=name.capitalize(), xlabel="Sweep after burn-in")
-axes[0].set_ylabel("β1 (measurement units)")
+axes[0].set_ylabel("β₁ (measurement units)")
 source.figure(
-    fig, "gibbs", "Four chains of each sampler, on simulated data.", printed_as="§5.2, the algorithm"
+    fig,
+    "gibbs",
+    "Our addition: four chains of each sampler, on simulated data.",
+    printed_as="§5.2, the algorithm",
 )
 
 # %%
@@ -425,7 +436,7 @@ table = pd.concat(
 )
 table.index = pd.MultiIndex.from_product([list(methods), list(priors)], names=["Sampler", "Parameter"])
 table.columns = ["mean", "median", "s.d.", "R-hat"]
-caption = "Posterior summaries on simulated data. An R-hat well above 1 means that the chains disagree."
+caption = "Our addition: posterior summaries on simulated data. An R-hat well above 1 means that the chains disagree."
 source.table(table, "gibbs", caption, 3, printed_as="§5.2, the algorithm")
 
 # %% [markdown]

@@ -63,6 +63,7 @@ units = pd.read_csv(f"{data_dir}/motorettes.csv")
 x, y, censored = units["x"].to_numpy(), np.log10(units["time"].to_numpy()), units["event"].to_numpy() == 0
 n, X = len(y), np.column_stack([np.ones(len(y)), x])
 survivors = units[censored].drop_duplicates("celsius")  # one for each temperature
+hats = {"β0": "β̂₀", "β1": "β̂₁", "σ": "σ̂"}  # for the typeset tables
 
 
 # %%
@@ -124,8 +125,10 @@ version = (
     else "Corrected: from the least-squares line."
 )
 step = (from_text if as_printed else from_ours).T.reset_index(drop=True)
-digits = dict.fromkeys(step, 6) | {"σ": 7, "imputed log life": 4, "imputed hours": 0}
-source.table(step, "worked_step", f"Iteration 0 at 170 °C. {version}", digits, printed_as="§1.2, worked step")
+layout = step.rename(columns={"μ": "μ̂", "σ": "σ̂"})
+digits = dict.fromkeys(layout, 6) | {"σ̂": 7, "imputed log life": 4, "imputed hours": 0}
+caption = f"Iteration 0 at 170 °C. {version}"
+source.table(step, "worked_step", caption, digits, printed_as="§1.2, worked step", layout=layout)
 
 # %% [markdown]
 # The text goes on to quote iterations 1 and 17. We iterate, and keep the four imputed log lives beside each
@@ -180,9 +183,11 @@ def lives_are_still(old, new):
 
 
 table = iteration_table(stop=lives_are_still).iloc[:-1]
+layout = table.rename(columns=hats).assign(Iteration=table.index + 1)
 table.columns = ["mu150", "mu170", "mu190", "mu220", "Intercept", "Slope", "Sigma"]
 table["Iteration"] = table.index + 1
-source.table(table, "iterations", "The iterations of ILS.", {"Sigma": 4}, printed_as="§1.3, iteration table")
+caption = "The iterations of ILS: the imputed log life at each temperature, and the estimates."
+source.table(table, "iterations", caption, {"σ̂": 4}, printed_as="§1.3, iteration table", layout=layout)
 
 # %%
 source.compare("iterations", ours, "The iteration table, with the start numbered 0.", chapter="02")
@@ -224,7 +229,8 @@ assert np.allclose(em.path[1], first) and np.allclose(em.final, mle)
 # %%
 rows = {"EM, first update": em.path[1], "EM, limit": em.final, "ILS, limit": ours.iloc[-1, 4:].to_numpy()}
 limits = pd.DataFrame(rows, ["β0", "β1", "σ"]).T
-source.table(limits, "em_results", "The equations of §1.4 put to work. The report prints no such table.", 5)
+caption = "Our addition: the equations of §1.4 put to work."
+source.table(limits, "em_results", caption, 5, layout=limits.rename(columns=hats))
 
 # %% [markdown]
 # Both checks hold, so §1.4 gives the exact EM step. (Its derivatives in $\beta_0$ and $\beta_1$ carry a stray

@@ -24,9 +24,9 @@
 #
 # **Finding.** The slides' conclusions hold, and most of their numbers agree with ours within Monte Carlo
 # error. Four groups do not: the EM intervals, the Weibull EM's iteration counts, one design of Table 6 and
-# one row of Table 9. We give the evidence on each, but do not know the causes, so they cannot be repeated;
-# `as_printed` changes only a label in Table 9. The data of Tables 10 and 11 are not available, and labelled
-# stand-ins take their place.
+# one row of Table 9. We give the evidence on each, but do not know the causes, so they cannot be repeated,
+# and `as_printed` changes nothing. The data of Tables 10 and 11 are not available, and labelled stand-ins
+# take their place.
 
 # %% [markdown] tags=["setup"]
 # *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
@@ -38,7 +38,7 @@ seed = 1
 replicates = 1000  # for each design, as in the slides
 tol = 0.001  # the slides' stopping rule
 workers = -1  # every core; the results do not depend on it
-as_printed = False  # True heads Table 9's last rows η = 60
+as_printed = False  # changes nothing here: we know of no slip to repeat
 output_dir = "../../build"
 data_dir = "../../data"
 
@@ -265,7 +265,10 @@ row_name = good["design"] + ", " + good["Method"]
 miss_mu, miss_sigma = good["intercept"] - good["true_mu"], good["sigma"] - good["true_sigma"]
 measures = {"bias μ": miss_mu, "bias σ": miss_sigma, "MSE μ": miss_mu**2, "MSE σ": miss_sigma**2}
 accuracy, accuracy_error = summarise(measures | {"iterations": good["iterations"] + 1}, row_name)
-counted = {"iterations": "Iterations count the start, as the slides' traces do."}
+counted = {
+    "iterations": "Iterations count the start, as the slides' traces do.",
+    "bias": "A bias is small beside its Monte Carlo error. The replication's paired differences are a sharper test.",
+}
 
 
 # %%
@@ -278,8 +281,9 @@ def accuracy_table(number, subject, decimals=1, notes=counted):
     caption = (
         f"Bias, mean squared error and average iterations: {subject}, {replicates} simulated fleets a row."
     )
-    digits = dict.fromkeys(table, 5) | {"AI": decimals}
-    source.table(table, f"table_{number}", caption, digits, printed_as=f"Table {number}")
+    layout = table.set_axis(["B(μ̂)", "B(σ̂)", "MSE(μ̂)", "MSE(σ̂)", "AI"], axis=1)
+    digits = dict.fromkeys(layout, 5) | {"AI": decimals}
+    source.table(table, f"table_{number}", caption, digits, printed_as=f"Table {number}", layout=layout)
     compare(f"Table {number}", accuracy, f"Table {number} beside ours.", error=accuracy_error, note=notes)
 
 
@@ -290,6 +294,39 @@ accuracy_table(1, "the lognormal, 100 units")
 # The table agrees, iteration counts included, though EM1's are no independent check. The biases are small
 # beside the scatter, and the algorithms have nearly the same MSE, since they seek the same maximum. Heavy
 # censoring slows EM far more than Newton.
+#
+# ### A sharper test of the biases
+#
+# The biases pass too easily: their tolerances exceed the printed values, so zero would pass as well. More
+# replicates of ours would not cure that, since the slides' own error remains. But the algorithms were run on
+# the same fleets, so in the *difference* between two biases nearly all of that error cancels. We compare EM
+# minus Newton, by the ledger's rule. The slides print no such differences, so they are not in the ledger.
+
+
+# %%
+def paired(number):
+    """For each EM row of a printed table: its bias minus Newton's, theirs and ours."""
+    printed, rows = source.published(f"Table {number}"), {}
+    estimates = good.set_index([row_name, "replicate"]).sort_index()
+    for em in printed.filter(like=", EM", axis=0).index:
+        design, method = em.rsplit(", ", 1)
+        for name, column in ("μ", "intercept"), ("σ", "sigma"):
+            gaps = (estimates.loc[em, column] - estimates.loc[f"{design}, NR", column]).dropna()
+            theirs = printed.loc[em, f"bias {name}"] - printed.loc[f"{design}, NR", f"bias {name}"]
+            allowed = 0.00001 + 3 * gaps.sem() * np.sqrt(1 + ratio)  # two printed numbers were rounded
+            agrees = "yes" if abs(gaps.mean() - theirs) <= allowed else "no"
+            rows[design, method, name] = [theirs, gaps.mean(), allowed, agrees]
+    index = pd.MultiIndex.from_tuples(rows, names=["Design", "Method", "Bias of"])
+    table = pd.DataFrame(rows.values(), index, ["printed", "ours", "tolerance", "agrees"])
+    caption = f"Our addition: EM's bias minus Newton's, in Table {number} and on our {replicates} simulated fleets a design."
+    source.table(table, f"paired_differences_{number}", caption, 5)
+
+
+# %%
+paired(1)
+
+# %% [markdown]
+# PAIRED1
 #
 # ## Tables 2 and 3: intervals
 #
@@ -313,21 +350,21 @@ for_mu, for_sigma = intervals("intercept", "true_mu"), intervals("sigma", "true_
 
 # %%
 def interval_table(number, name, ours):
-    """The slides' layout: the methods side by side, each coverage above its mean interval."""
-    rows = {}
+    """The CSV file has a row for each of the three results. The slides put them into one cell."""
+    numbers, cells = {}, {}
     for design in labels.query("μ == 3.5 and n >= 100").sort_values(["n", "Trunc. (%)"]).index:
         for level in 90, 95:
-            for measure in ours:
-                key = (*labels.loc[design, [name, "n", *shares]], level, measure)
-                rows[key] = {
-                    ("Method", m): ours.loc[f"{design}, {m}, nominal {level}", measure]
-                    for m in ("EM1", "EM2", "NR")
-                }
-    table = pd.DataFrame(rows).T.rename_axis([name, "n", *shares, "Nominal CL (%)", "Result"])
+            key = (*labels.loc[design, [name, "n", *shares]], level)
+            found = {("Method", m): ours.loc[f"{design}, {m}, nominal {level}"] for m in ("EM1", "EM2", "NR")}
+            numbers[key] = pd.DataFrame(found)
+            cells[key] = {method: "{:.3f} ({:.3f}, {:.3f})".format(*three) for method, three in found.items()}
+    table = pd.concat(numbers, names=[name, "n", *shares, "Nominal CL (%)", "Result"])
+    layout = pd.DataFrame(cells).T.rename_axis([name, "n", ("Trunc.", "(%)"), ("Cen.", "(%)"), ("CL", "(%)")])
     caption = (
-        f"Wald intervals for {name} from the observed information, {replicates} simulated fleets a design."
+        f"Coverage of Wald intervals for {name} at each nominal confidence level, CL, with their mean ends. "
+        f"Variances are from the observed information; {replicates} simulated fleets a design."
     )
-    source.table(table, f"table_{number}", caption, 3, printed_as=f"Table {number}")
+    source.table(table, f"table_{number}", caption, printed_as=f"Table {number}", layout=layout)
 
 
 # %%
@@ -394,7 +431,8 @@ source.table(table[["Convergence", "NF"]], "table_4", caption, 1, printed_as="Ta
 
 # %%
 # A count of rare events has about its own mean as variance; a count of none is still uncertain by one.
-count_error = np.sqrt(np.maximum(per_1000 * ratio, 1)) / ratio
+# That mean is taken from the slides. Taken from us, the tolerance would grow with our own failures.
+count_error = np.sqrt(np.maximum(source.published("Table 4"), 1) / ratio)
 note = "Where the slides report convergence throughout, the printed value is taken as 0.0."
 compare("Table 4", per_1000, "Table 4 beside ours.", error=count_error, note=note)
 
@@ -475,7 +513,14 @@ notes = {
 accuracy_table(6, "the Weibull with η = 35 or 40 and shape 3, 50 units", notes=notes | counted)
 
 # %% [markdown]
-# The rest agrees, and so does the lesson: for the Weibull, Newton is much the faster.
+# The rest agrees, and so does the lesson: for the Weibull, Newton is much the faster. As in Table 1, though,
+# the biases are better judged by their paired differences.
+
+# %%
+paired(6)
+
+# %% [markdown]
+# PAIRED6
 #
 # ## Tables 7 to 9: choosing a family by AIC
 #
@@ -492,14 +537,14 @@ choice_error.iloc[:, :3] = np.maximum(choice_error.iloc[:, :3], 100 / replicates
 
 
 # %%
-def choice_table(number, truth, remark="", notes=""):
+def choice_table(number, truth, notes=""):
     rows = source.published(f"Table {number}").index
     index = pd.MultiIndex.from_frame(
         labels.loc[rows, ["η" if truth == "exponential" else "(μ, σ)", *shares, "n"]]
     )
     columns = pd.MultiIndex.from_product([["Percentage (%)", "Average AIC"], ["LN", "WB", "EP"]])
     table = pd.DataFrame(choice.loc[rows].to_numpy(), index, columns)
-    caption = f"Choice by AIC when the truth is {truth}, {replicates} simulated fleets a row.{remark}"
+    caption = f"Choice by AIC when the truth is {truth}, {replicates} simulated fleets a row."
     source.table(table, f"table_{number}", caption, 1, printed_as=f"Table {number}")
     compare(f"Table {number}", choice, f"Table {number} beside ours.", error=choice_error, note=notes)
 
@@ -516,10 +561,11 @@ choice_table(7, "lognormal", notes={"n=50, 30%: %": short})
 choice_table(8, "Weibull")
 
 # %% [markdown]
-# Both tables agree with ours. Table 9 has two oddities. Its last three rows are headed $\eta = 60$ in our
-# copy, but their censoring rate and AICs are those of $\eta = 30$ at 60% truncation, and we read them so.
+# Both tables agree with ours. In our copy of Table 9 a stray 60 stands in the column for $\eta$, as a stray
+# 6.0 does in Table 2. Both are probably the text conversion's doing, and not the author's. The censoring rate
+# and AICs of those rows are those of $\eta = 30$ at 60% truncation, and we read them so.
 #
-# The other is its row for 200 units at 30%. When the exponential is true, twice the Weibull's gain in
+# One row is odd, that for 200 units at 30%. When the exponential is true, twice the Weibull's gain in
 # log-likelihood is about $\chi^2_1$, with mean 1. The Weibull pays 2 for its shape, so its mean AIC should be
 # about 1 above the exponential's, at any size.
 
@@ -536,17 +582,12 @@ pd.DataFrame(gaps).round(1)
 # One printed row breaks the pattern by many standard errors, and it is the one whose AICs differ from ours.
 
 # %%
-labels["η"] = np.where(as_printed & (labels["Trunc. (%)"] == 60), 60, 30)
-version = (
-    " As printed: the last rows are headed η = 60, though simulated with 30."
-    if as_printed
-    else " Corrected: η is 30 throughout."
-)
+labels["η"] = 30
 notes = {
     "n=200, 30%: AIC": "This printed row has a Weibull minus exponential gap of 0.5, where theory and the other rows give 1.0. The cause is not known.",
-    "60%": "The slides' rows headed η = 60 are read as η = 30 at 60% truncation.",
+    "60%": "Read as η = 30 at 60% truncation. The η = 60 in our copy is probably an artefact of its conversion.",
 }
-choice_table(9, "exponential", version, notes)
+choice_table(9, "exponential", notes)
 
 # %% [markdown]
 # ## Data analysis: Tables 10 and 11
@@ -596,10 +637,26 @@ def traces(data, family, methods, tol, head, tail):
 
 
 # %%
+def like_the_slides(table, decimals):
+    """Each iterate as a pair, with ⋮ where steps are left out."""
+    parts = {}
+    for name in table.columns.unique(0):
+        rows, previous = [], 0
+        for step, mu, sigma in table[name].dropna().to_numpy():
+            if step > previous + 1:
+                rows.append(["⋮", "⋮"])
+            rows.append([str(step), f"({mu:.{decimals}f}, {sigma:.{decimals}f})"])
+            previous = step
+        parts[name] = pd.DataFrame(rows, columns=["Step", "(μ̂, σ̂)"])
+    return pd.concat(parts, axis=1)
+
+
+# %%
 methods = {"EM1": "em-taylor", "EM2": "em-gradient", "NR": "plain-newton"}
 table = traces(transformers, "lognormal", methods, tol, head=6, tail=4)
 caption = "Stand-in: lognormal iterates on the RTE transformers, not on the slides' data. EM2 and NR diverge; iterates with σ beyond 100 are left out."
-source.table(table, "stand_in_rte_traces", caption, 3, printed_as="Stand-in for Table 10")
+layout = like_the_slides(table, 3)
+source.table(table, "stand_in_rte_traces", caption, printed_as="Stand-in for Table 10", layout=layout)
 
 # %% [markdown]
 # As in the slides, Newton diverges and EM1 converges. EM2, which survived on the slides' data, fails here: it
@@ -608,12 +665,13 @@ source.table(table, "stand_in_rte_traces", caption, 3, printed_as="Stand-in for 
 
 # %%
 methods = {"NR": "plain-newton", "EM": "em-gradient"}
-table = pd.concat(
-    {f"{limit:f}".rstrip("0"): traces(sample, "weibull", methods, limit, 3, 3) for limit in (1e-3, 1e-6)},
-    names=["ε", None],
-)
+parts = {f"{limit:f}".rstrip("0"): traces(sample, "weibull", methods, limit, 3, 3) for limit in (1e-3, 1e-6)}
+table = pd.concat(parts, names=["ε", None]).droplevel(1)
+blocks = [like_the_slides(part, 4) for part in parts.values()]
+once = [limit if row == 0 else "" for limit, block in zip(parts, blocks) for row in block.index]
+layout = pd.concat(blocks).set_axis(pd.Index(once, name="ε"))
 caption = "Stand-in: Weibull iterates on our own simulated sample, not the slides'. EM is the exact EM gradient algorithm."
-source.table(table.droplevel(1), "stand_in_simulated_traces", caption, 4, printed_as="Stand-in for Table 11")
+source.table(table, "stand_in_simulated_traces", caption, printed_as="Stand-in for Table 11", layout=layout)
 
 # %% [markdown]
 # As in the slides, three more digits cost Newton a few steps at most, and about double EM's work.

@@ -69,6 +69,14 @@ temperatures = [f"{celsius} °C" for celsius in survivors["celsius"]]
 
 
 # %%
+def estimates_table(table, name, caption, digits, printed_as=""):
+    """Typeset with the report's hats; the CSV file keeps the plain names."""
+    hats = {"β0": "β̂₀", "β1": "β̂₁", "σ": "σ̂"}
+    digits = {hats.get(column, column): digits.get(column, 6) for column in table}
+    source.table(table, name, caption, digits, printed_as=printed_as, layout=table.rename(columns=hats))
+
+
+# %%
 def H(z):
     return np.exp(norm.logpdf(z) - norm.logsf(z))
 
@@ -119,9 +127,9 @@ chosen, complete = (slipped, with_extra_hour) if as_printed else (corrected, imp
 version = (
     "As printed: each failure gains an hour." if as_printed else "Corrected: without the report's extra hour."
 )
-ils_digits = dict.fromkeys(temperatures, 6) | {"β0": 4, "β1": 4, "σ": 7}
+ils_digits = {"β0": 4, "β1": 4, "σ": 7}
 extract = chosen.loc[[0, 1, 2, 3, 4, 10, 15, 17, 20]]
-source.table(
+estimates_table(
     extract, "table_1", f"ILS: imputed log lives and estimates. {version}", ils_digits, printed_as="Table 1"
 )
 
@@ -153,9 +161,9 @@ source.compare(
 # %% [markdown]
 # ### The count of iterations
 #
-# The report says that ILS converges at its 21st iteration. Its loop stops when no imputed log life moves by
-# more than the tolerance. The loop's counter starts at 1 with iteration 2, as iterations 0 and 1 are done
-# before it.
+# The report says that ILS converges at its 21st iteration, and that this count includes the two opening steps,
+# our iterations 0 and 1. Its loop does the rest, and stops when no imputed log life moves by more than the
+# tolerance.
 
 
 # %%
@@ -165,7 +173,8 @@ def last_iteration(table):
 
 
 last = last_iteration(chosen)
-print(f"the rule is met at iteration {last}, where the loop's counter is {last - 1}")
+logged = len(source.published("ILS log"))
+print(f"the printed log has {logged} passes of the loop; the rule is met at iteration {last}")
 print(f"the largest change at iteration 20 is {chosen[temperatures].diff().loc[20].abs().max():.1e}")
 
 
@@ -174,20 +183,22 @@ def count(iterates):
     return pd.DataFrame({"count": {"iterates": iterates}})
 
 
-counter = (
-    "Qu's loop counter leaves out iterations 0 and 1, and ends at this number. The printed log stops at 19."
+as_logged = (
+    "Qu's count includes the two opening steps, and with them is the length of the printed log. "
+    "The log ends two iterations before the stopping rule is met."
 )
 source.compare(
     "ILS iterations",
     count(last_iteration(corrected) + 1),
     "Iterates of ILS, counting the start.",
     chapter="02",
-    explained=(counter, count(last_iteration(slipped) - 1)),
+    explained=(as_logged, count(2 + logged)),
 )
 
 # %% [markdown]
-# So the printed number is where the counter ends. It is also the number of iterates up to the end of the
-# printed log, iteration 20, and the report may mean that; but its rule is not yet met there.
+# So the printed number is the two opening steps and the passes in the printed log, as the report says. The log
+# ends at iteration 20, a little before the rule is met, and ours counts on to there. (The loop's own counter,
+# which starts after the opening steps, would also end at 21.)
 #
 # ### Figures 1 to 5
 #
@@ -344,7 +355,7 @@ def line_is_still(old, new):
 
 em = ll.iterate(em_step, start, names=names, stop=line_is_still).trace.rename_axis("Iteration")
 extract = em[em.index.isin([0, 1, 2, 3, 4, 10, 20, 30, em.index[-1]])]
-source.table(
+estimates_table(
     extract, "table_3", "EM, as the report's code runs it.", {"β0": 5, "β1": 6, "σ": 6}, printed_as="Table 3"
 )
 
@@ -368,8 +379,8 @@ source.compare(
 exact = ll.iterate(lambda theta: em_step(theta, exact=True), start, stop=line_is_still).path
 ends = {"Qu's EM, first update": em.iloc[1], "exact EM, first update": exact[1], "Qu's EM, last": em.iloc[-1]}
 ends |= {"exact EM, last": exact[-1], "MLE": mle, "ILS, corrected, last": corrected.iloc[-1][names]}
-caption = "The two M-steps, the MLE and ILS. The report prints no such table."
-source.table(pd.DataFrame(ends, names).T, "limits", caption, 5)
+caption = "Our addition: the two M-steps, the MLE and ILS."
+estimates_table(pd.DataFrame(ends, names).T, "limits", caption, dict.fromkeys(names, 5))
 
 # %% [markdown]
 # ## §4: the discussion
@@ -386,7 +397,7 @@ source.table(pd.DataFrame(ends, names).T, "limits", caption, 5)
 # otherwise we show all the hours.
 
 # %%
-plotted = units["time"].to_numpy() * (censored if as_printed else 1)
+plotted = np.where(censored, units["time"], 0) if as_printed else units["time"].to_numpy()
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -423,13 +434,9 @@ right, repeated = (
     for second in (impute(start), whole_hours)
 )
 caption = f"The regressions of iterations 0 and 1. {version}"
-source.table(
-    repeated if as_printed else right,
-    "regression_summaries",
-    caption,
-    ".5g",
-    printed_as="Appendix, summaries",
-)
+table = repeated if as_printed else right
+layout = table.rename(index=lambda row: row.replace("β0", "β̂₀").replace("β1", "β̂₁"))
+source.table(table, "regression_summaries", caption, ".5g", printed_as="Appendix, summaries", layout=layout)
 source.compare(
     "regression summaries", right, "The regression summaries.", chapter="02", explained=(hour, repeated)
 )
@@ -440,11 +447,13 @@ source.compare(
 
 # %%
 ils_log = chosen.loc[2:last].set_index(pd.RangeIndex(1, last, name="Counter"), append=True)
-source.table(ils_log, "ils_log", f"The loop of ILS. {version}", ils_digits, printed_as="Appendix, ILS log")
+estimates_table(ils_log, "ils_log", f"The loop of ILS. {version}", ils_digits, printed_as="Appendix, ILS log")
 source.compare("ILS log", corrected, "The ILS log.", chapter="02", explained=(hour, slipped))
 
 # %%
-source.table(em, "em_log", "Every iterate of EM.", {"β0": 6, "β1": 6, "σ": 7}, printed_as="Appendix, EM log")
+estimates_table(
+    em, "em_log", "Every iterate of EM.", {"β0": 6, "β1": 6, "σ": 7}, printed_as="Appendix, EM log"
+)
 source.compare("EM log", whole, "The EM log.", chapter="03", note=variant)
 
 # %% [markdown]

@@ -20,8 +20,9 @@
 # A lecture on EM and Monte Carlo EM simulates a hundred bulbs, draws one histogram and prints four numbers.
 # This notebook regenerates them in order. [Chapter 01](../01_censored_exponential.ipynb) teaches the methods.
 #
-# **Finding.** The methods are sound. One count in the lecture's code is off, and that accounts for its
-# estimates. The tables give the corrected results; set `as_printed` to repeat the slip.
+# **Finding.** The methods are sound. One count in the lecture's code is off, and its sampler leaves one draw
+# at zero. Those two slips account for all four numbers, to the last digit. The tables give the corrected
+# results; set `as_printed` to repeat the slips.
 
 # %% [markdown] tags=["setup"]
 # *To run this notebook* you need the `latentlife` package and the course's `data` folder. If you have only
@@ -30,13 +31,17 @@
 
 # %% tags=["parameters"]
 seed = 1
-replicates = 500  # a fifth as many runs are made of each Monte Carlo EM
+replicates = 500  # a fifth as many runs show the scatter of Monte Carlo EM
 tol = 1e-5  # the lecture's stopping rule
 as_printed = False  # True repeats the lecture's slips
 output_dir = "../../build"
 data_dir = "../../data"
 
 # %%
+import math
+from bisect import bisect_left
+from itertools import islice
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -63,7 +68,8 @@ print(f"n = {n}, m = {m}, total life of the other {len(seen)} = {total:.5f}")
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
-ax.hist(lives, 30, color="C5", edgecolor="white", label="all lifetimes")
+edges = np.arange(0, lives.max() + c / 2, c / 2)  # one falls at c, so that no bar lies across it
+ax.hist(lives, edges, color="C5", edgecolor="white", label="all lifetimes")
 ax.plot(
     seen, np.zeros_like(seen), "o", color="black", markersize=4, clip_on=False, label="observed lifetimes"
 )
@@ -152,8 +158,10 @@ def by_inversion(rate, size):
 
 # %%
 def batch(sampler, rate, last_is_zero):
-    draws, proposals = sampler(rate, 100 - last_is_zero)
-    return np.append(draws, [0.0] * last_is_zero), proposals
+    if last_is_zero:
+        draws, proposals = sampler(rate, 99)
+        return np.append(draws, 0.0), proposals
+    return sampler(rate, 100)
 
 
 batches = {
@@ -178,7 +186,10 @@ last_draw = (
     else "Corrected: no draw is left at zero."
 )
 source.figure(
-    fig, "samplers", f"The two samplers, in batches of 100 draws. {last_draw}", printed_as="Rejection sampler"
+    fig,
+    "samplers",
+    f"Our addition: the two samplers, in batches of 100 draws. {last_draw}",
+    printed_as="Rejection sampler",
 )
 
 # %%
@@ -187,7 +198,7 @@ samplers = pd.DataFrame(
 ).T
 samplers["exact mean"] = early_life(mle)
 samplers["proposals a batch"] = [np.mean([cost for _, cost in found]) for found in batches.values()]
-caption = f"The mean early lifetime by each sampler, and its cost. {last_draw}"
+caption = f"Our addition: the mean early lifetime by each sampler, and its cost. {last_draw}"
 digits = {"mean": 4, "s.e.": 4, "exact mean": 4, "proposals a batch": 0}
 source.table(samplers.rename_axis("sampler"), "samplers", caption, digits, printed_as="Rejection sampler")
 
@@ -199,58 +210,116 @@ source.table(samplers.rename_axis("sampler"), "samplers", caption, digits, print
 # ## Monte Carlo EM
 #
 # The lecture replaces $\bar t_k$ by the mean of a batch, starts at $\lambda = 2$, and stops as before. Its
-# result came from one random stream in R, so we can only ask whether it is a typical outcome. We make many
-# runs, with and without the two slips.
+# result is one run on R's random stream, so to repeat it we need that stream.
+#
+# R's uniform numbers come from the Mersenne Twister, which NumPy has too. Only the seeding differs: R fills
+# the 624 words of the state from a congruential generator, after passing over its first 51 values.
 
 
 # %%
-def mcem(m, last_is_zero):
-    def step(rate):
-        return n / (total + m * batch(by_rejection, rate[0], last_is_zero)[0].mean())
+def r_uniforms(seed):
+    words = [seed]
+    for _ in range(51 + 624):
+        words.append((69069 * words[-1] + 1) % 2**32)
+    twister = np.random.MT19937()
+    twister.state = {"bit_generator": "MT19937", "state": {"key": words[-624:], "pos": 624}}
+    while True:
+        yield from (twister.random_raw(624) / 2**32).tolist()
 
-    run = ll.iterate(step, 2.0, tol=tol, max_iter=20_000)
+
+# %% [markdown]
+# Its exponentials come from algorithm SA of Ahrens and Dieter (1972), which needs no logarithm. An exponential
+# is $(j + f) \log 2$, with a geometric whole part $j$, read from a uniform's leading zero bits. The fraction
+# $f$ is the least of $k$ uniforms, where $k$ has the probabilities $(\log 2)^k / k!$.
+
+
+# %%
+def r_exponentials(seed):
+    uniforms, log2 = r_uniforms(seed), math.log(2)
+    cumulative = np.cumsum([log2**k / math.factorial(k) for k in range(1, 17)]).tolist()
+    while True:
+        mantissa, exponent = math.frexp(next(uniforms))
+        whole, rest = -exponent, 2 * mantissa - 1  # the bits after the first 1 are uniform again
+        k = 1 + bisect_left(cumulative, rest)
+        yield whole * log2 + (rest if k == 1 else log2 * min(islice(uniforms, k)))
+
+
+# %% [markdown]
+# The lecture simulated its bulbs with seed 10, which gives us a test of both functions.
+
+# %%
+again = np.fromiter(r_exponentials(10), float, count=n) / 0.45
+print(f"the stream gives {np.isclose(again, lives, rtol=1e-12, atol=0).sum()} of the {n} lifetimes")
+
+# %% [markdown]
+# For Monte Carlo EM it sets the seed to 1. We run that with each slip, with both, and with neither.
+
+
+# %%
+def mcem(m, draw_batch):
+    run = ll.iterate(lambda rate: n / (total + m * draw_batch(rate[0]).mean()), 2.0, tol=tol, max_iter=20_000)
     return {"rate": run.final[0], "iterations": run.iterations}
 
 
-# %%
-runs = max(replicates // 5, 2)
-mended = pd.DataFrame(mcem(m, False) for _ in range(runs))
-slipped = pd.DataFrame(mcem(60, True) for _ in range(runs))
-print(f"with both slips: mean rate {slipped['rate'].mean():.4f}, s.d. of one run {slipped['rate'].std():.4f}")
-print(f"corrected:       mean rate {mended['rate'].mean():.4f}, s.d. of one run {mended['rate'].std():.4f}")
-print(f"corrected runs took {mended['iterations'].min()} to {mended['iterations'].max()} iterations")
+def on_r_stream(m, last_is_zero):
+    exponentials = r_exponentials(1)
 
-# %% [markdown]
-# The runs scatter by far more than the tolerance, and their lengths vary widely. With a fixed batch the
-# iterates never settle, and the rule fires when two of them happen to land close together.
+    def sampler(rate, size):
+        proposals = (exponential / rate for exponential in exponentials)
+        return np.fromiter((life for life in proposals if life <= c), float, count=size), None
+
+    return mcem(m, lambda rate: batch(sampler, rate, last_is_zero)[0])
 
 
 # %%
-def one_cell(value):
-    return pd.DataFrame({"value": {"MCEM rate": value}})
+slips = {
+    "both slips": (60, True),
+    "m = 60": (60, False),
+    "last draw at zero": (m, True),
+    "neither": (m, False),
+}
+on_stream = pd.DataFrame([on_r_stream(*which) for which in slips.values()], list(slips))
+print(on_stream.to_string(float_format="{:.7f}".format))
 
 
-slips = (
-    "The lecture fixes m = 60 and leaves its last draw at zero; with both, its number is a typical outcome."
-)
-source.compare(
-    "MCEM",
-    one_cell(mended["rate"].mean()),
-    "One printed run, and the mean of ours.",
-    chapter="01",
-    error=one_cell(slipped["rate"].sem()),
-    runs_ratio=runs,
-    explained=(slips, one_cell(slipped["rate"].mean())),
-)
+# %%
+def one_cell(run):
+    return pd.DataFrame({"value": {"MCEM rate": on_stream.loc[run, "rate"]}})
+
+
+cause = "The lecture fixes m = 60 and leaves its last draw at zero; on R's random stream, doing both gives its number."
+caption = "The lecture's run, and the corrected one from the same random stream."
+source.compare("MCEM", one_cell("neither"), caption, chapter="01", explained=(cause, one_cell("both slips")))
 
 # %% [markdown]
+# With both slips we get the printed number, to its last digit. The row below it shows what mending the last
+# draw would have changed in that run. But that also shifts the stream, so part of the change is chance. To
+# separate the two, we take many runs from NumPy's stream. We also give exact EM an E-step that is one part in
+# a hundred too small, which is what the zero does on average.
+
+# %%
+runs = pd.DataFrame(
+    mcem(60, lambda rate: batch(by_rejection, rate, True)[0]) for _ in range(max(replicates // 5, 2))
+)
+shrunk = ll.iterate(lambda rate: n / (total + 60 * 0.99 * early_life(rate)), 2.0, tol=tol).final[0]
+in_the_run = on_stream.loc["both slips", "rate"] - on_stream.loc["m = 60", "rate"]
+print(f"the zero raises the lecture's run by {in_the_run:.4f}")
+print(f"and the rate on average by {shrunk - with_slip.loc['EM rate', 'value']:.4f}")
+print(f"with both slips: mean rate {runs['rate'].mean():.4f}, s.d. of one run {runs['rate'].std():.4f}")
+print(f"those {len(runs)} runs took {runs['iterations'].min()} to {runs['iterations'].max()} iterations")
+
+# %% [markdown]
+# The zero's own cost is smaller than the scatter between runs. That scatter is far more than the tolerance,
+# and the runs' lengths vary widely. With a fixed batch the iterates never settle, and the rule fires when two
+# of them happen to land close together.
+#
 # ## The results together
 
 # %%
-exact, simulated = (with_slip, slipped) if as_printed else (corrected, mended)
-results = pd.concat([exact, one_cell(simulated["rate"].mean())]).rename_axis("result")
+exact, run = (with_slip, "both slips") if as_printed else (corrected, "neither")
+results = pd.concat([exact, one_cell(run)]).rename_axis("result")
 version = "As printed: m = 60, and each last draw left at zero." if as_printed else f"Corrected: m = {m}."
-caption = f"Estimates for the bulbs. The MCEM rate is the mean of {runs} runs. {version}"
+caption = f"Estimates for the bulbs. The MCEM rate is one run, on the lecture's random stream. {version}"
 source.table(results, "results", caption, 7, printed_as="Results")
 
 # %% [markdown]
@@ -262,6 +331,8 @@ source.table(results, "results", caption, 7, printed_as="Results")
 #
 # ## References
 #
+# - Ahrens, J. H. and Dieter, U. (1972). Computer methods for sampling from the exponential and normal
+#   distributions. *Communications of the ACM* 15, 873–882.
 # - Booth, J. G. and Hobert, J. P. (1999). Maximizing generalized linear mixed model likelihoods with an
 #   automated Monte Carlo EM algorithm. *JRSS B* 61, 265–285.
 # - Vats, D. (2020). *MTH 511a, Lecture 19*. Lecture notes, IIT Kanpur.

@@ -64,3 +64,39 @@ def test_a_chapter_run_as_a_script_prints_plain_text(tmp_path, capsys):
         chapter.figure(plt.figure(), "empty", "Nothing.")
         chapter.table(pd.DataFrame({"x": [1.5]}), "one", "A number.", 1)
     assert capsys.readouterr().out.split() == ["Nothing.", "99_empty", "A", "number.", "x", "1.5"]
+
+
+def cells(frame, digits):
+    page = _tables.to_html(_tables.formatted(frame, digits))
+    return re.findall(r"<t[dh].*?>(.*?)</t[dh]>", page.replace("<thead>", ""))
+
+
+def test_numbers_are_set_with_their_points_in_line():
+    frame = pd.DataFrame({"β0": [4.4, -0.01912, 1234.5, 0.0]})
+    digit, point = "\u2007", "\u2008"
+    assert cells(frame, "auto") == ["β₀", "4.400" + 2 * digit, "−0.01912"] + [
+        whole + point + 5 * digit for whole in ("1,234", "0")
+    ]
+    assert r"4.400\phantom{12}" in _tables.to_latex(_tables.formatted(frame, "auto"))
+    assert _tables.to_csv(frame).startswith("β0\n4.4\n-0.01912\n")
+
+
+@pytest.mark.parametrize(
+    "value, page, latex",
+    [
+        (16100.5, "1.61 × 10⁴", r"1.61 $\times$ 10$^{4}$"),
+        (-1.5e-13, "−1.50 × 10⁻¹³", r"$-$1.50 $\times$ 10$^{-13}$"),
+        (float("inf"), "∞", r"$\infty$"),
+        (250.0, "250", "250"),
+    ],
+)
+def test_powers_of_ten(value, page, latex):
+    frame = pd.DataFrame({"x": [value]})
+    assert cells(frame, ".3g")[1] == page
+    assert f"\n{latex} \\\\" in _tables.to_latex(_tables.formatted(frame, ".3g"))
+
+
+def test_only_the_librarys_names_become_symbols():
+    assert cells(pd.DataFrame({"ess": ["alpha", "beta0"]}), 0) == ["ESS", "α", "β₀"]
+    words = ["alpha", "sigma", "aic", "A-1e-03", "lot -1"]
+    assert cells(pd.DataFrame({"group": words}), 0) == ["group", *words]

@@ -4,6 +4,7 @@ from pytest import approx
 from support import DATA, ROOT
 
 from latentlife.course import _ledger
+from latentlife_builder.ledger import is_weak
 
 # Deterministic numbers that we know we do not reproduce. Any other is a regression.
 UNEXPLAINED = {("ls-vs-em-2019", "text"): 9}
@@ -69,9 +70,36 @@ def test_em1_takes_the_printed_numbers_of_iterations(ledger):
     assert list(rows["verdict"]) == ["within Monte Carlo error"] * 8
 
 
-def test_qus_count_is_that_of_the_loop(ledger):
+def test_qus_count_includes_the_opening_steps(ledger):
     row = ledger.set_index("table").loc["ILS iterations"]
     assert (row["printed"], row["ours"], row["verdict"]) == ("21", 23, "differs, explained")
+    assert "includes the two opening steps" in row["note"]
+
+
+def test_vatss_mcem_is_explained_to_its_last_digit(ledger):
+    row = ledger.set_index("table").loc["MCEM"]
+    assert row["verdict"] == "differs, explained" and row["tolerance"] == approx(5e-8)
+
+
+def test_always_converges_would_not_pass_with_five_failures(ledger):
+    rows = ledger.query("source == 'ltrc-slides' and table == 'Table 4' and printed == '0.0'")
+    assert len(rows) == 8 and (rows["tolerance"] < 5).all()
+
+
+def test_a_pass_is_weak_if_zero_would_pass_too():
+    verdicts = [_ledger.WITHIN_ERROR, _ledger.WITHIN_ERROR, _ledger.UNEXPLAINED, _ledger.UNAVAILABLE]
+    rows = {
+        "printed": ["-0.1", "-0.3", "0.1", "0.1"],
+        "tolerance": [0.2, 0.2, 0.2, None],
+        "verdict": verdicts,
+    }
+    assert is_weak(pd.DataFrame(rows)).tolist() == [True, False, False, False]
+
+
+def test_the_ledgers_page_names_the_sources_and_counts_the_weak_passes(build, ledger):
+    page = (build / "book" / "ledger.html").read_text(encoding="utf-8")
+    assert ">Vats (2020): the light bulbs</h2>" in page and ">vats-2020<" not in page
+    assert f"{is_weak(ledger).sum()} could not have failed" in page
 
 
 @pytest.mark.parametrize(
@@ -113,4 +141,4 @@ def test_the_readme_gives_the_totals(ledger):
     readme = (ROOT / "README.md").read_text()
     for verdict, count in ledger["verdict"].value_counts().items():
         assert f"| {verdict} | {count} |" in readme
-    assert f"{len(ledger):,}" in readme
+    assert f"{len(ledger):,}" in readme and f"{is_weak(ledger).sum()} are weak" in readme

@@ -51,6 +51,7 @@ def iterations_2019(frame):
 # A printed table, our file, and how to give that file the printed table's row and column labels.
 DETERMINISTIC = [
     ("vats-2020", "results", "results", lambda frame: frame.set_index("result")),
+    ("vats-2020", "MCEM", "results", lambda frame: frame.set_index("result")),
     ("ls-vs-em-2019", "iterations", "iterations", iterations_2019),
     ("ls-vs-em-2019", "worked step", "worked_step", lambda frame: frame.set_axis(["value"]).T),
     ("qu-2016", "Table 1", "table_1", lambda frame: frame.set_index("Iteration")),
@@ -66,7 +67,7 @@ DETERMINISTIC = [
     ("qu-2016", "EM log", "em_log", lambda frame: frame.set_index("Iteration")),
 ]
 each_table = pytest.mark.parametrize(
-    "source, table, name, relabel", DETERMINISTIC, ids=[name for _, _, name, _ in DETERMINISTIC]
+    "source, table, name, relabel", DETERMINISTIC, ids=[table for _, table, _, _ in DETERMINISTIC]
 )
 
 
@@ -149,6 +150,30 @@ def test_the_studys_rows_are_labelled_with_their_designs(build):
             assert design.endswith(row["Method"]) if number < 7 else f"n={row['n']:.0f}," in design
 
 
+def typeset(build, source, name):
+    return (build / "sources" / source / f"{name}.tex").read_text(encoding="utf-8")
+
+
+def test_the_tables_are_typeset_in_the_sources_form(build):
+    for path in build.glob("[st]*/**/*.tex"):
+        assert not re.search(r"(alpha|beta)\$?\d|\de[-+]\d\d", path.read_text(encoding="utf-8")), path
+    assert r"$\hat{\beta}_{0}$ & $\hat{\beta}_{1}$ & $\hat{\sigma}$" in typeset(build, "qu-2016", "table_3")
+    for name in "table_2", "table_3":
+        first = read(build, "ltrc-slides", name)["Method NR"][:3]
+        assert "{:.3f} ({:.3f}, {:.3f})".format(*first) in typeset(build, "ltrc-slides", name)
+    assert typeset(build, "ltrc-slides", "stand_in_rte_traces").count(r"$\vdots$ & $\vdots$") == 1
+
+
+def test_the_paired_differences_are_the_ledgers_and_far_sharper(build):
+    table, rows = read(build, "ltrc-slides", "paired_differences_1"), entries(build, "ltrc-slides", "Table 1")
+    rows = rows.set_index("quantity")
+    assert len(table) == 16
+    for design, method, name, printed, _, tolerance, _ in table.to_numpy():
+        em, newton = (rows.loc[f"{design}, {one}: bias {name}"] for one in (method, "NR"))
+        assert printed == approx(float(em["printed"]) - float(newton["printed"]))
+        assert tolerance < em["tolerance"] / 20
+
+
 def test_qus_table_2_is_the_data(build):
     cells = read(build, "qu-2016", "table_2", dtype=str).to_numpy().T.ravel()
     units = pd.read_csv(DATA / "motorettes.csv")
@@ -200,7 +225,13 @@ def test_as_printed_leaves_the_ledger_alone(build, as_printed, source, table, na
 def test_captions_say_which_version_they_show(build, as_printed, source):
     default, other = (read(folder, source, "index")["caption"] for folder in (build, as_printed))
     assert list(default.str.contains("Corrected:")) == list(other.str.contains("As printed:"))
-    assert default.str.contains("Corrected:").any() and not default.str.contains("As printed:").any()
+    assert default.str.contains("Corrected:").any() == (source != "ltrc-slides")  # it has no slip to repeat
+    assert not default.str.contains("As printed:").any()
+
+
+@pytest.mark.slow
+def test_a_stray_number_in_our_copy_is_not_repeated_as_the_authors(as_printed):
+    assert set(read(as_printed, "ltrc-slides", "table_9")["η"]) == {30}
 
 
 @pytest.mark.slow
@@ -227,3 +258,19 @@ def test_the_folder_goes_into_a_report_with_a_16_cm_column(build, tmp_path, sour
     done = subprocess.run(call, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-800:]
     assert "Overfull" not in done.stdout
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@each_source
+def test_the_document_holds_every_float_and_each_says_its_version(build, tmp_path, source):
+    folder = shutil.copytree(build / "sources" / source, tmp_path / "report") / "floats"
+    call = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    done = subprocess.run(call, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-800:]
+    assert not re.search("Overfull|too large", done.stdout)
+    labels = re.findall(r"newlabel{(.*?)}", (folder / "all.aux").read_text(encoding="utf-8"))
+    index = read(build, source, "index")
+    assert sorted(labels) == sorted(f"{row.kind[:3]}:{source}:{row.name}" for row in index.itertuples())
+    for path in folder.glob("*-*.tex"):
+        text = path.read_text(encoding="utf-8")
+        assert re.search("Corrected:|Stand-in:|Our addition|Recomputed", text) and "(U+" not in text

@@ -18,7 +18,7 @@ _document(
     caption="Plain text that says what is shown.",
     digits='A number of decimals, a format such as ".3g", "auto", or a dict of those by column.',
     show="Whether to show the table as well as save it.",
-    printed_as="The source's own name for it, which the folder's index maps to the file.",
+    printed_as='Its place in the source, such as "Table 1", which the folder\'s index maps to the file.',
     source='The source\'s name in data/published, such as "vats-2020".',
     table="The printed table's name there.",
     ours="Our numbers, with the printed table's row and column labels.",

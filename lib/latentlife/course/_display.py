@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 WIDTH = 6.3  # inches: a 16 cm column
+DPI = 180
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito
 STYLE: dict[Any, Any] = {
     "figure.figsize": (WIDTH, 3.3),
@@ -69,13 +70,10 @@ def as_pdf(figure: "Figure") -> bytes:
     return buffer.getvalue()
 
 
-def show_png(figure: "Figure", description: str) -> bytes:
-    """Returns the file in full colour."""
-    import matplotlib.pyplot as plt
-    import PIL.Image
-
-    buffer = BytesIO()
-    figure.savefig(buffer, format="png", dpi=180, metadata={"Software": None})
-    plt.close(figure)
-    show_picture(PIL.Image.open(buffer), description, {})
-    return buffer.getvalue()
+def figure_files(figure: "Figure", _name: str) -> dict[str, bytes]:
+    """By suffix, at the column's width."""
+    figure.set_figwidth(WIDTH)
+    pdf, png = as_pdf(figure), BytesIO()
+    figure.set_layout_engine("none")  # laying it out again would cost as much as drawing it
+    figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
+    return {".pdf": pdf, ".png": png.getvalue()}

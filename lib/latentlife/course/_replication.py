@@ -46,9 +46,17 @@ class Replication(Notebook):
         *,
         printed_as: str = "",
         show: bool = True,
+        layout: pd.DataFrame | None = None,
     ) -> None:
-        """Show the table, and save it as CSV and LaTeX."""
-        text, path = _tables.formatted(frame, digits), f"sources/{self._source}/{name}"
+        """Show the table, and save it as CSV and LaTeX.
+
+        Parameters
+        ----------
+        layout
+            The table as it is to be typeset, if that differs from the CSV file. `digits` then applies to it.
+        """
+        text = _tables.formatted(frame if layout is None else layout, digits)
+        path = f"sources/{self._source}/{name}"
         self._saver.table(frame, text, path, caption, show, printed_as=printed_as)
 
     def published(self, table: str) -> pd.DataFrame:

@@ -3,13 +3,15 @@
 import json
 import os
 import warnings
+from collections.abc import Callable
+from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._core.errors import LatentlifeWarning
-from . import _display, _tables
+from . import _display, _tables, _typography
 from ._files import csv_files, write
 from ._tables import safe_html
 
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 FOLD_BEYOND = 16  # rows
 RECORD = "LATENTLIFE_RECORD"  # the runner names a file in this variable; a run by hand records nothing
+# `latentlife figures --width` replaces this in its kernels. It is given a figure and the figure's name.
+render: Callable[["Figure", str], dict[str, bytes]] = _display.figure_files
 
 
 def empty_record() -> dict[str, Any]:
@@ -59,19 +63,25 @@ class Saver:
 
     def figure(self, figure: "Figure", path: str, caption: str, **details: str) -> None:
         """`path` has no suffix, and its last part is the figure's name."""
-        name = path.rpartition("/")[2]
-        figure.set_figwidth(_display.WIDTH)
-        self.keep(f"{path}.pdf", _display.as_pdf(figure))
-        figure.set_layout_engine("none")  # laying it out again would cost as much as drawing it
-        self.keep(f"{path}.png", _display.show_png(figure, caption))
+        import matplotlib.pyplot as plt
+        import PIL.Image
+
+        name, caption = path.rpartition("/")[2], _typography.symbols(caption)
+        files = render(figure, name)
+        plt.close(figure)
+        for suffix, content in files.items():
+            self.keep(path + suffix, content)
+        if ".png" in files:
+            _display.show_picture(PIL.Image.open(BytesIO(files[".png"])), caption, {})
         _display.show({"text/html": caption_html(caption), "text/plain": name})
-        self.enter("figures", name, {"caption": caption, "path": path, **details})
+        form = {"suffixes": list(files), "inches": float(figure.get_figwidth())}
+        self.enter("figures", name, {"caption": caption, "path": path, **form, **details})
 
     def table(
         self, frame: pd.DataFrame, text: pd.DataFrame, path: str, caption: str, show: bool, **details: str
     ) -> None:
         """`frame` goes to the CSV file, and `text`, its formatted form, everywhere else."""
-        page = _tables.to_html(text)
+        page, caption = _tables.to_html(text), _typography.symbols(caption)
         for name, content in csv_files(f"{path}.csv", _tables.to_csv(frame)).items():
             self.keep(name, content)
         self.keep(f"{path}.tex", _tables.to_latex(text))

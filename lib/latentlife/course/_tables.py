@@ -10,6 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from . import _typography
+from ._typography import SUBSCRIPTS, SUPERSCRIPTS
+
 Digits = int | str | Mapping[Any, int | str]
 
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "η": "eta", "λ": "lambda", "μ": "mu"}
@@ -34,14 +37,18 @@ _SYMBOLS = _GREEK | {
     "×": "times",
     "†": "dagger",
     "‡": "ddagger",
+    "⋮": "vdots",
 }
 _LATEX = (
     {char: rf"\{char}" for char in "&%$#_{}"}
-    | {char: rf"$\{name}$" for char, name in _SYMBOLS.items()}
     | {char: f"{{{char}}}" for char in "[]*`"}  # these change meaning after \\, or form ligatures
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r'\texttt{"}'}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "°": r"$^\circ$", "²": "$^2$"}
-    | {"−": "$-$", "–": "--", "’": "'", "\n": " "}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "°": r"$^\circ$"}
+    | {"−": "$-$", "–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", "§": r"\S{}", "\n": " "}
+)
+# A symbol or letter with its hat, subscript and superscript; or the last two alone, as after "log" or "10".
+_FORMULA = re.compile(
+    rf"(?:([{''.join(_SYMBOLS)}]|[A-Za-z](?=\u0302))(\u0302)?)?([{SUBSCRIPTS}]*)([{SUPERSCRIPTS}]*)"
 )
 
 
@@ -61,7 +68,9 @@ def formatted(frame: pd.DataFrame, digits: Digits) -> pd.DataFrame:
     for position, (name, values) in enumerate(table.items()):
         style = "g" if position < labels else _style(name, digits)
         heading = tuple(map(str, name)) if table.columns.nlevels > 1 else str(name)
-        text = pd.Series([_cell(value, style) for value in values], name=heading, dtype=object)
+        # 4.400 keeps its zeros, as its neighbours have four digits too. Labels and whole numbers get none.
+        zeros = position >= labels and any(isinstance(value, float) and value % 1 > 0 for value in values)
+        text = pd.Series([_cell(value, style, zeros) for value in values], name=heading, dtype=object)
         repeated = (text == text.shift()) & repeated  # a label is written once for its block of rows
         columns.append(text.mask(repeated, "") if position < labels - 1 else text)
     return pd.concat(columns, axis=1)
@@ -82,16 +91,31 @@ def _header(text: pd.DataFrame) -> tuple[list[list[tuple[str, int]]], list[str]]
         [(above[-1], len(list(members))) for above, members in groupby(name[:depth] for name in headings)]
         for depth in range(1, text.columns.nlevels)
     ]
-    return groups, [name[-1] for name in headings]
+    return groups, _typography.labels([name[-1] for name in headings], headings=True)
 
 
-def _cell(value: Any, style: int | str) -> str:
+def _body(text: pd.DataFrame) -> tuple[list[bool], list[tuple[tuple[str, str], ...]]]:
+    """Which columns hold numbers; then the rows, each cell with the unseen padding that aligns it."""
+    columns = [list(column) for _, column in text.items()]
+    numeric = list(map(_typography.is_numeric, columns))
+    padded = [
+        _typography.numbers(cells)
+        if is_numeric
+        else [(cell, "") for cell in _typography.labels(cells, headings=False)]
+        for cells, is_numeric in zip(columns, numeric)
+    ]
+    return numeric, list(zip(*padded))
+
+
+def _cell(value: Any, style: int | str, zeros: bool) -> str:
     if isinstance(value, Integral) or not isinstance(value, Real):
         return "" if value is None else str(value)
     if value != value:
         return ""
     if style == "auto":  # four significant digits, without an exponent for everyday sizes
         style = ",.0f" if 1e3 <= abs(float(value)) < 1e9 else ".4g"
+    if zeros and value != 0 and re.fullmatch(r"\.\d+g", str(style)):
+        return re.sub(r"\.(?!\d)", "", format(float(value), f"z#{style}"))
     return format(float(value), f"z.{style}f" if isinstance(style, int) else f"z{style}")
 
 
@@ -99,12 +123,13 @@ def safe_html(text: str) -> str:
     return escape(text).replace("$", "<span>$</span>")  # a lone span stops Jupyter reading mathematics
 
 
-def _is_numeric(column: pd.Series) -> bool:
-    return all(re.fullmatch(r"(-?inf|[-\d.,e+ ±†‡]*)", cell) for cell in column)
-
-
 def to_html(text: pd.DataFrame) -> str:
-    sides = ["right" if _is_numeric(column) else "left" for _, column in text.items()]
+    numeric, rows = _body(text)
+    sides = ["right" if is_numeric else "left" for is_numeric in numeric]
+
+    def blanks(padding: str) -> str:
+        """Spaces as wide as a digit, or as a point."""
+        return "".join("\u2007" if char in "0123456789×" else "\u2008" for char in padding)
 
     def row(tag: str, cells: Any) -> str:
         parts = (
@@ -112,7 +137,7 @@ def to_html(text: pd.DataFrame) -> str:
         )
         return f"<tr>{''.join(parts)}</tr>"
 
-    body = "\n".join(row("td", cells) for cells in text.to_numpy())
+    body = "\n".join(row("td", [cell + blanks(padding) for cell, padding in cells]) for cells in rows)
 
     def group(name: str, span: int) -> str:
         tag = "th" if name.strip() else "td"
@@ -137,22 +162,40 @@ def to_csv(frame: pd.DataFrame) -> str:
     return table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
-def _latex_text(text: str) -> str:
+def latex_text(text: str) -> str:
     def char(c: str) -> str:
         accented = ord(c) < 256 and (unicodedata.normalize("NFD", c)[0].isascii() or c in "ßæÆøØ")
+        if _FORMULA.fullmatch(c) or c == "\u0302":
+            return c
         return _LATEX.get(c) or (c if accented and c.isprintable() else f"(U+{ord(c):04X})")
 
-    return "".join(map(char, re.sub(r"(?<![\w-])-(?=\d)", "−", text)))
+    def formula(match: re.Match[str]) -> str:
+        letter, hat, below, above = match.groups("")
+        code = f"\\{_SYMBOLS[letter]}" if letter in _SYMBOLS else letter
+        code = rf"\hat{{{code}}}" if hat else code
+        for mark, script in ("_", below), ("^", above):
+            if script:
+                code += f"{mark}{{{unicodedata.normalize('NFKC', script).replace('−', '-')}}}"
+        return f"${code}$" if code else ""
+
+    escaped = "".join(map(char, _typography.minus_signs(text)))
+    return _FORMULA.sub(formula, escaped).replace("\u0302", "(U+0302)")
 
 
 def to_latex(text: pd.DataFrame) -> str:
     """A bare tabular that needs no package."""
-    sides = "".join("r" if _is_numeric(column) else "l" for _, column in text.items())
-    groups, names = _header(text)
+
+    def padded(cell: str, padding: str) -> str:
+        return latex_text(cell) + (rf"\phantom{{{latex_text(padding)}}}" if padding else "")
+
+    (groups, names), (numeric, rows) = _header(text), _body(text)
+    sides = "".join("r" if is_numeric else "l" for is_numeric in numeric)
     spans = (
-        [rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(name)}}}" for name, span in line] for line in groups
+        [rf"\multicolumn{{{span}}}{{c}}{{{latex_text(name)}}}" for name, span in line] for line in groups
     )
-    head = [" & ".join(cells) + r" \\" for cells in [*spans, map(_latex_text, names)]]
-    body = [" & ".join(map(_latex_text, cells)) + r" \\" for cells in text.to_numpy()]
-    ruled = [line for rows in (head, body) for line in (*rows, r"\hline")]
-    return "\n".join([rf"\begin{{tabular}}{{{sides}}}", r"\hline", *ruled, r"\end{tabular}", ""])
+    head = [" & ".join(cells) + r" \\" for cells in [*spans, map(latex_text, names)]]
+    body = [" & ".join(padded(*cell) for cell in cells) + r" \\" for cells in rows]
+    rule = r"\hline\noalign{\smallskip}"  # room for hats and powers
+    return "\n".join(
+        [rf"\begin{{tabular}}{{{sides}}}", rule, *head, rule, *body, r"\hline", r"\end{tabular}", ""]
+    )
