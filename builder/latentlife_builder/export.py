@@ -64,6 +64,8 @@ class Export(NamedTuple):
 
     def install(self, scratch: str) -> None:
         """In the kernel: from now on, figures are saved in this way."""
+        from matplotlib import rcParams
+
         from latentlife.course import _saver
 
         from . import narrow
@@ -76,6 +78,8 @@ class Export(NamedTuple):
             return {f".{form}": self._file(figure, form) for form in self.formats}
 
         _saver.render = render
+        # Hinted text would be wider at one resolution than at another, and an SVG file's ids random.
+        rcParams.update({"text.hinting": "no_hinting", "svg.hashsalt": "latentlife"})
 
     def faults(self, scratch: Path) -> list[str]:
         """A sentence for each figure that the kernel could not fit into the width."""
@@ -83,11 +87,8 @@ class Export(NamedTuple):
         return log.read_text(encoding="utf-8").splitlines() if log.exists() else []
 
     def _file(self, figure: "Figure", form: str) -> bytes:
-        from matplotlib import rc_context
-
         buffer = BytesIO()
-        with rc_context({"svg.hashsalt": "latentlife"}):  # or an SVG file's ids are random
-            figure.savefig(buffer, format=form, dpi=self.dpi, metadata=METADATA[form])
+        figure.savefig(buffer, format=form, dpi=self.dpi, metadata=METADATA[form])
         return buffer.getvalue()
 
 

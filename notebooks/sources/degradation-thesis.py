@@ -143,9 +143,9 @@ for g, k in {"1": 2, "T": 3, "1/T": 1, "1/T²": 0}.items():
 
 # %%
 caption = "Our addition: the proof's last integral from ε, for one simulated unit."
-source.table(
-    pd.DataFrame(rows).T.rename_axis("g(T)"), "existence", caption, ".3g", printed_as="§5.1, existence proof"
-)
+table = pd.DataFrame(rows).T.rename_axis("g(T)")
+layout = table.T.add_prefix("g(T) = ")
+source.table(table, "existence", caption, ".3g", printed_as="§5.1, existence proof", layout=layout)
 
 # %% [markdown]
 # Without the factor three of the four integrals grow without limit. With it they settle, below the bound.

@@ -326,7 +326,10 @@ def paired(number):
 paired(1)
 
 # %% [markdown]
-# PAIRED1
+# These tolerances are a small fraction of the ledger's, and all but two differences pass. That is good
+# evidence that our algorithms are the slides'; less so for EM1, which we chose for its match. The two
+# exceptions share one number, Newton's bias of $\mu$ for LN(3.0, 0.2) at 30%. It reads −0.00010 in our copy,
+# and −0.00100 would bring both into line, so two digits have probably changed places.
 #
 # ## Tables 2 and 3: intervals
 #
@@ -520,7 +523,9 @@ accuracy_table(6, "the Weibull with η = 35 or 40 and shape 3, 50 units", notes=
 paired(6)
 
 # %% [markdown]
-# PAIRED6
+# None agrees, although nearly all of the biases passed one by one. Most have our sign and rough size. Such a
+# difference measures how far short of the maximum EM stops, so this is one more sign that the slides' Weibull
+# EM takes other steps than ours.
 #
 # ## Tables 7 to 9: choosing a family by AIC
 #

@@ -167,7 +167,10 @@ def test_the_tables_are_typeset_in_the_sources_form(build):
 def test_the_paired_differences_are_the_ledgers_and_far_sharper(build):
     table, rows = read(build, "ltrc-slides", "paired_differences_1"), entries(build, "ltrc-slides", "Table 1")
     rows = rows.set_index("quantity")
-    assert len(table) == 16
+    assert table["agrees"].value_counts().to_dict() == {"yes": 14, "no": 2}
+    assert read(build, "ltrc-slides", "paired_differences_6")["agrees"].tolist() == ["no"] * 8
+    odd = table[table["agrees"] == "no"]  # with Newton's -0.00010 read as -0.00100
+    assert ((odd["printed"] + 0.0009 - odd["ours"]).abs() < odd["tolerance"]).all()
     for design, method, name, printed, _, tolerance, _ in table.to_numpy():
         em, newton = (rows.loc[f"{design}, {one}: bias {name}"] for one in (method, "NR"))
         assert printed == approx(float(em["printed"]) - float(newton["printed"]))

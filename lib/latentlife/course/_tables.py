@@ -57,8 +57,9 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
     if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
         return frame
     names = [name or " " * level for level, name in enumerate(frame.index.names)]
-    level = frame.columns.nlevels - 1  # under a grouped header, the labels' names go in its last row
-    return frame.reset_index(names=names, allow_duplicates=True, col_level=level)
+    if above := ("",) * (frame.columns.nlevels - 1):  # under a grouped header, a name goes in its last row
+        names = [name if isinstance(name, tuple) else (*above, name) for name in names]
+    return frame.reset_index(names=names, allow_duplicates=True)
 
 
 def formatted(frame: pd.DataFrame, digits: Digits) -> pd.DataFrame:

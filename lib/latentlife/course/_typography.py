@@ -48,10 +48,14 @@ def is_numeric(cells: Sequence[str]) -> bool:
 def numbers(cells: Sequence[str]) -> list[tuple[str, str]]:
     """Each cell, and what must follow it unseen for the column's decimal points to line up."""
     shown = [minus_signs(symbols(cell.replace("inf", "∞"))) for cell in cells]
-    tails = [re.sub(r"^[^\d]*[\d,]*", "", cell) for cell in shown]
-    longest = max(tails, key=len, default="")
     if "(" in "".join(shown):  # a pair or an interval has no one point
-        longest = ""
-    return [
-        (cell, longest[len(tail) :] if re.search(r"\d", cell) else "") for cell, tail in zip(shown, tails)
-    ]
+        return [(cell, "") for cell in shown]
+    decimals = ["".join(re.findall(r"\.\d*", cell)) for cell in shown]
+    powers = ["".join(cell.partition(" ×")[1:]) for cell in shown]
+
+    def lacking(parts: list[str]) -> list[str]:
+        longest = max(parts, key=len, default="")
+        return [longest[len(part) :] for part in parts]
+
+    paddings = map("".join, zip(lacking(decimals), lacking(powers)))
+    return [(cell, padding if re.search(r"\d", cell) else "") for cell, padding in zip(shown, paddings)]
