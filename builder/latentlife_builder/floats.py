@@ -1,5 +1,6 @@
 """Each figure and table with its caption: as a LaTeX float, and each table as a page to paste into Word."""
 
+import math
 import re
 from html import escape, unescape
 from pathlib import Path
@@ -10,7 +11,7 @@ from latentlife.course._tables import latex_text
 Item = dict[str, Any]
 
 VERSION = re.compile("Corrected:|As printed:|Stand-in:|Our addition")
-MOST_ROWS = 44  # in one float, which cannot run over a page
+MOST_ROWS = 36  # in one float, which cannot run over a page
 WIDE_FIGURE, WIDE_TABLE = 4, 45  # in inches and in characters: these span both of two columns
 # The natural size, so that type keeps its own, unless the line is narrower.
 FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
@@ -64,11 +65,12 @@ def _table(build: Path, item: Item, caption: str) -> str:
     lines = (build / f"{item['path']}.tex").read_text(encoding="utf-8").splitlines()
     rules = [number for number, line in enumerate(lines) if line.startswith(r"\hline")]
     start, end = (rules[1] + 1, rules[2]) if len(rules) == 3 else (0, 0)  # edited by hand: left whole
-    floats = []
-    for first in range(start, max(end, start + 1), MOST_ROWS):
-        tabular = "\n".join([*lines[:start], *lines[first : min(first + MOST_ROWS, end)], *lines[end:]])
+    rows = max(end - start, 1)
+    share = math.ceil(rows / math.ceil(rows / MOST_ROWS))
+    floats, wide = [], _characters(item["html"]) > WIDE_TABLE
+    for first in range(start, start + rows, share):
+        tabular = "\n".join([*lines[:start], *lines[first : min(first + share, end)], *lines[end:]])
         above = caption if first == start else r"\addtocounter{table}{-1}\caption[]{Continued.}"
-        wide = _characters(item["html"]) > WIDE_TABLE
         floats.append(_float("table", wide, above + r"\smallskip", f"{FIT}{{%\n{tabular}}}"))
     return "".join(floats)
 

@@ -167,7 +167,11 @@ def faults(figure: Figure) -> list[str]:
     unseen = set()  # an axis keeps ticks beyond its ends
     for ax in figure.findobj(Axes):
         for axis in ax.xaxis, ax.yaxis:
-            shown = axis._update_ticks() if ax.axison and axis.get_visible() else []  # type: ignore[attr-defined]
+            low, high = sorted(axis.get_view_interval())
+            ticks = (
+                [*axis.get_major_ticks(), *axis.get_minor_ticks()] if ax.axison and axis.get_visible() else []
+            )
+            shown = [tick for tick in ticks if low <= tick.get_loc() <= high]
             for tick in {*axis.majorTicks, *axis.minorTicks} - set(shown):
                 unseen |= {tick.label1, tick.label2}
     texts = [t for t in dict.fromkeys(figure.findobj(Text)) if t.get_visible() and t.get_text().strip()]
