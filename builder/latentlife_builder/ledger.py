@@ -30,12 +30,12 @@ def caveat(ledger: pd.DataFrame) -> str:
     return (
         f"Of the {passes:,} rows that pass, {is_weak(ledger).sum():,} could not have failed short of a gross "
         "error: the tolerance exceeds the printed value itself, so they confirm neither its size nor its "
-        f"sign. They are counted as {WEAK}."
+        f"sign. The last column counts them again, as {WEAK}."
     )
 
 
 def totals(ledger: pd.DataFrame) -> pd.DataFrame:
     table = pd.crosstab(ledger["source"], ledger["verdict"]).reindex(columns=VERDICTS, fill_value=0)
-    table[f"of these, {WEAK}"] = is_weak(ledger).groupby(ledger["source"]).sum()
+    table[WEAK] = is_weak(ledger).groupby(ledger["source"]).sum()
     table.loc["all"] = table.sum()
     return table

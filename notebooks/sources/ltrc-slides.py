@@ -319,7 +319,7 @@ def paired(number):
     index = pd.MultiIndex.from_tuples(rows, names=["Design", "Method", "Bias of"])
     table = pd.DataFrame(rows.values(), index, ["printed", "ours", "tolerance", "agrees"])
     caption = f"Our addition: EM's bias minus Newton's, in Table {number} and on our {replicates} simulated fleets a design."
-    source.table(table, f"paired_differences_{number}", caption, 5)
+    source.table(table, f"paired_differences_{number}", caption, 5, printed_as=f"Biases of Table {number}")
 
 
 # %%

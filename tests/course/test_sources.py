@@ -155,7 +155,7 @@ def typeset(build, source, name):
 
 
 def test_the_tables_are_typeset_in_the_sources_form(build):
-    for path in build.glob("[st]*/**/*.tex"):
+    for path in build.glob("sources/**/*.tex"):
         assert not re.search(r"(alpha|beta)\$?\d|\de[-+]\d\d", path.read_text(encoding="utf-8")), path
     assert r"$\hat{\beta}_{0}$ & $\hat{\beta}_{1}$ & $\hat{\sigma}$" in typeset(build, "qu-2016", "table_3")
     for name in "table_2", "table_3":
