@@ -164,8 +164,9 @@ def _inches(artist: Any) -> Any:
 
 def faults(figure: Figure) -> list[str]:
     """Text that is cut off, or that runs into other text."""
-    unseen = set()  # an axis keeps ticks beyond its ends
+    unseen: set[Text] = set()  # ticks and contours have labels beyond the axes, which are not drawn
     for ax in figure.findobj(Axes):
+        unseen |= {t for t in ax.texts if t.get_clip_on() and not t.get_window_extent().overlaps(ax.bbox)}
         for axis in ax.xaxis, ax.yaxis:
             low, high = sorted(axis.get_view_interval())
             ticks = (
