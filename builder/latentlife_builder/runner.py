@@ -56,7 +56,12 @@ class Job:
     """One notebook with its parameters. Its stamp holds what it made, and digests of what went in and out."""
 
     def __init__(
-        self, stem: Path, build: Path, overrides: Mapping[str, str], frames: bool, export: Export | None
+        self,
+        stem: Path,
+        build: Path,
+        overrides: Mapping[str, str],
+        frames: bool,
+        export: Export | None = None,
     ) -> None:
         self.stem, self.build, self.frames, self.export = stem, build, frames, export
         self.stamp = read_json(_stamp(stem, build))
