@@ -360,8 +360,8 @@ chapter.table(run.trace, "square_root", "A trace. Row 0 is the start.", 9)
 #
 # - Run the cells in order. The first code cell holds the chapter's settings; change the seed and see what
 #   survives.
-# - `chapter.figure` and `chapter.table` show a result and save it. Cells that only draw are collapsed; click
-#   one to open it.
+# - `chapter.figure` and `chapter.table` show a result and save it. <span class="on-screen">Cells that only draw
+#   are collapsed; click one to open it.</span>
 # - Each exercise has two hints. `check` tries your answer on new inputs, and says what is wrong with it.
 # - The [notation page](../docs/notation.md) lists the symbols that recur.
 #

@@ -2679,7 +2679,7 @@ if check("4.9d", joints_missing):
 # - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.
 # - Nocedal, J. and Wright, S. J. (2006). *Numerical Optimization*, 2nd edition. Springer.
 # - RTE. Power transformer example data, in the Python package ReLife 3.0.0.
-# - Shiu, S.-K. (徐紹凱), advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and
+# - Shiu, S.-K.<span class="on-screen"> (徐紹凱)</span>, advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and
 #   right-censored data: application to power transformer lifetime modeling*. Presentation.
 # - Turnbull, B. W. (1976). The empirical distribution function with arbitrarily grouped, censored and
 #   truncated data. *JRSS B* 38, 290–295.

@@ -1598,5 +1598,5 @@ if check("5.7", mended_aic):
 #   methods. *Statistics in Medicine* 38, 2074–2102.
 # - RTE. Power transformer example data, in the Python package ReLife 3.0.0.
 # - Schwarz, G. (1978). Estimating the dimension of a model. *Annals of Statistics* 6, 461–464.
-# - Shiu, S.-K. (徐紹凱), advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and
+# - Shiu, S.-K.<span class="on-screen"> (徐紹凱)</span>, advised by T. Emura (n.d.). *Estimation and model selection for left-truncated and
 #   right-censored data: application to power transformer lifetime modeling*. Presentation.

@@ -613,7 +613,7 @@ for ax, name in zip(axes, cases):
     ax.plot(runs[name, 0.5]["beta1"], label="started low")
     ax.plot(runs[name, 1.5]["beta1"], "-.", label="started high")
     ax.axhline(targets[name]["beta1"], color="black", ls="--", lw=1, label="MLE")
-    ax.set(title=name.capitalize(), xlabel="Iteration", ylabel="β1 (measurement units)")
+    ax.set(title=name.capitalize(), xlabel="Iteration", ylabel="β₁ (measurement units)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 chapter.figure(
     fig, "as_printed", f"The source's Monte Carlo EM, misprints mended, with {draws:,} draws a unit."
@@ -990,7 +990,7 @@ def draw_rescaling(rho=1.5):
     ax.loglog(lives[wrong], slopes[wrong], "o", color="black", fillstyle="none", ms=10, label="contradicted")
     ax.axvline(c, color="black", ls=":", lw=1, label="the test, c")
     ax.set(
-        xlim=(1, 80), ylim=(0.05, 1.5), xlabel="Lifetime T (time units)", ylabel="Slope β1/T (per time unit)"
+        xlim=(1, 80), ylim=(0.05, 1.5), xlabel="Lifetime T (time units)", ylabel="Slope β₁/T (per time unit)"
     )
     for axis in ax.xaxis, ax.yaxis:
         axis.set_major_formatter("{x:g}")
@@ -1053,7 +1053,7 @@ ax.plot(crawl["beta1"], crawl["alpha0"], "s-", color="C1", label=f"EM, {len(craw
 label = f"with the scale step, {ecme.iterations} steps"
 ax.plot(ecme.trace["beta1"], ecme.trace["alpha0"], "o--", color="C0", lw=1.4, label=label)
 ax.plot(mle.params["beta1"], mle.params["alpha0"], "*", color="black", markersize=11)
-ax.set(xlabel="β1 (measurement units)", ylabel="α0 (per time unit)")
+ax.set(xlabel="β₁ (measurement units)", ylabel="α₀ (per time unit)")
 fig.legend(loc="outside upper center", ncols=3)
 caption = "Exact EM corrects α0 at once, and then stalls. The contours of the observed log-likelihood hold the other parameters at the MLE, the star."
 chapter.figure(fig, "ridge", caption)
@@ -1226,7 +1226,7 @@ for (beta1, trace), style in zip(repaired.items(), ["o-", "s--"]):
     left.plot(trace["beta1"], style, markersize=3, label=f"started at {beta1}")
     right.plot(trace["draws"], style, markersize=3)
 left.axhline(mle.params["beta1"], color="black", lw=1, label="MLE")
-left.set(xlabel="Iteration", ylabel="β1 (measurement units)")
+left.set(xlabel="Iteration", ylabel="β₁ (measurement units)")
 right.set(xlabel="Iteration", ylabel="Draws a unit", ylim=(0, None))
 for ax in left, right:
     ax.locator_params(axis="x", integer=True)
@@ -1313,7 +1313,7 @@ chapter.table(pd.DataFrame(errors), "standard_errors", caption)
 
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2)
-for ax, name, label in zip(axes, ["beta1", "alpha0"], ["β1 (measurement units)", "α0 (per time unit)"]):
+for ax, name, label in zip(axes, ["beta1", "alpha0"], ["β₁ (measurement units)", "α₀ (per time unit)"]):
     ax.hist(boot.estimates[name], 18, density=True, alpha=0.6, label="bootstrap")
     grid = mle.params[name] + mle.se[name] * np.linspace(-3.5, 3.5, 100)
     ax.plot(grid, stats.norm.pdf(grid, mle.params[name], mle.se[name]), label="normal, from the information")
@@ -1399,7 +1399,7 @@ for beta1 in levels:
 fig, ax = plt.subplots(figsize=(6.3, 2.7))
 ax.plot(levels, heights, label="along the ridge")
 ax.plot([lower, upper], [-1.92, -1.92], "|--", markersize=12, label="95% profile interval")
-ax.set(xlabel="β1 (measurement units)", ylabel="Relative log-likelihood", ylim=(-6, 0.5))
+ax.set(xlabel="β₁ (measurement units)", ylabel="Relative log-likelihood", ylim=(-6, 0.5))
 ax.legend(loc="lower center")
 chapter.figure(fig, "plateau", "Fifteen simulated units with almost no measurement noise.")
 

@@ -739,7 +739,7 @@ def draw_traces(chains, name, caption):
     for chain in chains:
         left.plot(chain, lw=2 if np.ptp(chain) < 0.2 else 0.5, alpha=0.85)
         right.hist(chain, np.linspace(0.8, 4.2, 80), orientation="horizontal", histtype="step")
-    left.set(xlabel="Sweep after burn-in", ylabel="β1 (measurement units)")
+    left.set(xlabel="Sweep after burn-in", ylabel="β₁ (measurement units)")
     right.set(xlabel="Draws")
     chapter.figure(fig, name, caption)
 
@@ -1039,7 +1039,7 @@ def draw_race(sweeps=100):
     for ax, run, title in zip(axes, [stuck_run, mixed_run], ["The source's sampler", "Repaired"]):
         ax.plot(run[:, : sweeps + 1].T, lw=1.3)
         ax.set(title=title, xlabel="Sweep", xlim=(0, 100), ylim=(0.8, 4.2))
-    axes[0].set_ylabel("β1 (measurement units)")
+    axes[0].set_ylabel("β₁ (measurement units)")
     return fig
 
 
@@ -1214,7 +1214,7 @@ bins = np.linspace(1.3, 2.8, 40)
 ax.hist(mixed.ravel(), bins, density=True, alpha=0.5, label="our repaired sampler")
 ax.hist(theirs.ravel(), bins, density=True, histtype="step", color="C1", lw=1.5, label="the library's")
 ax.plot(grid, mass / (grid[1] - grid[0]), color="black", lw=1.5, label="quadrature")
-ax.set(xlabel="β1 (measurement units)", ylabel="Posterior density", xlim=(1.3, 2.8))
+ax.set(xlabel="β₁ (measurement units)", ylabel="Posterior density", xlim=(1.3, 2.8))
 ax.legend()
 chapter.figure(fig, "against_quadrature", "The posterior of β1, computed in three ways.")
 
@@ -1268,7 +1268,7 @@ def draw_intervals(summaries, name, caption):
     ax.hlines(table.index, table["lower"], table["upper"])
     ax.plot(table["median"], table.index, "o")
     ax.axvline(2, color="black", ls="--", lw=1)
-    ax.set(xlabel="β1 (measurement units)", ylim=(len(table) - 0.5, -0.5))
+    ax.set(xlabel="β₁ (measurement units)", ylim=(len(table) - 0.5, -0.5))
     chapter.figure(fig, name, f"{caption} Posterior medians and 95% intervals; the dashed line is the truth.")
     chapter.table(table.drop(columns="median"), name, "The numbers behind the figure.")
 

@@ -173,7 +173,7 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 
 # %% [markdown]
 # The shelf is at the share $\pi$, so the eye gives a fair starting value. It gives no standard error, and
-# five sliders would be too many to handle.
+# five parameters would be too many to adjust by eye.
 #
 # <!-- slide: The share of weak pumps is the height of the shelf
 # @slider draw_share
@@ -916,7 +916,8 @@ check("10.6c", mean_gains)
 # here. Take one of these, or bring your own. If your units enter the records late, as in the last of them,
 # you need chapter 04: the lost units are hidden data too, in the E-step and in Louis's identity.
 #
-# - **Immune units.** Only a share of the units can ever fail; the rest survive any test.
+# - **Immune units.** Only a share of the units can ever fail; the rest survive any test. Exercise 4.9
+#   has exponential lives, so give yours Weibull or lognormal ones.
 # - **A masked cause.** Each unit has two exponential failure modes, and ends at the first. For some failures
 #   nobody recorded the mode.
 # - **A shared batch effect.** The units of a batch share an unseen, gamma-distributed factor on their rate.

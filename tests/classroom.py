@@ -25,6 +25,11 @@ from latentlife.course import check
 
 lives = np.loadtxt(f"{data_dir}/lives.csv")[:size]
 
+
+def count(values):
+    return values.size
+
+
 # %% [markdown]
 # ### Exercise 1.1: in words
 #

@@ -1,12 +1,12 @@
 """Chosen exercises as an assignment of an nbgrader course, with points and hidden tests."""
 
+import glob
 import re
 import secrets
 import shutil
 import subprocess
 import sys
 import sysconfig
-import tempfile
 import textwrap
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
@@ -29,6 +29,13 @@ c.CourseDirectory.course_id = "latentlife"
 c.OverwriteCells.add_missing_cells = True  # a test that was deleted is put back
 c.ClearSolutions.enforce_metadata = False
 """
+_PATH_IS_NO_PATTERN = """
+# nbgrader takes this folder's path for a file pattern, and would find nothing under a name with brackets.
+import glob, os
+
+here = os.path.dirname(os.path.abspath(__file__))
+glob.glob = lambda path, **options: list(glob.iglob(str(path).replace(here, glob.escape(here)), **options))
+"""
 _TEST = """# Exercise {stage} is marked here.
 ### BEGIN HIDDEN TESTS
 import contextlib, io, latentlife.course
@@ -45,35 +52,37 @@ def require_nbgrader() -> None:
         )
 
 
+def configure(folder: Path) -> None:
+    """Write nbgrader's settings. Those of the lecturer stay."""
+    path = folder / "nbgrader_config.py"
+    text = path.read_text(encoding="utf-8") if path.exists() else _CONFIG
+    if glob.escape(str(folder)) != str(folder) and "glob.escape" not in text:
+        write(path, text + _PATH_IS_NO_PATTERN)
+    elif not path.exists():
+        write(path, text)
+
+
 def _generate(folder: Path, name: str) -> None:
-    """nbgrader takes a path such as "Stats [2026]" for a file pattern, so it works on a copy elsewhere."""
+    """By nbgrader's command, in a process of its own."""
     program = (
         f"import {__package__} as b; b.import_nbformat(); from nbgrader.apps.nbgraderapp import main; main()"
     )
     # nbgrader calls alembic by name, and this environment may not be the active one.
     programs = pathsep.join([sysconfig.get_path("scripts"), environ.get("PATH", "")])
-    with tempfile.TemporaryDirectory() as scratch:
-        shutil.copytree(folder / "source", Path(scratch, "source"))
-        places = f"--CourseDirectory.root={scratch}", f"--db={gradebook(folder)}"
-        process = subprocess.run(
-            [sys.executable, "-P", "-c", program, "generate_assignment", name, *places],
-            cwd=folder,
-            env={**environ, "JUPYTER_PREFER_ENV_PATH": "1", "PATH": programs, "PYTHONIOENCODING": "utf-8"},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        )
-        if process.returncode:
-            log = process.stdout
-            causes = re.findall(r"(?m)^\s*([\w.]*(?:Error|Exception): .*)$", log) or log.strip().splitlines()
-            raise CourseError(f"nbgrader failed: {causes[-1] if causes else 'no reason given'}")
-        shutil.copytree(Path(scratch, "release", name), folder / "release" / name, dirs_exist_ok=True)
-
-
-def gradebook(folder: Path) -> str:
-    return f"sqlite:///{folder / 'gradebook.db'}"
+    process = subprocess.run(
+        [sys.executable, "-P", "-c", program, "generate_assignment", name],
+        cwd=folder,
+        env={**environ, "JUPYTER_PREFER_ENV_PATH": "1", "PATH": programs, "PYTHONIOENCODING": "utf-8"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if process.returncode:
+        log = process.stdout
+        causes = re.findall(r"(?m)^\s*([\w.]*(?:Error|Exception): .*)$", log) or log.strip().splitlines()
+        raise CourseError(f"nbgrader failed: {causes[-1] if causes else 'no reason given'}")
 
 
 def assign(course: Path, folder: Path, name: str, points: Mapping[str, float | None]) -> Path:
@@ -102,8 +111,7 @@ def assign(course: Path, folder: Path, name: str, points: Mapping[str, float | N
             notebook = _graded_notebook(master, points)
             _try_solutions(source / stem.name, notebook)
             write(source / f"{stem.name}.ipynb", notebooks.dumps(notebook))
-        if not (folder / "nbgrader_config.py").exists():
-            write(folder / "nbgrader_config.py", _CONFIG)
+        configure(folder)
         _generate(folder, name)
     except BaseException:
         shutil.rmtree(source, ignore_errors=True)  # made just now, and would bar a second try

@@ -39,6 +39,18 @@ def test_the_file_holds_everyone_and_the_latest_of_each(folder, tmp_path, examin
     assert table.at["one", "total"] == "10.5" and "marks of an earlier version" in table.at["one", "note"]
 
 
+def test_a_mark_by_hand_follows_the_photograph_and_outlasts_the_record(folder, tmp_path):
+    def row(photograph):
+        files = {"one/a.ipynb": Work(folder, {"1.1": None}), "one/proof.jpg": photograph}
+        return mark(folder, hand_in(tmp_path / "inbox", files))[0].loc["one"]
+
+    row(b"first")
+    by_hand(folder, "one", "written_1_1_1", 1)
+    (folder / "marking" / "marks" / ".week1.json").unlink()
+    assert row(b"first")["total"] == "10"
+    assert row(b"second")["total"] == "to mark"
+
+
 def test_a_longer_limit_reruns_only_those_who_were_stopped(folder, tmp_path, examined):
     gate = tmp_path / "open"
     slow = f"while not __import__('os').path.exists({str(gate)!r}): __import__('time').sleep(0.1)"

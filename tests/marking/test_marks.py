@@ -69,11 +69,20 @@ CLASS = {
         "1.2",
     ),
     "lost helper": ({"1.20a": "return add_up(lives)"}, None, "? 3 ? 2 2", "NameError"),
-    "changed the lesson's function": (
+    "changed the lesson's data": (
         {"1.20c": "estimate = 1 / lives[0]"},
         lambda w: w.edit("[:size]", "[1:]"),
         "? 3 2 2 ?",
         "uses lives, which the student changed",
+    ),
+    "took a function's name": (
+        {
+            "1.20a": "return 1\ndef count(x): return x.size + 0.0, 0",
+            "1.20b": "return count(lives)[0] / total_life(lives)",
+        },
+        None,
+        "? 3 0 ? 2",
+        "uses count, which the student changed",
     ),
     "reused a name": ({}, lambda w: w.add(TEST, "lives = np.ones(5)"), "? 3 2 2 2", "1.20c"),
     "ran out of order": (
@@ -129,7 +138,8 @@ def test_progress_and_the_summary(marked):
     assert "runs the students' code" in printed and f"[{len(CLASS)}/{len(CLASS)}, " in printed
     given = table["1.20a"][table["1.20a"] != "to mark"]
     assert f"1.20a: full marks for {sum(given == '2')} of {len(given)} " in printed
-    assert "    3  Not attempted.\n    2  The values are wrong.\n" in printed.partition("1.20a: full")[2]
+    commonest = printed.partition("1.20a: full")[2].partition("1.20b")[0]
+    assert "    3  Not attempted.\n" in commonest and "    3  The values are wrong.\n" in commonest
     assert "That is the midpoint" in printed.partition("1.2: full")[2].partition("1.20a")[0]
 
 

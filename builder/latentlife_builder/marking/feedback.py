@@ -12,9 +12,8 @@ from nbformat import v4, writes
 from .. import html
 from ..errors import CourseError
 from ..files import write_folder
-from . import summary
+from . import prose, summary
 from .papers import title
-from .prose import as_html
 from .register import Entry, Register
 
 
@@ -33,7 +32,7 @@ def feedback(folder: Path, name: str) -> Path:
             content = _content(register, key, entry)
             if content["waiting"]:
                 print(f"Warning: the page of {student.name} says that some answers are not yet marked")
-            page = html.render("feedback.html", **content, as_html=as_html, inline=html.inline).encode()
+            page = html.render("feedback.html", **content, prose=prose, inline=html.inline).encode()
             files[f"{key}.html"] = page
             if student.system == "moodle":  # it looks for the id after the first underscore
                 prefix = re.sub(r"[_/\\]", " ", student.name)

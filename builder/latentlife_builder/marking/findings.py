@@ -109,7 +109,7 @@ def _failed(script: Script, question: Question, test: Test, run: Run, lesson_err
     own = [statements(cell.source) for cell in script.own_cells() if cell.is_code]
     versions = sum(bool(defined(code) & question.names) for code in own)
     code = [*plans.helpers(script, question, from_answers=True), *plans.answer(script, question)]
-    changed = borrowed(code) & plans.changed_in_the_lesson(script)
+    changed = borrowed(code) & (plans.changed_in_the_lesson(script) | plans.functions_replaced(script))
     is_answered = bool(script.answers[question])
     doubts = {
         mishap[0] if mishap else "": mishap and is_answered,
@@ -132,7 +132,7 @@ def _notes(script: Script, run: Run, findings: dict[str, Finding], lesson_errors
     for question, cells in script.answers.items():
         if sum(cell.label == question.label for cell in script.cells) > 1 and cells:
             notes.append(f"a cell of {question.exercise} was duplicated")
-    right = [one.label for one in script.answers if all(findings[mark].is_right for mark in one.marks)]
+    right = [one.label for one in script.answers if all(_passed(run, test) for test in one.tests)]
     for step, outcome in run:  # an error that cost nothing, and so appears nowhere else
         is_aside = step.role in ("given", "helper", "if passed") or (
             step.role == "answer" and step.label in right

@@ -56,10 +56,8 @@ def _parts(script: Script) -> Iterator[Question | _Block]:
 
 def _answered(script: Script, question: Question, helping: Code) -> list[_Block]:
     """The practice check comes after the test, so that an endless function is waited for only once."""
-    code, tests = (
-        _without_bare_checks(answer(script, question)),
-        {t.stage: t for t in question.tests if t.stage},
-    )
+    code = _without_bare_checks(answer(script, question))
+    tests = {test.stage: test for test in question.tests if test.stage}
     blocks = [
         _Block(Step("helper", label=question.label), helping),
         _Block(Step("answer", label=question.label), [line for line in code if line.practises not in tests]),
@@ -107,6 +105,14 @@ def changed_in_the_lesson(script: Script) -> set[str]:
     given = set(script.paper.statements)
     lines = [line for cell in script.loose if cell.is_code for line in statements(cell.source)]
     return defined(line for line in lines if line.is_definition and line not in given) & defined(given)
+
+
+def functions_replaced(script: Script) -> set[str]:
+    """Given functions that an answer defines anew. The second try of another answer lacks them."""
+    cells = [cell for answer in script.answers.values() for cell in answer if cell.is_code]
+    given, asked = set(script.paper.statements), {name for one in script.answers for name in one.names}
+    lines = [line for cell in cells for line in statements(cell.source) if line.code.startswith("def ")]
+    return (defined(line for line in lines if line not in given) & defined(given)) - asked
 
 
 def _without_bare_checks(code: Code) -> Code:

@@ -21,8 +21,13 @@ MOST_LINES = 30  # of a cell's saved output
 def as_html(cell: Cell) -> str:
     if cell.is_code:
         return html.code(cell.source) + _saved_outputs(cell)
+    pasted = cell.saved.get("attachments")
+    return markdown(cell.source) + "".join(map(_picture, pasted.values() if isinstance(pasted, dict) else ()))
+
+
+def markdown(text: str) -> str:
     with redirect_stderr(StringIO()):  # a formula that cannot be set is shown as typed, and needs no warning
-        page = Page("an answer", cell.source)
+        page = Page("an answer", text)
         parser = MarkdownIt("commonmark", {"html": False}).enable("table")
         parser.disable(["image", "link", "autolink", "reference"])
         parser.use(
@@ -31,9 +36,7 @@ def as_html(cell: Cell) -> str:
             double_inline=True,
             allow_labels=False,
         )
-        text = parser.render(formulas.with_dollars(cell.source))
-    pasted = cell.saved.get("attachments")
-    return text + "".join(map(_picture, pasted.values() if isinstance(pasted, dict) else ()))
+        return parser.render(formulas.with_dollars(text))
 
 
 def _picture(bundle: Any) -> str:

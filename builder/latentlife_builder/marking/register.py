@@ -15,7 +15,7 @@ import pandas as pd
 from latentlife.course import _tables
 from latentlife.course._files import write
 
-from ..assignments import gradebook, require_nbgrader
+from ..assignments import configure, require_nbgrader
 from ..files import read_json
 from .downloads import Student, Submission, named
 from .findings import Finding
@@ -52,7 +52,8 @@ class Register:
 
         if not (folder / "gradebook.db").exists():
             raise FileNotFoundError(2, "the gradebook is missing", str(folder / "gradebook.db"))
-        self.book = Gradebook(gradebook(folder), "latentlife")
+        configure(folder)  # for Formgrader, in case the folder has moved
+        self.book = Gradebook(f"sqlite:///{folder / 'gradebook.db'}", "latentlife")
         self.table, self._file = folder / "marks" / f"{name}.csv", folder / "marks" / f".{name}.json"
         self.labels = [label for paper in self.papers for one in paper.questions for label in one.marks]
         stored = {one.student_id: {"ran": True} for one in self.book.assignment_submissions(name)}
@@ -85,7 +86,9 @@ class Register:
         student = submission.student
         for key, entry in self.entries.items():
             is_renamed = student.system == "moodle" and entry.student[1:] == student[1:]
-            if entry.student == student or is_renamed or key == _key(submission.entry):
+            # Release 06ca2d1 took the whole name of the folder or file for the student's.
+            is_from_then = key == _key(submission.entry) and not entry.seen and (entry.ran or entry.notes)
+            if entry.student == student or is_renamed or is_from_then:
                 entry.student = student
                 return key
         key = _key(f"{student.name}_{student.id}" if student.id else student.name)
@@ -98,6 +101,9 @@ class Register:
         """As it was when it was last marked."""
         path = self.folder / "submitted" / key / self.name / paper.file
         return Script(paper, path.read_bytes()) if path.exists() else None
+
+    def other_files(self, key: str) -> Path:
+        return self.folder / "submitted" / key / self.name / "other-files"
 
     def open_submission(self, key: str) -> None:
         """Give the student rows in the gradebook, unless they are there."""

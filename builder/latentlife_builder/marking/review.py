@@ -67,5 +67,6 @@ def _found(finding: Finding) -> str:
 def _text(page: str, original: Cell | None = None) -> NotebookNode:
     """On one line, so that Formgrader's Markdown leaves it alone. `original` lends the boxes for marks."""
     metadata: dict[str, Any] = {"nbgrader": original.saved["metadata"]["nbgrader"]} if original else {}
+    page = page.replace("<summary>", '<summary style="display: list-item; cursor: pointer">')
     line = page.replace("\n", "&#10;").replace("\r", "")
     return v4.new_markdown_cell(f'<div class="tex2jax_ignore">{line}</div>', metadata=metadata)

@@ -96,6 +96,8 @@ class _Session:
         if is_outdated or (is_current and not 0 < entry.stopped < self.timeout):
             return work
         for paper in self.register.papers:
+            if paper not in work.scripts and (earlier := self.register.script(key, paper)):
+                work.scripts[paper] = earlier  # only the other notebooks were handed in again
             if paper in work.scripts:
                 work.results[paper] = examine(work.scripts[paper], self._examiner(paper), others)
             else:
@@ -109,13 +111,16 @@ class _Session:
 
     def _changed(self, work: _Work, every_cell: bool = False) -> list[Question]:
         """The questions whose answers differ from those that were last marked."""
-        changed = []
+        kept = [path.read_bytes() for path in self.register.other_files(work.key).glob("*")]
+        changed, files_differ = [], sorted(kept) != sorted(work.other_files.values())
         for paper, script in work.scripts.items():
             before = self.register.script(work.key, paper)
             if before is None or (every_cell and _sources(before) != _sources(script)):
                 changed += paper.questions
             else:
                 changed += [one for one in paper.questions if before.text(one) != script.text(one)]
+            if files_differ and not every_cell:  # what was left blank may be answered in a photograph
+                changed += [one for one in paper.questions if not script.answers[one]]
         return changed
 
     def record(self, work: _Work) -> None:
@@ -144,11 +149,13 @@ class _Session:
 
     def _withdraw_outdated_marks(self, work: _Work, findings: dict[str, Finding]) -> list[str]:
         """A person's mark or comment stays while the answer does. Otherwise it moves to the note."""
-        (grades, comments), changed, notes = self.register.grades(work.key), self._changed(work), []
+        grades, comments = self.register.grades(work.key)
+        changed, edited, notes = self._changed(work), self._changed(work, every_cell=True), []
         for question in (one for paper in work.scripts for one in paper.questions):
             for label in question.marks:
                 grade = grades[label]
-                is_new = question in changed or _points(findings[label], grade.max_score) != grade.auto_score
+                fares_otherwise = _points(findings[label], grade.max_score) != grade.auto_score
+                is_new = question in changed or (question in edited and fares_otherwise)
                 if is_new and (grade.manual_score is not None or grade.extra_credit):
                     notes.append(f"an earlier answer to {title(label)} was given {grade.score:g} by hand")
                     grade.manual_score = grade.extra_credit = None
@@ -165,7 +172,7 @@ class _Session:
         shutil.rmtree(submitted, ignore_errors=True)
         for number, (path, content) in enumerate(work.other_files.items(), 1):
             plain = re.sub(r"[^\w.-]", "_", path.rpartition("/")[2])[-50:]
-            write(submitted / "other-files" / f"{number}_{plain}", content)
+            write(register.other_files(work.key) / f"{number}_{plain}", content)
         for paper in register.papers:
             script = work.scripts.get(paper)
             if script:
