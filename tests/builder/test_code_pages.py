@@ -5,11 +5,12 @@ import shutil
 from contextlib import chdir, redirect_stdout
 from io import BytesIO, TextIOWrapper
 
-import nbformat
 import pytest
 from support import DATA, ROOT
 
 from latentlife_builder import cli
+
+ALWAYS_BINARY = "PIL.Image.open", "os.open", "archive.open"
 
 
 @pytest.fixture
@@ -21,14 +22,6 @@ def printed(tmp_path):
         return output.buffer.getvalue().decode("cp1252")
 
     return run
-
-
-def test_a_students_name(printed, tmp_path):
-    for folder in "marking/release/week1", "inbox/Łucja Müller":
-        (tmp_path / folder).mkdir(parents=True)
-    nbformat.write(nbformat.v4.new_notebook(), tmp_path / "marking/release/week1/01_small.ipynb")
-    assert r"\u0141ucja Müller" in printed("mark", "--name", "week1", "--submissions", "inbox")
-    assert "Łucja Müller" in (tmp_path / "marking/marks/week1.csv").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -47,8 +40,8 @@ def test_a_folders_name(printed):
 def relies_on_the_code_page(call):
     name, keywords = ast.unparse(call.func), {keyword.arg for keyword in call.keywords}
     binary = any(isinstance(word, ast.Constant) and word.value in ("rb", "wb") for word in call.args)
-    opens = name.rpartition(".")[2] in ("open", "read_text", "write_text") and name != "PIL.Image.open"
-    return opens and not binary and "encoding" not in keywords
+    opens = name.rpartition(".")[2] in ("open", "fdopen", "read_text", "write_text")
+    return opens and not binary and name not in ALWAYS_BINARY and "encoding" not in keywords
 
 
 def test_every_text_file_is_opened_with_its_encoding():

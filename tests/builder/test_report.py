@@ -64,7 +64,7 @@ def test_bad_input_gives_a_short_message_and_no_report(run, tmp_path, arguments,
         ("few_failures", "beyond the oldest age"),
         ("wide_intervals", "B10 life"),
         ("left_censored_with_entry", "B10 life"),
-        ("tiny_times", "e-10"),
+        ("tiny_times", "× 10⁻¹⁰"),
     ],
 )
 @pytest.mark.slow

@@ -1,8 +1,12 @@
 """Whose files are whose. The names are those that Moodle's and Canvas's own code gives."""
 
+from contextlib import redirect_stdout
+from io import BytesIO, TextIOWrapper
+
 import pytest
 from classroom import Work, hand_in, mark, zipped
 
+from latentlife_builder import cli
 from latentlife_builder.errors import CourseError
 from latentlife_builder.marking import downloads
 
@@ -113,3 +117,11 @@ def test_a_moodle_download_as_students_fill_it(folder, tmp_path):
     assert all(words in note for words, note in zip(notes, table["note"], strict=True))
     written = [path for name in ("escaped", "absolute", "proof") for path in tmp_path.rglob(f"*{name}*")]
     assert len(written) == 3 and all(path.is_relative_to(folder / "marking/submitted") for path in written)
+
+
+def test_a_name_that_the_terminals_code_page_lacks(folder, tmp_path):
+    (tmp_path / "inbox" / "Łucja Müller").mkdir(parents=True)
+    with redirect_stdout(TextIOWrapper(BytesIO(), "cp1252", write_through=True)) as output:
+        assert cli.main(["mark", str(folder), "--name", "week1", "--submissions", f"{tmp_path}/inbox"]) == 0
+    assert r"\u0141ucja Müller" in output.buffer.getvalue().decode("cp1252")
+    assert "Łucja Müller" in (folder / "marking/marks/week1.csv").read_text(encoding="utf-8")

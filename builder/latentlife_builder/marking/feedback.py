@@ -60,7 +60,7 @@ def _content(register: Register, key: str, entry: Entry) -> dict[str, Any]:
         for question in paper.questions:
             parts = [
                 {
-                    "title": title(label),
+                    "title": re.sub(r" \(written.*", ", in words", title(label)),
                     "mark": _words(*marks[label]),
                     "found": entry.findings[label].text if label in entry.findings else "",
                 }
