@@ -1,5 +1,6 @@
 """Formulas for print. Pandoc or Typst would refuse a whole book for one, so they are tried beforehand."""
 
+import re
 import subprocess
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,8 @@ _BARS = {
     r"\begin{Vmatrix}": r"\left|\left|\begin{matrix}",
     r"\end{Vmatrix}": r"\end{matrix}\right|\right|",
 }
+# Pandoc rounds these spaces down to whole ems, so that they vanish or make letters overlap.
+_SPACES = {r"\;": r"\:", r"\enspace": r"\:\:", r"\!": " "}
 
 
 def in_notebook(name: str, notebook: "NotebookNode") -> "NotebookNode":
@@ -37,6 +40,7 @@ def _printable(page: Page, texts: list[str]) -> list[str]:
 
     def formula(tex: str, dollars: str) -> str:
         plain, number = page.self_contained(tex, dollars == "$$")
+        plain = re.sub(r"\\([a-zA-Z]+|.)", lambda command: _SPACES.get(command[0], command[0]), plain)
         plain = " ".join(plain.split())
         if not plain:
             return ""

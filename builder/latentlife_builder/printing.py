@@ -244,6 +244,8 @@ def _prose(text: str) -> str:
 def _on_paper(text: str) -> str:
     """An empty span stays for each that is only for the screen, since a blank line would end a paragraph."""
     text = re.sub(f"(?s){_CODE}|{_ON_SCREEN}", lambda match: match["code"] or "<span></span>", text)
+    # Typst takes an apostrophe after a digit for a prime.
+    text = re.sub(rf"(?s){_CODE}|(?<=\d)'(?=s\b)", lambda match: match["code"] or "`’`{=typst}", text)
     return editions.without_local_links(text)
 
 

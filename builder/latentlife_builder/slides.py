@@ -120,7 +120,7 @@ def _function(notebook: "NotebookNode", name: str) -> str | None:
     for cell in (cell for cell in cells if cell.cell_type == "code" and f"def {name}(" in cell.source):
         for node in ast.parse(cell.source).body:
             if isinstance(node, ast.FunctionDef) and node.name == name:
-                lines, first = (ast.get_source_segment(cell.source, node) or "").split("\n"), node.body[0]
+                lines, first = cell.source.split("\n")[node.lineno - 1 : node.end_lineno], node.body[0]
                 if ast.get_docstring(node) and first.lineno > node.lineno:
                     del lines[first.lineno - node.lineno : (first.end_lineno or 0) - node.lineno + 1]
                 return unmarked("\n".join(lines))

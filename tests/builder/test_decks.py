@@ -43,6 +43,11 @@ def test_lines_that_a_function_lacks_cannot_be_picked_out(lines):
         slides._code("01_name", notebook, "f", lines)
 
 
+def test_a_comment_on_the_last_line_of_a_function_is_shown():
+    notebook = new_notebook(cells=[new_code_cell("def f():\n    return 1  # M-step\n\n\nf()  # a call")])
+    assert slides._function(notebook, "f") == "def f():\n    return 1  # M-step"
+
+
 @pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
 def test_each_deck_fills_its_sitting(master):
     sittings = decks(master.stem, jupytext.read(master))

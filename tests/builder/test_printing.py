@@ -68,3 +68,11 @@ def test_formulas_are_printed_as_the_book_shows_them(course):
     book = words(folder / "build" / "pdf" / "book.pdf")
     assert "It is $5 at 10% and $6, by (1)." in book and book.count("(1)") == 2
     assert "Var 77" in book and "b_c & 5%" in book and r"Not \nosuch{#panic}." in book
+
+
+def test_spaces_in_formulas_and_apostrophes_after_digits_survive(course):
+    folder = course(r"""pass
+# %% [markdown]
+# Chapter 06's `f(6's)` has $1 \; 2$ and $3 \enspace 4$ and $5 \! 6$.""")
+    assert command("pdf", folder).returncode == 0
+    assert "06’s f(6's) has 1 2 and 3 4 and 56." in words(folder / "build" / "pdf" / "book.pdf")
