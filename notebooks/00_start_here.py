@@ -245,6 +245,8 @@ print(f"library  {ll.log_likelihood(five, 'exponential', [np.log(5)]).value:.6f}
 # <!-- slide: One model serves five chapters
 # $$\log T = \beta_0 + \beta_1 x + \sigma \varepsilon$$
 #
+# $T$ is the lifetime, $x$ a covariate such as temperature, and $\sigma$ the scatter.
+#
 # - $\varepsilon$ normal: the **lognormal**
 # - $\varepsilon$ smallest extreme value: the **Weibull**
 # - the same with $\sigma = 1$: the **exponential**
@@ -305,6 +307,10 @@ chapter.figure(fig, "three_analyses", "Three analyses of one simulated fleet.")
 lives = pd.DataFrame({name: fit.quantile([0.1, 0.5])["estimate"] for name, fit in fits.items()})
 lives["truth"] = 30 * np.sqrt(-np.log([0.9, 0.5]))
 chapter.table(lives.T.set_axis(["10% failed", "50% failed"], axis=1), "lives", "Ages in years.", 1)
+intervals = pd.concat(fit.quantile([0.1, 0.5]) for fit in fits.values())
+print(
+    f"Sampling error: the widest 95% interval spans {max(intervals['upper'] - intervals['lower']):.1f} years."
+)
 
 # %% [markdown]
 # Ignoring truncation makes the fleet look too durable, above all when young, because the early failures are
@@ -459,7 +465,7 @@ if check("0.1", exponential_loglik):
 # | Simulation | 01 |
 # | Least squares | 02 |
 # | Several parameters | 03 |
-# | Changing variables | 06 |
+# | Changing variables | 03 |
 #
 # ### Information and standard errors
 #

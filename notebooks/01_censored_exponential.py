@@ -799,6 +799,7 @@ chapter.table(errors, "standard_errors", "The standard error of the rate, three 
 # $\ell$ is beside its bound.
 #
 # <!-- slide: Louis's identity matches the curvature
+# The standard error of the rate, when watching begins at age $c$:
 # @table standard_errors
 # @notes 2
 # The first two rows are computed in quite different ways. The last is what a program reports if it is handed
@@ -1051,7 +1052,8 @@ caption = f"{len(misses)} runs of each MCEM. The last column is the percentage's
 chapter.table(kept, "mcem_runs", caption, {"median error": 5, "% within tolerance": 0, "±": 0})
 
 # %% [markdown]
-# The fixed sample usually misses its tolerance, and the growing one hardly ever does. (The rule trusts a
+# The fixed sample usually misses its tolerance, and the growing one hardly ever does, although no miss in $R$
+# runs still leaves room for a chance of $3/R$. (The rule trusts a
 # small step, so it also needs $r$ to be well below 1, as it is here.) The library has the same repair.
 
 # %%
@@ -1072,6 +1074,7 @@ print(f"The library's repaired MCEM: rate {np.exp(-repaired.params['intercept'])
 # bars shrink as the sample doubles.
 # -->
 # <!-- slide: Only the growing sample keeps its promise
+# Repeated runs of each; ± is a Monte Carlo error.
 # @table mcem_runs
 # @notes 2
 # Both have the same tolerance here. Ask what one more digit would cost: a hundred times the draws.
@@ -1290,7 +1293,8 @@ check("1.4", spreads)
 #
 # **Solution.** It is the MLE for *truncated* data, so it is right in large samples: units may be dropped if
 # the likelihood allows for how the rest were chosen. But it ignores $m$, which we know, and so it is noisier,
-# much more so when most bulbs fail early. Censoring tells us more than truncation does.
+# much more so when most bulbs fail early. (The Monte Carlo error of each s.d. is a few per cent of it.)
+# Censoring tells us more than truncation does.
 #
 # <!-- END SOLUTION -->
 
@@ -1484,7 +1488,7 @@ if check("1.6", mended_step):
 #
 # **Solution.** The integral was never divided by $P(T \le c)$, so the imputed lives were too short and the
 # rate too high. The wrong answer is within a standard error of the right one, and would not have caught
-# anyone's eye. Only the falling log-likelihood gives it away.
+# anyone's eye. Either of the chapter's two tests gives it away.
 #
 # <!-- END SOLUTION -->
 

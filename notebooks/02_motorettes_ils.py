@@ -493,7 +493,8 @@ last.loc["Qu's table"] = [4.172564, 3.876503, 3.400735, 2.879753, -5.813, 4.202,
 for name, theta in ("with the extra hour", slipped.path[20]), ("without", ils.path[20]):
     last.loc[name] = [*imputed_by_group(theta), *theta]
 assert np.isclose(last.loc["with the extra hour", "σ"], printed[-1], rtol=0, atol=1e-7)
-chapter.table(last, "extra_hour", "Iteration 20. Qu prints β0 and β1 to three decimals.", 6)
+caption = "Iteration 20, with the imputed lives in log₁₀ hours. Qu prints β0 and β1 to three decimals."
+chapter.table(last, "extra_hour", caption, 6)
 
 # %% [markdown]
 # With the extra hour, Qu's digits appear. The slip changes no engineering decision, but without finding it we
@@ -781,7 +782,9 @@ if check("2.3", draw_beyond):
         beta0, beta1, sigma = chain[-1]
         drawn = draw_beyond(beta0 + beta1 * x, sigma, y, rng.random(len(y)))
         chain.append(least_squares(x, np.where(censored, drawn, y)))
-    print("β0 = {:.2f}, β1 = {:.2f}, σ = {:.2f}".format(*np.mean(chain[100:], axis=0)))
+    batches = pd.DataFrame(np.reshape(chain[101:], (9, 100, 3)).mean(axis=1))
+    print("β0 = {:.2f}, β1 = {:.2f}, σ = {:.3f}".format(*batches.mean()))
+    print("Monte Carlo errors {:.2f}, {:.2f}, {:.3f}".format(*batches.sem()))
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -854,7 +857,8 @@ check("2.4", medians)
 #
 # <details><summary>Hint 1</summary>
 #
-# Do the cell's example on paper first. Why does it matter in which order the censored ones hand over?
+# On paper, try the residuals 1 to 5, with the second and fourth censored.
+# Why does it matter in which order the censored ones hand over?
 #
 # </details>
 #
@@ -951,11 +955,14 @@ def buckley_james(x, y, censored):
 
 
 if check("2.5c", buckley_james):
-    stress = rng.uniform(0, 1, 1000)
-    life = 1 + 2 * stress + (1 - rng.exponential(1, 1000))  # the noise has mean 0, and a long lower tail
-    skewed = stress, np.minimum(life, 2.5), life > 2.5
-    print("simulated, yours: β0 = {:.2f}, β1 = {:.2f}".format(*buckley_james(*skewed)))
-    print("simulated, ILS:   β0 = {:.2f}, β1 = {:.2f}".format(*run_ils(*skewed).final))
+    slopes = []
+    for _ in range(10):
+        stress = rng.uniform(0, 1, 1000)
+        life = 1 + 2 * stress + (1 - rng.exponential(1, 1000))  # the noise has mean 0, and a long lower tail
+        skewed = stress, np.minimum(life, 2.5), life > 2.5
+        slopes.append({"yours": buckley_james(*skewed)[1], "ILS": run_ils(*skewed).final[1]})
+    for name, found in pd.DataFrame(slopes).items():
+        print(f"simulated, {name}: mean slope {found.mean():.2f} ± {found.sem():.2f}, for a true 2")
     for name, line in ("yours", buckley_james(x, y, censored)), ("ILS", ils.final):
         print(f"motorettes, {name}: {10 ** (line[0] + line[1] * 1000 / 403.2):,.0f} hours at 130 °C")
 
@@ -963,8 +970,8 @@ if check("2.5c", buckley_james):
 # <!-- BEGIN SOLUTION -->
 #
 # **Solution.** The structure is that of ILS, with a weighted average in place of $\sigma H(z)$. On the skewed
-# lives ILS imputes from a normal upper tail that is not there, and its slope tends to be too steep. Yours may
-# be as far off in one sample, but on either side; rerun the cell to see. And freedom has a price. The method
+# lives ILS imputes from a normal upper tail that is not there, and its slope is too steep. Yours
+# is right on average. But freedom has a price. The method
 # cannot impute beyond the largest residual that it has seen, and among the motorettes that one is itself
 # censored, so those units are not lifted at all and the line comes out lower than ILS's. To reach beyond the
 # data you need a model.

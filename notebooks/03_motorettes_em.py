@@ -431,6 +431,7 @@ chapter.table(updates, "misprints", "What each report's updates return when they
 # The 2019 report's equations pass. Qu's printed ones do not, so Qu's correct results came from the code.
 #
 # <!-- slide: A printed update must leave the MLE where it is
+# What each report's update returns when it is given the MLE:
 # @table misprints
 # Qu's code is right; the 2019 report prints the right formulas.
 # @notes 2
@@ -641,6 +642,7 @@ for what in "log median", "σ":
 # before gives $m_j = (j - 1) m_{j-2} + z^{j-1} H(z)$, starting from $m_0 = 1$ and $m_1 = H(z)$.
 #
 # <!-- slide: Bias is not the whole error
+# The s.d. and the RMSE of the log median, then the RMSE of $\sigma$:
 # @table spread
 # @notes 3
 # RMSE is the root mean square error. Compare the columns in pairs, in the bottom rows. ILS's median varies
@@ -1050,6 +1052,7 @@ chapter.table(intervals, "life_at_130", "The median life at 130 °C in hours, wi
 # at once.
 #
 # <!-- slide: The two intervals differ
+# The median life at 130 °C in hours, with 95% intervals:
 # @table life_at_130
 # @notes 2
 # Both are in hours. The upper ends are far apart. Which should we report?
@@ -1099,7 +1102,7 @@ caption = f"Misses of {len(lives):,} simulated 95% intervals. ± is the largest 
 chapter.table(misses, "misses", caption, 1)
 
 # %% [markdown]
-# In all, each interval misses 5% of the time or a little more. The main difference is in the balance. Wald's
+# In all, each interval misses a little more often than the 5% that it should. The main difference is in the balance. Wald's
 # interval is too low far more often than too high, so its upper end cannot be trusted. The profile's misses
 # are shared more evenly, so we draw that one.
 #
@@ -1331,8 +1334,8 @@ if check("3.3", b10_standard_error):
 #
 # *Investigation, medium, 15 minutes.* With the library, estimate the median life at 130 °C under a Weibull
 # model, and under a lognormal model with an added term in $x^2$. Compare the log-likelihoods and the profile
-# intervals too. By Wilks's theorem an added parameter must gain $1.96^2/2$, which is the
-# <dfn>likelihood-ratio test</dfn>. Between models of the same size, a gap of under 2 is weak evidence;
+# intervals too. By Wilks's theorem a useless added parameter gains more than $1.96^2/2$ only one time in twenty.
+# Asking for that gain is the <dfn>likelihood-ratio test</dfn>. Between models of the same size, a gap of under 2 is weak evidence;
 # chapter 05 says more. Do the data choose between the models? Do the answers agree? Set `medians` to the list
 # of the two medians in hours, the Weibull's first.
 #

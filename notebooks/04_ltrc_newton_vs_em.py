@@ -1056,7 +1056,8 @@ print(f"score      {score(start, fleet).round(4)}")
 # %% [markdown]
 # EM2 stands still when that slope is zero. So does EM1, since the tangents are exact at $\Delta = 0$ and
 # $\rho = 1$. Both can therefore settle only where the score is zero. What they give up is EM's guarantee of
-# going uphill on the way. Halving the step until $Q$ rises would bring it back, and make a generalised EM (GEM).
+# going uphill on the way. Safe Newton's cures would bring it back: turn the step uphill, and halve it until
+# $Q$ rises. That makes a generalised EM (GEM).
 #
 # <!-- slide: Question: does a rough M-step give a rough answer?
 # EM1 and EM2 only approximate the M-step. Are their limits only approximately the MLE?
@@ -1296,7 +1297,7 @@ chapter.table(race, "race", "Five algorithms on simulated fleets of 50 units, wi
 # %% [markdown]
 # Shiu concludes that for the lognormal EM converges where Newton often diverges. That holds for plain Newton.
 # With its safeguards Newton is as reliable here as the best EM, in far fewer steps. (An error of 0 is no
-# guarantee: no failure in $R$ fleets leaves room for a chance of up to $3/R$.) Exercises 4.3, 4.5, 4.6 and 4.7 go
+# guarantee: no failure in $R$ fleets leaves room for a chance of up to $3/R$.) Exercises 4.3, 4.6 and 4.7 go
 # with this sitting.
 #
 # <!-- slide: On fresh fleets, safe Newton is both sure and quick
@@ -1400,8 +1401,8 @@ of_censored, of_lives = censored_variance.sum(axis=-1), ghost_variance @ w
 of_number = (w * (1 + w) * ghost_mean) @ ghost_mean.T
 
 # %% [markdown]
-# $I_c$ is minus EM2's first matrix, for the completed sample of $N = n + \sum_i w_i$ units. At the maximum its
-# totals are $0$ and $N$, which leaves $N/\sigma^2$ and $2N/\sigma^2$ on the diagonal. The standard errors are the
+# $I_c$ is minus the first term of EM2's $G_Q$, for the completed sample of $N = n + \sum_i w_i$ units.
+# At the maximum its totals are $0$ and $N$, which leaves $N/\sigma^2$ and $2N/\sigma^2$ on the diagonal. The standard errors are the
 # square roots of the diagonal of $I^{-1}$. Our referee is a numerical Hessian, from differences of the score.
 
 # %%
@@ -1420,6 +1421,7 @@ chapter.table(errors.T, "lost_units", "Standard errors on the RTE transformers, 
 # small, although ghosts are a small part of this sample. Exercise 4.9 has more of them, and hidden labels too.
 #
 # <!-- slide: With both terms, Louis matches the Hessian
+# Standard errors on the RTE transformers:
 # @table lost_units
 # @notes 2
 # The last two rows are computed in quite different ways. The first is the colleague's, and its estimates are right,
@@ -1428,12 +1430,8 @@ chapter.table(errors.T, "lost_units", "Standard errors on the RTE transformers, 
 #
 # ## EM stops short
 #
-# EM has a quieter fault than a hard M-step. Suppose that each step multiplies the error by $r$, as
-# in chapter 01. Then each step is also $r$ times as long as the one before, and after a step of length $d$ the
-# distance still to go is
-#
-# $$d \, (r + r^2 + r^3 + \dots) = d \, \frac{r}{1 - r}.$$
-#
+# EM has a quieter fault than a hard M-step. If each step multiplies the error by $r$, a step of length $d$
+# leaves $d \, r/(1 - r)$ to go, as in chapter 01.
 # For $r$ near 1 that is many times $d$. **A small step does not mean a small error.** We can estimate $r$ as
 # the ratio of the last two steps, here those of EM1 on the transformers. Adding the distance so predicted is
 # <dfn>Aitken acceleration</dfn>.
@@ -1462,8 +1460,9 @@ shortfall = {
 chapter.table(pd.DataFrame({"value": shortfall}), "shortfall", "Where EM1 stops on the RTE transformers.", 4)
 
 # %% [markdown]
-# The error is several times the last step, as predicted. The library warns when a method stops more than a
-# tenth of a standard error from the top.
+# The error is several times the last step, as predicted. (That step's length may exceed the tolerance, which
+# applies to each parameter alone.) The library warns when a method stops more than a tenth
+# of a standard error from the top.
 #
 # <!-- slide: A small step does not mean a small error
 # After a step $d$, those to come add up to $d \, r/(1 - r)$. Estimate $r$ from the last two.
@@ -1652,7 +1651,7 @@ print(f"maximum at {top.params.to_numpy().round(4)}")
 # $Z$ no longer has mean 0 and variance 1. We quote its mean, $-\gamma$, where $\gamma \approx 0.577$ is Euler's
 # constant, and its variance, $\pi^2/6$ (Meeker and Escobar 1998).
 # So $Y = \mu + \sigma Z$ has mean $\mu - \gamma \sigma$ and standard deviation $\pi \sigma/\sqrt{6}$. Matching
-# those to the log ages gives
+# those to the log ages $y_i = \log t_i$ gives
 #
 # $$\sigma_0 = \frac{\sqrt{6}}{\pi} \operatorname{sd}(y), \qquad \mu_0 = \operatorname{mean}(y) + \gamma \sigma_0.$$
 
@@ -1877,6 +1876,7 @@ chapter.table(counts, "weibull_steps", "Steps taken on the simulated Weibull fle
 # taken for the one that Shiu ran.
 #
 # <!-- slide: Three more digits are nearly free for Newton
+# Steps taken on a simulated Weibull fleet:
 # @table weibull_steps
 # @notes 2
 # Quadratic against linear convergence once more. Ask what they would do about EM's column: SQUAREM applies, with
@@ -1933,8 +1933,8 @@ for name, table in wider.items():
 # enter at age 1, and fail at ages $e$ and $e^2$. Give the limit of $\ell_p''$ as $\kappa \to 0$, as one number.
 #
 # You may use this fact, which comes from differentiating under the integral. For a function $N(y) \ge 0$, let
-# $M(s) = \int N(y) e^{sy} \, dy$. Then $(\log M)'' = M''/M - (M'/M)^2$ is the variance of $y$ under
-# the density $N(y) e^{sy}/M(s)$.
+# $K(\kappa) = \int N(y) e^{\kappa y} \, dy$. Then $(\log K)'' = K''/K - (K'/K)^2$ is the variance of $y$ under
+# the density $N(y) e^{\kappa y}/K(\kappa)$.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -2070,7 +2070,7 @@ if check("4.3", ghosts):
 #
 # <details><summary>Hint 1</summary>
 #
-# The race at the end of the second sitting does this for one design.
+# `ll.simulate_fleet("lognormal", mu, 0.5, n=n, truncated=0.3, seed=rng)` makes one fleet.
 #
 # </details>
 # <details><summary>Hint 2</summary>
@@ -2100,7 +2100,7 @@ check("4.4", failure_rates)
 #
 # **Solution.** Censoring matters more, by many Monte Carlo errors.
 # At $\mu = 3.5$ the few failures come from small samples. At $\mu = 4$ the moment start is so far from the maximum
-# that plain Newton mostly fails, and more data do not help.
+# that plain Newton mostly fails, and more data make it worse.
 #
 # <!-- END SOLUTION -->
 
@@ -2306,12 +2306,12 @@ if check("4.6a", em1_coefficients):
 #
 # <details><summary>Hint 1</summary>
 #
-# Go through the derivation of the stretch. Where did it use the fact that all units share one $\mu$?
+# Set $\partial Q/\partial \rho$ to zero at $\Delta = 0$. Where do the covariates enter?
 #
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# Nowhere. Compute the quadratic from $z_i$ and $u_i$ standardised with the *old* coefficients.
+# Only through $z_i$ and $u_i$. Compute the quadratic from these, standardised with the *old* coefficients.
 #
 # </details>
 
@@ -2359,7 +2359,7 @@ def colleagues_step(mean, time, event, entry):
     return (lives.sum() + np.sum(w * ghost_lives)) / len(lives)
 
 
-known = W(1, sample) / sample.event.sum()
+known = np.sum(sample.time - sample.entry) / sample.event.sum()
 print(f"from {known:.2f} to {colleagues_step(known, sample.time, sample.event, sample.entry):.2f} years")
 
 # %% [markdown]

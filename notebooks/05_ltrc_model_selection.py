@@ -648,8 +648,8 @@ for family, (mu, sigma) in truths.items():
 chapter.table(flattery, "optimism", "How much a fit flatters itself, on simulated fleets of 100 units.", 2)
 
 # %% [markdown]
-# Allowing for those errors, the <dfn>optimism</dfn> is about 1 for the exponential and 2 for the others, though in
-# fleets this small the Weibull's runs a little higher. That is the number of parameters, $p$, and here is why.
+# Allowing for those errors, the <dfn>optimism</dfn> is about 1 for the exponential and 2 for the others.
+# That is the number of parameters, $p$, and here is why.
 #
 # Let $\theta$ be the truth and $I$ the information, and write $\ell^*$ for the log-likelihood to be expected on
 # *fresh* data. We would like to know $\ell^*(\hat\theta)$. It falls short of $\ell^*(\theta)$ by the
@@ -701,7 +701,7 @@ chapter.slider(draw_optimism, error=[0.0, 1.0, 1.5, 2.0])
 # @table optimism
 # @notes 2
 # Show the table and let the room guess the rule before you say it. The exponential has one parameter, the
-# others two. The rule is for large samples, and at this size the Weibull's runs a little above it.
+# others two. The rule is for large samples. Read each mean with its error.
 # -->
 # <!-- slide: Tuning gains here what it loses there
 # @slider draw_optimism
@@ -863,7 +863,7 @@ chapter.figure(fig, "selection", "How often each criterion finds the true family
 # @figure selection
 # @notes 3
 # Start with the two panels on the right: telling a Weibull from a lognormal takes hundreds of units. Then the
-# left: AIC rises only because the lognormal drops out, and it levels off short of 100%.
+# left: AIC rises only because the lognormal drops out, and larger fleets would not take it to 100%.
 # -->
 # <!-- slide: Question: will more data cure AIC?
 # The exponential is true. Twice the Weibull's gain in $\hat\ell$ is then about $\chi^2_1$, whatever $n$ is.
@@ -992,7 +992,7 @@ chapter.table(first_deaths, "tiny_risk_set", "The product-limit estimate for the
 # -->
 #
 # The eye judges straight lines better than curves. A <dfn>probability plot</dfn> stretches the axes so that a family
-# becomes one. For the Weibull, $S(t) = \exp(-e^z)$ gives
+# becomes one. For the Weibull, $S(t) = \exp(-e^z)$ with $z = (\log t - \mu)/\sigma$, so
 #
 # $$\log(-\log S(t)) = \frac{\log t - \mu}{\sigma},$$
 #
@@ -1052,7 +1052,8 @@ chapter.figure(fig, "probability_plots", caption)
 # An owner does not ask how long a new transformer lasts, but how long *this* one has left. A unit working at
 # age $t$ survives a further $w$ years with probability $S(t + w)/S(t)$. Its
 # <dfn title="remaining life, median">median remaining life</dfn> is the
-# $w$ at which that equals one half. For the Weibull, taking logarithms gives
+# $w$ at which that equals one half. For the Weibull, with scale $\eta = e^\mu$ and shape $\kappa = 1/\sigma$,
+# taking logarithms gives
 #
 # $$\left( \frac{t + w}{\eta} \right)^\kappa - \left( \frac{t}{\eta} \right)^\kappa = \log 2, \qquad w = \left( t^\kappa + \eta^\kappa \log 2 \right)^{1/\kappa} - t.$$
 #
@@ -1391,8 +1392,8 @@ if check("5.5b", weibull_lead):
 # **(c)** Write the whole test, and return its p-value. If $m$ of the $B$ = `replicates` simulated leads are at least as
 # large as the real one, that is $(m + 1)/(B + 1)$: under the lognormal, the real data are one more replicate.
 #
-# The file does not say when a resident who died would have been censored. The study ran for a fixed span, so the cell
-# allows each of them the longest stay on record.
+# The file does not say when a resident who died would have been censored. The study ran for a fixed span, so we
+# allow each of them the longest stay on record.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1454,7 +1455,7 @@ def colleagues_coverage(estimates, se, truth):
 # %% [markdown]
 # It returns the coverage and its Monte Carlo error.
 
-# %%
+# %% jupyter={"source_hidden": true}
 for method in "newton", "plain-newton":
     rows = study[(study["n"] == 25) & (study["method"] == method)]
     share, error = colleagues_coverage(rows["μ"].to_numpy(), rows["se_μ"].to_numpy(), 3.5)

@@ -145,7 +145,7 @@ failed_lines = ax.plot(t, data.Y[~data.working].T, color="C1", lw=1, ls="--")
 working_lines = ax.plot(t, data.Y[data.working].T, color="C0", lw=1)
 level = ax.axhline(truth["beta0"] + truth["beta1"], color="black")
 ax.set(xlabel="Time (time units)", ylabel="Measurement", ylim=(-0.5, 12))
-labels = ["failed", "working", "failure level, β0 + β1"]
+labels = ["failed", "working", "failure level, β₀ + β₁"]
 fig.legend([failed_lines[0], working_lines[0], level], labels, loc="outside upper center", ncols=3)
 chapter.figure(fig, "paths", "Sixty simulated paths and their outcomes. The steepest leave the frame.")
 
@@ -944,7 +944,8 @@ chapter.figure(fig, "weights", f"How many of {draws:,} draws count, in one simul
 # <!-- slide: The mixture keeps its draws, however sharp the data
 # @figure weights
 # @notes 2
-# Both axes are logarithmic. The prior's curves fall as the data improve, which answers last time's question.
+# Both axes are logarithmic. The prior's median unit falls as the data improve, and its worst has one draw
+# throughout, which answers last time's question.
 # The rule that carries over: propose from the sharpest factor.
 # -->
 #
@@ -1548,7 +1549,7 @@ if check("6.3", alpha_step):
 #
 # *Investigation, hard, 25 minutes.* You have 60 units that follow equation (6.1) without a stress, and five evenly
 # spaced measurements of each. The parameters, `baseline`, are $\alpha_0 = 0.08$, $\beta_0 = 1$, $\beta_1 = 2$ and
-# $\sigma = 0.5$. Simulate tests that end at $c$ = 1, 10 and 40, and compare the scatter of $\hat\beta_1$. Some
+# $\sigma = 0.5$. Simulate 80 tests for each of the ends $c$ = 1, 10 and 40, and compare the scatter of $\hat\beta_1$. Some
 # experiments, above all at $c = 40$, have no estimate. Then `degradation.fit` raises `ll.NoMaximumError`: catch
 # it, and count them. Explain what you find. Then use your explanation to work out the best $c$ for estimating
 # $\beta_1$, and give it to one decimal.
@@ -1571,7 +1572,7 @@ best_end = None  # your answer
 ### BEGIN SOLUTION
 for end in 1, 10, 40:
     estimates = []
-    for _ in range(24):
+    for _ in range(80):
         pilot = degradation.simulate(baseline, np.linspace(end / 5, end, 5), 60, seed=rng)
         try:
             with warnings.catch_warnings(action="ignore"):  # some likelihoods are plateaus
@@ -1579,7 +1580,7 @@ for end in 1, 10, 40:
         except ll.NoMaximumError:
             pass
     spread, error = root_mean_square(pd.Series(estimates) - baseline["beta1"])
-    print(f"c = {end}: {len(estimates)} of 24 have an estimate; scatter {spread:.2f} ± {error:.2f}")
+    print(f"c = {end}: {len(estimates)} of 80 have an estimate; scatter {spread:.2f} ± {error:.2f}")
 best_end = 1 / baseline["alpha0"]
 ### END SOLUTION
 check("6.4", best_end)
@@ -1592,7 +1593,6 @@ check("6.4", best_end)
 # **Solution.** Only units that end near the failure level locate it, that is, units with $T \approx c$. Their
 # share is proportional to $\lambda c \, e^{-\lambda c}$, which peaks when $c$ is the mean life. A very short
 # test has few such units. So has a very long one, and if it leaves no survivor there is no estimate at all.
-# With so few runs the short test's loss is plain, but the long one's may lie within the Monte Carlo error.
 #
 # <!-- END SOLUTION -->
 

@@ -69,7 +69,7 @@ rng = np.random.default_rng(seed)
 # %% [markdown]
 # ## The bulbs again
 #
-# Return to chapter 01's bulbs, and suppose that watching began late, at age $c = 6$. Of the $n$ bulbs, $m$
+# Return to chapter 01's bulbs, and suppose that watching began late, at age $c = 6$. Of the $n$ bulbs, some
 # were found dead, and the others' lives add up to $t_+$.
 
 # %%
@@ -525,8 +525,8 @@ for step in 0.001, 0.15:
 #
 # A test at time $c$ confines each lifetime to its allowed range, from `low` to `high`: beyond $c$ if the unit is
 # working, and up to $c$ if it has failed. As a function of $u = 1/T$, the density of a unit's measurements is a
-# normal curve, the bump, with a `centre` and a `width`. So a lifetime's full conditional is prior × bump × outcome:
-# $\alpha e^{-\alpha T}$ times the bump on the allowed range, and 0 elsewhere.
+# normal curve, the bump, $\exp(-(u - m)^2 / (2 s^2))$, with `centre` $m$ and `width` $s$. So a lifetime's full
+# conditional is prior × bump × outcome: $\alpha e^{-\alpha T}$ times the bump on the allowed range, and 0 elsewhere.
 
 # %%
 paths = degradation.read_paths(f"{data_dir}/degradation_60.csv")
@@ -834,7 +834,7 @@ chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One
 # %% [markdown]
 # The row for $\beta_1$ passes both tests, with a wrong mean and a tiny standard deviation. Within its narrow
 # band the chain mixes well, and it cannot know what lies outside. The failing numbers in the warning come from
-# elsewhere in the table, so it pays to check every parameter; but they suggest only a somewhat longer run. The warning
+# elsewhere in the table, so it pays to check every parameter; but they suggest only a longer run. The warning
 # names $\beta_1$ because the library knows this method's fault beforehand, and not because it saw it in the
 # draws. A sampler of your own comes with no such advice.
 #
@@ -844,7 +844,7 @@ chapter.table(alone.summary()[["mean", "sd", "r_hat", "ess"]], "one_chain", "One
 # @table one_chain
 # @notes 3
 # Take a vote. The row for β1 passes both tests, and is wrong. The failure shows elsewhere, and would only make
-# us run a little longer. Spread-out starts are what revealed the fault.
+# us run longer. Spread-out starts are what revealed the fault.
 # -->
 
 # %% [markdown] tags=["master-only"]
@@ -895,7 +895,7 @@ def from_bump(T, alpha, centre, width):
 # the factors by which the coordinates are stretched. Probability is density times volume. So, if $a$ is the
 # chance of acceptance, the flows between the two boxes balance when
 #
-# $$p(x) \, dx \; a(x \to y) = p(y) \, J \, dx \; a(y \to x).$$
+# $$a(x \to y) \, p(x) \, dx = a(y \to x) \, p(y) \, J \, dx.$$
 #
 # The way back has the Jacobian $1/J$. So both sides equal the lesser of $p(x) \, dx$ and $p(y) \, J \, dx$ if
 # we take
@@ -931,7 +931,7 @@ def from_bump(T, alpha, centre, width):
 # @pause
 # With $a$ the chance of acceptance, the two flows must balance:
 #
-# $$p(x) \, dx \; a(x \to y) = p(y) \, J \, dx \; a(y \to x)$$
+# $$a(x \to y) \, p(x) \, dx = a(y \to x) \, p(y) \, J \, dx$$
 # @pause
 # $$a(x \to y) = \min\left(1, \frac{p(y)}{p(x)} \, J\right)$$
 # @notes 3
@@ -1075,6 +1075,7 @@ draw_traces(mixed, "repaired_chains", "The repaired sampler after its burn-in.")
 #
 # The distance to be covered is the posterior's width, and that shrinks only by $\sqrt{10}$. Random steps often
 # undo each other, so covering a distance takes about (distance/step)² of them. We work that out for three sizes.
+# Each range is the mean of 200 simulated ones, with a Monte Carlo error of about 5%.
 
 
 # %%
@@ -1341,10 +1342,10 @@ draw_intervals(summaries, "follow_up", "Updating with a simulated follow-up.")
 
 # %% [markdown]
 # Both updates are tighter than either experiment alone, but they are not the same. Four independent priors
-# cannot hold the first posterior's correlations. (The runs are short, so on some seeds one of them brings a
-# warning, for an R-hat just over 1.01.)
+# cannot hold the first posterior's correlations, and that can move the mean as well as change the width. (The
+# runs are short, so on some seeds one of them brings a warning, for an R-hat just over 1.01.)
 #
-# What that does to the width is too small a matter to read off these runs, so we work it out. Take the first
+# The change of width is too small a matter to read off these runs, so we work it out. Take the first
 # posterior as normal, with covariance matrix $C$. Its precision is $C^{-1}$, and a typical follow-up adds 40/60
 # as much. Pooling adds that to $C^{-1}$ itself. Matching first sets the covariances in $C$ to zero.
 
@@ -1505,7 +1506,8 @@ if check("7.2", log_ratio):
         visited.append(new if accepted else old)
     ages = np.linspace(c, 200, 20_000)
     exact = np.average(ages, weights=np.exp(-0.1 * ages) * stats.norm.pdf(1 / ages, 0.07, 0.017))
-    print(f"mean lifetime: your chain {np.mean(visited):.1f}, on a grid {exact:.1f}")
+    error = np.std(visited) / np.sqrt(ess(np.array(visited)))
+    print(f"mean lifetime: your chain {np.mean(visited):.2f} ± {error:.2f}, on a grid {exact:.2f}")
 
 # %% [markdown]
 # <!-- BEGIN SOLUTION -->
@@ -1519,7 +1521,7 @@ if check("7.2", log_ratio):
 # ### Exercise 7.3: chains that drift together
 #
 # *Coding, medium, 20 minutes.* These four chains have plainly not settled, as all of them are still rising. Yet
-# they pass the test of equation (7.2), the chapter's `r_hat`.
+# their R-hat, equation (7.2) and the chapter's `r_hat`, is under the usual limit of 1.01.
 
 # %%
 drifting = rng.normal(size=(4, 1000)) + np.linspace(0, 2, 1000)
@@ -1661,7 +1663,7 @@ check("7.4", upper_ends)
 #
 # <details><summary>Hint 1</summary>
 #
-# What is $P(T > t \mid T > c)$? Or: what is the distribution of $T^\kappa$?
+# For a unit censored at age $c$, what is $P(T > t \mid T > c)$? Or: what is the distribution of $T^\kappa$?
 #
 # </details>
 #
@@ -1744,8 +1746,8 @@ check("7.5c", weibull_shape)
 
 # %% [markdown]
 # **(d) The sweep.** Return the next pair `(rate, shape)`. The check starts many chains from exact draws of the
-# posterior, and tests whether your sweep keeps it. The cell then runs your sampler on the bulbs, as if the
-# test had ended at age 3.
+# posterior, and tests whether your sweep keeps it. <span class="on-screen">The cell then runs your sampler on the
+# bulbs, as if the test had ended at age 3.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -1809,7 +1811,7 @@ def faulty_step(T, alpha, centre, width, low, high, rng):
     return 1 / np.where(accept, proposed, u)
 
 
-# %%
+# %% jupyter={"source_hidden": true}
 def try_step(step, length):
     their_sweep = partial(repaired_sweep, lifetime_step=partial(step, low=low, high=high, rng=rng))
     chains = np.array([run_chain(their_sweep, beta1, burn_in + length)[-length:] for beta1 in starts])
@@ -1899,6 +1901,8 @@ if check("7.6", mended_step):
 # ## Further reading
 #
 # - Givens and Hoeting (2013) teach MCMC and its diagnostics at about this level. Tierney (1994) has the theorems.
+# - The steps are due to Metropolis and others (1953) and Hastings (1970), and the Gibbs sampler to Geman and
+#   Geman (1984).
 # - McLachlan and Krishnan (2008) set the Gibbs sampler beside EM and its Monte Carlo versions.
 # - Green (1995) gives the Jacobian rule in general, even for moves that change the number of unknowns. Liu and
 #   Sabatti (2000) build moves such as ours from any group of transformations.
@@ -1910,14 +1914,20 @@ if check("7.6", mended_step):
 #   go/no-go outcome.
 # - Gelman, A. and Rubin, D. B. (1992). Inference from iterative simulation using multiple sequences.
 #   *Statistical Science* 7, 457–472.
+# - Geman, S. and Geman, D. (1984). Stochastic relaxation, Gibbs distributions, and the Bayesian restoration of
+#   images. *IEEE Transactions on Pattern Analysis and Machine Intelligence* 6, 721–741.
 # - Givens, G. H. and Hoeting, J. A. (2013). *Computational Statistics*, 2nd edition. Wiley.
 # - Green, P. J. (1995). Reversible jump Markov chain Monte Carlo computation and Bayesian model determination.
 #   *Biometrika* 82, 711–732.
+# - Hastings, W. K. (1970). Monte Carlo sampling methods using Markov chains and their applications.
+#   *Biometrika* 57, 97–109.
 # - Liu, J. S. and Sabatti, C. (2000). Generalised Gibbs sampler and multigrid Monte Carlo for Bayesian
 #   computation. *Biometrika* 87, 353–369.
 # - Liu, J. S., Wong, W. H. and Kong, A. (1994). Covariance structure of the Gibbs sampler with applications to
 #   the comparisons of estimators and augmentation schemes. *Biometrika* 81, 27–40.
 # - McLachlan, G. J. and Krishnan, T. (2008). *The EM Algorithm and Extensions*, 2nd edition. Wiley.
+# - Metropolis, N., Rosenbluth, A. W., Rosenbluth, M. N., Teller, A. H. and Teller, E. (1953). Equation of state
+#   calculations by fast computing machines. *Journal of Chemical Physics* 21, 1087–1092.
 # - Tanner, M. A. and Wong, W. H. (1987). The calculation of posterior distributions by data augmentation.
 #   *Journal of the American Statistical Association* 82, 528–540.
 # - Tierney, L. (1994). Markov chains for exploring posterior distributions. *Annals of Statistics* 22,

@@ -330,7 +330,7 @@ chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under t
 # %% [markdown] tags=["lesson"]
 # Here is the price of the wrong family. In the example the exponential's B10 life is a small fraction of the
 # others', and falls at an age when no path is anywhere near the threshold. The Weibull, which passed its
-# check, differs from the lognormal by about the sampling error.
+# check, gives a B10 life near the lower end of the lognormal's interval.
 #
 # <!-- slide: The wrong family is wrong many times over
 # @table life
@@ -567,7 +567,9 @@ def experiment(times):
 # %% tags=["lesson"]
 schedules = {hours: np.linspace(hours / 8, hours, 8) for hours in (4000, 2000, 1000, 500)}
 results = {
-    (hours, run): pd.DataFrame(experiment(times)).T for hours, times in schedules.items() for run in range(40)
+    (hours, run): pd.DataFrame(experiment(times)).T
+    for hours, times in schedules.items()
+    for run in range(160)
 }
 ratios = pd.concat(results, names=["hours", "run", "method"]) / true_b10
 ratios["covered"] = (ratios["lower"] < 1) & (ratios["upper"] > 1)
@@ -587,6 +589,8 @@ study = pd.DataFrame({"r / life_sigma": r / sigma_T, "predicted": predicted}).re
 for name in "shortcut", "likelihood":
     study[name], study[f"{name} covers"] = averages.loc[name, "estimate"], averages.loc[name, "covered"]
 chapter.table(study, "study", "Mean B10 life over the true one, and the share of intervals that cover it.", 2)
+errors = ratios.groupby(["method", "hours"]).sem().max()
+print(f"Monte Carlo errors: at most {errors['estimate']:.3f} in a mean, {errors['covered']:.2f} in a share")
 
 # %% tags=["lesson"] jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -609,7 +613,7 @@ chapter.figure(fig, "study", "The B10 life by each method. Each point is one sim
 # passes $\sigma_T$ its B10 life is too short, much as predicted, and its intervals miss the truth far too
 # often. The likelihood stays centred, because it estimates the noise apart from the spread.
 #
-# On 40 runs a share near 0.95 has a Monte Carlo error of about 0.035. So the table can show that the coverage
+# On 160 runs a share near 0.95 has a Monte Carlo error of about 0.02. So the table can show that the coverage
 # collapses, but not that it falls a little short.
 #
 # <!-- slide: In a short test the shortcut is biased

@@ -322,7 +322,8 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 #
 # 1. Fit a model *without* a weak group.
 # 2. Simulate a lot from it, watched for as long as the real one, and compute its gain.
-# 3. Repeat. The share of simulated gains that reach the real one is the <dfn>p-value</dfn>.
+# 3. Repeat. If $m$ of $B$ simulated gains reach the real one, the <dfn>p-value</dfn> is $(m + 1)/(B + 1)$, as in
+#    exercise 5.5.
 #
 # This is a <dfn>parametric bootstrap</dfn> test. It can only rule out the model that you simulated from.
 #
@@ -390,8 +391,8 @@ chapter.slider(draw_share, share=(0.0, 0.5, 0.05))
 # %% [markdown]
 # ### Exercise 10.1: the yardstick
 #
-# *Coding, easy, 15 minutes.* Write the observed log-likelihood, a number. The cell maximises it for lot A by
-# direct search, which gives your EM its target.
+# *Coding, easy, 15 minutes.* Write the observed log-likelihood, a number. <span class="on-screen">The cell maximises
+# it for lot A by direct search, which gives your EM its target.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -543,7 +544,8 @@ check("10.2b", q_function)
 # ### Exercise 10.3: the algorithm
 #
 # *Algorithm, hard, 40 minutes.* Maximise your $Q$, and write one step of EM, which returns the next five
-# parameters. The cell runs it on lot A from a poor start. It should land on the answer of the direct search.
+# parameters. <span class="on-screen">The cell runs it on lot A from a poor start. It should land on the answer
+# of the direct search.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -594,7 +596,7 @@ if check("10.3", mixture_step):
 # <!-- END SOLUTION -->
 
 # %% [markdown]
-# Once your step is right, the next cell shows it at work.
+# Once your step is right, this figure shows it at work on lot A.
 
 
 # %% jupyter={"source_hidden": true}
@@ -611,8 +613,7 @@ if em is not None:
 # ### Exercise 10.4: where you start matters
 #
 # *Investigation, medium, 30 minutes.* **Stage a.** Run your EM on **lot B** from each of these three starts,
-# until nothing changes by $10^{-5}$. Set `heights` to the list of the three final log-likelihoods. What has
-# each run found? Which would you have reported, had it been your only one?
+# until nothing changes by $10^{-5}$. Set `heights` to the list of the three final log-likelihoods.
 
 # %%
 starts = [[0.5, 8, 1, 8, 1], [0.1, 5, 0.2, 8, 1], [0.5, 6, 1, 9, 1]]
@@ -638,7 +639,8 @@ heights = []
 for start in starts:
     run = ll.iterate(lambda theta: mixture_step(theta, y_b, failed_b), start, tol=1e-5)
     heights.append(mixture_loglik(run.final, y_b, failed_b))
-    print(f"converged: {run.converged}, theta = {run.final.round(2)}, log-likelihood {heights[-1]:.2f}")
+    print(f"converged: {run.converged} in {run.iterations} steps", end=", ")
+    print(f"theta = {run.final.round(2)}, log-likelihood {heights[-1]:.2f}")
 print(f"the earliest failures are at y = {np.sort(y_b[failed_b])[:4].round(2)}")
 ### END SOLUTION
 check("10.4a", heights)
@@ -659,8 +661,8 @@ check("10.4a", heights)
 
 # %% [markdown]
 # **Stage b.** To compare or average fits, their labels must agree. Return the `theta` that describes the same
-# distribution and has the smaller $\mu$ first. The cell shows why, by averaging fits to lot A from random
-# starts.
+# distribution and has the smaller $\mu$ first. <span class="on-screen">The cell shows why, by averaging fits to
+# lot A from random starts.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -705,8 +707,8 @@ if check("10.4b", in_order) and em is not None:
 # ### Exercise 10.5: how sure?
 #
 # *Coding, medium, 30 minutes.* Return the five standard errors as an array, given that `theta` is the maximum.
-# Use any method that is good to 2%. The cell sets the share's error beside the one that we would have if the
-# labels were known.
+# Use any method that is good to 2%. <span class="on-screen">The cell sets the share's error beside the one that we
+# would have if the labels were known.</span>
 #
 # <details><summary>Hint 1</summary>
 #
@@ -793,7 +795,8 @@ check("10.6a", gains)
 
 # %% [markdown]
 # **Stage b.** Write the simulator. `lot` is a table such as `lots["B"]`, `family` is `"lognormal"` or
-# `"weibull"`, `mu` and `sigma` are that family's `intercept` and `sigma`, and `rng` is a random generator.
+# `"weibull"`, and `rng` is a random generator. `mu` and `sigma` are that family's `intercept` and `sigma`, the
+# location and scatter of log life: for the Weibull, $S(t) = \exp(-(t/e^\mu)^{1/\sigma})$.
 # Return `y` and `failed` for the same pumps, given new lives.
 #
 # <details><summary>Hint 1</summary>
@@ -875,7 +878,8 @@ for family, tries in ("lognormal", 1), ("lognormal", 10), ("weibull", 1):
     luck[family, tries], beyond = kept.mean(), kept > 7.81
     print(f"{family}, best of {tries}: mean gain {kept.mean():.1f} ± {kept.sem():.1f}", end="; ")
     print(f"{beyond.mean():.0%} ± {beyond.sem():.0%} above 7.81; {np.sum(kept < -0.01)} negative", end="; ")
-    print(f"{np.sum(kept >= real)} of {len(kept)} reach lot B's {real:.0f}")
+    print(f"{np.sum(kept >= real)} of {len(kept)} reach lot B's {real:.0f}", end="; ")
+    print(f"{replicates - len(kept)} collapsed")
 mean_gains = [luck["lognormal", 1], luck["weibull", 1]]
 over_weibull = gains[0] - 2 * (ll.fit(data["A"], "weibull").loglik - single["A"].loglik)
 print(f"lot A's mixture gains {over_weibull:.0f} over its best Weibull")

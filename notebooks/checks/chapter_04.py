@@ -160,7 +160,7 @@ def _true_em(data: tuple[Array, ...], loglik: Function, top: Callable[[], Any], 
                 f"From {shown(start)} to {shown(new)} the log-likelihood changes by {after - before:.4g}.",
             )
 
-    return {"it never goes downhill": climbs} | _settles(data, top, starts[0])
+    return {"a step must not lower the log-likelihood": climbs} | _settles(data, top, starts[0])
 
 
 def _exponential_loglik(mean: float, time: Array, event: Array, entry: Array) -> float:

@@ -276,13 +276,18 @@ class _Lifetime(NamedTuple):
         return True
 
 
-def _lifetime_diagnosis(unit: _Lifetime, answer: Function, rng: np.random.Generator) -> str:
-    """For a step that does not keep the conditional: the cause, if its behaviour bears one out."""
+def _require_independence(unit: _Lifetime, answer: Function, rng: np.random.Generator) -> None:
     twins = np.full(CHAINS, unit.exact().value_at(0.5))
     after = np.array([unit.moved(answer, twins, 1, rng) for _ in range(50)])
     for result in after, ~np.isclose(after, twins):  # by their proposals, or by their acceptance
-        if result.mean(axis=1).var() > 5 * result.var() / CHAINS > 1e-12:
-            return "Like units move together, so they share one random number. Give the generator a size."
+        require(
+            not result.mean(axis=1).var() > 5 * result.var() / CHAINS > 1e-12,
+            "Like units move together, so they share one random number. Give the generator a size.",
+        )
+
+
+def _lifetime_diagnosis(unit: _Lifetime, answer: Function, rng: np.random.Generator) -> str:
+    """For a step that does not keep the conditional: the cause, if its behaviour bears one out."""
     causes = {
         -2: "The colleague's fault is still there.",
         -4: "Your Jacobian is upside down.",
@@ -296,6 +301,7 @@ def _keeps_a_lifetime(unit: _Lifetime, seed: int, answer: Function) -> None:
     before = exact.sample(10 * CHAINS)
     after = unit.moved(answer, before, 5, rng)
     require((unit.low < after) & (after <= unit.high), "Some lifetimes have left the allowed range.")
+    _require_independence(unit, answer, rng)
     try:
         _require_uniform(exact.share_below(after), "lifetimes", "That is after 5 steps from exact draws.")
     except AssertionError as fault:
