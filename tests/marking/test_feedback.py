@@ -117,3 +117,10 @@ def test_formgrader_opens_on_the_written_answer(returned):
 def test_feedback_needs_marks(folder):
     done = command("feedback", folder, "--name", "week1")
     assert done.returncode == 1 and "run `latentlife mark` first" in done.stderr
+
+
+def test_an_answer_that_a_person_found_is_not_called_unattempted(folder, tmp_path):
+    mark(folder, hand_in(tmp_path / "inbox", {"one.ipynb": Work(folder, {"1.1": None, "1.2": None})}))
+    by_hand(folder, "one", "written_1_1_1", 2)
+    assert command("feedback", folder, "--name", "week1").returncode == 0
+    assert (folder / "marking/returned/week1/one.html").read_text("utf-8").count("Not attempted.") == 1

@@ -13,8 +13,9 @@ from .. import html
 from ..errors import CourseError
 from ..files import write_folder
 from . import prose, summary
+from .findings import NOT_ATTEMPTED
 from .papers import title
-from .register import Entry, Register
+from .register import Entry, Mark, Register
 
 
 def feedback(folder: Path, name: str) -> Path:
@@ -62,7 +63,7 @@ def _content(register: Register, key: str, entry: Entry) -> dict[str, Any]:
                 {
                     "title": re.sub(r" \(written.*", ", in words", title(label)),
                     "mark": _words(*marks[label]),
-                    "found": entry.findings[label].text if label in entry.findings else "",
+                    "found": _found(entry, label, marks[label]),
                 }
                 for label in question.marks
             ]
@@ -78,6 +79,11 @@ def _content(register: Register, key: str, entry: Entry) -> dict[str, Any]:
         "is_earlier": bool(entry.refusal),
         "exercises": exercises,
     }
+
+
+def _found(entry: Entry, label: str, mark: Mark) -> str:
+    text = entry.findings[label].text if label in entry.findings else ""
+    return "" if text == NOT_ATTEMPTED and mark.points else text  # a person has found the answer
 
 
 def _words(points: float | None, out_of: float) -> str:

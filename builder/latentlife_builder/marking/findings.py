@@ -4,11 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from . import plans
+from . import doubts, plans
 from .examiner import DIED, STOPPED, Examiner
-from .papers import Cell, Question, Test, title
+from .papers import Question, Test, title
 from .scripts import Script
-from .statements import borrowed, defined, statements
 from .worker import Outcome, Step
 
 NOT_ATTEMPTED = "Not attempted."
@@ -41,6 +40,7 @@ def examine(script: Script, examiner: Examiner, other_files: Sequence[str]) -> R
     # An answer that hung with nothing wrong above it would only hang again.
     retried = [one for one in failed if script.answers[one] and not (one is failed[0] and _hung(first, one))]
     second = _run(examiner, plans.on_the_model(script, retried)) if retried else []
+    wrong = [one for one in failed if not all(_passed(first + second, test) for test in one.tests)]
     findings = {}
     for question in questions:
         if question.label in question.marks:
@@ -52,7 +52,10 @@ def examine(script: Script, examiner: Examiner, other_files: Sequence[str]) -> R
                 findings[test.label] = Finding(True, ON_THE_MODEL)
             else:
                 run = second if question in retried else first
-                findings[test.label] = _failed(script, question, test, run, examiner.lesson_errors)
+                doubt = doubts.about_code(script, question, test, wrong)
+                if examiner.lesson_errors and script.answers[question]:
+                    doubt = "the lesson itself failed here"
+                findings[test.label] = _failed(script, question, test, run, doubt)
     was_stopped = any(outcome.error.startswith(STOPPED) for _, outcome in first + second)
     return Result(findings, _notes(script, first, findings, examiner.lesson_errors), was_stopped)
 
@@ -77,22 +80,14 @@ def _hung(run: Run, question: Question) -> bool:
 def _written(script: Script, question: Question, other_files: Sequence[str]) -> Finding:
     if script.answers[question]:
         return Finding(None)
-    strays = [*script.loose, *(c for q in script.answers if q.stub.is_code for c in script.answers[q])]
-    beside = [(c, q) for q in script.answers if q.exercise == question.exercise for c in script.answers[q]]
     if other_files:
         return Finding(None, doubt=f"its cell is blank, but the answer may be in {other_files[0]}")
-    if any(not cell.is_code for cell in strays) or any(_has_words(cell, one.stub) for cell, one in beside):
-        return Finding(None, doubt="its cell is blank, but there are words in other cells")
-    return Finding(False, NOT_ATTEMPTED)
+    doubt = doubts.about_blank_words(script, question)
+    return Finding(None, doubt=doubt) if doubt else Finding(False, NOT_ATTEMPTED)
 
 
-def _has_words(cell: Cell, stub: Cell) -> bool:
-    """In a text cell, or in a comment or a long string that was not handed out."""
-    remarks = re.findall(r"""#.*|"{3}.*|'{3}.*|["'](?:\w+\W+){6}.*""", cell.source)
-    return not cell.is_code or any(remark.strip() not in stub.source for remark in remarks)
-
-
-def _failed(script: Script, question: Question, test: Test, run: Run, lesson_errors: list[str]) -> Finding:
+def _failed(script: Script, question: Question, test: Test, run: Run, doubt: str) -> Finding:
+    """`doubt` is any that arose before the run was read."""
     (hidden,), (practice,) = _of(run, "test", test.label), _of(run, "if failed", test.label)
     errors = [one.error for one in _of(run, "answer", question.label) if one.error]
     errors = [error for error in errors if not error.startswith("NotImplementedError")]
@@ -106,22 +101,15 @@ def _failed(script: Script, question: Question, test: Test, run: Run, lesson_err
         text = verdict or "It did not pass the lecturer's test."
 
     mishap = _MISHAP.search("\n".join([*errors, hidden.error, hidden.printed, practice.error]))
-    own = [statements(cell.source) for cell in script.own_cells() if cell.is_code]
-    versions = sum(bool(defined(code) & question.names) for code in own)
-    code = [*plans.helpers(script, question, from_answers=True), *plans.answer(script, question)]
-    changed = borrowed(code) & (plans.changed_in_the_lesson(script) | plans.functions_replaced(script))
-    is_answered = bool(script.answers[question])
-    doubts = {
-        mishap[0] if mishap else "": mishap and is_answered,
-        "the lesson itself failed here": lesson_errors and is_answered,
-        "it was answered more than once, or in another place": versions > (1 if is_answered else 0),
-        "its cell was not found": not is_answered and question not in script.found,
-        "the answer may be in a text cell": is_blank and any(not c.is_code for c in script.answers[question]),
-        f"it uses {', '.join(sorted(changed))}, which the student changed": changed and is_answered,
-        "the saved outputs call it correct": verdict != "correct." and script.was_told_correct(test.stage),
-    }
-    if doubt := next((reason for reason, holds in doubts.items() if holds), ""):
-        return Finding(None, "It could not be marked automatically.", doubt)
+    reasons = [
+        mishap[0] if mishap and script.answers[question] else "",
+        doubt,
+        doubts.about_blank_code(script, question) if is_blank and not errors else "",
+    ]
+    if verdict != "correct." and script.was_told_correct(test.stage):
+        reasons.append("the saved outputs call it correct")
+    if any(reasons):
+        return Finding(None, "It could not be marked automatically.", next(filter(None, reasons)))
     return Finding(False, text)
 
 

@@ -1,5 +1,6 @@
 """Which of a student's code is run, and in what order. The lesson is run first, as it was handed out."""
 
+import builtins
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -88,15 +89,13 @@ def helpers(script: Script, question: Question, from_answers: bool) -> Code:
             cell for other in paper.questions if other is not question for cell in script.answers[other]
         ]
     names, given = defined(paper.statements), set(paper.statements)
-    added = [
-        [
-            line
-            for line in statements(cell.source)
-            if not (line in given or line.practises or (line.is_definition and line.defines & names))
-        ]
-        for cell in cells
-        if cell.is_code
-    ]
+
+    def may_help(line: Statement) -> bool:
+        hides_a_builtin = line.defines & set(dir(builtins)) and not (line.is_function or line.is_import)
+        redefines = line.is_definition and line.defines & names
+        return not (line in given or line.practises or redefines or hides_a_builtin)
+
+    added = [list(filter(may_help, statements(cell.source))) for cell in cells if cell.is_code]
     return [line for i in needed(borrowed(answer(script, question)), added, names) for line in added[i]]
 
 
@@ -105,14 +104,6 @@ def changed_in_the_lesson(script: Script) -> set[str]:
     given = set(script.paper.statements)
     lines = [line for cell in script.loose if cell.is_code for line in statements(cell.source)]
     return defined(line for line in lines if line.is_definition and line not in given) & defined(given)
-
-
-def functions_replaced(script: Script) -> set[str]:
-    """Given functions that an answer defines anew. The second try of another answer lacks them."""
-    cells = [cell for answer in script.answers.values() for cell in answer if cell.is_code]
-    given, asked = set(script.paper.statements), {name for one in script.answers for name in one.names}
-    lines = [line for cell in cells for line in statements(cell.source) if line.code.startswith("def ")]
-    return (defined(line for line in lines if line not in given) & defined(given)) - asked
 
 
 def _without_bare_checks(code: Code) -> Code:

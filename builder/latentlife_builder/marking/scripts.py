@@ -28,7 +28,7 @@ class Script:
         position = self._original(cell, place)
         if position is not None:
             place, original = position, paper.cells[position]
-            self.is_this_paper |= bool(paper.exercises[place] and (cell.label or not original.label))
+            self.is_this_paper |= _is_telling(cell, original, paper.exercises[place])
             if question := next((one for one in paper.questions if one.position == place), None):
                 self.found.add(question)
             if _plain(cell.source) == _plain(original.source):
@@ -59,7 +59,7 @@ class Script:
     def _defined_in(self, cell: Cell, place: int) -> Question | None:
         """The question whose function this cell defines, or whose answer it sets and checks."""
         code = statements(cell.source) if cell.is_code else ()
-        functions = {name for line in code if line.code.startswith("def ") for name in line.defines}
+        functions = {name for line in code if line.is_function for name in line.defines}
         names, stages = {name for line in code for name in line.defines}, {line.practises for line in code}
         answered = [
             question
@@ -78,6 +78,11 @@ class Script:
     def own_cells(self) -> list[Cell]:
         return [*self.loose, *(cell for answer in self.answers.values() for cell in answer)]
 
+    def is_in_place(self, cell: Cell, question: Question) -> bool:
+        """Whether it is the cell that was provided for these words. An editor may have lost its label."""
+        has_replaced_it = question not in self.found and len(self.answers[question]) == 1
+        return not question.stub.is_code and (cell.label == question.label or has_replaced_it)
+
     def text(self, question: Question) -> list[Any]:
         """What has to change for it to count as another answer."""
         return [(cell.source, cell.saved.get("attachments")) for cell in self.answers[question]]
@@ -91,6 +96,12 @@ class Script:
 def outputs(cell: Cell) -> list[dict[str, Any]]:
     saved = cell.saved.get("outputs")
     return [output for output in saved if isinstance(output, dict)] if isinstance(saved, list) else []
+
+
+def _is_telling(cell: Cell, original: Cell, exercise: str) -> bool:
+    """Other notebooks have the same blank cells and hints, so only a label or an exercise's number counts."""
+    shared = original.source if _plain(cell.source) == _plain(original.source) else _opening(original.source)
+    return cell.label == original.label != "" or bool(exercise and exercise in shared)
 
 
 def _plain(text: str) -> str:

@@ -21,6 +21,14 @@ class Statement(NamedTuple):
     is_definition: bool = False  # an assignment, a function, a class or an import
     practises: str = ""  # the stage, if this is `check("1.2", f)` or an `if` that begins so
 
+    @property
+    def is_function(self) -> bool:
+        return bool(re.match(r"(@.*\n)*def |\w+ = lambda\b", self.code))
+
+    @property
+    def is_import(self) -> bool:
+        return self.code.startswith(("import ", "from "))
+
 
 Code = Sequence[Statement]
 

@@ -15,7 +15,7 @@ def write_summary(register: Register) -> str:
     """To marks/NAME.txt. Returns the text."""
     entries = register.marked()
     marks = {key: register.marks(key) for key, entry in entries.items() if entry.ran}
-    lines = [f"{register.name}: {len(marks)} of {len(entries)} submissions were run"]
+    lines = [f"{register.name}: {len(marks)} of {len(entries)} submissions so far could be run"]
     for label in register.labels:
         given = {key: one[label] for key, one in marks.items() if one[label].points is not None}
         short = [key for key, mark in given.items() if (mark.points or 0) < mark.out_of]

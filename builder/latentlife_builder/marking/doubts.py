@@ -1,0 +1,101 @@
+"""Reasons to think that an answer which failed, or which looks blank, may still be right."""
+
+import builtins
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+from . import plans
+from .papers import Cell, Question, Test
+from .scripts import Script
+from .statements import Statement, borrowed, defined, statements
+
+_REMARK = re.compile(r"""#.*|"{3}.*|'{3}.*|["'](?:\w+\W+){6}.*""")
+_IN_TEXT = "the answer may be in a text cell"
+_HISTORY = re.compile(r"_{1,3}|_\d+|Out")  # IPython's names for earlier outputs
+
+
+def about_blank_words(script: Script, question: Question) -> str:
+    """For a written answer whose cell is blank."""
+    number = re.compile(rf"(?<![\d.]){re.escape(question.exercise)}(?!\.?\d)")
+    for other, cells in [(None, script.loose), *script.answers.items()]:
+        for cell in cells:
+            words = _words(cell, other.stub.source if other else "")
+            is_near = other is not None and other.exercise == question.exercise
+            is_stray = not cell.is_code and not (other and script.is_in_place(cell, other))
+            if is_stray or (words and is_near) or number.search(words):
+                return "its cell is blank, but there are words in other cells"
+    return ""
+
+
+def _words(cell: Cell, given: str) -> str:
+    """A text cell's, or the comments and long strings that were not handed out."""
+    remarks = (remark for remark in _REMARK.findall(cell.source) if remark.strip() not in given)
+    return "\n".join(remarks) if cell.is_code else cell.source
+
+
+def about_blank_code(script: Script, question: Question) -> str:
+    """For an answer that the check calls not attempted, and that did not crash."""
+    if cells := script.answers[question]:
+        is_code = all(cell.is_code for cell in cells)
+        return "the check finds no answer, but the cell was changed" if is_code else _IN_TEXT
+    is_number = not any(line.is_function for line in statements(question.stub.source))
+    near = [
+        cell for one in script.answers if one.exercise == question.exercise for cell in script.answers[one]
+    ]
+    return _IN_TEXT if is_number and any(not cell.is_code for cell in near) else ""
+
+
+def about_code(script: Script, question: Question, test: Test, failed: Collection[Question]) -> str:
+    """For any answer that failed its test. `failed` are all the answers that did."""
+    is_answered = bool(script.answers[question])
+    versions = sum(bool(defined(_code([cell])) & question.names) for cell in script.own_cells())
+    if versions > (1 if is_answered else 0):
+        return "it was answered more than once, or in another place"
+    if _checked(script.own_cells(), test) - _checked([question.stub], test):
+        return "the student gave something else to the check"
+    if not is_answered:
+        return "" if question in script.found else "its cell was not found"
+
+    answer = plans.answer(script, question)
+    code = [*plans.helpers(script, question, from_answers=True), *answer]
+    used = {name for line in code if not line.practises for name in line.uses}
+    given = defined(script.paper.statements) | set(dir(builtins))
+    changed = defined(line for line in _added(script, script.own_cells()) if line.is_definition) & given
+    elsewhere = (cell for other in failed if other is not question for cell in script.answers[other])
+    suspect = defined(line for line in _added(script, elsewhere) if not line.is_import) - defined(answer)
+    asked = {name for one in script.answers for name in one.names}  # the second try has the model's
+    for names, reason in [
+        (borrowed(code) & changed, "which the student changed"),
+        (set(filter(_HISTORY.fullmatch, borrowed(code))), "which stands for an earlier output"),
+        (used & _defined_twice(script, question), "which the student defined more than once"),
+        (used & suspect - given, "from another answer that failed"),
+    ]:
+        if names - asked:
+            return f"it uses {', '.join(sorted(names - asked))}, {reason}"
+    return ""
+
+
+def _defined_twice(script: Script, question: Question) -> set[str]:
+    """Functions anywhere, and other names among this answer's cells, which may have run in any order."""
+    counts = Counter[str]()
+    for cell in script.own_cells():
+        is_own = cell in script.answers[question]
+        lines = (line for line in _added(script, [cell]) if not line.is_import)
+        counts.update(defined(line for line in lines if line.is_function or is_own))
+    return {name for name, count in counts.items() if count > 1}
+
+
+def _checked(cells: Iterable[Cell], test: Test) -> set[str]:
+    """The calls of this stage's practice check."""
+    calls = (line.code.partition("\n")[0] for line in _code(cells) if line.practises == test.stage != "")
+    return {call.removeprefix("if ").removesuffix(":") for call in calls}
+
+
+def _added(script: Script, cells: Iterable[Cell]) -> list[Statement]:
+    given = set(script.paper.statements)
+    return [line for line in _code(cells) if line not in given and not line.practises]
+
+
+def _code(cells: Iterable[Cell]) -> list[Statement]:
+    return [line for cell in cells if cell.is_code for line in statements(cell.source)]
