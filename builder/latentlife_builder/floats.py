@@ -3,6 +3,7 @@
 import math
 import re
 from html import escape, unescape
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,23 +16,25 @@ MOST_ROWS = 36  # in one float, which cannot run over a page
 WIDE_FIGURE, WIDE_TABLE = 4, 45  # in inches and in characters: these span both of two columns
 # The natural size, so that type keeps its own, unless the line is narrower.
 FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+BESIDE = r"\CurrentFilePath/../"  # the folder above the float that LaTeX is reading
 RULE = "1pt solid black"
 
 
 def files(build: Path, record: dict[str, Any]) -> dict[str, str]:
-    """For one notebook's results, by their paths in `build`."""
+    """For one notebook's results, by their paths in `build`. A float that cannot be made is empty."""
     made, own = {}, []
     for kind, as_float in ("figure", _figure), ("table", _table):
         for name, item in record[f"{kind}s"].items():
             folder, caption = item["path"].rpartition("/")[0], _caption(item)
             source = f"{record['source']}:" if "printed_as" in item else ""
-            label = re.sub(r"[^\w:.-]", "-", f"{kind[:3]}:{source}{name}", flags=re.ASCII)
+            version = ":as-printed" if source and "As printed:" in caption else ""
+            label = re.sub(r"[^\w:.-]", "-", f"{kind[:3]}:{source}{name}{version}", flags=re.ASCII)
             if kind == "table":
                 made[f"{folder}/word/{name}.html"] = _for_word(name, item["html"], caption)
-            if text := as_float(build, item, rf"\caption{{{latex_text(caption)}}}\label{{{label}}}"):
-                made[f"{folder}/floats/{kind[:3]}-{name}.tex"] = text
-                if source:
-                    own.append((item["printed_as"], f"{kind[:3]}-{name}.tex"))
+            text = as_float(build, item, rf"\caption{{{latex_text(caption)}}}\label{{{label}}}")
+            made[f"{folder}/floats/{kind[:3]}-{name}.tex"] = text
+            if text and source:
+                own.append((item["printed_as"], f"{kind[:3]}-{name}.tex"))
     if own:
         made[f"sources/{record['source']}/floats/all.tex"] = _document(record["source"], own)
     return made
@@ -56,8 +59,13 @@ def _figure(build: Path, item: Item, caption: str) -> str:
     if not suffixes:
         return ""
     picture = build / (item["path"] + suffixes[0])
-    include = rf"{FIT}{{\includegraphics{{{picture.name}}}}}"
-    return _float("figure", item.get("inches", WIDE_FIGURE) >= WIDE_FIGURE, include, caption)
+    lines = [
+        # Another folder on the author's path may hold another version under the same name.
+        r"\providecommand\CurrentFilePath{}%",
+        rf"\IfFileExists{{{BESIDE}{picture.name}}}{{\graphicspath{{{{{BESIDE}}}}}}}{{}}%",
+        rf"{FIT}{{\includegraphics{{{picture.name}}}}}",
+    ]
+    return _float("figure", item.get("inches", WIDE_FIGURE) >= WIDE_FIGURE, *lines, caption)
 
 
 def _table(build: Path, item: Item, caption: str) -> str:
@@ -68,11 +76,17 @@ def _table(build: Path, item: Item, caption: str) -> str:
     rows = max(end - start, 1)
     share = math.ceil(rows / math.ceil(rows / MOST_ROWS))
     floats, wide = [], _characters(item["html"]) > WIDE_TABLE
-    for first in range(start, start + rows, share):
-        tabular = "\n".join([*lines[:start], *lines[first : min(first + share, end)], *lines[end:]])
+    cuts = [_labelled_row(lines, cut) for cut in range(start + share, end, share)]
+    for first, last in pairwise([start, *cuts, end]):
+        tabular = "\n".join([*lines[:start], *lines[first:last], *lines[end:]])
         above = caption if first == start else r"\addtocounter{table}{-1}\caption[]{Continued.}"
         floats.append(_float("table", wide, above + r"\smallskip", f"{FIT}{{%\n{tabular}}}"))
     return "".join(floats)
+
+
+def _labelled_row(lines: list[str], row: int) -> int:
+    """This row or one just above, so that rows which share a label stay together."""
+    return next((one for one in range(row, row - 4, -1) if not lines[one].lstrip().startswith("&")), row)
 
 
 def _characters(table: str) -> int:

@@ -19,6 +19,7 @@ COLUMN = 3.35  # inches: a journal's column of 8.5 cm
 COLUMN_TYPE, SMALLEST_TYPE = 8.0, 7.0  # points
 SCRIPT = 0.7  # Matplotlib sets an exponent at this share of its line's size
 NARROWEST_PANEL, LOWEST_PANEL = 2.3, 1.9  # inches, with their labels
+TALLEST = 6.3  # inches, so that a page still has room for a legend and the caption
 MARGIN = 0.1  # inches
 
 
@@ -32,7 +33,7 @@ def lay_out(figure: Figure, width: float) -> None:
     scale = float(np.interp(width, [COLUMN, WIDTH], [COLUMN_TYPE / rcParams["font.size"], 1]))
     figure.set_layout_engine("constrained")
     rows = _stack(figure, width)
-    figure.set_size_inches(width, max(height * scale**1.5, rows * LOWEST_PANEL))
+    figure.set_size_inches(width, max(height * scale**1.5, min(rows * LOWEST_PANEL, TALLEST)))
     _shrink(figure, scale)
     _place_legends(figure)
     _wrap_labels(figure)
@@ -105,6 +106,11 @@ def _place_legends(figure: Figure) -> None:
 
 
 def _remake(old: Legend, owner: Any, room: float, **place: Any) -> Legend:
+    figure: Any = old.get_figure(root=True)
+    explained: Any = [old.axes] if old.axes else figure.axes
+    # A legend's own copy of an error-bar series keeps only the bar.
+    series = {bars.get_label(): bars for ax in explained for bars in ax.containers}
+    handles = [series.get(text.get_text(), key) for text, key in zip(old.get_texts(), old.legend_handles)]
     size = min(text.get_fontsize() for text in old.get_texts())
     for text in old.get_texts():
         _wrap(text, room - 4 * MARGIN)
@@ -115,11 +121,10 @@ def _remake(old: Legend, owner: Any, room: float, **place: Any) -> Legend:
         "title_fontsize": size,
         "columnspacing": 1,
     }
-    figure: Any = old.get_figure(root=True)
     old.remove()
     for rows in range(1, len(labels) + 1):
         columns = math.ceil(len(labels) / rows)
-        new = owner.legend(old.legend_handles, labels, ncols=columns, **style, **place)
+        new = owner.legend(handles, labels, ncols=columns, **style, **place)
         if columns == 1 or _inches(new).width <= room:
             break
         new.remove()

@@ -129,7 +129,11 @@ class Job:
             if self.export:
                 record["faults"] = self.export.faults(Path(scratch))
         write(executed_copy(self.stem, self.build), notebooks.dumps(executed))
-        outputs = digest(_made(self.stem, self.build, record))
+        made = _made(self.stem, self.build, record)
+        if self.export and "record" in self.stamp:  # another format's files would pass for this run's
+            for stale in set(_made(self.stem, self.build, self.stamp["record"])) - set(made):
+                stale.unlink(missing_ok=True)
+        outputs = digest(made)
         self.save_stamp(
             inputs=self.inputs, outputs=outputs, parameters=self.parameters, record=record, frames=self.frames
         )
@@ -248,7 +252,10 @@ def _gather(build: Path, made: Records) -> None:
             write(build / name, text)
     for record in made.values():
         for name, text in floats.files(build, record).items():
-            write(build / name, text)
+            if text:
+                write(build / name, text)
+            else:
+                (build / name).unlink(missing_ok=True)
 
 
 def _say_what_is_missing(course: Path, build: Path, asked_for: Sequence[Path], made: Records) -> None:

@@ -107,6 +107,40 @@ def test_an_export_has_its_own_folder_and_leaves_the_book_alone(course):
     drawn = (figures / "01_line.svg").read_bytes()
     assert "1 notebook(s) to run" in command("figures", folder, *options[:-1], "100").stdout
     assert (figures / "01_line.svg").read_bytes() == drawn
+    assert command("figures", folder, "--format", "svg").returncode == 0
+    assert [path.name for path in figures.rglob("*01_line.*")] == ["01_line.svg"]
+
+
+def test_a_narrow_figure_keeps_its_keys_and_fits_a_page():
+    with plt.rc_context(_display.STYLE):
+        figure, axes = plt.subplots(2, 2)
+        axes[0, 0].errorbar([0, 1], [0, 1], 0.1, fmt="s--", label="a series")
+        axes[0, 0].legend()
+        narrow.lay_out(figure, 3.35)
+        keys = figure.legends[0].findobj(plt.Line2D)
+        assert "s" in {key.get_marker() for key in keys} and "--" in {key.get_linestyle() for key in keys}
+        assert figure.get_figheight() < 7
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_a_float_shows_the_picture_that_was_made_with_it(course):
+    build = course(CHAPTER) / "build"
+    assert command("figures", build.parent).returncode == 0
+    assert command("figures", build.parent, "--width", "8.5cm").returncode == 0
+    head = r"\documentclass{article}\usepackage{graphicx}\graphicspath{{figures/}}\begin{document}"
+    body = r"\input{export/figures/floats/fig-01_line}\includegraphics{01_crowded.pdf}\end{document}"
+    call = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", head + body]
+    done = subprocess.run(call, cwd=build, capture_output=True, text=True, errors="replace")
+    loaded = set(re.findall(r"<\./([^<>]*\.pdf)>", done.stdout.replace("\n", "").replace("//", "/")))
+    assert loaded == {"export/figures/floats/../01_line.pdf", "figures/01_crowded.pdf"}, done.stdout[-800:]
+
+
+def test_a_long_table_is_not_cut_between_rows_that_share_a_label(course):
+    pairs = 'pd.MultiIndex.from_product([range(19), ["printed", "ours"]])'
+    folder = course(f'{CHAPTER}chapter.table(pd.DataFrame({{"x": 1.0}}, {pairs}), "pairs", "Pairs.", 2)')
+    assert command("figures", folder).returncode == 0
+    parts = (folder / "build/tables/floats/tab-01_pairs.tex").read_text(encoding="utf-8").split("Continued.")
+    assert [(part.count("printed"), part.count("ours")) for part in parts] == [(9, 9), (10, 10)]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

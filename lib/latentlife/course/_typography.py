@@ -17,7 +17,15 @@ _HEADINGS = {
     "remaining_lower": "remaining lower",
     "remaining_upper": "remaining upper",
 }
-_PARAMETERS = {"alpha": "α", "alpha0": "α0", "alpha1": "α1", "beta0": "β0", "beta1": "β1", "sigma": "σ"}
+_PARAMETERS = {
+    "alpha": "α",
+    "alpha0": "α0",
+    "alpha1": "α1",
+    "beta0": "β0",
+    "beta1": "β1",
+    "sigma": "σ",
+    "life_sigma": "life σ",
+}
 
 
 def labels(names: Sequence[str], *, headings: bool) -> list[str]:
