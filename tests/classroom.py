@@ -27,7 +27,7 @@ lives = np.loadtxt(f"{data_dir}/lives.csv")[:size]
 
 
 def count(values):
-    return values.size
+    return np.size(values)
 
 
 # %% [markdown]

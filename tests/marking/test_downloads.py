@@ -113,7 +113,7 @@ def test_a_moodle_download_as_students_fill_it(folder, tmp_path):
         "Printed": ["5", "", ""],
         "Twice": ["4", "", ""],
     }
-    notes = ["", "a.ipynb cannot be read", "may be in proof.jpg", "it holds a.pdf", "are both 01_small.ipynb"]
+    notes = ["", "a.ipynb is damaged", "may be in proof.jpg", "it holds a.pdf", "are both 01_small.ipynb"]
     assert all(words in note for words, note in zip(notes, table["note"], strict=True))
     written = [path for name in ("escaped", "absolute", "proof") for path in tmp_path.rglob(f"*{name}*")]
     assert len(written) == 3 and all(path.is_relative_to(folder / "marking/submitted") for path in written)

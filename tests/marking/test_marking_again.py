@@ -62,3 +62,36 @@ def test_a_longer_limit_reruns_only_those_who_were_stopped(folder, tmp_path, exa
         table, _ = mark(folder, tmp_path / "inbox", "--timeout", timeout)
         assert (len(examined), table.at["slow", "1.2"]) == (runs, points)
     assert table.at["slow", "note"] == ""
+
+
+def test_what_does_not_come_again_or_comes_blank_is_kept(folder, tmp_path):
+    def row(place, files):
+        return mark(folder, hand_in(tmp_path / place, files))[0].loc["one"]
+
+    row("first", {"one/a.ipynb": Work(folder, {"1.1": None, "1.2": "return a"}), "one/proof.pdf": b"proof"})
+    by_hand(folder, "one", "written_1_1_1", 1)
+    assert row("second", {"one/a.ipynb": Work(folder, {"1.1": None})})["total"] == "10"
+    last = row("third", {"one/a.ipynb": (folder / "marking/release/week1/01_small.ipynb").read_bytes()})
+    assert last["total"] == "10" and "the earlier one stands" in last["note"]
+    assert [path.read_bytes() for path in (folder / "marking/submitted").rglob("*.pdf")] == [b"proof"]
+
+
+def test_a_part_mark_is_reopened_when_the_answer_goes_on_elsewhere(folder, tmp_path):
+    def totals(words):
+        pointer = Work(folder, {"1.1": "See the file."})
+        files = {f"{who}/a.ipynb": pointer for who in ("file", "full")}
+        files |= {f"{who}/proof.pdf": words.encode() for who in ("file", "full")}
+        files["comment/a.ipynb"] = Work(folder, {"1.1": None}).add("1.20c is marked", f"# 1.1: {words}")
+        return mark(folder, hand_in(tmp_path / words, files))[0]["total"].to_dict()
+
+    totals("half")
+    for student, points in ("file", 0.5), ("comment", 0.5), ("full", 2):
+        by_hand(folder, student, "written_1_1_1", points)
+    assert totals("whole") == {"comment": "to mark", "file": "to mark", "full": "11"}
+
+
+def test_blank_code_may_be_answered_in_another_file(folder, tmp_path):
+    work = Work(folder, {"1.2": None, "1.20c": None})
+    files = {"code/a.ipynb": work, "code/mine.py": b"pass", "paper/a.ipynb": work, "paper/proof.pdf": b"0.5"}
+    table, _ = mark(folder, hand_in(tmp_path / "inbox", files))
+    assert table[["1.2", "1.20c"]].to_numpy().tolist() == [["to mark", "to mark"], ["0", "to mark"]]

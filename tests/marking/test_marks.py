@@ -138,6 +138,30 @@ CLASS = {
         "? 3 2 2 2",
         "1.20a",
     ),
+    "a list filled elsewhere": (
+        {"1.20c": "estimate = 1 / np.mean(kept)"},
+        lambda w: w.add("loadtxt", "for life in lives:\n    kept.append(life)").add("loadtxt", "kept = []"),
+        "? 3 2 2 2",
+        "",
+    ),
+    "a list filled below": (
+        {"1.20c": "kept = [1]\nestimate = 1 / np.mean(kept)"},
+        lambda w: w.add("1.20c is marked", "kept.extend([2, 3])"),
+        "? 3 2 2 ?",
+        "uses kept",
+    ),
+    "broke a given function": (
+        {"1.20b": "return count(lives) / lives.sum()\nnp = 3"},
+        None,
+        "? 3 2 ? 2",
+        "uses np, by way of the lesson",
+    ),
+    "wrong, with scratch work": (
+        {"1.2": "return np.maximum(a, b)"},
+        lambda w: w.add("1.20c is marked", "import math, numpy as np\nlives = np.ones(2)"),
+        "? 0 2 2 2",
+        "",
+    ),
     "comment at the end": (
         {"1.1": None},
         lambda w: w.add("1.20c is marked", "# 1.1: no memory"),

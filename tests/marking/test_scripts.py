@@ -76,4 +76,4 @@ def test_blank_cells_and_hints_do_not_make_one_notebook_another(two, is_stripped
 def test_words_under_another_exercise_may_answer_a_blank_one(two, words, is_in_doubt, is_stripped):
     (paper, _), (blank, _) = two
     script = scripts.Script(paper, answered(blank, **words, is_stripped=is_stripped))
-    assert bool(doubts.about_blank_words(script, paper.questions[0])) is is_in_doubt
+    assert bool(doubts.about_blank_words(script, paper.questions[0], [])) is is_in_doubt

@@ -3,29 +3,37 @@
 import builtins
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from . import plans
 from .papers import Cell, Question, Test
 from .scripts import Script
-from .statements import Statement, borrowed, defined, statements
+from .statements import Statement, borrowed, defined, needed, statements
 
 _REMARK = re.compile(r"""#.*|"{3}.*|'{3}.*|["'](?:\w+\W+){6}.*""")
 _IN_TEXT = "the answer may be in a text cell"
+_IN_A_FILE = "its cell is blank, but the answer may be in {}"
 _HISTORY = re.compile(r"_{1,3}|_\d+|Out")  # IPython's names for earlier outputs
 
 
-def about_blank_words(script: Script, question: Question) -> str:
+def about_blank_words(script: Script, question: Question, other_files: Sequence[str]) -> str:
     """For a written answer whose cell is blank."""
-    number = re.compile(rf"(?<![\d.]){re.escape(question.exercise)}(?!\.?\d)")
+    if other_files:
+        return _IN_A_FILE.format(other_files[0])
+    return "its cell is blank, but there are words in other cells" if words_about(script, question) else ""
+
+
+def words_about(script: Script, question: Question) -> list[str]:
+    """All that may belong to a written answer: words near it, words out of place, and words that name it."""
+    number, found = re.compile(rf"(?<![\d.]){re.escape(question.exercise)}(?!\.?\d)"), []
     for other, cells in [(None, script.loose), *script.answers.items()]:
         for cell in cells:
             words = _words(cell, other.stub.source if other else "")
             is_near = other is not None and other.exercise == question.exercise
             is_stray = not cell.is_code and not (other and script.is_in_place(cell, other))
-            if is_stray or (words and is_near) or number.search(words):
-                return "its cell is blank, but there are words in other cells"
-    return ""
+            if words and (is_stray or is_near or number.search(words)):
+                found.append(words)
+    return found
 
 
 def _words(cell: Cell, given: str) -> str:
@@ -34,12 +42,15 @@ def _words(cell: Cell, given: str) -> str:
     return "\n".join(remarks) if cell.is_code else cell.source
 
 
-def about_blank_code(script: Script, question: Question) -> str:
+def about_blank_code(script: Script, question: Question, other_files: Sequence[str]) -> str:
     """For an answer that the check calls not attempted, and that did not crash."""
     if cells := script.answers[question]:
         is_code = all(cell.is_code for cell in cells)
         return "the check finds no answer, but the cell was changed" if is_code else _IN_TEXT
     is_number = not any(line.is_function for line in statements(question.stub.source))
+    for path in other_files:
+        if is_number or path.lower().endswith((".py", ".ipynb", ".txt")) or script.is_blank:
+            return _IN_A_FILE.format(path)
     near = [
         cell for one in script.answers if one.exercise == question.exercise for cell in script.answers[one]
     ]
@@ -58,15 +69,20 @@ def about_code(script: Script, question: Question, test: Test, failed: Collectio
         return "" if question in script.found else "its cell was not found"
 
     answer = plans.answer(script, question)
-    code = [*plans.helpers(script, question, from_answers=True), *answer]
-    used = {name for line in code if not line.practises for name in line.uses}
+    code = _added(script, [*plans.helpers(script, question, from_answers=True), *answer])
+    used = {name for line in code for name in line.uses}
     given = defined(script.paper.statements) | set(dir(builtins))
-    changed = defined(line for line in _added(script, script.own_cells()) if line.is_definition) & given
+    changed = (
+        defined(line for line in _added(script, _code(script.own_cells())) if line.is_definition) & given
+    )
     elsewhere = (cell for other in failed if other is not question for cell in script.answers[other])
-    suspect = defined(line for line in _added(script, elsewhere) if not line.is_import) - defined(answer)
+    suspect = defined(line for line in _added(script, _code(elsewhere)) if not line.is_import) - defined(
+        answer
+    )
     asked = {name for one in script.answers for name in one.names}  # the second try has the model's
     for names, reason in [
         (borrowed(code) & changed, "which the student changed"),
+        (_behind(script, used) & defined(code), "by way of the lesson, and the student changed it"),
         (set(filter(_HISTORY.fullmatch, borrowed(code))), "which stands for an earlier output"),
         (used & _defined_twice(script, question), "which the student defined more than once"),
         (used & suspect - given, "from another answer that failed"),
@@ -81,7 +97,7 @@ def _defined_twice(script: Script, question: Question) -> set[str]:
     counts = Counter[str]()
     for cell in script.own_cells():
         is_own = cell in script.answers[question]
-        lines = (line for line in _added(script, [cell]) if not line.is_import)
+        lines = (line for line in _added(script, _code([cell])) if not line.is_import)
         counts.update(defined(line for line in lines if line.is_function or is_own))
     return {name for name, count in counts.items() if count > 1}
 
@@ -92,9 +108,15 @@ def _checked(cells: Iterable[Cell], test: Test) -> set[str]:
     return {call.removeprefix("if ").removesuffix(":") for call in calls}
 
 
-def _added(script: Script, cells: Iterable[Cell]) -> list[Statement]:
+def _behind(script: Script, names: set[str]) -> set[str]:
+    """The names on which these of the lesson's functions rely."""
+    functions = [[line] for line in script.paper.statements if line.is_function]
+    return {name for i in needed(names, functions) for name in functions[i][0].uses}
+
+
+def _added(script: Script, code: Iterable[Statement]) -> list[Statement]:
     given = set(script.paper.statements)
-    return [line for line in _code(cells) if line not in given and not line.practises]
+    return [line for line in code if line not in given and not line.practises]
 
 
 def _code(cells: Iterable[Cell]) -> list[Statement]:

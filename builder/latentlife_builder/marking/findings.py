@@ -26,6 +26,9 @@ class Finding(NamedTuple):
     text: str = ""  # for the student, so it tells nothing of the hidden inputs
     doubt: str = ""  # for the lecturer
 
+    def points(self, out_of: float) -> float | None:
+        return None if self.is_right is None else out_of if self.is_right else 0.0
+
 
 class Result(NamedTuple):
     findings: dict[str, Finding]  # by label
@@ -55,7 +58,7 @@ def examine(script: Script, examiner: Examiner, other_files: Sequence[str]) -> R
                 doubt = doubts.about_code(script, question, test, wrong)
                 if examiner.lesson_errors and script.answers[question]:
                     doubt = "the lesson itself failed here"
-                findings[test.label] = _failed(script, question, test, run, doubt)
+                findings[test.label] = _failed(script, question, test, run, doubt, other_files)
     was_stopped = any(outcome.error.startswith(STOPPED) for _, outcome in first + second)
     return Result(findings, _notes(script, first, findings, examiner.lesson_errors), was_stopped)
 
@@ -80,13 +83,13 @@ def _hung(run: Run, question: Question) -> bool:
 def _written(script: Script, question: Question, other_files: Sequence[str]) -> Finding:
     if script.answers[question]:
         return Finding(None)
-    if other_files:
-        return Finding(None, doubt=f"its cell is blank, but the answer may be in {other_files[0]}")
-    doubt = doubts.about_blank_words(script, question)
+    doubt = doubts.about_blank_words(script, question, other_files)
     return Finding(None, doubt=doubt) if doubt else Finding(False, NOT_ATTEMPTED)
 
 
-def _failed(script: Script, question: Question, test: Test, run: Run, doubt: str) -> Finding:
+def _failed(
+    script: Script, question: Question, test: Test, run: Run, doubt: str, other_files: Sequence[str]
+) -> Finding:
     """`doubt` is any that arose before the run was read."""
     (hidden,), (practice,) = _of(run, "test", test.label), _of(run, "if failed", test.label)
     errors = [one.error for one in _of(run, "answer", question.label) if one.error]
@@ -104,7 +107,7 @@ def _failed(script: Script, question: Question, test: Test, run: Run, doubt: str
     reasons = [
         mishap[0] if mishap and script.answers[question] else "",
         doubt,
-        doubts.about_blank_code(script, question) if is_blank and not errors else "",
+        doubts.about_blank_code(script, question, other_files) if is_blank and not errors else "",
     ]
     if verdict != "correct." and script.was_told_correct(test.stage):
         reasons.append("the saved outputs call it correct")

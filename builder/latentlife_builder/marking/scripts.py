@@ -75,6 +75,10 @@ class Script:
         alike = [one for one in here if one.stub.is_code == cell.is_code]
         return min(alike or here, key=lambda question: _distance(question, place), default=None)
 
+    @property
+    def is_blank(self) -> bool:
+        return not any(self.answers.values())
+
     def own_cells(self) -> list[Cell]:
         return [*self.loose, *(cell for answer in self.answers.values() for cell in answer)]
 
@@ -133,7 +137,7 @@ def scripts(papers: Sequence[Paper], files: Mapping[str, bytes]) -> tuple[dict[P
         worked = {
             tuple(cell.source for cell in script.own_cells()): path
             for path, script in versions.items()
-            if any(script.answers.values())
+            if not script.is_blank
         }
         if len(worked) > 1:
             raise CourseError(f"{' and '.join(worked.values())} are both {paper.file}; remove one")
@@ -147,7 +151,7 @@ def scripts(papers: Sequence[Paper], files: Mapping[str, bytes]) -> tuple[dict[P
         if path not in known and path.rpartition("/")[2] not in given and "build" not in path.split("/")
     ]
     if not chosen:
-        damaged = [f"{path} cannot be read as one" for path in others if path.endswith(".ipynb")]
+        damaged = [f"{path} is damaged, or is another notebook" for path in others if path.endswith(".ipynb")]
         found = damaged[0] if damaged else f"it holds {', '.join(others[:3]) or 'no file'}"
         raise CourseError(f"the assignment's notebooks were not found: {found}")
     return chosen, others

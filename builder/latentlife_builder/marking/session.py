@@ -1,7 +1,6 @@
 """`latentlife mark`: examine what is new among the submissions, side by side, and record the results."""
 
 import re
-import shutil
 import tempfile
 import threading
 import time
@@ -10,17 +9,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from latentlife.course._files import write
-
 from .. import kernels
 from ..errors import CourseError
 from ..files import checksum
-from . import downloads, review, summary
+from . import downloads, summary
 from .examiner import Examiner
 from .findings import Finding, Result, examine
-from .papers import Paper, Question, title
+from .papers import Paper
 from .register import Register
-from .scripts import Script, scripts
+from .versions import Version
 
 
 @dataclass
@@ -31,8 +28,7 @@ class _Work:
     state: str = ""
     refusal: str = ""
     upload: str = ""
-    scripts: dict[Paper, Script] = field(default_factory=dict)
-    other_files: dict[str, bytes] = field(default_factory=dict)
+    version: Version | None = None
     results: dict[Paper, Result] = field(default_factory=dict)
 
 
@@ -79,27 +75,24 @@ class _Session:
         """Runs in a thread, and so records nothing."""
         work, entry = _Work(key), self.register.entries[key]
         try:
-            files = submission.contents()
-            work.scripts, others = scripts(self.register.papers, files)
+            work.version = version = Version(self.register, key, submission.contents())
         except CourseError as failure:
             work.state, work.refusal = "refused", str(failure)
             return work
-        work.other_files = {path: files[path] for path in others}
-        contents = [script.content for script in work.scripts.values()] + sorted(work.other_files.values())
+        contents = [one.content for one in version.scripts.values()] + sorted(version.other_files.values())
         work.state = checksum("".join(map(checksum, contents)).encode())
         uploads = [parts[0] for parts in submission.files if parts[0].lower().endswith((".ipynb", ".zip"))]
         work.upload = next(iter(uploads), "")
-        if entry.ran and entry.state and not entry.seen and not self._changed(work, every_cell=True):
+        if entry.ran and entry.state and not entry.seen and not version.changed(every_cell=True):
             entry.state = work.state  # release 06ca2d1 marked it, and had another kind of checksum
         is_current = entry.ran and work.state == entry.state
         is_outdated = not is_current and entry.seen.get(self.place) == work.state
         if is_outdated or (is_current and not 0 < entry.stopped < self.timeout):
             return work
+        version.add_what_did_not_come_again()
         for paper in self.register.papers:
-            if paper not in work.scripts and (earlier := self.register.script(key, paper)):
-                work.scripts[paper] = earlier  # only the other notebooks were handed in again
-            if paper in work.scripts:
-                work.results[paper] = examine(work.scripts[paper], self._examiner(paper), others)
+            if script := version.scripts.get(paper):
+                work.results[paper] = examine(script, self._examiner(paper), list(version.other_files))
             else:
                 missing = Finding(None, "The notebook was not found.", f"{paper.file} is missing")
                 work.results[paper] = Result({m: missing for q in paper.questions for m in q.marks}, [])
@@ -109,20 +102,6 @@ class _Session:
         fresh = Examiner(paper, self.scratch, self.workers, self.timeout)
         return self.examiners.setdefault((threading.get_ident(), paper), fresh)
 
-    def _changed(self, work: _Work, every_cell: bool = False) -> list[Question]:
-        """The questions whose answers differ from those that were last marked."""
-        kept = [path.read_bytes() for path in self.register.other_files(work.key).glob("*")]
-        changed, files_differ = [], sorted(kept) != sorted(work.other_files.values())
-        for paper, script in work.scripts.items():
-            before = self.register.script(work.key, paper)
-            if before is None or (every_cell and _sources(before) != _sources(script)):
-                changed += paper.questions
-            else:
-                changed += [one for one in paper.questions if before.text(one) != script.text(one)]
-            if files_differ and not every_cell:  # what was left blank may be answered in a photograph
-                changed += [one for one in paper.questions if not script.answers[one]]
-        return changed
-
     def record(self, work: _Work) -> None:
         register, entry = self.register, self.register.entries[work.key]
         # A folder that is marked again must not undo what came later from another.
@@ -130,60 +109,19 @@ class _Session:
             entry.refusal, entry.upload = work.refusal, work.upload or entry.upload
         if not entry.ran:
             entry.notes = []
-        if work.results:
+        if work.version and work.results:
             results = work.results.values()
             entry.findings = {label: one for result in results for label, one in result.findings.items()}
-            entry.notes = [note for result in results for note in result.notes]
+            entry.notes = [note for result in results for note in result.notes] + work.version.notes
             entry.stopped = self.timeout if any(result.was_stopped for result in results) else 0
             register.open_submission(work.key)
             if entry.ran and entry.state != work.state:
                 entry.notes.append("marked afresh")
-                entry.replaced += self._withdraw_outdated_marks(work, entry.findings)
+                entry.replaced += work.version.withdraw_outdated_marks(entry.findings)
             for label, grade in register.grades(work.key)[0].items():
-                grade.auto_score = _points(entry.findings[label], grade.max_score)
+                grade.auto_score = entry.findings[label].points(grade.max_score)
                 grade.needs_manual_grade = grade.auto_score is None and grade.manual_score is None
-            self._keep_files(work, entry.findings)
+            work.version.keep(entry.findings)
             entry.ran, entry.state = True, work.state
         entry.seen[self.place] = work.state
         register.save()
-
-    def _withdraw_outdated_marks(self, work: _Work, findings: dict[str, Finding]) -> list[str]:
-        """A person's mark or comment stays while the answer does. Otherwise it moves to the note."""
-        grades, comments = self.register.grades(work.key)
-        changed, edited, notes = self._changed(work), self._changed(work, every_cell=True), []
-        for question in (one for paper in work.scripts for one in paper.questions):
-            for label in question.marks:
-                grade = grades[label]
-                fares_otherwise = _points(findings[label], grade.max_score) != grade.auto_score
-                is_new = question in changed or (question in edited and fares_otherwise)
-                if is_new and (grade.manual_score is not None or grade.extra_credit):
-                    notes.append(f"an earlier answer to {title(label)} was given {grade.score:g} by hand")
-                    grade.manual_score = grade.extra_credit = None
-            if question in changed and (comment := comments[question.label]).manual_comment:
-                notes.append(
-                    f"an earlier answer in {question.exercise} had the comment: {comment.manual_comment}"
-                )
-                comment.manual_comment = None
-        return notes
-
-    def _keep_files(self, work: _Work, findings: dict[str, Finding]) -> None:
-        register = self.register
-        submitted = register.folder / "submitted" / work.key / register.name
-        shutil.rmtree(submitted, ignore_errors=True)
-        for number, (path, content) in enumerate(work.other_files.items(), 1):
-            plain = re.sub(r"[^\w.-]", "_", path.rpartition("/")[2])[-50:]
-            write(register.other_files(work.key) / f"{number}_{plain}", content)
-        for paper in register.papers:
-            script = work.scripts.get(paper)
-            if script:
-                write(submitted / paper.file, script.content)
-            page = review.notebook(script or Script(paper, b'{"cells": []}'), findings)
-            write(register.folder / "autograded" / work.key / register.name / paper.file, page)
-
-
-def _sources(script: Script) -> list[str]:
-    return [cell.source for cell in script.cells]
-
-
-def _points(finding: Finding, out_of: float) -> float | None:
-    return None if finding.is_right is None else out_of if finding.is_right else 0.0

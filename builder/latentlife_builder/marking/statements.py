@@ -38,9 +38,29 @@ def statements(source: str) -> Code:
     """A cell that cannot be parsed is one statement, which will fail when it is run."""
     source = re.sub(r"\A\s*%%(time|capture)\b.*|(?m:^%time )", "", source)  # they would hide what is defined
     try:
-        return tuple(map(_statement, ast.parse(TransformerManager().transform_cell(source)).body))
+        nodes = ast.parse(TransformerManager().transform_cell(source)).body
+        return tuple(_statement(one) for node in nodes for one in _one_import_each(node))
     except (SyntaxError, ValueError, RuntimeError, MemoryError):
         return (Statement(source),)
+
+
+def _one_import_each(node: ast.stmt) -> list[ast.stmt]:
+    """So that importing a name again, beside others, does not count as changing it."""
+    if isinstance(node, ast.ImportFrom):
+        return [ast.ImportFrom(node.module, [name], node.level) for name in node.names]
+    return [ast.Import([name]) for name in node.names] if isinstance(node, ast.Import) else [node]
+
+
+def _filled(node: ast.stmt) -> set[str]:
+    """Lists and arrays that it fills in place."""
+    names = set()
+    for part in () if isinstance(node, ast.FunctionDef | ast.ClassDef) else ast.walk(node):
+        match part:
+            case ast.Subscript(ast.Name(name), ctx=ast.Store()):
+                names.add(name)
+            case ast.Expr(ast.Call(ast.Attribute(ast.Name(name), "append" | "extend"))):
+                names.add(name)
+    return names
 
 
 def _statement(node: ast.stmt) -> Statement:
@@ -58,6 +78,7 @@ def _statement(node: ast.stmt) -> Statement:
         uses |= defines
     elif not isinstance(node, _DEFINITIONS):  # a loop's variables are its own
         uses -= defines
+    defines |= _filled(node)
     practice = _PRACTICE.match(code)
     stage = practice[1] if practice else ""
     return Statement(code, frozenset(defines), frozenset(uses), isinstance(node, _DEFINITIONS), stage)
