@@ -548,7 +548,7 @@ fig.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=
 chapter.figure(
     fig,
     "residuals",
-    "Residuals before and after imputation. Tied triangles lie on top of one another at the left.",
+    "Residuals before and after imputation. Tied triangles hide one another in the residual plots.",
 )
 
 # %% [markdown]
@@ -971,7 +971,7 @@ if check("2.5c", buckley_james):
 #
 # **Solution.** The structure is that of ILS, with a weighted average in place of $\sigma H(z)$. On the skewed
 # lives ILS imputes from a normal upper tail that is not there, and its slope is too steep. Yours
-# is right on average. But freedom has a price. The method
+# is close to the truth on average. But freedom has a price. The method
 # cannot impute beyond the largest residual that it has seen, and among the motorettes that one is itself
 # censored, so those units are not lifted at all and the line comes out lower than ILS's. To reach beyond the
 # data you need a model.
