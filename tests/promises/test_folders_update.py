@@ -68,8 +68,9 @@ def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tm
     editions.new(tmp_path / "fresh", student=True)
     for fresh in (tmp_path / "fresh").glob("notebooks/*.ipynb"):
         old, path = (folder / "notebooks" / fresh.name for folder in (laid_out / "student", solved))
-        cells = [cell.source for cell in notebooks.read(path).cells]
-        wanted = [cell.source for cell in notebooks.read(fresh).cells]
+        # Blank lines round a cell's text are no revision, so the update leaves them.
+        cells = [cell.source.strip() for cell in notebooks.read(path).cells]
+        wanted = [cell.source.strip() for cell in notebooks.read(fresh).cells]
         assert checked(path) == checked(fresh)
         lesson = [source for source in wanted if not re.search("YOUR CODE HERE|Your answer here", source)]
         assert [source for source in cells if source in lesson] == lesson

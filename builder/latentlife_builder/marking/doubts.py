@@ -51,10 +51,8 @@ def about_blank_code(script: Script, question: Question, other_files: Sequence[s
     for path in other_files:
         if is_number or path.lower().endswith((".py", ".ipynb", ".txt")) or script.is_blank:
             return _IN_A_FILE.format(path)
-    near = [
-        cell for one in script.answers if one.exercise == question.exercise for cell in script.answers[one]
-    ]
-    return _IN_TEXT if is_number and any(not cell.is_code for cell in near) else ""
+    near = (cells for one, cells in script.answers.items() if one.exercise == question.exercise)
+    return _IN_TEXT if is_number and any(not cell.is_code for cells in near for cell in cells) else ""
 
 
 def about_code(script: Script, question: Question, test: Test, failed: Collection[Question]) -> str:
@@ -72,13 +70,10 @@ def about_code(script: Script, question: Question, test: Test, failed: Collectio
     code = _added(script, [*plans.helpers(script, question, from_answers=True), *answer])
     used = {name for line in code for name in line.uses}
     given = defined(script.paper.statements) | set(dir(builtins))
-    changed = (
-        defined(line for line in _added(script, _code(script.own_cells())) if line.is_definition) & given
-    )
-    elsewhere = (cell for other in failed if other is not question for cell in script.answers[other])
-    suspect = defined(line for line in _added(script, _code(elsewhere)) if not line.is_import) - defined(
-        answer
-    )
+    everywhere = _added(script, _code(script.own_cells()))
+    changed = defined(line for line in everywhere if line.is_definition) & given
+    in_failed = _code(cell for other in failed if other is not question for cell in script.answers[other])
+    suspect = defined(line for line in _added(script, in_failed) if not line.is_import) - defined(answer)
     asked = {name for one in script.answers for name in one.names}  # the second try has the model's
     for names, reason in [
         (borrowed(code) & changed, "which the student changed"),
