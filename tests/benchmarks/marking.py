@@ -40,6 +40,11 @@ def submission(paper, slips, rng, is_endless):
             source, is_right = source.replace(*known[rng.integers(len(known))], 1), False
         cells[question.position]["source"] = source
         expected |= {f"exercise {title(test.label)}": is_right for test in question.tests}
+    blank = [one for one in paper.questions if cells[one.position]["source"] == one.stub.source]
+    in_words = {one.exercise for one in paper.questions if not one.stub.is_code and one not in blank}
+    for question in blank:  # a number that was left blank may stand among the words
+        if question.exercise in in_words and "def " not in question.stub.source:
+            expected |= {f"exercise {title(test.label)}": None for test in question.tests}
     return json.dumps({"cells": cells}), expected
 
 
