@@ -212,6 +212,8 @@ def test_a_byte_order_mark_is_passed_over_and_another_encoding_is_named(tmp_path
 
 @pytest.mark.parametrize("words", ["book -c 01", "test -c 1", "assign --name week1 --exercises 1.1"])
 def test_asking_for_a_chapter_that_is_left_out(tmp_path, words):
+    if words.startswith("assign"):
+        pytest.importorskip("nbgrader", reason="`make assign` installs nbgrader")
     done = command(*words.split(), cwd=choose(lay_out(tmp_path), "chapters = [2]"))
     assert done.returncode == 1 and "is left out of this course; add it to `chapters`" in done.stderr
 
