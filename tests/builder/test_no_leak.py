@@ -114,6 +114,7 @@ def test_the_student_edition(passages, tmp_path):
 
 
 def test_the_problem_sheets(passages, build):
+    pytest.importorskip("typst", reason="`make pdf` installs Typst")
     documents = printing._documents(ROOT, build)
     sheets = {name: "\n".join(pieces).replace("\\n", "\n") for name, (_, _, pieces) in documents.items()}
     found = leaks(passages, {name: sheet for name, sheet in sheets.items() if name != "book"})
