@@ -2,9 +2,8 @@
 
 import argparse
 import re
-from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .arguments import MANY
 
@@ -13,18 +12,12 @@ if TYPE_CHECKING:
 
 PER_INCH = {"cm": 2.54, "mm": 25.4, "in": 1.0, "pt": 72.27}  # the point is TeX's, as in \the\columnwidth
 WIDTHS, DPIS = (6, 40), (50, 1200)  # in cm; in dots an inch
-# Without dates or versions, so that the same figure gives the same file.
-METADATA: dict[str, dict[str, Any]] = {
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-    "png": {"Software": None},
-    "svg": {"Date": None, "Creator": None},
-}
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("export", "With any of these, the results go to DIR/build/export.")
     group.add_argument("--width", type=_inches, help="of each figure, such as 8.5cm, 85mm, 3.3in or 240pt")
-    group.add_argument("--format", choices=list(METADATA), help="default: pdf png", **MANY)
+    group.add_argument("--format", choices=["pdf", "png", "svg"], help="default: pdf png", **MANY)
     group.add_argument("--dpi", type=_dpi, help="of PNG files; default 180")
 
 
@@ -66,7 +59,7 @@ class Export(NamedTuple):
         """In the kernel: from now on, figures are saved in this way."""
         from matplotlib import rcParams
 
-        from latentlife.course import _saver
+        from latentlife.course import _display, _saver
 
         from . import narrow
 
@@ -75,7 +68,7 @@ class Export(NamedTuple):
             if found := narrow.faults(figure):
                 with Path(scratch, "faults").open("a", encoding="utf-8") as log:
                     print(f"{name} needs more width: {'; '.join(found[:3])}", file=log)
-            return {f".{form}": self._file(figure, form) for form in self.formats}
+            return {f".{form}": _display.as_file(figure, form, dpi=self.dpi) for form in self.formats}
 
         _saver.render = render
         # Hinted text would be wider at one resolution than at another, and an SVG file's ids random.
@@ -85,11 +78,6 @@ class Export(NamedTuple):
         """A sentence for each figure that the kernel could not fit into the width."""
         log = scratch / "faults"
         return log.read_text(encoding="utf-8").splitlines() if log.exists() else []
-
-    def _file(self, figure: "Figure", form: str) -> bytes:
-        buffer = BytesIO()
-        figure.savefig(buffer, format=form, dpi=self.dpi, metadata=METADATA[form])
-        return buffer.getvalue()
 
 
 def asked_for(options: argparse.Namespace) -> Export | None:

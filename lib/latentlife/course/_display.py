@@ -12,6 +12,12 @@ if TYPE_CHECKING:
 
 WIDTH = 6.3  # inches: a 16 cm column
 DPI = 180
+# Without dates or versions, so that the same figure gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None},
+}
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito
 STYLE: dict[Any, Any] = {
     "figure.figsize": (WIDTH, 3.3),
@@ -63,17 +69,15 @@ def show_picture(picture: "Image", description: str, details: dict[str, Any], **
     show(bundle, metadata={"image/png": {"width": 720}, **details}, **options)
 
 
-def as_pdf(figure: "Figure") -> bytes:
-    """Without dates or versions, so that the same figure gives the same file."""
+def as_file(figure: "Figure", form: str, **options: Any) -> bytes:
     buffer = BytesIO()
-    figure.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
+    figure.savefig(buffer, format=form, metadata=_METADATA[form], **options)
     return buffer.getvalue()
 
 
 def figure_files(figure: "Figure", _name: str) -> dict[str, bytes]:
     """By suffix, at the column's width."""
     figure.set_figwidth(WIDTH)
-    pdf, png = as_pdf(figure), BytesIO()
+    pdf = as_file(figure, "pdf")
     figure.set_layout_engine("none")  # laying it out again would cost as much as drawing it
-    figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
-    return {".pdf": pdf, ".png": png.getvalue()}
+    return {".pdf": pdf, ".png": as_file(figure, "png", dpi=DPI)}

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ._display import WIDTH, as_pdf, compact, show, show_picture
+from ._display import WIDTH, as_file, compact, show, show_picture
 from ._saver import Saver, caption_html
 
 if TYPE_CHECKING:
@@ -161,7 +161,7 @@ def _save(
     for path, value in zip(frames, values):
         figure = still if value == start[argument] else _drawn(draw, {**start, argument: value})
         saver.keep(path, compact(_picture(_laid_out_like(figure, still), FRAME_DPI), "webp"))
-    saver.keep(f"sliders/{name}.pdf", as_pdf(still))
+    saver.keep(f"sliders/{name}.pdf", as_file(still, "pdf"))
     entry = {"caption": caption, "still": f"sliders/{name}.pdf", "argument": argument, "frames": frames}
     labels = [f"{value:g}" for value in values]
     saver.enter("sliders", name, entry | {"labels": labels, "start": values.index(start[argument])})
