@@ -19,14 +19,17 @@ def assemble(records: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def _has_passed(ledger: pd.DataFrame) -> pd.Series:
+    return ledger["verdict"].isin([REPRODUCED, WITHIN_ERROR])
+
+
 def is_weak(ledger: pd.DataFrame) -> pd.Series:
     """The passes whose tolerance exceeds the printed value, so that zero would have passed as well."""
-    passed = ledger["verdict"].isin([REPRODUCED, WITHIN_ERROR])
-    return passed & (ledger["tolerance"].astype(float) > ledger["printed"].astype(float).abs())
+    return _has_passed(ledger) & (ledger["tolerance"].astype(float) > ledger["printed"].astype(float).abs())
 
 
 def caveat(ledger: pd.DataFrame) -> str:
-    passes = ledger["verdict"].isin([REPRODUCED, WITHIN_ERROR]).sum()
+    passes = _has_passed(ledger).sum()
     return (
         f"Of the {passes:,} rows that pass, {is_weak(ledger).sum():,} could not have failed short of a gross "
         "error: the tolerance exceeds the printed value itself, so they confirm neither its size nor its "
