@@ -1,14 +1,13 @@
 """Reasons to think that an answer which failed, or which looks blank, may still be right."""
 
-import builtins
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
 from . import plans
-from .papers import Cell, Question, Test
+from .papers import Cell, Question, Test, code_in
 from .scripts import Script
-from .statements import Statement, borrowed, defined, needed, statements
+from .statements import BUILTINS, borrowed, defined, needed, statements
 
 _REMARK = re.compile(r"""#.*|"{3}.*|'{3}.*|["'](?:\w+\W+){6}.*""")
 _IN_TEXT = "the answer may be in a text cell"
@@ -58,7 +57,7 @@ def about_blank_code(script: Script, question: Question, other_files: Sequence[s
 def about_code(script: Script, question: Question, test: Test, failed: Collection[Question]) -> str:
     """For any answer that failed its test. `failed` are all the answers that did."""
     is_answered = bool(script.answers[question])
-    versions = sum(bool(defined(_code([cell])) & question.names) for cell in script.own_cells())
+    versions = sum(bool(defined(code_in([cell])) & question.names) for cell in script.own_cells())
     if versions > (1 if is_answered else 0):
         return "it was answered more than once, or in another place"
     if _checked(script.own_cells(), test) - _checked([question.stub], test):
@@ -67,13 +66,13 @@ def about_code(script: Script, question: Question, test: Test, failed: Collectio
         return "" if question in script.found else "its cell was not found"
 
     answer = plans.answer(script, question)
-    code = _added(script, [*plans.helpers(script, question, from_answers=True), *answer])
+    code = script.paper.added([*plans.helpers(script, question, from_answers=True), *answer])
     used = {name for line in code for name in line.uses}
-    given = defined(script.paper.statements) | set(dir(builtins))
-    everywhere = _added(script, _code(script.own_cells()))
+    given = script.paper.names | BUILTINS
+    everywhere = script.paper.added(code_in(script.own_cells()))
     changed = defined(line for line in everywhere if line.is_definition) & given
-    in_failed = _code(cell for other in failed if other is not question for cell in script.answers[other])
-    suspect = defined(line for line in _added(script, in_failed) if not line.is_import) - defined(answer)
+    in_failed = code_in(cell for other in failed if other is not question for cell in script.answers[other])
+    suspect = defined(line for line in script.paper.added(in_failed) if not line.is_import) - defined(answer)
     asked = {name for one in script.answers for name in one.names}  # the second try has the model's
     for names, reason in [
         (borrowed(code) & changed, "which the student changed"),
@@ -92,14 +91,14 @@ def _defined_twice(script: Script, question: Question) -> set[str]:
     counts = Counter[str]()
     for cell in script.own_cells():
         is_own = cell in script.answers[question]
-        lines = (line for line in _added(script, _code([cell])) if not line.is_import)
+        lines = (line for line in script.paper.added(code_in([cell])) if not line.is_import)
         counts.update(defined(line for line in lines if line.is_function or is_own))
     return {name for name, count in counts.items() if count > 1}
 
 
 def _checked(cells: Iterable[Cell], test: Test) -> set[str]:
     """The calls of this stage's practice check."""
-    calls = (line.code.partition("\n")[0] for line in _code(cells) if line.practises == test.stage != "")
+    calls = (line.code.partition("\n")[0] for line in code_in(cells) if line.practises == test.stage != "")
     return {call.removeprefix("if ").removesuffix(":") for call in calls}
 
 
@@ -107,12 +106,3 @@ def _behind(script: Script, names: set[str]) -> set[str]:
     """The names on which these of the lesson's functions rely."""
     functions = [[line] for line in script.paper.statements if line.is_function]
     return {name for i in needed(names, functions) for name in functions[i][0].uses}
-
-
-def _added(script: Script, code: Iterable[Statement]) -> list[Statement]:
-    given = set(script.paper.statements)
-    return [line for line in code if line not in given and not line.practises]
-
-
-def _code(cells: Iterable[Cell]) -> list[Statement]:
-    return [line for cell in cells if cell.is_code for line in statements(cell.source)]

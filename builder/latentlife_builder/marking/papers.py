@@ -2,13 +2,14 @@
 
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import CourseError
 from ..parts import EXERCISE
-from .statements import defined, statements
+from .statements import Statement, defined, statements
 
 _CHECK = re.compile(r'latentlife\.course\.check\("(?P<stage>[\w.]+)", (?P<answer>.+), seed=\d+\)')
 
@@ -73,9 +74,14 @@ class Paper:
                 self.questions.append(Question(position, self.exercises[-1], cell, secret))
             elif cell.saved["metadata"]["nbgrader"]["grade"]:
                 self._question_above(cell).tests.append(_test(cell.label, secret))
-        given = [(cell, exercise) for cell, exercise in zip(self.cells, self.exercises) if cell.is_code]
-        self.lesson = [cell.source for cell, exercise in given if not exercise]
-        self.statements = [statement for cell, _ in given for statement in statements(cell.source)]
+        placed = zip(self.cells, self.exercises)
+        self.lesson = [cell.source for cell, exercise in placed if cell.is_code and not exercise]
+        self.statements = set(code_in(self.cells))
+        self.names = defined(self.statements)
+
+    def added(self, code: Iterable[Statement]) -> list[Statement]:
+        """What was not handed out, apart from the practice checks."""
+        return [line for line in code if line not in self.statements and not line.practises]
 
     def _question_above(self, test: Cell) -> Question:
         for question in reversed(self.questions):
@@ -113,6 +119,10 @@ def cells(content: bytes) -> list[Cell]:
 def _cell(saved: dict[str, Any]) -> Cell:
     label = ((saved.get("metadata") or {}).get("nbgrader") or {}).get("grade_id", "")
     return Cell(saved["cell_type"] == "code", joined(saved.get("source")), str(label), saved)
+
+
+def code_in(cells: Iterable[Cell]) -> list[Statement]:
+    return [line for cell in cells if cell.is_code for line in statements(cell.source)]
 
 
 def joined(text: Any) -> str:

@@ -1,12 +1,11 @@
 """Which of a student's code is run, and in what order. The lesson is run first, as it was handed out."""
 
-import builtins
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from .papers import Question
+from .papers import Question, code_in
 from .scripts import Script
-from .statements import Code, Statement, borrowed, defined, needed, statements
+from .statements import BUILTINS, Code, Statement, borrowed, defined, needed, statements
 from .worker import Step
 
 
@@ -75,8 +74,7 @@ def _answered(script: Script, question: Question, helping: Code) -> list[_Block]
 
 def answer(script: Script, question: Question) -> Code:
     """The cells that the student wrote. If the stub is not one of them, it comes first."""
-    cells = [cell for cell in script.answers[question] if cell.is_code]
-    code = [line for cell in cells for line in statements(cell.source)]
+    code = code_in(script.answers[question])
     return code if question.names & defined(code) else [*statements(question.stub.source), *code]
 
 
@@ -88,22 +86,20 @@ def helpers(script: Script, question: Question, from_answers: bool) -> Code:
         cells += [
             cell for other in paper.questions if other is not question for cell in script.answers[other]
         ]
-    names, given = defined(paper.statements), set(paper.statements)
 
     def may_help(line: Statement) -> bool:
-        hides_a_builtin = line.defines & set(dir(builtins)) and not (line.is_function or line.is_import)
-        redefines = line.is_definition and line.defines & names
-        return not (line in given or line.practises or redefines or hides_a_builtin)
+        hides_a_builtin = line.defines & BUILTINS and not (line.is_function or line.is_import)
+        redefines = line.is_definition and line.defines & paper.names
+        return not (redefines or hides_a_builtin)
 
-    added = [list(filter(may_help, statements(cell.source))) for cell in cells if cell.is_code]
-    return [line for i in needed(borrowed(answer(script, question)), added, names) for line in added[i]]
+    added = [list(filter(may_help, paper.added(code_in([cell])))) for cell in cells]
+    return [line for i in needed(borrowed(answer(script, question)), added, paper.names) for line in added[i]]
 
 
 def changed_in_the_lesson(script: Script) -> set[str]:
     """Names that were given, and that the student defined otherwise. Marking sets those changes aside."""
-    given = set(script.paper.statements)
-    lines = [line for cell in script.loose if cell.is_code for line in statements(cell.source)]
-    return defined(line for line in lines if line.is_definition and line not in given) & defined(given)
+    added = script.paper.added(code_in(script.loose))
+    return defined(line for line in added if line.is_definition) & script.paper.names
 
 
 def _without_bare_checks(code: Code) -> Code:

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from ..errors import CourseError
-from .papers import Cell, Paper, Question, cells, joined
-from .statements import statements
+from .papers import Cell, Paper, Question, cells, code_in, joined
 
 
 class Script:
@@ -58,7 +58,7 @@ class Script:
 
     def _defined_in(self, cell: Cell, place: int) -> Question | None:
         """The question whose function this cell defines, or whose answer it sets and checks."""
-        code = statements(cell.source) if cell.is_code else ()
+        code = code_in([cell])
         functions = {name for line in code if line.is_function for name in line.defines}
         names, stages = {name for line in code for name in line.defines}, {line.practises for line in code}
         answered = [
@@ -108,6 +108,7 @@ def _is_telling(cell: Cell, original: Cell, exercise: str) -> bool:
     return cell.label == original.label != "" or bool(exercise and exercise in shared)
 
 
+@lru_cache(maxsize=2000)  # each cell of a script is compared with all of the paper's
 def _plain(text: str) -> str:
     return re.sub(r"[ \t]+$", "", text.strip(), flags=re.MULTILINE)
 

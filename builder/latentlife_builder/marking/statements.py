@@ -1,6 +1,7 @@
 """A cell's code as separate statements, with the names that each defines and uses."""
 
 import ast
+import builtins
 import re
 import symtable
 from collections.abc import Iterable, Sequence, Set
@@ -11,6 +12,7 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 _DEFINITIONS = ast.Assign, ast.AnnAssign, ast.FunctionDef, ast.ClassDef, ast.Import, ast.ImportFrom
 _PRACTICE = re.compile(r"(?:if )?check\('([\w.]+)'")
+BUILTINS = frozenset(dir(builtins))
 EVERYTHING = "*"  # what `from numpy import *` defines
 
 

@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Mapping
+from functools import cached_property
 
 from latentlife.course._files import write
 
@@ -21,24 +22,33 @@ class Version:
         self.other_files = {path: files[path] for path in others}
         self.notes: list[str] = []
 
+    @cached_property
+    def _earlier(self) -> dict[Paper, Script | None]:
+        return {paper: self.register.script(self.key, paper) for paper in self.register.papers}
+
+    @cached_property
+    def _earlier_files(self) -> dict[str, bytes]:
+        paths = sorted(self.register.other_files(self.key).glob("*"))
+        return {path.name: path.read_bytes() for path in paths}
+
     def add_what_did_not_come_again(self) -> None:
         """A corrected notebook seldom comes with the other notebooks, or with the derivation on paper."""
-        for paper in self.register.papers:
-            latest, earlier = self.scripts.get(paper), self.register.script(self.key, paper)
+        for paper, earlier in self._earlier.items():
+            latest = self.scripts.get(paper)
             if earlier and (not latest or (latest.is_blank and not earlier.is_blank)):
                 self.scripts[paper] = earlier
                 self.notes.append(f"{paper.file} came blank or not at all, so the earlier one stands")
         names, contents = set(map(_plain_name, self.other_files)), set(self.other_files.values())
-        for path in sorted(self.register.other_files(self.key).glob("*")):
-            name, content = path.name.partition("_")[2], path.read_bytes()
+        for numbered, content in self._earlier_files.items():
+            name = numbered.partition("_")[2]
             if name not in names and content not in contents:
-                self.other_files[path.name if name in self.other_files else name] = content
+                self.other_files[numbered if name in self.other_files else name] = content
 
     def changed(self, every_cell: bool = False) -> list[Question]:
         """The questions whose answers differ from those that were last marked."""
         changed, files_differ = [], self._files_differ()
         for paper, script in self.scripts.items():
-            before = self.register.script(self.key, paper)
+            before = self._earlier[paper]
             if before is None or (every_cell and _sources(before) != _sources(script)):
                 changed += paper.questions
             else:
@@ -48,12 +58,11 @@ class Version:
         return changed
 
     def _files_differ(self) -> bool:
-        kept = [path.read_bytes() for path in self.register.other_files(self.key).glob("*")]
-        return sorted(kept) != sorted(self.other_files.values())
+        return sorted(self._earlier_files.values()) != sorted(self.other_files.values())
 
     def _may_say_more(self, paper: Paper, question: Question) -> bool:
         """A written answer may go on in a file, a comment or a cell elsewhere."""
-        before, now = self.register.script(self.key, paper), self.scripts[paper]
+        before, now = self._earlier[paper], self.scripts[paper]
         words_differ = not before or words_about(before, question) != words_about(now, question)
         return not question.stub.is_code and (words_differ or self._files_differ())
 
