@@ -6,6 +6,7 @@ from typing import Any
 
 from latentlife._core.families import FAMILIES, USUAL_FAMILIES
 from latentlife._core.units import SECONDS
+from latentlife._core.validation import is_number
 from latentlife._reading.codes import MEANINGS
 from latentlife._reading.dates import ORDERS
 from latentlife._reading.names import SYNONYMS as LIFE_ROLES
@@ -28,6 +29,7 @@ ONLY_LIFETIMES = (
     "formula",
     "missing",
     "interval",
+    "forecast",
 )
 ONLY_PATHS = (*(r for r in PATH_ROLES if r not in LIFE_ROLES), "threshold", "layout")
 
@@ -46,6 +48,8 @@ def add_arguments(report: argparse.ArgumentParser) -> None:
     add = report.add_argument_group("the results").add_argument
     add("--at", type=pair, metavar="COLUMN=VALUE", help="where to predict; default: typical", **MANY)
     add("--ages", type=float, metavar="AGE", help="for survival and remaining life", **MANY)
+    add("--quantiles", type=_share, metavar="SHARE", help="0.01 is the B1 life; default: 0.1 0.5", **MANY)
+    add("--forecast", type=float, metavar="TIME", help="count the failures to come within this time", **MANY)
     add("--interval", choices=["auto", "profile", "wald", "bootstrap"], help="default: auto")
     add("--level", type=float, default=0.95, help="of the intervals; default 0.95")
 
@@ -84,6 +88,12 @@ def _outcome(text: str) -> tuple[str, str]:
     return code, meaning
 
 
+def _share(text: str) -> float:
+    if not (is_number(text) and 0 < float(text) < 1):
+        raise argparse.ArgumentTypeError(f"expected a share between 0 and 1, as 0.01 is for B1, not {text!r}")
+    return float(text)
+
+
 def read_options(options: argparse.Namespace) -> dict[str, Any]:
     """The flags as the arguments of `read_lifetimes` or `read_paths`."""
     given = vars(options)
@@ -116,6 +126,7 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
         "families": list(dict.fromkeys(options.family or USUAL_FAMILIES)),
         "at": dict(options.at),
         "ages": options.ages,
+        "quantiles": sorted(set(options.quantiles)) or [0.1, 0.5],
         "level": options.level,
     }
     if not options.degradation:
@@ -124,6 +135,7 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
             "formula": options.formula or "",
             "missing": options.missing or "raise",
             "interval": options.interval or "auto",
+            "forecast": options.forecast,
         }
     if len(covariates) > 1:
         raise CourseError(f"--degradation takes one covariate, not {len(covariates)}")
