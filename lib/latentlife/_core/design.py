@@ -9,11 +9,10 @@ import pandas as pd
 
 from .covariates import aligned
 from .errors import DataError, warn
-from .formula import Formula
+from .formula import Formula, backtick_advice
 from .validation import Array, Origin, is_number
 
 MOST_LEVELS = 100
-FAR_OUTSIDE = 4  # half-ranges from the mean: at least a whole range beyond the data
 RESERVED = ("intercept", "sigma", "loglik", "shape", "scale", "rate", "median")
 
 At: TypeAlias = Mapping[str, Any] | pd.DataFrame | None
@@ -130,10 +129,14 @@ class Design:
         if not np.isfinite(x).all():
             raise ValueError(f"{self.names[np.isfinite(x).all(axis=0).argmin()]} is not finite for this `at`")
         x = x @ self.to_user
-        for (name, term), far in zip(terms, np.abs(x.T[1:]) > FAR_OUTSIDE):
+        for name, new, fitted in zip(self.names[1:], x.T[1:], self.matrix[1:]):
+            far = np.maximum(fitted.min() - new, new - fitted.max()) > 1  # a row of `matrix` spans 2
             if far.any():
-                advice = "check its units, and distrust the prediction"
-                warn(f"{name} = {term[far][0]:g} lies far outside the data; {advice}")
+                place = ", ".join(f"{column} = {values[far.argmax()]}" for column, values in given.items())
+                warn(
+                    f"{place} lies far outside the data, so the prediction rests on log life staying "
+                    f"linear in {name}; check that, and the units"
+                )
         return x, index
 
     def _columns_of(self, at: At) -> tuple[dict[str, list[Any]], pd.Index | None]:
@@ -171,6 +174,24 @@ class Design:
         if name in self.levels:
             return pd.Categorical([str(value) for value in values], self.levels[name])
         return np.array(values, dtype=float)
+
+
+def chosen_covariates(
+    covariates: Sequence[str] | None, formula: str | None, columns: Mapping[str, Any]
+) -> tuple[list[str], Formula | None]:
+    """The columns that a model uses, and its formula, once it is known that the data have its variables."""
+    chosen = [covariates] if isinstance(covariates, str) else [] if covariates is None else list(covariates)
+    if formula is None:
+        return chosen, None
+    if chosen:
+        raise DataError("give covariates or a formula, not both")
+    try:
+        parsed = Formula(formula)
+        for name in parsed.variables:
+            find_covariate(name, columns)
+    except DataError as error:
+        raise DataError(f"{error}{backtick_advice(formula, columns)}") from None
+    return parsed.variables, parsed
 
 
 def find_covariate(name: str, columns: Mapping[str, Any]) -> str:

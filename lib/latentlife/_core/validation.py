@@ -1,7 +1,7 @@
 """Checks on input that say where the fault is: in a file's row, or at an array's position."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,9 @@ class Origin:
 
     def place(self, index: int) -> str:
         return f"{self.file}, row {self.rows[index]}" if self.file else f"position {index}"
+
+    def of_rows(self, kept: Array) -> "Origin":
+        return replace(self, rows=np.asarray(self.rows)[kept].tolist()) if self.file else self
 
     def refuse(self, bad: Array, problem: str, columns: Mapping[str, Any]) -> None:
         """Raise for the first bad row, quoting its values in these columns."""

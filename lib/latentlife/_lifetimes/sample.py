@@ -7,9 +7,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from .._core.design import Design, find_covariate
+from .._core.design import Design, chosen_covariates, find_covariate
 from .._core.errors import DataError, warn
-from .._core.formula import Formula, backtick_advice
 from .._core.linear import Points, join, least_squares
 from .._core.validation import Array, check_choice
 from .data import Lifetimes
@@ -58,18 +57,6 @@ class Sample:
         return least_squares(self.typical)
 
 
-def _parsed(formula: str, data: Lifetimes) -> Formula:
-    """The formula, once it is known that the data have its variables."""
-    columns = data._columns if data._frame is None else dict.fromkeys(map(str, data._frame))
-    try:
-        parsed = Formula(formula)
-        for name in parsed.variables:
-            find_covariate(name, columns)
-    except DataError as error:
-        raise DataError(f"{error}{backtick_advice(formula, columns)}") from None
-    return parsed
-
-
 def prepare(
     data: Lifetimes,
     covariates: Sequence[str] | None = None,
@@ -84,11 +71,8 @@ def prepare(
     used = data._informative
     if not used.any():
         raise DataError("no row carries information: every count or observed time is zero")
-    chosen = [covariates] if isinstance(covariates, str) else [] if covariates is None else list(covariates)
-    if chosen and formula is not None:
-        raise DataError("give covariates or a formula, not both")
-    parsed = None if formula is None else _parsed(formula, data)
-    chosen = parsed.variables if parsed else chosen
+    headers = data._columns if data._frame is None else dict.fromkeys(map(str, data._frame))
+    chosen, parsed = chosen_covariates(covariates, formula, headers)
     columns, origin = data._current_covariates() if chosen else ({}, data._origin)
     gaps = {}
     for name in (find_covariate(name, columns) for name in chosen):

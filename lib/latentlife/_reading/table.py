@@ -221,9 +221,11 @@ class Table:
                 self.note("decimal commas")
         return self._parsed[header]
 
-    def numbers(self, header: str) -> Array:
-        """A column as floats, NaN where blank."""
+    def numbers(self, header: str, *, allow_unknown: bool = False) -> Array:
+        """A column as floats, NaN where blank, and with `allow_unknown` where it says #N/A or the like."""
         (numbers, bad), column = self._parse(header), self.cells[header]
+        if bad.any() and allow_unknown:
+            bad = bad & column.map(lambda cell: values.as_text(cell).casefold() not in values.UNKNOWN, bool)
         if bad.any() and header == self.roles.get("upper") and "?" in column.distinct:
             self.warn(f"'?' in column {header!r} was read as an open end")
             bad = bad & column.map(lambda cell: cell != "?", bool)

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._core.errors import warn
-from .._core.validation import Seed
+from .._core.design import chosen_covariates, find_covariate
+from .._core.errors import NoMaximumError, warn
+from .._core.validation import Seed, check_choice
 from .checks import complaints
-from .data import Paths
+from .curved import curves_of
+from .data import Paths, require_paths
 from .estimates import DegradationFit
 from .solver import Model, design_of
 
@@ -25,10 +27,14 @@ def fit(
     family: str = "exponential",
     threshold: float | None = None,
     check: bool = True,
+    formula: str | None = None,
+    missing: str = "raise",
+    time_power: float | str = 1,
+    measurement_power: float | str = 1,
 ) -> DegradationFit:
-    """Estimate alpha0, alpha1 (with a covariate), beta0, beta1 and sigma.
+    """Estimate alpha0, alpha1 (with a covariate), beta0, beta1 and sigma, and any power that is "fit".
 
-    The methods after the first are the source's, for exponential lifetimes and an unknown threshold:
+    The methods after the first are the source's, for straight paths, exponential lifetimes and no threshold:
 
         "newton"         the default: Newton on the quadrature likelihood, in coordinates along its ridge
         "em"             EM with an exact E-step; it crawls along the ridge
@@ -52,14 +58,19 @@ def fit(
     >>> degradation.fit(paths, covariate="stress").params.round(3).to_dict()
     {'alpha0': 0.068, 'alpha1': 0.606, 'beta0': 1.04, 'beta1': 2.018, 'sigma': 0.523}
     """
-    design = design_of(paths, covariate)
-    model = Model(paths._summary, design, family, threshold)
+    paths, model = _prepare(
+        paths, covariate, formula, missing, family, threshold, time_power, measurement_power
+    )
     model.require_scale()
-    if method == "newton" and start is None and max_iter is None:
-        model, run = model.maximise(tol)
-    else:
-        model, point = model.locate(model.start(start))
-        run = model.run(point, method, tol, max_iter, seed, draws)
+    model, point = model.locate(model.start(start))
+    run = model.run(point, method, tol, max_iter, seed, draws)
+    if method == "newton" and (run.converged or (start is None and max_iter is None)):
+        model, run = model.verified(run, tol)
+    elif run.converged:
+        try:  # the source's stopping rules also fire where there is no maximum
+            model.maximise()
+        except NoMaximumError as refusal:
+            run.converged, run.reason = False, str(refusal)
     with np.errstate(all="ignore"):
         result = DegradationFit(paths, model, method, run)
         if not result.converged:
@@ -85,13 +96,38 @@ def log_likelihood(
     *,
     family: str = "exponential",
     threshold: float | None = None,
+    formula: str | None = None,
+    missing: str = "raise",
+    time_power: float | str = 1,
+    measurement_power: float | str = 1,
 ) -> float:
     """The log-likelihood at `params`, by quadrature. With a `threshold`, beta1 may be left out.
+
+    A power that is "fit" takes its value from `params`.
 
     >>> round(degradation.log_likelihood(paths, [0.08, 0.5, 1, 2, 0.5], "stress"), 4)
     -388.3024
     """
-    design = design_of(paths, covariate)
-    model = Model(paths._summary, design, family, threshold)
+    _, model = _prepare(paths, covariate, formula, missing, family, threshold, time_power, measurement_power)
     model, point = model.locate(model.from_user(params))
     return float(model.likelihood(point).value)
+
+
+def _prepare(
+    paths: Paths,
+    covariate: str | None,
+    formula: str | None,
+    missing: str,
+    family: str,
+    threshold: float | None,
+    time_power: float | str,
+    measurement_power: float | str,
+) -> tuple[Paths, Model]:
+    require_paths(paths)
+    check_choice("value of missing", missing, ("raise", "drop"))
+    if missing == "drop":
+        names, _ = chosen_covariates(covariate, formula, paths._columns)
+        paths = paths._without_gaps([find_covariate(name, paths._columns) for name in names])
+    design = design_of(paths, covariate, formula)
+    curves = curves_of(paths, threshold, time_power=time_power, measurement_power=measurement_power)
+    return paths, Model(paths._summary, design, family, threshold, curves=curves)

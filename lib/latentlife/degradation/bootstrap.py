@@ -8,7 +8,7 @@ import pandas as pd
 from .._core.errors import DataError, NoMaximumError
 from .._core.results import Printable
 from .._core.validation import Array, check_probability
-from .data import summarise
+from .data import Paths
 from .simulation import draw
 from .solver import Model
 
@@ -52,14 +52,24 @@ class Bootstrap(Printable):
         return heading, self.intervals().assign(se=self.se), ["95% percentile intervals"]
 
 
-def refit(index: Array, t: Array, model: Model, point: Array, rng: np.random.Generator) -> Array:
-    """The estimates from one simulated experiment, without the model check."""
-    p, units = model.likelihood.unpack(point), model.units
-    life, y = draw(index, t, model.likelihood.prior_and_bump(point)[0], p.beta0, p.beta1, p.sigma, rng)
-    simulated = summarise(index, t, y, life > units.last if units.has_outcomes else None)
-    twin = Model(simulated, model.design, model.family.name, model.threshold)
+def refit(paths: Paths, model: Model, point: Array, rng: np.random.Generator) -> Array:
+    """The point estimated from one simulated experiment, without the model check; NaN if there is none."""
+    (straight, rest), p = model.likelihood.straight(point), model.likelihood.unpack(point)
+    index, t, prior = paths._index, p.scales.straight_time(paths._t), straight.prior_and_bump(rest)[0]
+    life, y = draw(index, t, prior, p.beta0, p.beta1, p.sigma, rng)
+    y, working = p.scales.measurement(y), life > straight.units.last
+    seen = np.isfinite(y)  # a crack that has run away to infinity is not measured
     try:  # from the sample's own start: on a plateau, a fit begun at `point` would never leave it
-        twin, run = twin.maximise()
-        return twin.to_user(run.final)
+        again = Paths(
+            index[seen], paths._t[seen], y[seen], working[index[seen]] if model.units.has_outcomes else None
+        )
+        curves = model.curves and model.curves._replace(paths=again, scales=p.scales)
+        if len(again) == len(paths):
+            return (
+                Model(again._summary, model.design, model.family.name, model.threshold, curves=curves)
+                .maximise()[1]
+                .final
+            )
     except (NoMaximumError, DataError):
-        return np.full(len(model.names), np.nan)
+        pass
+    return np.full(point.size, np.nan)

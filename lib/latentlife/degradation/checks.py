@@ -1,26 +1,41 @@
-"""Whether the data plainly contradict a fit: straight lines, a common start, its family and threshold.
+"""Whether the data plainly contradict a fit: the paths' shape, start and noise, its family and threshold.
 
 Each limit is passed by chance in about two experiments in a thousand, or fewer, so that all together warn
 of a right model in under one in a hundred. The benchmark's section `false_alarms` measures that.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtri, log_ndtr, ndtr, stdtrit
+from scipy.special import gammaln, log_ndtr, ndtr
 
+from .._core.errors import DataError, NoMaximumError
 from .._core.validation import Array
+from .._reading.advice import offer
 from .data import FAMILIES, Paths, life_family
 from .likelihood import Parameters
-from .quadrature import Bump, Prior
+from .quadrature import Bump, Prior, posterior_nodes
+from .residuals import bends_and_starts, serial_correlation
 from .solver import Model
 
 PLAIN_GAIN = 5.0  # in log-likelihood; χ² on one degree of freedom passes twice this 0.16% of the time
 PLAIN_MISFIT = 3.5  # Anderson and Darling's A²
-PLAIN_RATIO = 2.0  # of variances; noise that wanders like a random walk gives about 1.5
+IDLE = 0.25  # an idle unit's slope has this standard deviation about 0, as a share of a typical slope
 _SCORES = np.linspace(-7, 7, 113)[:, None]
 _WEIGHTS = np.exp(-(_SCORES[:, 0] ** 2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+
+APART = (
+    "the units start from different levels, but the model gives them one, so its lifetimes cannot be "
+    "trusted. Where failure is a level, fit (measurement - start) / (level - start) with each unit's own "
+    "start, and the threshold 1. Only where failure is a change from the start, fit measurement - start"
+)
+WANDERING = (
+    "each residual foretells the next, but the model takes the noise to be independent. Do not trust the "
+    "intervals of the units' own lives, or of a fitted power, which are too narrow. The B10 life and other "
+    "far quantiles may be biased; the median life suffers least"
+)
 
 
 class Check(NamedTuple):
@@ -29,6 +44,7 @@ class Check(NamedTuple):
     limit: float
     subject: str  # several checks may speak of one fault
     complaint: str
+    always_listed: bool = True  # the others would lengthen a table that programs rely on
 
     @property
     def passed(self) -> bool:
@@ -37,11 +53,13 @@ class Check(NamedTuple):
 
 def run_checks(paths: Paths, model: Model, point: Array) -> list[Check]:
     with np.errstate(all="ignore"):
-        return [
-            *_path_checks(paths, model.likelihood.unpack(point)),
+        checks = [
+            *_path_checks(paths, model, point),
             *_family_checks(model, point),
             *_threshold_checks(model, point),
+            *_idle_checks(paths, model, point),
         ]
+    return sorted(checks, key=lambda check: not check.always_listed)
 
 
 def complaints(checks: list[Check]) -> list[str]:
@@ -53,90 +71,107 @@ def complaints(checks: list[Check]) -> list[str]:
     return list(found.values())
 
 
-def _path_checks(paths: Paths, p: Parameters) -> Iterator[Check]:
-    """Least squares within each unit, which holds whatever the lifetimes' family."""
-    index, units = paths._index, paths._summary
+def _path_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
+    p, units = model.likelihood.unpack(point), model.likelihood.straight(point)[0].units
+    rows = paths._index, p.scales.straight_time(paths._t), p.scales.straight_measurement(paths._y), units
+    for name, statistic, limit in bends_and_starts(*rows, p):
+        yield Check(name, statistic, limit, "paths", _curved(paths, model) if "bend" in name else APART)
+    if units.n.max() > 2 and units.leverage.any():
+        yield Check("serial correlation", *serial_correlation(*rows), "paths", WANDERING, False)
 
-    def total(values: Array) -> Array:
-        return np.bincount(index, values)
 
-    def centred(values: Array) -> Array:
-        return values - (total(values) / units.n)[index]
-
-    def of_length_one(values: Array) -> Array:
-        """Within each unit; 0 for a unit with too few distinct times."""
-        squares = total(values**2)
-        return values / np.sqrt(np.where(squares > 1e-16, squares, np.inf))[index]
-
-    def without(values: Array, direction: Array) -> Array:
-        return values - total(values * direction)[index] * direction
-
-    # Orthonormal polynomials in time, within each unit.
-    linear = of_length_one(centred(paths._t / units.last[index]))
-    quadratic = of_length_one(without(centred(linear**2), linear))
-    residuals = without(centred(paths._y), linear)
-    bends = total(residuals * quadratic)[total(quadratic**2) > 0.5]
-    lines = float(residuals @ residuals), index.size - len(paths) - round(np.sum(linear**2))
-    curves = lines[0] - float(bends @ bends), lines[1] - bends.size
-    curved = (
-        "the paths are curved, but the model takes them to be straight, so its lifetimes cannot be trusted. "
-        "See degradation.residual_plot, and transform the measurement or the time, perhaps by a logarithm"
+def _curved(paths: Paths, model: Model) -> str:
+    positive = paths._y.min() > 0 and (model.threshold is None or model.threshold > 0)
+    powers = ("time_power", "measurement_power") if positive else ("time_power",)
+    advice = " or ".join(offer(name, "fit") for name in powers if name not in model.names)
+    fault = (
+        "in a way that these powers do not describe"
+        if model.curves
+        else "but the model takes them to be straight"
     )
-    if bends.size > 1:  # a t test across the units, which noise that wanders within a unit does not mislead
-        # A unit taken off test at its first reading past the threshold ends on a high note, which looks
-        # like a bend: by simulation, of about 2σ²/|β1|, and less than σ.
-        stopped_early = np.mean(units.last < units.last.max())
-        stopping_bias = p.sigma * min(3 * p.sigma / abs(p.beta1), 1) * stopped_early
-        t = max(abs(bends.mean()) - stopping_bias, 0) / bends.std(ddof=1) * np.sqrt(bends.size)
-        yield Check("common bend (t)", t, stdtrit(bends.size - 1, 0.999), "paths", curved)
-    if bends.size and curves[1]:
-        yield Check("own bends (variance ratio)", *_variance_ratio(*lines, *curves), "paths", curved)
-    if lines[1] and np.count_nonzero(units.leverage) > 1:
-        beta0 = np.average(units.intercept, weights=units.leverage)
-        shared = units.squares(beta0).sum(), index.size - len(paths) - 1
-        apart = (
-            "the units start from different levels, but the model gives them one, so its lifetimes cannot "
-            "be trusted. Fit each unit's change from its own start, with the threshold as a change too"
-        )
-        yield Check("own starts (variance ratio)", *_variance_ratio(*shared, *lines), "paths", apart)
-
-
-def _variance_ratio(squares: float, freedom: int, fewer_squares: float, less: int) -> tuple[float, float]:
-    """A model's residual variance over a larger model's, and the limit: significant by F, and large too."""
-    by_chance = (less + (freedom - less) * fdtri(freedom - less, less, 0.9995)) / freedom
-    return squares / freedom / (max(fewer_squares, 0) / np.float64(less)), max(by_chance, PLAIN_RATIO)
+    return (
+        f"the paths are curved, {fault}, so its lifetimes cannot be trusted. See degradation.residual_plot"
+        + (f", and {advice}" if advice else "; this model does not suit them")
+    )
 
 
 def _family_checks(model: Model, point: Array) -> Iterator[Check]:
     name, count = model.family.name, model.units.n.size
     rejected = f"the data reject the {name} family"
-    gains = {}
-    for family in FAMILIES:
-        if family != name and life_family(family).has_sigma:  # the exponential cannot beat the Weibull
-            rival = Model(model.units, model.design, family, model.threshold)
-            gains[family] = _gain(rival, rival.start(), model, point)
+    # The exponential is no rival, as it cannot beat the Weibull.
+    rivals = {
+        family: Model(model.units, model.design, family, model.threshold, curves=model.curves)
+        for family in FAMILIES
+        if family != name and life_family(family).has_sigma
+    }
+    gains = {family: _gain(rival, rival.start(), model, point) for family, rival in rivals.items()}
     best, spare = max(gains, key=gains.__getitem__), count - len(model.design.names) - 1
     if spare > 0:
-        advice = f"the {best}'s log-likelihood is higher by {gains[best]:.1f}. Fit family={best!r}"
         limit = PLAIN_GAIN * count / spare  # few units exaggerate a likelihood ratio
-        yield Check("rival family (gain)", gains[best], limit, "family", f"{rejected}: {advice}")
+        advice = _whether_to_fit(rivals[best]) if gains[best] > limit else ""
+        complaint = f"{rejected}: the {best}'s log-likelihood is higher by {gains[best]:.1f}. {advice}"
+        yield Check("rival family (gain)", gains[best], limit, "family", complaint)
 
-    shares = np.sort(shares_failing_earlier(*model.likelihood.prior_and_bump(point)))
+    straight, rest = model.likelihood.straight(point)
+    shares = np.sort(shares_failing_earlier(*straight.prior_and_bump(rest)))
     ranks = 2 * np.arange(count) + 1
     misfit = -count - ranks @ (np.log(shares) + np.log1p(-shares[::-1])) / count
     advice = "Look in degradation.probability_plot for groups or odd units; a covariate may explain them"
     yield Check("lifetimes (A²)", misfit, PLAIN_MISFIT, "family", f"{rejected}. {advice}")
 
 
+def _whether_to_fit(rival: Model) -> str:
+    try:
+        rival.maximise()
+    except (NoMaximumError, DataError) as refusal:
+        return f"But that family gives no estimate, because {refusal}"
+    return f"Fit family={rival.family.name!r}"
+
+
 def _threshold_checks(model: Model, point: Array) -> Iterator[Check]:
     if model.threshold is not None and model.units.has_outcomes:
-        free = Model(model.units, model.design, model.family.name)
+        free = Model(model.units, model.design, model.family.name, curves=model.curves)
         gain = _gain(free, model.likelihood.unpack(point), model, point)
         complaint = (
             f"`working` disagrees with the threshold {model.threshold:g}: the units do not fail at that "
             "level. Correct one of the two, or leave one out"
         )
         yield Check("free threshold (gain)", gain, PLAIN_GAIN, "threshold", complaint)
+
+
+def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
+    """Whether some units hardly degrade, and belong to no family that the others follow.
+
+    They would widen a fit until it hid them, so they are judged by a fit without the slowest units.
+    """
+    straight, rest = model.likelihood.straight(point)
+    prior, bump = straight.prior_and_bump(rest)
+    pace = bump.centre / prior.rate
+    slow, count = (pace < np.median(pace) / 2) & ~straight.units.failed, pace.size
+    spare = count - slow.sum() - len(model.design.names) - 1
+    if spare < 2 or not np.median(pace) > 0:
+        return
+    idle, gain = slow, 0.0
+    if slow.any():
+        others = copy(model)
+        others.likelihood = straight.subset(~slow)
+        without = others.run(rest, tol=1e-2, max_iter=15).final
+        prior, bump = straight.prior_and_bump(without)
+        spread = np.hypot(IDLE * prior.rate, bump.width)
+        if_idle = np.log(bump.width / spread) - (bump.centre / spread) ** 2 / 2
+        if_not = np.concatenate(
+            [posterior_nodes(*one.prior_and_bump(without))[2] for one in straight.blocks()]
+        )
+        idle = slow & (if_idle - if_not > np.log(count))
+        if idle.any():
+            gain = straight(without).value + (if_idle - if_not)[idle].sum() - straight(rest).value
+    log_choices = gammaln(count + 1) - gammaln(idle.sum() + 1) - gammaln(count - idle.sum() + 1)
+    named = ", ".join(map(str, paths._labels[idle][:10])) + (" and others" if idle.sum() > 10 else "")
+    complaint = (
+        f"these units hardly degrade, unlike the rest: {named}. They spread the fitted lifetimes, which "
+        "shortens the B10 life. Check their records; if they are of another kind, leave them out"
+    )
+    yield Check("idle units (gain)", gain, PLAIN_GAIN * count / spare + log_choices, "idle", complaint, False)
 
 
 def _gain(rival: Model, start: Parameters, model: Model, point: Array) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._core.covariates import Covariates, aligned, covariate_columns
-from .._core.errors import DataError
+from .._core.errors import DataError, warn
 from .._core.families import Family, family_named
 from .._core.validation import IN_MEMORY, Array, Origin, check_choice, parameter_vector
 
@@ -44,6 +44,11 @@ class Summary(NamedTuple):
     @property
     def has_outcomes(self) -> bool:
         return bool((self.working | self.failed).all())
+
+    @property
+    def common_intercept(self) -> float:
+        """By least squares, with a slope for each unit. NaN if no unit is measured at two times."""
+        return self.intercept @ self.leverage / self.leverage.sum()
 
     def slope(self, beta0: Any) -> Array:
         return (self.ty - beta0 * self.t) / self.tt
@@ -119,6 +124,22 @@ class Paths:
         problem = "this must be the same on all of a unit's rows, but differs from its first"
         self._origin.refuse(codes != codes[self._first][self._index], problem + advice, {name: values})
 
+    def _without_gaps(self, names: list[str]) -> "Paths":
+        """The rows that have a value for each of these covariates."""
+        gaps = np.zeros(self._t.size, dtype=bool)
+        for name in names:
+            gaps |= pd.isna(self._columns[name])
+        if not gaps.any():
+            return self
+        warn(f"dropped {gaps.sum()} of {gaps.size} rows for a missing value of {' or '.join(names)}")
+        rows, origin = self.measurements[~gaps].to_dict("list"), self._origin.of_rows(~gaps)
+        covariates = {name: values[~gaps] for name, values in self._columns.items()}
+        paths = Paths(
+            rows["unit"], rows["time"], rows["measurement"], rows.get("working"), covariates, _origin=origin
+        )
+        paths.time_unit = self.time_unit
+        return paths
+
     @property
     def notes(self) -> list[str]:
         """The decisions taken in reading the file."""
@@ -183,7 +204,7 @@ def parameter_names(has_covariate: bool, family: Family) -> list[str]:
 def named_parameters(params: Any, names: list[str]) -> dict[str, float]:
     """Parameters given by name or in order, checked."""
     values = dict(zip(names, parameter_vector(params, names)))
-    for name in "alpha0", "sigma", "life_sigma":
+    for name in "alpha0", "sigma", "life_sigma", "time_power":
         if values.get(name, 1) <= 0:
             raise ValueError(f"{name} must be positive; got {values[name]}")
     return values

@@ -29,8 +29,9 @@ FEW_UNITS = 20
 class DegradationFit(Result):
     """What `degradation.fit` returns, with the attributes of `Fit`; `paths` holds the data.
 
-    `family`, `covariate` and `threshold` are as given. With a threshold, beta1 is threshold - beta0, and
-    `aic` and `bic` do not count it.
+    `family`, `covariate`, `formula` and `threshold` are as given; with a formula, `covariate` is its first
+    column. With a threshold, beta1 is threshold - beta0, and `aic` and `bic` do not count it. With a
+    `measurement_power` λ, that threshold, beta0, beta1 and sigma are on the scale of (Y^λ - 1)/λ.
 
     >>> degradation.fit(paths, "stress").se.round(3).to_dict()
     {'alpha0': 0.015, 'alpha1': 0.292, 'beta0': 0.065, 'beta1': 0.168, 'sigma': 0.023}
@@ -45,6 +46,21 @@ class DegradationFit(Result):
         super().__init__(method, run, model.to_user(self._point), free, loglik, len(paths))
         self._near = predictions.Neighbourhood(model, self._point)
         self._complaints: list[str] = []
+
+    @property
+    def formula(self) -> str | None:
+        """The formula as it was given, or None."""
+        return self._model.design.formula.text if self._model.design.formula else None
+
+    @property
+    def time_power(self) -> float:
+        """The power of t/T, given or fitted."""
+        return float(self._near.at(self._centre).scales.time_power)
+
+    @property
+    def measurement_power(self) -> float:
+        """Box and Cox's power of the measurement, given or fitted."""
+        return float(self._near.at(self._centre).scales.measurement_power)
 
     @cached_property
     def trace(self) -> pd.DataFrame:
@@ -91,15 +107,9 @@ class DegradationFit(Result):
 
     @cached_property
     def _covariance(self) -> Array:
-        at, axes, p = self._model.likelihood.layout, np.diag(self._near.stretch), self.params
-        beta0 = axes[at["beta0"]]
-        log_beta1 = axes[at["beta1"]] if self.threshold is None else -beta0 / p["beta1"]
+        jacobian = self._near.jacobian()
         if self._flat:
-            log_beta1 = log_beta1 * np.nan
-        log_alpha0, *alpha1 = self._model.design.to_user @ axes[: at["beta0"]]
-        scales = [p[name] * axes[at[name]] for name in ("sigma", "life_sigma") if name in at]
-        alpha0 = p["alpha0"] * (log_alpha0 - log_beta1)
-        jacobian = np.array([alpha0, *alpha1, beta0, p["beta1"] * log_beta1, *scales])
+            jacobian[np.isin(self._names, ["alpha0", "beta1"])] = np.nan
         return jacobian @ self._step_covariance @ jacobian.T
 
     def _require_maximum(self) -> None:
@@ -111,13 +121,19 @@ class DegradationFit(Result):
         self._require_maximum()
         return checks.run_checks(self.paths, self._model, self._point)
 
-    def check(self) -> pd.DataFrame:
+    def check(self, *, full: bool = False) -> pd.DataFrame:
         """The model check: each statistic, the limit above which the fit warns, and whether it passed.
+
+        Parameters
+        ----------
+        full
+            Whether to list the checks of serial correlation and of idle units even if they pass.
 
         >>> degradation.fit(paths, "stress").check()["passed"].tolist()
         [True, True, True, True, True]
         """
-        rows = [(check.name, check.statistic, check.limit, check.passed) for check in self._checks]
+        shown = (check for check in self._checks if full or check.always_listed or not check.passed)
+        rows = [(check.name, check.statistic, check.limit, check.passed) for check in shown]
         return pd.DataFrame(rows, columns=["check", "statistic", "limit", "passed"]).set_index("check")
 
     def intervals(
@@ -184,11 +200,10 @@ class DegradationFit(Result):
             warn(f"{len(self.paths)} units are too few to trust {kind} intervals; prefer method='profile'")
         if method == "wald":
             return partial(intervals.wald, **around)
-        estimates = self.bootstrap(replicates, seed=seed, workers=1, progress=False).estimates.dropna()
-        if len(estimates) < replicates / 2:
+        points = self._refits(replicates, seed, workers=1, progress=False)
+        points = points[~np.isnan(points[:, 0])]
+        if len(points) < replicates / 2:
             raise NoMaximumError("most bootstrap samples have no maximum; use method='profile'")
-        pack = self._model.likelihood.pack
-        points = np.array([pack(self._model.from_user(row)) for row in estimates.to_numpy()])
         return partial(intervals.percentile, points=(points - self._point) / self._near.stretch, level=level)
 
     def profile_interval(self, level: float = 0.95) -> tuple[float, float]:
@@ -205,22 +220,25 @@ class DegradationFit(Result):
         self, replicates: int = 200, *, seed: Seed = None, workers: int = -1, progress: bool = True
     ) -> Bootstrap:
         """Simulate from the fit on the same schedules and covariates, and refit each sample."""
+        rows = [self._model.to_user(point) for point in self._refits(replicates, seed, workers, progress)]
+        return Bootstrap(self.params, pd.DataFrame(rows, columns=self._model.names))
+
+    def _refits(self, replicates: int, seed: Seed, workers: int, progress: bool) -> Array:
         self._require_maximum()
         check_count("replicates", replicates, 20)
         if self._flat:
             warn("the likelihood is flat in beta1, where the bootstrap is unreliable; use profile_interval()")
-        again = partial(refit, self.paths._index, self.paths._t, self._model, self._point)
-        rows = repeat([again], replicates, seed, workers, progress)
-        result = Bootstrap(self.params, pd.DataFrame(rows, columns=self._model.names))
-        if result.failures:
-            warn(f"{result.failures} of {replicates} bootstrap samples have no maximum, and are left out")
-        return result
+        again = partial(refit, self.paths, self._model, self._point)
+        points = np.array(repeat([again], replicates, seed, workers, progress))
+        if failures := np.isnan(points[:, 0]).sum():
+            warn(f"{failures} of {replicates} bootstrap samples have no maximum, and are left out")
+        return points
 
     def lifetimes(self, level: float = 0.95, *, paths: Paths | None = None) -> pd.DataFrame:
         """Each unit's median lifetime and remaining life, with intervals.
 
         With a threshold they allow for the error of every parameter. Without one they allow for the
-        uncertain scale, and hold the others at their estimates; `sample` allows for those too.
+        uncertain scale and any fitted power, and hold the others at their estimates.
 
         Parameters
         ----------
@@ -235,22 +253,30 @@ class DegradationFit(Result):
         require_paths(paths)
         if paths.time_unit and self.paths.time_unit not in (None, paths.time_unit):
             raise DataError(f"these paths are timed in {paths.time_unit}, the fit in {self.paths.time_unit}")
-        likelihood = replace(self._model.likelihood, units=paths._summary, x=self._design_for(paths))
+        likelihood = replace(self._model.likelihood, x=self._design_for(paths))
         steps, support = self._plausible_steps()
         points = self._point + steps * self._near.stretch
         shares = predictions.median_and_ends(level)
-        quantiles = predictions.lifetime_quantiles(likelihood, points, support, shares)
+        quantiles = predictions.lifetime_quantiles(likelihood, paths, points, support, shares)
         return predictions.lifetime_table(paths, quantiles)
 
     def _design_for(self, paths: Paths) -> Array:
         if paths is self.paths:
             return self._model.design.matrix
-        if (name := self.covariate) is None:
-            return np.ones((1, len(paths)))
-        if name not in paths._columns:
-            raise DataError(f"the new paths need the fit's covariate {name!r}")
-        paths._require_constant(name, paths._columns[name])
-        return self._model.design.points(pd.DataFrame({name: paths._columns[name][paths._first]}))[0].T
+        units = pd.DataFrame(index=range(len(paths)))
+        for name in self._model.design.covariates:
+            if name not in paths._columns:
+                raise DataError(f"the new paths need the fit's covariate {name!r}")
+            paths._require_constant(name, paths._columns[name])
+            units[name] = paths._columns[name][paths._first]
+        return self._model.design.points(units)[0].T
+
+    def _ridge_ends(self, level: float) -> Array:
+        """The profile interval of log |β1|, as steps from the estimate."""
+        profile = self._bounds(level, "profile")
+        assert profile
+        with np.errstate(all="ignore"):
+            return profile(self._near.coordinate("beta1", np.exp))
 
     def _plausible_steps(self) -> tuple[Array, Array]:
         """Steps from the estimate that stand for its error, and their weights."""
@@ -259,17 +285,22 @@ class DegradationFit(Result):
         if self.threshold is not None:  # the fewest points that have the estimate's covariance
             steps = np.linalg.cholesky(size * self._step_covariance).T
             return np.vstack([steps, -steps]), np.ones(2 * size)
-        profile = self._bounds(0.999, "profile")
-        assert profile
-        with np.errstate(all="ignore"):
-            low, high = profile(self._near.parameters()["beta1"])
-        remedy = "give `threshold`" if self._model.family.has_sigma else "give `threshold`, or use `sample`"
+        low, high = self._ridge_ends(0.999)
+        can_sample = not (self._model.family.has_sigma or self._model.curves or self.formula)
+        remedy = "give `threshold`, or use `sample`" if can_sample else "give `threshold`"
         if not np.isfinite([low, high]).all():
             raise NoMaximumError(f"the scale of the lifetimes is not bounded by these data; {remedy}")
         if len(self.paths) < FEW_UNITS:
             warn(f"with under {FEW_UNITS} units these intervals are too narrow; {remedy}")
-        steps = np.outer(np.linspace(low, high, 41), np.eye(size)[self._model.likelihood.layout["beta1"]])
-        return steps, np.exp([self._near.log_likelihood(step).value - self.loglik for step in steps])
+        at = self._model.likelihood.layout
+        steps = np.outer(np.linspace(low, high, 41), np.eye(size)[at["beta1"]])
+        support = np.exp([self._near.log_likelihood(step).value - self.loglik for step in steps])
+        for place in (at[name] for name in at if name.endswith("power")):
+            # One standard error of the power each way, with what follows from it off the ridge.
+            error = self._step_covariance[place] / np.sqrt(self._step_covariance[place, place])
+            error[at["beta1"]] = 0
+            steps, support = np.vstack([steps + error, steps - error]), np.tile(support, 2)
+        return steps, support
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
         table, remarks = self._summary()
@@ -278,4 +309,7 @@ class DegradationFit(Result):
         remarks += [f"Check failed: {complaint}" for complaint in self._complaints]
         family = f", with {self.family} lifetimes" if self._model.family.has_sigma else ""
         known = "" if self.threshold is None else f" that fail at {self.threshold:g}"
+        for name in "time_power", "measurement_power":
+            if name not in self._names and getattr(self, name) != 1:
+                remarks.append(f"{name} is fixed at {getattr(self, name):g}")
         return f"Degradation fit to {len(self.paths)} units{known}{family}, by {self.method}", table, remarks

@@ -10,7 +10,7 @@ centred and scaled, and `sign` is that of β1. `Likelihood.layout` says where ea
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,19 +19,39 @@ import numpy as np
 from .._core.ascent import Derivatives
 from .._core.families import Family
 from .._core.validation import Array
-from .data import Summary, parameter_names
+from .data import Paths, Summary, parameter_names
 from .quadrature import Bump, Prior, bump_of, posterior_nodes, slope_and_curvature
+from .scales import AS_MEASURED, Scales
 
 BLOCK = 64  # units at a time, so that the nodes stay in the processor's cache
 RATE, BETA0, SIGMA, LIFE_SIGMA, SCALE = range(5)  # the coordinates in which one unit is differentiated
 
 
 class Parameters(NamedTuple):
+    """Those of straight paths, on these `scales`."""
+
     log_rate: Array  # coefficients on the design
     beta0: float
     beta1: float
     sigma: float
     life_sigma: float = 1.0
+    scales: Scales = AS_MEASURED
+
+    def as_reported(self) -> "Parameters":
+        """With lifetimes in the data's unit, and measurements on Box and Cox's own scale."""
+        (offset, factor), power = self.scales.offset_and_factor(), self.scales.time_power
+        log_rate = self.log_rate / power
+        log_rate[0] -= np.log(self.scales.typical_time)
+        line = offset + factor * self.beta0, factor * self.beta1, factor * self.sigma
+        return Parameters(log_rate, *line, self.life_sigma / power, self.scales)
+
+    def straightened(self) -> "Parameters":
+        """The way back from `as_reported`."""
+        (offset, factor), power = self.scales.offset_and_factor(), self.scales.time_power
+        log_rate = self.log_rate * power
+        log_rate[0] += power * np.log(self.scales.typical_time)
+        line = (self.beta0 - offset) / factor, self.beta1 / factor, self.sigma / factor
+        return Parameters(log_rate, *line, self.life_sigma * power, self.scales)
 
 
 @dataclass
@@ -41,6 +61,7 @@ class Likelihood:
     family: Family
     threshold: float | None = None
     sign: float = 1.0
+    fixed_life_sigma: float = 1.0  # the exponential's; a power of such a life has that power
     _last: tuple[bytes, Derivatives] | None = field(default=None, init=False)
 
     @cached_property
@@ -56,7 +77,7 @@ class Likelihood:
         log_rate, beta0, sigma = point[: at["beta0"]].copy(), point[at["beta0"]], np.exp(point[at["sigma"]])
         size = np.exp(point[at["beta1"]]) if self.threshold is None else self.sign * (self.threshold - beta0)
         log_rate[0] -= np.log(size)
-        life_sigma = np.exp(point[at["life_sigma"]]) if self.family.has_sigma else 1.0
+        life_sigma = np.exp(point[at["life_sigma"]]) if self.family.has_sigma else self.fixed_life_sigma
         return Parameters(log_rate, beta0, self.sign * size, sigma, life_sigma)
 
     def pack(self, p: Parameters) -> Array:
@@ -73,19 +94,26 @@ class Likelihood:
         prior = Prior(np.exp(p.log_rate @ self.x), self.family, p.life_sigma)
         return prior, bump_of(self.units, p.beta0, p.beta1, p.sigma)
 
+    def straight(self, point: Array, paths: Paths | None = None) -> tuple["Likelihood", Array]:
+        """The likelihood of these or other paths, once they are straight, and its part of the point."""
+        return self if paths is None else replace(self, units=paths._summary), point
+
+    def subset(self, part: slice | Array) -> "Likelihood":
+        return replace(self, units=Summary(*(column[part] for column in self.units)), x=self.x[:, part])
+
     def blocks(self) -> Iterator["Likelihood"]:
-        for first in range(0, self.x.shape[1], BLOCK):
-            part = slice(first, first + BLOCK)
-            units = Summary(*(column[part] for column in self.units))
-            yield Likelihood(units, self.x[:, part], self.family, self.threshold, self.sign)
+        return (self.subset(slice(first, first + BLOCK)) for first in range(0, self.x.shape[1], BLOCK))
 
     def __call__(self, point: Array) -> Derivatives:
         key = point.tobytes()
         if self._last is None or self._last[0] != key:
             with np.errstate(all="ignore"):
-                parts = [block._derivatives(point) for block in self.blocks()]
-                self._last = key, Derivatives._make(sum(part) for part in zip(*parts))
+                self._last = key, self._evaluate(point)
         return self._last[1]
+
+    def _evaluate(self, point: Array) -> Derivatives:
+        parts = [block._derivatives(point) for block in self.blocks()]
+        return Derivatives._make(sum(part) for part in zip(*parts))
 
     def damped(self, point: Array) -> Derivatives:
         """A trace of curvature along the ridge keeps Newton finite where the likelihood is level."""

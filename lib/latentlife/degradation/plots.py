@@ -18,9 +18,9 @@ GROUPS = 12  # the residuals are averaged in at most this many
 
 
 def residual_plot(fit: DegradationFit, ax: "Axes | None" = None, *, against: str = "time") -> "Axes":
-    """Each measurement's distance from its unit's fitted line.
+    """Each measurement's distance from its unit's fitted path.
 
-    If the paths are straight, the average stays near 0 and the spread is even.
+    If the paths have the fitted shape, the average stays near 0 and the spread is even.
 
     Parameters
     ----------
@@ -31,12 +31,15 @@ def residual_plot(fit: DegradationFit, ax: "Axes | None" = None, *, against: str
     'Residual / σ'
     """
     check_choice("value of `against`", against, ("time", "fitted"))
-    ax, likelihood, paths = _axes(fit, ax), fit._model.likelihood, fit.paths
-    nodes = (posterior_nodes(*block.prior_and_bump(fit._point)) for block in likelihood.blocks())
+    ax, paths, p = _axes(fit, ax), fit.paths, fit._model.likelihood.unpack(fit._point)
+    likelihood, point = fit._model.likelihood.straight(fit._point)
+    nodes = (posterior_nodes(*block.prior_and_bump(point)) for block in likelihood.blocks())
     mean_u = np.concatenate([(u * weight).sum(axis=0) for u, weight, _ in nodes])
-    p = likelihood.unpack(fit._point)
-    fitted = p.beta0 + p.beta1 * mean_u[paths._index] * paths._t
-    rows = pd.DataFrame({"x": paths._t if against == "time" else fitted, "y": (paths._y - fitted) / p.sigma})
+    fitted = p.beta0 + p.beta1 * mean_u[paths._index] * p.scales.straight_time(paths._t)
+    residuals = (p.scales.straight_measurement(paths._y) - fitted) / p.sigma
+    rows = pd.DataFrame(
+        {"x": paths._t if against == "time" else p.scales.measurement(fitted), "y": residuals}
+    )
     means = rows.groupby(np.ceil(rows["x"].rank(pct=True) * GROUPS)).mean()
     ax.axhline(0, color="grey", lw=1)
     many = len(rows) > 2000
@@ -55,12 +58,14 @@ def probability_plot(fit: DegradationFit, ax: "Axes | None" = None) -> "Axes":
     >>> degradation.probability_plot(degradation.fit(paths)).get_ylabel()
     'Failed (%)'
     """
-    ax, (prior, bump) = _axes(fit, ax), fit._model.likelihood.prior_and_bump(fit._point)
-    shares, mu = np.sort(shares_failing_earlier(prior, bump)), -np.log(prior.rate).mean()
+    ax, (likelihood, point) = _axes(fit, ax), fit._model.likelihood.straight(fit._point)
+    prior, bump = likelihood.prior_and_bump(point)
+    shares = np.sort(shares_failing_earlier(prior, bump))
+    mu, sigma = fit._near.location_scale(likelihood.x.mean(axis=1), fit._centre)
     positions = (np.arange(shares.size) + 0.5) / shares.size
     z, heights = prior.family.inverse_log_survival(np.log1p(-np.array([shares, positions])))
     label = "Age" if fit.covariate is None else "Age, rescaled to the average unit"
-    draw_paper(ax, prior.family, np.exp(mu + prior.sigma * z), heights, mu, prior.sigma, "units", label)
+    draw_paper(ax, prior.family, np.exp(mu + sigma * z), heights, mu, sigma, "units", label)
     return ax
 
 

@@ -13,7 +13,7 @@ from .algorithms.draws import draw_from_bump
 from .algorithms.gibbs import Kernels, Priors, State
 from .algorithms.starts import data_start, unidentified
 from .checks import complaints
-from .conflicts import conflicts
+from .conflicts import complaint_about
 from .data import Paths
 from .estimates import DegradationFit
 from .likelihood import Parameters
@@ -111,7 +111,7 @@ def sample(
         "gibbs" is the source's Metropolis-within-Gibbs. The default adds a proposal for each lifetime from
         its own measurements, a move that rescales beta1 and all lifetimes together, and one for beta0.
     priors
-        By default `Priors()`, which are vague only for data of order 1.
+        By default `Priors()`, which are vague only for data of order 1. A warning offers others.
     burn_in
         The number of sweeps that are discarded first, in which the steps of those two moves are tuned.
     start_beta1
@@ -124,7 +124,7 @@ def sample(
     check_choice("method", method, ("gibbs-repaired", "gibbs"))
     for name, value, least in ("draws", draws, 10), ("chains", chains, 1), ("burn_in", burn_in, 0):
         check_count(name, value, least)
-    units, priors = paths._summary, priors or Priors()
+    units = paths._summary
     if not units.has_outcomes:
         raise DataError("the sampler needs `working` for each unit; without it, give `fit` a `threshold`")
     if cause := unidentified(units):
@@ -133,7 +133,7 @@ def sample(
     guess, best = data_start(units, model.family), _maximum(paths, model)
 
     x = None if covariate is None else design.matrix[1] / design.to_user[1, 1]
-    kernels = Kernels(units, x, priors, np.random.default_rng(seed))
+    kernels = Kernels(units, x, priors or Priors(), np.random.default_rng(seed))
     start = _dispersed_start(kernels, guess, chains, start_beta1)
     # Roughly two posterior standard deviations of log β1 and of β0, for each chain.
     rough = [1.5 / np.sqrt(len(paths)), 2 * guess.sigma / np.sqrt(1 + units.leverage.sum())]
@@ -148,14 +148,12 @@ def sample(
 
     if not posterior.converged:
         warn(_poor_mixing(posterior, method, burn_in))
-    if names := conflicts(priors, guess, best):
-        warn(
-            f"the data conflict with the prior of {' and '.join(names)}; check `priors` and the data's units"
-        )
     posterior._complaints = complaints(best._checks) if best else []
+    if conflict := complaint_about(priors, guess, best):
+        posterior._complaints.insert(0, conflict)
     for complaint in posterior._complaints:
-        limitation = ". The sampler has only the exponential family" if "family" in complaint else ""
-        warn(complaint + limitation)
+        needs_fit = "family" in complaint or "curved" in complaint
+        warn(complaint + needs_fit * ". The sampler has only the exponential family and straight paths")
     return posterior
 
 

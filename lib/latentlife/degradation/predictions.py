@@ -21,43 +21,79 @@ class Neighbourhood:
         self.model, self.point, self.stretch = model, point, model.likelihood.stretch(point)
 
     def at(self, step: Array) -> Parameters:
-        return self.model.likelihood.unpack(self.point + self.stretch * step)
+        return self.model.likelihood.unpack(self.point + self.stretch * step).as_reported()
 
     def log_likelihood(self, step: Array) -> Derivatives:
         value, score, hessian = self.model.likelihood.damped(self.point + self.stretch * step)
         return Derivatives(value, score * self.stretch, hessian * np.outer(self.stretch, self.stretch))
 
-    def parameters(self) -> dict[str, Quantity]:
-        to_user, likelihood = self.model.design.to_user, self.model.likelihood
-        here = likelihood.unpack(self.point)
+    def coordinate(self, name: str, back: Callable[[Array], Array]) -> Quantity:
+        place = self.model.likelihood.layout[name]
+        return Quantity(lambda step: step[place], back, place)
 
-        def coordinate(name: str, back: Callable[[Array], Array]) -> Quantity:
-            place = likelihood.layout[name]
-            return Quantity(lambda step: step[place], back, place)
+    def parameters(self) -> dict[str, Quantity]:
+        to_user, layout, here = (
+            self.model.design.to_user,
+            self.model.likelihood.layout,
+            self.at(0 * self.point),
+        )
 
         def scale(name: str) -> Quantity:
-            return coordinate(name, lambda step: getattr(here, name) * np.exp(step))
+            value = getattr(here, name)
+            return Quantity(
+                lambda step: np.log(getattr(self.at(step), name) / value),
+                lambda log: value * np.exp(log),
+                layout[name],
+            )
+
+        def level(name: str, sign: int) -> Quantity:
+            value = getattr(here, name)
+            rise = self.coordinate("beta0", lambda steps: value + sign * here.sigma * steps)
+            if "measurement_power" not in layout:
+                return rise
+            return rise._replace(
+                value=lambda step: sign * (getattr(self.at(step), name) - value) / here.sigma
+            )
 
         found = {
             "alpha0": Quantity(lambda step: to_user[0] @ self.at(step).log_rate, np.exp),
             "alpha1": Quantity(lambda step: self.at(step).log_rate[1], lambda a: a * to_user[1, 1], 1),
-            "beta0": coordinate("beta0", lambda step: here.beta0 + here.sigma * step),
+            "beta0": level("beta0", 1),
         }
         if self.model.threshold is not None:
-            found["beta1"] = coordinate("beta0", lambda step: here.beta1 - here.sigma * step)
+            found["beta1"] = level("beta1", -1)
+        if "time_power" in layout:
+            found["time_power"] = self.coordinate(
+                "time_power", lambda step: here.scales.time_power * np.exp(step)
+            )
+        if (name := "measurement_power") in layout:
+            unit = self.stretch[layout[name]]
+            found[name] = self.coordinate(name, lambda step: here.scales.measurement_power + unit * step)
         return {name: found.get(name) or scale(name) for name in self.model.names}
+
+    def jacobian(self, width: float = 1e-5) -> Array:
+        """The parameters' derivatives in the step, one row a parameter."""
+        rows, steps = [], width * np.eye(self.point.size)
+        for quantity in self.parameters().values():
+            rises = np.array([quantity.value(step) - quantity.value(-step) for step in steps]) / (2 * width)
+            # A complex step differentiates the way back without a subtraction, however large beta0 is.
+            rows.append(rises * quantity.back(quantity.value(0 * self.point) + np.array(1e-20j)).imag / 1e-20)
+        return np.array(rows)
 
     def location_scale(self, x: Array, step: Array) -> tuple[float, float]:
         p = self.at(step)
         return -float(p.log_rate @ x), p.life_sigma
 
 
-def lifetime_quantiles(likelihood: Likelihood, points: Array, support: Array, shares: Array) -> Array:
+def lifetime_quantiles(
+    likelihood: Likelihood, paths: Paths, points: Array, support: Array, shares: Array
+) -> Array:
     """Quantiles of each unit's lifetime, one column a unit, mixed over parameters with this support."""
-    quantiles = []
-    for block in likelihood.blocks():
-        nodes = [posterior_nodes(*block.prior_and_bump(point)) for point in points]
-        lives = 1 / np.vstack([u for u, _, _ in nodes])
+    straight, rests = zip(*(likelihood.straight(point, paths) for point in points))
+    scales, quantiles = [likelihood.unpack(point).scales for point in points], []
+    for blocks in zip(*(one.blocks() for one in straight)):
+        nodes = [posterior_nodes(*block.prior_and_bump(rest)) for block, rest in zip(blocks, rests)]
+        lives = np.vstack([scale.time(1 / u) for scale, (u, _, _) in zip(scales, nodes)])
         weights = np.vstack([weight * share for (_, weight, _), share in zip(nodes, support / support.sum())])
         for life, weight in zip(lives.T, weights.T):
             order = life.argsort()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from string import ascii_lowercase
 from typing import Any
 
@@ -44,6 +43,7 @@ def read_paths(
     encoding: str | None = None,
     sheet: str | None = None,
     layout: str | None = None,
+    missing: str = "raise",
 ) -> Paths:
     """Read a table of measurements. Roles go by the columns' names.
 
@@ -52,12 +52,15 @@ def read_paths(
     layout
         If it cannot be seen: "long" for the columns unit, time, measurement[, working][, covariates], or
         "wide" for a column of times and one column of measurements for each unit.
+    missing
+        For a long table's row that lacks its unit, time or measurement: "raise" an error, or "drop" it.
 
     >>> degradation.read_paths(data_dir / "degradation_60.csv")
     Paths of 60 units with 300 measurements: 22 working, 38 failed
     """
     if layout is not None:
         check_choice("layout", layout, ("long", "wide"))
+    check_choice("value of missing", missing, ("raise", "drop"))
     options = {"decimal": decimal, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
     table = Table(path, SYNONYMS, columns, fallbacks=FALLBACKS, **options)
     table.assign("time")
@@ -68,7 +71,7 @@ def read_paths(
             raise DataError("a wide table has a time column and one column a unit, and no other to name")
         paths = _wide(table, time)
     else:
-        paths = _long(table, time, failed, categorical)
+        paths = _long(table, time, failed, categorical, missing)
     paths.time_unit, starts = time_unit, paths._y[paths._t == 0]
     if starts.size > 1 and np.ptp(starts) == 0:
         table.note(
@@ -114,14 +117,13 @@ def _wide(table: Table, time: Array) -> Paths:
     if gaps := np.isnan(values).sum():
         table.note(f"{gaps} empty cell(s): not measured")
     labels = _unit_labels(np.array(list(cells), dtype=object))
-    origin = replace(table.origin, rows=np.asarray(table.rows)[row].tolist())
-    return Paths(labels[unit], time[row], values[unit, row], _origin=origin)
+    return Paths(labels[unit], time[row], values[unit, row], _origin=table.origin.of_rows(row))
 
 
-def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str]) -> Paths:
+def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str], missing: str) -> Paths:
     table.assign("unit")
-    unit = _unit_labels(table.labels(table.roles["unit"]))
-    index = pd.factorize(unit, use_na_sentinel=False)[0]
+    labels = table.labels(table.roles["unit"])
+    index = pd.factorize(_unit_labels(labels), use_na_sentinel=False)[0]
     first = np.unique(index, return_index=True)[1][index]
 
     def changes_within_a_unit(header: str) -> bool:
@@ -145,8 +147,24 @@ def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str]) ->
             "if they are different units, give each a label of its own"
         )
     working = _working(table, failed) if has_outcomes else None
-    measurement = table.numbers(table.roles["measurement"])
-    return Paths(unit, time, measurement, working, table.covariates(categorical), _origin=table.origin)
+    measurement = table.numbers(table.roles["measurement"], allow_unknown=missing == "drop")
+    kept = _complete_rows(table, missing, unit=labels, time=time, measurement=measurement)
+    covariates = {name: values[kept] for name, values in table.covariates(categorical).items()}
+    working, origin = None if working is None else working[kept], table.origin.of_rows(kept)
+    return Paths(
+        _unit_labels(labels[kept]), time[kept], measurement[kept], working, covariates, _origin=origin
+    )
+
+
+def _complete_rows(table: Table, missing: str, **columns: Array) -> Array:
+    gaps = {role: pd.isna(values) for role, values in columns.items()}
+    for role, gap in gaps.items():
+        if missing == "raise":
+            advice = f"fill it in, or to leave such rows out {offer('missing', 'drop')}"
+            table.refuse(gap, f"the {role} is missing; {advice}", role)
+        elif gap.any():
+            table.warn(f"dropped {gap.sum()} of {gap.size} rows for a missing {role}")
+    return ~np.any(list(gaps.values()), axis=0)
 
 
 def _working(table: Table, failed: Any) -> Array:

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from .._core.ascent import AT_THE_TOP, ascent, newton_direction
-from .._core.design import Design
+from .._core.design import Design, chosen_covariates
 from .._core.driver import Diverged, Run, iterate
 from .._core.errors import DataError, NoMaximumError
 from .._core.validation import Array, Seed, check_choice, check_count
 from .algorithms import em
 from .algorithms.starts import data_start, unidentified
+from .curved import CurvedLikelihood, Curves
 from .data import Paths, Summary, life_family, named_parameters, parameter_names, require_paths
 from .likelihood import Likelihood, Parameters
+from .scales import AS_MEASURED, Scales
 
 DEFAULT_TOL = {"newton": 1e-7, "ecme": 1e-7, "em": 1e-4, "mcem": 1e-3, "mcem-repaired": 3e-3}
 CLEAR_GAIN = 1.92  # in log-likelihood: half the 95% point of χ² on one degree of freedom
@@ -25,13 +27,17 @@ VANISHING = {
 }
 
 
-def design_of(paths: Paths, covariate: str | None) -> Design:
+def design_of(paths: Paths, covariate: str | None, formula: str | None = None) -> Design:
     require_paths(paths)
     first = np.zeros(paths._t.size, dtype=bool)
     first[paths._first] = True
-    design = Design(paths._columns, () if covariate is None else covariate, first, paths._origin)
+    chosen, parsed = chosen_covariates(covariate, formula, paths._columns)
+    design = Design(paths._columns, chosen, first, paths._origin, parsed)
     if len(design.names) > 2:
-        raise DataError("the degradation model takes one covariate: a number, or a category with two levels")
+        raise DataError(
+            "the degradation model takes one covariate, or a formula of one term: a number, or a category "
+            f"with two levels. These are several: {design.names[1:]}"
+        )
     for name in design.covariates:
         paths._require_constant(name, paths._columns[name])
     return design
@@ -42,11 +48,27 @@ def require_alpha0_in_range(log_alpha0: Any) -> None:
         raise DataError("alpha0, the rate where the covariate is 0, is out of range; centre the covariate")
 
 
+def _log_likelihood_if_still(units: Summary) -> float:
+    """That of paths that never move."""
+    count = units.n.sum()
+    mean = units.y.sum() / count
+    squares = np.sum(units.squares(mean) + units.tt * units.slope(mean) ** 2)
+    return -count * (np.log(2 * np.pi * squares / count) + 1) / 2
+
+
 class Model:
     """A point holds only the size of beta1. Its sign is the model's, so the two are passed on together."""
 
+    curves: Curves | None = None  # the default serves fits that were pickled without any
+
     def __init__(
-        self, units: Summary, design: Design, family: str, threshold: float | None = None, sign: float = 1.0
+        self,
+        units: Summary,
+        design: Design,
+        family: str,
+        threshold: float | None = None,
+        sign: float = 1.0,
+        curves: Curves | None = None,
     ) -> None:
         self.units, self.design, self.family, self.threshold = units, design, life_family(family), threshold
         if threshold is None and not units.has_outcomes:
@@ -56,22 +78,38 @@ class Model:
             )
         if threshold is not None and not (isinstance(threshold, Real) and np.isfinite(float(threshold))):
             raise ValueError(f"threshold must be a finite number or None; got {threshold!r}")
-        self.names = parameter_names(len(design.names) == 2, self.family)
-        self.likelihood = Likelihood(units, design.matrix, self.family, threshold, sign)
+        self.curves, self.names = curves, parameter_names(len(design.names) == 2, self.family)
+        self.names += curves.fitted if curves else ()
+        kind = partial(CurvedLikelihood, curves=curves) if curves else Likelihood
+        self.likelihood = kind(units, design.matrix, self.family, threshold, sign)
 
     def to_user(self, point: Array) -> Array:
-        p = self.likelihood.unpack(point)
-        log_alpha0, *alpha1 = self.design.to_user @ p.log_rate
-        require_alpha0_in_range(log_alpha0)
-        return np.array([np.exp(log_alpha0), *alpha1, *p[1:]])[: len(self.names)]
+        values = self._named(self.likelihood.unpack(point))
+        return np.array([values[name] for name in self.names])
+
+    def _named(self, straight: Parameters) -> dict[str, Any]:
+        p = straight.as_reported()
+        log_rate = self.design.to_user @ p.log_rate
+        require_alpha0_in_range(log_rate[0])
+        return p._asdict() | p.scales._asdict() | {"alpha0": np.exp(log_rate[0]), "alpha1": log_rate[-1]}
+
+    def _scales(self, given: dict[str, Any]) -> Scales:
+        """With any fitted powers that are among these parameters."""
+        if not self.curves:
+            return AS_MEASURED
+        return self.curves.scales._replace(
+            **{name: given[name] for name in self.curves.fitted if name in given}
+        )
 
     def from_user(self, params: Any) -> Parameters:
         """With a threshold, beta1 may be left out."""
         has_beta1 = "beta1" in dict(params) if hasattr(params, "keys") else np.size(params) == len(self.names)
         derived = self.threshold is not None and not has_beta1
         p = named_parameters(params, [name for name in self.names if not (derived and name == "beta1")])
+        scales = self._scales(p)
         if self.threshold is not None:
-            rise = self.threshold - p["beta0"]
+            offset, factor = scales.offset_and_factor()
+            rise = offset + factor * scales.straight_measurement(self.threshold) - p["beta0"]
             if abs(p.get("beta1", rise) - rise) > 1e-6 * abs(rise):
                 raise ValueError(f"the threshold makes beta1 {rise:g}, not {p['beta1']:g}; leave beta1 out")
             p["beta1"] = rise
@@ -79,20 +117,32 @@ class Model:
             raise ValueError("beta1, the change from the start to failure, cannot be 0")
         coefficients = [np.log(p["alpha0"]), p.get("alpha1", 0)][: len(self.design.names)]
         log_rate = np.linalg.solve(self.design.to_user, coefficients)
-        return Parameters(log_rate, p["beta0"], p["beta1"], p["sigma"], p.get("life_sigma", 1))
+        return Parameters(
+            log_rate, p["beta0"], p["beta1"], p["sigma"], p.get("life_sigma", 1), scales
+        ).straightened()
 
     def locate(self, p: Parameters) -> tuple["Model", Array]:
         """The model whose paths run in the direction of this beta1, and its point for these parameters."""
-        model = Model(self.units, self.design, self.family.name, self.threshold, np.sign(p.beta1))
+        model = Model(
+            self.units, self.design, self.family.name, self.threshold, np.sign(p.beta1), self.curves
+        )
         return model, model.likelihood.pack(p)
 
     def start(self, given: Any = None) -> Parameters:
         """`given` may name only some parameters. A beta1 without an alpha0 slides along the ridge."""
         if given is not None and not hasattr(given, "keys"):
             return self.from_user(given)
-        p, chosen = data_start(self.units, self.family, self.threshold), {} if given is None else dict(given)
-        alpha0 = np.exp(p.log_rate[0]) * abs(p.beta1 / (chosen.get("beta1") or p.beta1))
-        usual = p._asdict() | {"alpha0": alpha0, "alpha1": 0.0}
+        chosen = {} if given is None else dict(given)
+        scales = self._scales(chosen)
+        units = scales.summary(self.curves.paths) if self.curves else self.units
+        p = data_start(units, self.family, self.threshold, scales)
+        p = p._replace(log_rate=p.log_rate * np.eye(len(self.design.names))[0])
+        if not chosen:
+            return p
+        usual = self._named(p)
+        usual["alpha0"] *= abs(usual["beta1"] / (chosen.get("beta1") or usual["beta1"])) ** (
+            1 / scales.time_power
+        )
         return self.from_user({name: usual[name] for name in self.likelihood.layout} | chosen)
 
     def distance(self, point: Array) -> float:
@@ -106,26 +156,36 @@ class Model:
         """The default fit from the data's own start: a clear maximum, or an error."""
         self.require_scale()
         model, point = self.locate(self.start())
-        run, p = model.run(point, tol=tol), model.likelihood.unpack(point)
-        height = model.likelihood(run.final).value
-        if self.threshold is None and abs(p.beta1) < 2 * p.sigma:  # so faint a trend may run either way
-            opposite, point = self.locate(self.start({"beta1": -p.beta1}))
+        return model.verified(model.run(point, tol=tol), tol)
+
+    def verified(self, run: Run, tol: float | None = None) -> tuple["Model", Run]:
+        """This run if it ends at a clear maximum, or a better one with the opposite trend, or an error."""
+        model, p = self, self.start()
+        # So faint a trend may run either way, and a given start may have chosen the wrong one.
+        if self.threshold is None and self.likelihood.sign * p.beta1 < 2 * p.sigma:
+            opposite, point = self.locate(p._replace(beta1=-self.likelihood.sign * abs(p.beta1)))
             other = opposite.run(point, tol=tol, max_iter=50)
-            gain = opposite.likelihood(other.final).value - height
+            gain = opposite.likelihood(other.final).value - self.likelihood(run.final).value
             if not abs(gain) > CLEAR_GAIN:
                 raise NoMaximumError("the paths show no clear rise or fall, so beta1 is not identified")
             if gain > 0:
                 model, run = opposite, other
-        if self.threshold is not None and not self.units.failed.any() and height < self._level() + CLEAR_GAIN:
+        model._require_clear_maximum(run)
+        return model, run
+
+    def _require_clear_maximum(self, run: Run) -> None:
+        straight, rest = self.likelihood.straight(run.final)
+        may_be_still = self.threshold is not None and not self.units.failed.any()
+        if may_be_still and straight(rest).value < _log_likelihood_if_still(straight.units) + CLEAR_GAIN:
             raise NoMaximumError(
                 "the paths show no clear rise or fall towards the threshold, so the lifetimes have no limit"
             )
         # On the way to a scale of 0 the score fades too, so only the curvature in its log shows a maximum.
-        hessian, fates = model.likelihood(run.final).hessian, self._fates()
+        hessian, fates = self.likelihood(run.final).hessian, self._fates()
         for fate, (i, advice) in fates.items():
             if run.reason == fate or (run.reason not in fates and abs(hessian[i, i]) < LEVEL):
                 raise NoMaximumError(f"the likelihood rises as {fate}: {advice}")
-        end = model.likelihood.unpack(run.final)
+        end = self.likelihood.unpack(run.final)
         if not run.converged or abs(end.beta1) < 1e-3 * end.sigma:
             cause = "beta1 runs to 0" if run.converged else run.reason
             doubt = ", or `working` may be reversed: it is 1 for a unit that has not failed"
@@ -133,19 +193,11 @@ class Model:
                 f"the likelihood has no clear maximum ({cause}). The paths may say too little"
                 + (doubt if self.units.has_outcomes else "")
             )
-        return model, run
 
     def _fates(self) -> dict[str, tuple[int, str]]:
         """For each scale that can vanish: that reason for stopping, the scale's place, and the advice."""
         at = self.likelihood.layout
         return {f"{name} runs to 0": (at[name], advice) for name, advice in VANISHING.items() if name in at}
-
-    def _level(self) -> float:
-        """The log-likelihood of paths that never move."""
-        units, count = self.units, self.units.n.sum()
-        mean = units.y.sum() / count
-        squares = np.sum(units.squares(mean) + units.tt * units.slope(mean) ** 2)
-        return -count * (np.log(2 * np.pi * squares / count) + 1) / 2
 
     def run(
         self,
@@ -157,10 +209,10 @@ class Model:
         draws: int = 1000,
     ) -> Run:
         check_choice("method", method, DEFAULT_TOL)
-        if method != "newton" and (self.family.has_sigma or self.threshold is not None):
+        if method != "newton" and (self.family.has_sigma or self.threshold is not None or self.curves):
             raise ValueError(
-                f"method {method!r} is for exponential lifetimes and an unknown threshold, as in its source; "
-                "use the default method"
+                f"method {method!r} is for exponential lifetimes, straight paths and an unknown threshold, "
+                "as in its source; use the default method"
             )
         tol, size = DEFAULT_TOL[method] if tol is None else tol, point.size
         start, units = point, self.likelihood.stretch(point)

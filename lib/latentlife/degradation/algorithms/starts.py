@@ -7,6 +7,7 @@ from ..._core.families import Family
 from ..._core.validation import Array
 from ..data import Summary
 from ..likelihood import Parameters
+from ..scales import AS_MEASURED, Scales
 
 
 def unidentified(units: Summary) -> str:
@@ -17,8 +18,13 @@ def unidentified(units: Summary) -> str:
     return f"{outcome}, so the scale of beta1 and the lifetimes is not identified: only beta1/T is"
 
 
-def data_start(units: Summary, family: Family, threshold: float | None = None) -> Parameters:
-    """Lines through a common intercept, and a rise to failure from the threshold or from `working`."""
+def data_start(
+    units: Summary, family: Family, threshold: float | None = None, scales: Scales = AS_MEASURED
+) -> Parameters:
+    """Lines through a common intercept, and a rise to failure from the threshold or from `working`.
+
+    The `units` are straight already, on these `scales`; the threshold is as the user gave it.
+    """
     beta0, sigma, error = _intercept_and_noise(units)
     rises = units.slope(beta0) * units.last
     if not sigma > 1e-12 * max(np.abs(rises).max(), abs(beta0)):
@@ -30,23 +36,23 @@ def data_start(units: Summary, family: Family, threshold: float | None = None) -
         sign = np.sign(rises[units.failed if units.failed.any() else slice(None)].sum()) or 1.0
         beta1 = sign * max(np.quantile(sign * rises, share), sigma / 2)
         if not family.has_sigma:
-            return Parameters(np.log([-np.log(share) / units.last.mean()]), beta0, beta1, sigma)
+            return Parameters(np.log([-np.log(share) / units.last.mean()]), beta0, beta1, sigma, 1, scales)
     else:
-        beta1 = threshold - beta0
-        _refuse_threshold(units, beta0, beta1, sigma, error)
+        beta1 = scales.straight_measurement(threshold) - beta0
+        _refuse_threshold(units, beta0, beta1, sigma, error, scales)
     # Each line's own lifetime, though none longer than the noise can tell from for ever.
     log_life = -np.log(np.maximum(units.slope(beta0) / beta1, sigma / abs(beta1) / np.sqrt(units.tt)))
-    life_sigma = max(log_life.std() / family.sd, 0.05) if family.has_sigma else 1.0
+    life_sigma = max(log_life.std() / family.sd, 0.05) if family.has_sigma else scales.time_power
     log_rate = life_sigma * family.mean - log_life.mean()
     log_rate = min(log_rate, 3 * life_sigma - log_life.max())  # a Weibull cannot bear a far later failure
-    return Parameters(np.array([log_rate]), beta0, beta1, sigma, life_sigma)
+    return Parameters(np.array([log_rate]), beta0, beta1, sigma, life_sigma, scales)
 
 
 def _intercept_and_noise(units: Summary) -> tuple[float, float, float]:
     """β0, σ, and the standard error of that β0; NaN if the units' own lines do not fix it."""
     freedom = units.n.sum() - units.n.size - 1
     if units.leverage.any() and freedom > 0:
-        beta0 = np.average(units.intercept, weights=units.leverage)
+        beta0 = units.common_intercept
         sigma = np.sqrt(units.squares(beta0).sum() / freedom)
         return beta0, sigma, sigma / np.sqrt(units.leverage.sum())
     levels = units.y / units.n  # one measurement a unit
@@ -70,19 +76,24 @@ def _refuse_reversed(units: Summary, rises: Array) -> None:
         )
 
 
-def _refuse_threshold(units: Summary, beta0: float, beta1: float, sigma: float, error: float) -> None:
+def _refuse_threshold(
+    units: Summary, beta0: float, beta1: float, sigma: float, error: float, scales: Scales
+) -> None:
     if np.isnan(error) and np.ptp(units.last) == 0 and unidentified(units):
         raise NoMaximumError(
             "the units are measured at one time only, so their starting level cannot be told from their "
             "slopes; add measurements at another time, such as 0"
         )
-    start = f"the paths start at about {beta0:.4g}"
+    start, threshold = (
+        f"the paths start at about {scales.measurement(beta0):.4g}",
+        scales.measurement(beta0 + beta1),
+    )
     if abs(beta1) < 3 * error:
         raise DataError(f"{start}, which is the threshold; give the level at which a unit has failed")
     # In standard errors: how fast the units, taken together, move towards the threshold.
     approach = np.sign(beta1) * (units.slope(beta0) @ units.tt) / (sigma * np.sqrt(units.tt.sum()))
     if approach < -10:
         raise DataError(
-            f"{start} and {'fall' if beta1 > 0 else 'rise'}, away from the threshold {beta0 + beta1:.4g}; "
+            f"{start} and {'fall' if beta1 > 0 else 'rise'}, away from the threshold {threshold:.4g}; "
             "give the level of the measurement at which a unit has failed, not the change"
         )
