@@ -21,7 +21,7 @@
 # how long the units will last, provided that the model is right. This chapter is a complete analysis, with
 # the checks, that you can point at a file of your own.
 #
-# **Time:** 45 minutes in one sitting, and about 20 more to try a file of your own. There are no exercises.
+# **Time:** 55 minutes in one sitting, and about 20 more to try a file of your own. There are no exercises.
 #
 # **Needs:** the Weibull and lognormal families and AIC (chapter 05), and the degradation model (06). The one
 # derivation uses log(1 + x) ≈ x.
@@ -30,6 +30,7 @@
 #
 # - read degradation paths from a spreadsheet, and fit them with a known failure level;
 # - check the straight lines and the lifetimes' family, and say what a failed check costs;
+# - straighten curved paths with a power, and say what that still assumes;
 # - report the population's life and each unit's remaining life, with intervals;
 # - tell when extrapolating each path to a pseudo-failure time is good enough.
 #
@@ -47,7 +48,7 @@
 #     latentlife report FILE --degradation --threshold 10
 #
 # to get the same analysis, without the code, as one page. For an <dfn>accelerated degradation test</dfn>, name
-# the stress as `covariate` and give its working value in `at`.
+# the stress as `covariate` or in a `formula`, and give its working value in `at`.
 #
 # Until you change it, the example is **simulated**, after a test of lasers in Meeker and Escobar (1998). A
 # laser needs more current as it ages, and has failed when the increase reaches 10%.
@@ -72,18 +73,26 @@
 data_file = "../data/lasers_simulated.csv"
 read_options = {}  # for degradation.read_paths, such as {"columns": {"measurement": "wear"}}
 threshold = "10"  # the measurement at which a unit fails; "none" if only `working` says so
+time_power = "1"  # for curved paths: another number, or "fit"
+measurement_power = "1"  # the same; "0" takes logarithms
 covariate = ""  # a column that affects life
+formula = ""  # in place of covariate, one term such as "arrhenius(celsius)"
+missing = "raise"  # or "drop", to leave out the rows that lack a measurement or the covariate
 at = {}  # where to predict, such as {"stress": 0}; by default the covariate's median
 families = ["exponential", "weibull", "lognormal"]
 ages = []  # for survival; by default spread over the lifetimes
+quantiles = [0.1, 0.5]  # shares failed: 0.01 gives the B1 life
 level = 0.95
 seed = 1  # for the lesson's simulations
 output_dir = "../build"
 
 # %%
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.special import boxcox
 
 import latentlife as ll
 from latentlife import degradation
@@ -97,14 +106,15 @@ chapter = Chapter("09", output_dir, "../data")
 # Check this first. If the wrong column was taken, everything below is wrong.
 
 # %%
-paths = degradation.read_paths(data_file, **read_options)
+paths = degradation.read_paths(data_file, **{"missing": missing} | read_options)
 rows = paths.measurements
 known = None if str(threshold).lower() in ("none", "") else float(threshold)
 time_unit = paths.time_unit or "the file's unit"
 chapter.table(pd.DataFrame({"Reading": paths.notes}), "reading", f"{paths}.")
 
 # %% [markdown]
-# Then look at the paths. The model expects straight lines that fan out from one starting level.
+# Then look at the paths. The model expects them to fan out from one starting level, in straight lines unless
+# you give it a power.
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots()
@@ -172,10 +182,18 @@ chapter.figure(
 #
 # ## Let it fail
 #
+# Every fit to the file takes the same `model`.
+
+# %%
+powers = {"time_power": time_power, "measurement_power": measurement_power}
+powers = {name: power if power == "fit" else float(power) for name, power in powers.items()}
+model = {"covariate": covariate or None, "formula": formula or None, "missing": missing, "threshold": known}
+model |= powers
+
+# %% [markdown] tags=["lesson"]
 # Start with chapter 06's family, which is the default.
 
 # %% tags=["lesson"]
-model = {"covariate": covariate or None, "threshold": known}
 exponential = degradation.fit(paths, **model)
 
 # %% [markdown] tags=["lesson"]
@@ -192,7 +210,7 @@ exponential = degradation.fit(paths, **model)
 fits = {}
 for family in families:
     try:
-        fits[family] = degradation.fit(paths, covariate or None, family=family, threshold=known, check=False)
+        fits[family] = degradation.fit(paths, family=family, check=False, **model)
     except ll.NoMaximumError as refusal:
         print(f"Warning: no {family} fit: {refusal}")
 if not fits:
@@ -214,7 +232,7 @@ fig, axes = plt.subplots(1, len(fits), figsize=(6.3, 3), squeeze=False)
 for ax, fit in zip(axes[0], fits.values()):
     degradation.probability_plot(fit, ax).set_xlabel(f"Age ({time_unit})")
     ax.tick_params(axis="x", labelrotation=45)
-rescaled = " Ages are rescaled to those of the average unit." if covariate else ""
+rescaled = " Ages are rescaled to those of the average unit." if covariate or formula else ""
 chapter.figure(
     fig,
     "probability_plots",
@@ -240,37 +258,42 @@ chapter.figure(
 # -->
 
 # %% [markdown]
-# ## Are the paths straight?
+# ## Do the paths have the model's shape?
 #
-# Every lifetime beyond the end of the test rests on a straight line. If the lines are right, the residuals
-# average 0 and are equally spread throughout. An arch or a bowl means curved paths.
+# Every lifetime beyond the end of the test rests on that shape. If it is right, the residuals average 0 and are
+# equally spread throughout. An arch or a bowl means a bend that the model lacks.
 
 # %%
-best = degradation.fit(paths, covariate or None, family=ranking["AIC"].idxmin(), threshold=known)
-checks = best.check().replace({"passed": {True: "yes", False: "no"}})
+best = degradation.fit(paths, family=ranking["AIC"].idxmin(), **model)
+passed = best.check(full=True)["passed"]
+checks = best.check(full=True).replace({"passed": {True: "yes", False: "no"}})
 chapter.table(checks, "checks", "The best family's checks. Each fails if its statistic is over the limit.", 2)
 
 # %% [markdown]
 # The table leaves out a check that the data do not allow. If one fails:
 #
-# - **Common bend:** the paths all curve the same way. Transform the measurement or the time, perhaps by a
-#   logarithm, and the threshold to match.
-# - **Own bends:** a parabola for each unit leaves far less scatter than a line does. Try a transformation. If the
-#   paths bend in different ways, this model does not suit them.
-# - **Own starts:** the units begin at different levels. Fit each unit's change from its own start, with the
-#   threshold as a change too.
+# - **Common bend:** the paths all curve the same way. Fit a power of the time or of the measurement.
+# - **Own bends:** a parabola for each unit leaves far less scatter than the model's shape does. Try the powers. If
+#   the paths bend in different ways, this model does not suit them.
+# - **Own starts:** the units begin at different levels. Where failure is a level, replace each measurement by the
+#   share of its unit's way there, (measurement − start) / (level − start), and give the threshold 1. Subtract the
+#   start alone only where failure is a change from it.
 # - **Rival family:** another family gains this much log-likelihood. Use that one.
 # - **Lifetimes:** the Anderson-Darling distance A² says that the slopes are not spread as the family requires. Look
 #   in the probability plot for groups or odd units, which a covariate may explain.
 # - **Free threshold:** the column `working` puts failure at another level than the threshold does. Correct one of
 #   the two, or leave one out.
+# - **Serial correlation:** the noise wanders, so that each residual foretells the next. The intervals of the units'
+#   own lives are then too narrow, and the B10 life may be biased. The median life suffers least.
+# - **Idle units:** some units hardly degrade, and the warning names them. They spread the fitted lifetimes, which
+#   shortens the B10 life. Check their records, and leave them out if they are of another kind.
 
 # %% jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
 degradation.residual_plot(best, axes[0]).set_xlabel(f"Time ({time_unit})")
 degradation.residual_plot(best, axes[1], against="fitted").set_ylabel("")
 chapter.figure(
-    fig, "residuals", "Each measurement's distance from its unit's line, and their average in black."
+    fig, "residuals", "Each measurement's distance from its unit's fitted path, and their average in black."
 )
 
 # %% [markdown]
@@ -287,23 +310,131 @@ chapter.figure(
 # @figure curved
 # A line through a path that speeds up promises too long a life.
 # @notes 2
-# These simulated cracks grow exponentially. The fit warns, and logarithms mend it. Stress that the threshold
-# must be transformed too, and that the physics should choose the transformation.
+# These simulated cracks grow faster the longer they are. The fit warns. On the right, a fitted power of the
+# length has straightened them; the library transforms the threshold too, and answers in days.
+# -->
+
+# %% [markdown] tags=["lesson"]
+# With a covariate, a prediction is for one kind of unit. Unless `at` says otherwise, that is the middle one.
+
+# %%
+units = best.paths.units
+middle = {name: units[name].sort_values().iloc[len(units) // 2] for name in best.covariates}
+spelled = {name.lower(): name for name in middle}
+at = middle | {spelled.get(name.lower(), name): value for name, value in at.items()}
+labels = ["median life" if p == 0.5 else f"B{100 * p:g} life" for p in quantiles]
+
+# %% [markdown] tags=["lesson"]
+# Curved paths can often be straightened. The library offers a power $p$ of the time, and the
+# <dfn title="Box-Cox power">Box-Cox power</dfn> $\lambda$ of the measurement (Box and Cox 1964):
+#
+# $$\frac{Y_{ij}^\lambda - 1}{\lambda} = \beta_0 + \beta_1\, (t_{ij}/T_i)^p + \text{noise}.$$
+#
+# At $\lambda = 0$ the left side is $\log Y_{ij}$. Whatever the powers, $T_i$ is the age at which the path reaches the
+# threshold, and the likelihood is that of the measurements as they were taken. So AIC can compare the shapes.
+# If the check finds fault with the shape, the next cells try them. The lasers pass, so we shall see these cells at
+# work later, on cracks.
+#
+# <!-- slide: A power can straighten the paths
+# $$\frac{Y_{ij}^\lambda - 1}{\lambda} = \beta_0 + \beta_1\, (t_{ij}/T_i)^p + \text{noise}$$
+# `--time-power fit` or `--measurement-power fit`
+# @notes 1.5
+# Diffusion gives p of one half, and exponential growth gives lambda of 0, the logarithm. Either power is one more
+# parameter of the likelihood, so the intervals allow for its error.
+# -->
+
+
+# %%
+def best_of_families(paths, families, model):
+    """The fit of smallest AIC, or None if this shape cannot be fitted."""
+    found = []
+    for family in families:
+        try:
+            found.append(degradation.fit(paths, family=family, check=False, **model))
+        except (ll.NoMaximumError, ll.DataError):
+            continue
+    return min(found, key=lambda fit: fit.aic, default=None)
+
+
+# %%
+def compare_shapes(fits, at=None):
+    """A row for each fit: its powers, its AIC, the verdict on its shape, and its lives."""
+    table = {}
+    for name, fit in fits.items():
+        faults = fit.check().filter(regex="bend|starts", axis=0).query("not passed").index
+        verdict = ", ".join(fault.partition(" (")[0] for fault in faults) or "none"
+        lives = fit.quantile(quantiles, at=at, method=None)["estimate"].set_axis(labels)
+        row = {"family": fit.family, "p": fit.time_power, "λ": fit.measurement_power, "AIC": fit.aic}
+        table[name] = row | {"faults of shape": verdict} | lives.to_dict()
+    return pd.DataFrame.from_dict(table, orient="index")
+
+
+# %%
+shapes = {
+    "fitted p": {"time_power": "fit", "measurement_power": 1},
+    "fitted λ": {"time_power": 1, "measurement_power": "fit"},
+    "both fitted": {"time_power": "fit", "measurement_power": "fit"},
+}
+misshapen = not passed.filter(regex="bend|starts").all()
+untried = {name: shape for name, shape in shapes.items() if misshapen and shape != powers}
+tried = {name: best_of_families(paths, families, model | shape) for name, shape in untried.items()}
+
+# %% jupyter={"source_hidden": true}
+digits = dict.fromkeys(labels, "auto") | {"p": 2, "λ": 2, "AIC": 1}
+if misshapen:
+    comparison = compare_shapes({"this page": best} | {name: fit for name, fit in tried.items() if fit}, at)
+    caption = "Other shapes, each under its best family: the powers p of time and λ of the measurement,"
+    chapter.table(comparison.rename_axis("shape"), "shapes", f"{caption} and life ({time_unit}).", digits)
+    if failed := [name for name, fit in tried.items() if not fit]:
+        cause = " A power λ needs measurements above 0." if rows["measurement"].min() <= 0 else ""
+        chapter.say(f"These shapes give no estimate: {', '.join(failed)}.{cause}")
+    sound = comparison.loc[comparison["faults of shape"] == "none", "AIC"]
+    if sound.empty:
+        print("Warning: no fitted power mends the paths' shape; see the table of other shapes")
+    else:
+        choice = shapes[sound.idxmin()]
+        flags = " ".join(f"--{name.replace('_', '-')} fit" for name in choice if choice[name] == "fit")
+        print(
+            f"Warning: the paths' shape passes its checks, at the smallest AIC, with {flags}; run again with that"
+        )
+
+# %% jupyter={"source_hidden": true}
+if misshapen or set(powers.values()) != {1}:
+    chapter.say(
+        f"The test ends at {rows['time'].max():g}. Beyond that, a power is an assumption even if it passes the "
+        "checks, and no interval allows for another shape. Shapes that fit equally well can give very different "
+        "lives, so prefer the one that the physics supports."
+    )
+
+# %% [markdown] tags=["lesson"]
+# <!-- slide: A shape that passes is still an assumption
+# Simulated cracks, watched for 20 days. The true median life is 100.
+# @table cracks_early
+# @notes 2
+# Read down the faults, and then down the median. These shapes agree over the days that were seen. Ask what could
+# tell them apart: a longer test, or the physics of crack growth.
 # -->
 
 # %% [markdown]
 # ## Estimates
 #
 # `beta0` is the starting level, `beta1` the change from there to failure, and `sigma` the noise of a
-# measurement. About 1/`alpha0` is a typical life, and `life_sigma` measures the spread of its logarithm. A
-# positive `alpha1` means that the covariate shortens life.
+# measurement. `life_sigma` measures the spread of log life.
 
-# %%
-if covariate and not at:  # predict for the middle unit
-    values = paths.units[best.covariate].sort_values()
-    at = {best.covariate: values.iloc[len(values) // 2]}
-for name, value in at.items():
-    chapter.say(f"Life and survival are for a unit with {name} = {value}.")
+# %% jupyter={"source_hidden": true}
+if best.covariates:
+    term = formula or best.covariate
+    chapter.say(
+        f"A positive alpha1 means that life shortens as {term} grows. About 1/alpha0 is a typical life only where "
+        "that is 0, or at a category's first level, which need not be any real condition."
+    )
+    chapter.say(f"Life and survival are for a unit with {', '.join(f'{k} = {v}' for k, v in at.items())}.")
+else:
+    chapter.say("About 1/alpha0 is a typical life.")
+if powers["measurement_power"] != 1:
+    chapter.say(
+        "beta0, beta1 and sigma are on the scale of (measurement^λ − 1)/λ, or of the logarithm if λ is 0."
+    )
 
 # %%
 method = "profile" if len(paths) <= 200 else "wald"  # with many units they agree, and Wald is far quicker
@@ -315,16 +446,24 @@ estimates.insert(1, "std. error", best.se)
 caption = f"The {best.family} fit, with {100 * level:g}% {method} intervals."
 chapter.table(estimates, "estimates", caption.replace("weibull", "Weibull").replace("wald", "Wald"), "auto")
 
+# %% jupyter={"source_hidden": true}
+if re.fullmatch(r"\s*arrhenius\(.*\)\s*", formula) and formula.count("(") == 1:
+    energy, high, low = -estimates.loc["alpha1", ["estimate", "lower", "upper"]]
+    chapter.say(
+        f"With the temperature in °C, the activation energy of life is −alpha1: {energy:.3f} eV ({low:.3f} to {high:.3f})."
+    )
+
 # %% [markdown]
 # ## Life
 #
-# The B10 life is the age by which 10% have failed, and the median the age by which half have.
+# The B10 life is the age by which 10% have failed, the B1 life the age by which 1% have, and the median the age by
+# which half have.
 
 # %%
-lives = best.quantile([0.1, 0.5], at=at, **options).set_axis(["B10 life", "median life"])
+lives = best.quantile(quantiles, at=at, **options).set_axis(labels)
 for family, fit in fits.items():
     if family != best.family:
-        lives[f"if {family}"] = fit.quantile([0.1, 0.5], at=at, method=None)["estimate"].to_numpy()
+        lives[f"if {family}"] = fit.quantile(quantiles, at=at, method=None)["estimate"].to_numpy()
 chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under the other families.", "auto")
 
 # %% [markdown] tags=["lesson"]
@@ -338,6 +477,58 @@ chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under t
 # Read along the B10 row. Then ask the class to find the exponential's B10 life on the plot of the paths: a
 # tenth of the lasers should have crossed the threshold by then.
 # -->
+
+# %% [markdown] tags=["lesson"]
+# With a stress, the report goes on to plot life against it, and gives the acceleration factors of chapter 08. The
+# logarithm of a factor is a fixed multiple of `alpha1`, so the ends of that interval give the ends of the factor's.
+
+
+# %%
+def life_along(values, p):
+    return best.quantile(p, at=pd.DataFrame({stress: values}, values), method=None)["estimate"]
+
+
+numeric = list(units[best.covariates].select_dtypes("number"))
+stress = numeric[0] if len(best.covariates) == len(numeric) == 1 and "C(" not in formula else None
+
+# %%
+if stress:
+    in_use, tested = float(at[stress]), np.unique(units[stress])
+    some = tested if len(tested) <= 8 else np.quantile(tested, np.linspace(0, 1, 5), method="nearest")
+    factors = (life_along([in_use], 0.5).item() / life_along(some, 0.5)).to_frame()
+    multiples = estimates.loc["alpha1", ["lower", "upper"]].to_numpy() / best.params["alpha1"]
+    factors[["lower", "upper"]] = np.sort(factors.to_numpy() ** multiples)
+    span = np.linspace(min(in_use, tested[0]), max(in_use, tested[-1]), 30)
+    lines = {label: life_along(span, p) for label, p in zip(labels, quantiles)}
+
+# %%
+try:
+    own_lives = best.lifetimes(level)
+except ll.NoMaximumError as refusal:
+    own_lives = None
+    print(f"Warning: no remaining lives: {refusal}")
+
+# %% jupyter={"source_hidden": true}
+if stress:
+    fig, ax = plt.subplots()
+    if own_lives is not None:
+        ax.plot(units[stress], own_lives["lifetime"], "o", ms=4, alpha=0.6, label="units")
+    for rank, (label, line) in enumerate(reversed(lines.items())):
+        ax.plot(line, color="black", lw=1.5, dashes=(8 / rank, 1.5) if rank else (), label=label)
+    ax.axhline(rows["time"].max(), color="C1", ls=":", label="end of the test")
+    ax.axvline(in_use, color="grey", lw=1, zorder=0, label=f"prediction at {in_use:g}")
+    ax.set(yscale="log", ylabel=f"Life ({time_unit})")
+    ax.set_xlabel(stress, parse_math=False)
+    fig.legend(loc="outside right upper")
+    caption = f"Life against {stress}. The points are estimates from each unit's path, and not seen failures."
+    chapter.figure(fig, "life_stress", caption)
+    caption = f"Acceleration factors: life at {stress} = {in_use:g} divided by life at each level."
+    chapter.table(factors.rename_axis(stress), "acceleration", caption, "auto")
+    if not tested[0] <= in_use <= tested[-1]:
+        chapter.say(
+            f"No unit was tested at {in_use:g}, or beyond it. Life there rests on the form of the stress's effect, "
+            "and no interval allows for another form."
+        )
 
 # %% [markdown]
 # Survival is the share of units that outlive an age.
@@ -363,7 +554,7 @@ chapter.figure(fig, "survival", "The fitted survival curve, with an interval at 
 
 # %% [markdown]
 # To the right of the dotted line the curve is an extrapolation of the paths. The intervals cover sampling
-# error only. They assume the family, straight paths, and noise that is independent from one measurement to the
+# error only. They assume the family, the paths' shape, and noise that is independent from one measurement to the
 # next.
 #
 # <!-- slide: Most of the curve lies beyond the test
@@ -378,14 +569,15 @@ chapter.figure(fig, "survival", "The fitted survival curve, with an interval at 
 # A unit's own path says far more about it than the population's curve does.
 
 # %%
-try:
-    remaining = best.lifetimes(level).sort_values("remaining", kind="stable")
+if own_lives is not None:
+    remaining = own_lives.sort_values("remaining", kind="stable")
     shown = remaining.filter(regex="^(last_time|lifetime|remaining.*)$").rename(
         columns=lambda c: c.replace("_", " ")
     )
-    chapter.table(shown, "remaining_life", f"Each unit's life ({time_unit}), the most urgent first.", "auto")
-except ll.NoMaximumError as refusal:
-    print(f"Warning: no remaining lives: {refusal}")
+    caption = f"Each unit's life ({time_unit}), the most urgent first."
+    if not passed.all():
+        caption += " The model failed its check, so do not trust these intervals."
+    chapter.table(shown, "remaining_life", caption, "auto")
 
 # %% [markdown]
 # A remaining life of 0 means that the unit has probably failed already.
@@ -428,7 +620,7 @@ chapter.table(forecasts.rename(columns=lambda c: c.replace("_", " ")), "newcomer
 #
 # A common practice is to fit a line to each path, extend it to the threshold, and treat that
 # <dfn>pseudo-failure time</dfn> as if it had been observed. A unit whose line never gets there counts as a
-# survivor at its last measurement.
+# survivor at its last measurement. With a power, the lines are fitted to the straightened paths.
 
 
 # %%
@@ -443,22 +635,34 @@ def pseudo_failures(rows, threshold):
 
 
 # %%
+straight = best.paths.measurements
+straight["time"] **= best.time_power
+if powers["measurement_power"] != 1:
+    straight["measurement"] = boxcox(straight["measurement"], best.measurement_power)
 failure_level = best.params["beta0"] + best.params["beta1"]  # the threshold, known or estimated
-age, arrives = (column.loc[paths.units.index] for column in pseudo_failures(rows, failure_level))
-both = lives[["estimate"]].set_axis(["likelihood"], axis=1)
+age, arrives = (column.loc[units.index] for column in pseudo_failures(straight, failure_level))
+pseudo = ll.Lifetimes(age ** (1 / best.time_power), arrives, covariates=units[best.covariates])
 
 # %%
-names = [best.covariate] if covariate else []
+both = lives[["estimate"]].set_axis(["likelihood"], axis=1)
 try:
-    shortcut = ll.fit(ll.Lifetimes(age, arrives, covariates=paths.units[names]), best.family, names)
-    both["shortcut"] = shortcut.quantile([0.1, 0.5], at=at, method=None)["estimate"].to_numpy()
+    shortcut = ll.fit(pseudo, best.family, best.covariate, formula=best.formula)
+    both["shortcut"] = shortcut.quantile(quantiles, at=at, method=None)["estimate"].to_numpy()
 except ll.NoMaximumError as refusal:
     chapter.say(f"The shortcut gives no answer here: {refusal}.")
 chapter.table(both, "shortcut", f"Life ({time_unit}) by the likelihood above, and by the shortcut.", "auto")
 
-# %% [markdown]
-# The two agree when each unit's slope is measured precisely. Where they differ, prefer the likelihood: the
-# shortcut takes the noise in the slopes for real differences between the units.
+# %% jupyter={"source_hidden": true}
+if passed.all():
+    chapter.say(
+        "The two agree when each unit's slope is measured precisely. Where they differ, prefer the likelihood: "
+        "the shortcut takes the noise in the slopes for real differences between the units."
+    )
+else:
+    chapter.say(
+        "The model failed its check, so the likelihood has no claim to be the better. The shortcut lets each unit "
+        "have its own start, but assumes the same shape and family: the two can agree and both be wrong."
+    )
 
 # %% [markdown] tags=["lesson"]
 # <!-- slide: The shortcut: extend each line to the threshold
@@ -483,39 +687,78 @@ chapter.table(both, "shortcut", f"Life ({time_unit}) by the likelihood above, an
 # -->
 
 # %% [markdown] tags=["lesson"]
-# ## What curved paths look like
+# ## Curved paths
 #
 # The analysis of your file is over. From here on the data are simulated, and **no warning below is about your
-# file**. Here are cracks that grow faster the longer they are. Each starts at 1 mm and fails at 3 mm.
+# file**. Here are cracks that grow at a rate proportional to the square of their length, so that $1 - 1/Y$ is
+# straight: $\lambda = -1$. Each starts at 1 mm and fails at 3 mm, and the true median life is 100 days.
 
 # %% tags=["lesson"]
-log_length = {"alpha0": 1 / 100, "beta0": 0, "beta1": np.log(3), "sigma": 0.01, "life_sigma": 0.2}
-cracks = degradation.simulate(log_length, np.arange(0, 81, 8), 20, family="lognormal", seed=seed).measurements
-as_measured = degradation.Paths(cracks["unit"], cracks["time"], np.exp(cracks["measurement"]))
+growth = {"alpha0": 1 / 100, "beta0": 0, "beta1": 1 - 1 / 3, "sigma": 0.005, "life_sigma": 0.2}
+cracks = degradation.simulate(growth, np.arange(0, 61, 2.5), 20, family="lognormal", seed=seed).measurements
+cracks["measurement"] = 1 / (1 - cracks["measurement"])
+as_measured = degradation.Paths(cracks["unit"], cracks["time"], cracks["measurement"])
 curved = degradation.fit(as_measured, family="lognormal", threshold=3)
 
 # %% [markdown] tags=["lesson"]
-# The warning suggests a transformation. The logarithms of these lengths do grow in straight lines, so we fit
-# those, and take the logarithm of the threshold too.
+# The warning suggests the powers. We try each, and the logarithm, which is the usual first thought.
+
 
 # %% tags=["lesson"]
-in_logs = degradation.Paths(cracks["unit"], cracks["time"], cracks["measurement"])
-straightened = degradation.fit(in_logs, family="lognormal", threshold=np.log(3))
-for name, fit in {"lengths": curved, "logarithms": straightened}.items():
-    print(f"median life from the {name}: {fit.quantile(0.5)['estimate'].item():.0f} days")
-print(f"true median life: {1 / log_length['alpha0']:.0f} days")
+def fit_shapes(paths):
+    shapes = {"straight": {}, "logarithm": {"measurement_power": 0}}
+    shapes |= {"fitted p": {"time_power": "fit"}, "fitted λ": {"measurement_power": "fit"}}
+    model = {"family": "lognormal", "threshold": 3, "check": False}
+    return {name: degradation.fit(paths, **model, **shape) for name, shape in shapes.items()}
+
+
+# %% tags=["lesson"]
+whole_test = fit_shapes(as_measured)
+digits |= dict.fromkeys(["AIC", *labels], 0)
+table = compare_shapes(whole_test).drop(columns="family")
+chapter.table(
+    table, "cracks", "Four shapes for simulated cracks, watched for 60 days. Lives in days.", digits
+)
+
+# %% [markdown] tags=["lesson"]
+# Only the fitted $\lambda$ passes, and its AIC is by far the smallest. It finds the true power, and the true life.
+# The other shapes bend too little, and promise too long a life, which is the unsafe side.
 
 # %% tags=["lesson"] jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
-degradation.residual_plot(curved, axes[0]).set(title="Lengths", xlabel="Time (days)")
-degradation.residual_plot(straightened, axes[1]).set(
-    title="Their logarithms", xlabel="Time (days)", ylabel=""
+degradation.residual_plot(curved, axes[0]).set(title="Straight", xlabel="Time (days)")
+degradation.residual_plot(whole_test["fitted λ"], axes[1]).set(
+    title="Fitted λ", xlabel="Time (days)", ylabel=""
 )
-chapter.figure(fig, "curved", "Residuals of simulated cracks, before and after taking logarithms.")
+chapter.figure(fig, "curved", "Residuals of simulated cracks, without and with a power of the length.")
 
 # %% [markdown] tags=["lesson"]
-# A straight line through a path that curves upwards reaches the threshold too late, so the error is on the
-# unsafe side. The bowl on the left gives it away.
+# The bowl on the left gives the straight model away. Now suppose that the test had stopped after 20 days.
+
+# %% tags=["lesson"]
+early = cracks.query("time <= 20")
+short_test = fit_shapes(degradation.Paths(early["unit"], early["time"], early["measurement"]))
+table = compare_shapes(short_test).drop(columns="family")
+chapter.table(table, "cracks_early", "The same shapes for the first 20 days alone.", digits)
+
+# %% [markdown] tags=["lesson"]
+# Several shapes now pass, and their lives lie far apart. They agree over the days that were seen, and part company
+# afterwards. An interval allows for the error of a fitted power, but not for having fitted the wrong one:
+
+# %% tags=["lesson"]
+medians = {
+    name: short_test[name].quantile(0.5, method="profile").iloc[0] for name in ("fitted p", "fitted λ")
+}
+chapter.table(
+    pd.DataFrame(medians).T,
+    "cracks_median",
+    "Median life in days from the short test, with 95% intervals.",
+    0,
+)
+
+# %% [markdown] tags=["lesson"]
+# The interval under the power of time is nowhere near the truth. Beyond the test's end a shape is an assumption,
+# whatever the check says, and only the physics or a longer test can support it.
 #
 # ## When does the shortcut go wrong?
 #
@@ -627,11 +870,13 @@ chapter.figure(fig, "study", "The B10 life by each method. Each point is one sim
 #
 # - A known threshold fixes the scale, so a test in which nothing has failed can be fitted.
 # - Check the family and the straight lines. A wrong model converges as smoothly as a right one.
+# - A fitted power can straighten curved paths. Beyond the test's end its shape is still an assumption.
 # - Pseudo-failure times serve when the slopes' error is small beside their spread, and not otherwise.
 #
 # <!-- slide: What to remember
 # - A known threshold gives a life without failures.
 # - Check the family, and check the lines.
+# - Beyond the test, any shape is an assumption.
 # - Pseudo-failure times need precise slopes.
 # @notes 1
 # Ask everyone to run the command on a file of their own, and to read the warnings at the top of the page first.
@@ -647,6 +892,7 @@ chapter.figure(fig, "study", "The B10 life by each method. Each point is one sim
 #
 # ## References
 #
+# - Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations. *JRSS B* 26, 211–252.
 # - Lu, C. J. and Meeker, W. Q. (1993). Using degradation measures to estimate a time-to-failure distribution.
 #   *Technometrics* 35, 161–174.
 # - Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*. Wiley.

@@ -22,16 +22,18 @@ FILE_OPTIONS = {
     "sheet": "the worksheet's name",
 }
 DATE_OPTIONS = ("as_of", "records_from", "date_order", "time_unit")
+POWERS = {
+    "time_power": "for paths that follow (t/T)^p",
+    "measurement_power": "Box and Cox's; 0 is the logarithm",
+}
 ONLY_LIFETIMES = (
     *(r for r in LIFE_ROLES if r not in PATH_ROLES),
     *DATE_OPTIONS,
     "outcomes",
-    "formula",
-    "missing",
     "interval",
     "forecast",
 )
-ONLY_PATHS = (*(r for r in PATH_ROLES if r not in LIFE_ROLES), "threshold", "layout")
+ONLY_PATHS = (*(r for r in PATH_ROLES if r not in LIFE_ROLES), *POWERS, "threshold", "layout")
 
 
 def add_arguments(report: argparse.ArgumentParser) -> None:
@@ -43,7 +45,11 @@ def add_arguments(report: argparse.ArgumentParser) -> None:
     add("--covariates", "--covariate", metavar="COLUMN", help="columns that affect life", **MANY)
     add("--categorical", metavar="COLUMN", help="covariates whose numbers are labels", **MANY)
     add("--formula", help='in place of --covariates, such as "arrhenius(celsius) + log(volts)"')
-    add("--missing", choices=["raise", "drop"], help="for rows that lack a covariate; default: raise")
+    add(
+        "--missing",
+        choices=["raise", "drop"],
+        help="for rows that lack a covariate or a measurement; default: raise",
+    )
 
     add = report.add_argument_group("the results").add_argument
     add("--at", type=pair, metavar="COLUMN=VALUE", help="where to predict; default: typical", **MANY)
@@ -74,6 +80,8 @@ def add_arguments(report: argparse.ArgumentParser) -> None:
     add = report.add_argument_group("degradation paths").add_argument
     add("--degradation", action="store_true", help="the file holds measurements of wear, not lifetimes")
     add("--threshold", type=float, metavar="D", help="the measurement at which a unit fails")
+    for name, purpose in POWERS.items():
+        add(f"--{name.replace('_', '-')}", type=_power, metavar="POWER", help=f"a number or fit: {purpose}")
     add("--layout", choices=["long", "wide"], help="a row for each measurement, or a column for each unit")
     for role in PATH_ROLES:
         if role not in LIFE_ROLES:
@@ -86,6 +94,12 @@ def _outcome(text: str) -> tuple[str, str]:
     if not equals or meaning not in MEANINGS:
         raise argparse.ArgumentTypeError(f"expected CODE= and one of {', '.join(MEANINGS)}, not {text!r}")
     return code, meaning
+
+
+def _power(text: str) -> str:
+    if text != "fit" and not is_number(text):
+        raise argparse.ArgumentTypeError(f"expected a number or the word fit, not {text!r}")
+    return text
 
 
 def _share(text: str) -> float:
@@ -124,6 +138,8 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
     shared = {
         "read_options": read_options(options),
         "families": list(dict.fromkeys(options.family or USUAL_FAMILIES)),
+        "formula": options.formula or "",
+        "missing": options.missing or "raise",
         "at": dict(options.at),
         "ages": options.ages,
         "quantiles": sorted(set(options.quantiles)) or [0.1, 0.5],
@@ -132,19 +148,18 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
     if not options.degradation:
         return shared | {
             "covariates": covariates,
-            "formula": options.formula or "",
-            "missing": options.missing or "raise",
             "interval": options.interval or "auto",
             "forecast": options.forecast,
         }
     if len(covariates) > 1:
         raise CourseError(f"--degradation takes one covariate, not {len(covariates)}")
-    if options.at and not covariates:
-        raise CourseError("--at needs --covariate")
+    if options.at and not (covariates or options.formula):
+        raise CourseError("--at needs --covariate or --formula")
     if others := [family for family in options.family if family not in USUAL_FAMILIES]:
         raise CourseError(f"--family {others[0]} does not apply with --degradation")
     threshold = "none" if options.threshold is None else repr(options.threshold)
-    return shared | {"covariate": "".join(covariates), "threshold": threshold}
+    powers = {name: getattr(options, name) or "1" for name in POWERS}
+    return shared | powers | {"covariate": "".join(covariates), "threshold": threshold}
 
 
 def run(options: argparse.Namespace) -> None:

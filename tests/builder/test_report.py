@@ -43,6 +43,8 @@ def table(name):
         ),
         (["collinear.csv", "--covariates", "celsius", "--formula", "celsius"], "not both"),
         (["collinear.csv", "--threshold", "0"], "--threshold needs --degradation"),
+        (["collinear.csv", "--time-power", "fit"], "--time-power needs --degradation"),
+        (["collinear.csv", "--degradation", "--forecast", "5"], "--forecast does not apply"),
         (["collinear.csv", "--degradation", "--as-of", "2020"], "--as-of does not apply"),
         (["collinear.csv", "--degradation", "--event", "none"], "--event does not apply"),
         (["collinear.csv", "--degradation", "--family", "loglogistic"], "loglogistic does not apply"),

@@ -82,11 +82,12 @@ def test_paths_that_the_model_does_not_describe(units, fault, message, rng):
     assert message in str(caught[0].message)
 
 
-def test_the_published_lasers_pass_and_the_alloy_is_curved(outside):
+def test_the_published_lasers_wander_and_the_alloy_is_curved(outside):
     lasers, alloy = (
         degradation.read_paths(outside / f"as_published/{n}.csv") for n in ("gaaslaser", "alloya")
     )
-    b10 = degradation.fit(lasers, family="lognormal", threshold=10).quantile(0.1, method=None)
+    with pytest.warns(ll.LatentlifeWarning, match="each residual foretells the next"):
+        b10 = degradation.fit(lasers, family="lognormal", threshold=10).quantile(0.1, method=None)
     assert b10["estimate"].item() == approx(3850, abs=5)
     with pytest.warns(ll.LatentlifeWarning, match="curved"):
         degradation.fit(alloy, family="lognormal", threshold=1.6)

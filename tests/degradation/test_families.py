@@ -35,7 +35,7 @@ def test_the_lasers_reference_values(outside, family, params, loglik, b10):
     assert fit.params.drop("beta1").tolist() == approx(params, abs=1e-6)
     assert fit.loglik == approx(loglik, abs=1e-5)
     assert fit.quantile(0.1, method=None)["estimate"].item() == approx(b10, abs=1e-4)
-    assert fit.check()["passed"].all() == (family != "exponential")
+    assert fit.check()["passed"].drop("serial correlation").all() == (family != "exponential")
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -138,3 +138,30 @@ def test_the_manuals_example_runs(monkeypatch, capsys):
         {},
     )
     assert "estimate" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "row, role",
+    [
+        ("1,3,,1", "measurement"),
+        ("1,3,NA,1", "measurement"),
+        ("1,3,,", "measurement"),
+        ("1,,0.7,1", "time"),
+        (",3,0.7,1", "unit"),
+    ],
+)
+def test_a_row_with_a_gap_is_refused_or_dropped(read, row, role):
+    text = f"unit,time,measurement,working\n1,1,0.2,1\n{row}\n1,2,0.5,1\n2,1,0.9,0\n"
+    with pytest.raises(ll.DataError, match=f"the {role} is missing.*--missing drop"):
+        read(text)
+    with pytest.warns(ll.LatentlifeWarning, match=f"dropped 1 of 4 rows for a missing {role}"):
+        paths = read(text, missing="drop")
+    assert rows_of(paths) == [[1, 1, 0.2], [1, 2, 0.5], [2, 1, 0.9]]
+    assert paths.units["working"].tolist() == [1, 0]
+
+
+@pytest.mark.filterwarnings("ignore:.*dropped 1 of")
+def test_a_spreadsheets_error_is_dropped_and_later_rows_keep_their_numbers(tmp_path):
+    (file := tmp_path / "paths.csv").write_text("unit,time,measurement\n1,1,#N/A\n1,2,0.5\n1,-3,0.9\n")
+    with pytest.raises(ll.DataError, match="row 4.*negative"):
+        degradation.read_paths(file, missing="drop")

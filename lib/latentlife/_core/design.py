@@ -124,7 +124,8 @@ class Design:
     def points(self, at: At) -> tuple[Array, pd.Index | None]:
         """One such point a row of `at`, and the rows' labels: None if `at` holds single values."""
         given, index = self._columns_of(at)
-        terms = self._terms([self._checked_new(name, given[name]) for name in self.covariates])
+        columns = {name: self._checked_new(name, given[name]) for name in self.covariates}
+        terms = self._terms(list(columns.values()))
         x = np.column_stack([np.ones(1 if index is None else len(index)), *(term for _, term in terms)])
         if not np.isfinite(x).all():
             raise ValueError(f"{self.names[np.isfinite(x).all(axis=0).argmin()]} is not finite for this `at`")
@@ -132,7 +133,7 @@ class Design:
         for name, new, fitted in zip(self.names[1:], x.T[1:], self.matrix[1:]):
             far = np.maximum(fitted.min() - new, new - fitted.max()) > 1  # a row of `matrix` spans 2
             if far.any():
-                place = ", ".join(f"{column} = {values[far.argmax()]}" for column, values in given.items())
+                place = ", ".join(f"{c} = {columns[c][far][0]:g}" for c in columns if c not in self.levels)
                 warn(
                     f"{place} lies far outside the data, so the prediction rests on log life staying "
                     f"linear in {name}; check that, and the units"

@@ -59,6 +59,10 @@ class Column:
     def map(self, function: Callable[[Cell], Any], dtype: Any) -> Array:
         return self.spread([function(cell) for cell in self.distinct], dtype)
 
+    def of_rows(self, kept: Array) -> "Column":
+        numbers = None if self.numbers is None else self.numbers[kept]
+        return Column(lambda: self.spread(self.distinct, object)[kept], numbers, self.mark)
+
     def __getitem__(self, index: int) -> Cell:
         return self.distinct[self._coded[0][index]]
 

@@ -145,6 +145,14 @@ class Table:
         """Raise for the first bad row, quoting its cells in those of these roles that the table has."""
         self.origin.refuse(bad, problem, {r: self.cells[self.roles[r]] for r in roles if r in self.roles})
 
+    def keep(self, kept: Array) -> None:
+        """Forget the other rows."""
+        self.cells.update({header: column.of_rows(kept) for header, column in self.cells.items()})
+        if self._frame is not None and len(self._frame) == kept.size:
+            self._frame = self._frame[kept]
+        self.origin, self._parsed = self.origin.of_rows(kept), {}
+        self.rows = self.origin.rows
+
     @cached_property
     def _keys(self) -> dict[str, str]:
         """By header, but for the row numbers that R and pandas write first."""

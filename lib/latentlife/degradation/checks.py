@@ -28,8 +28,8 @@ _WEIGHTS = np.exp(-(_SCORES[:, 0] ** 2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
 APART = (
     "the units start from different levels, but the model gives them one, so its lifetimes cannot be "
-    "trusted. Where failure is a level, fit (measurement - start) / (level - start) with each unit's own "
-    "start, and the threshold 1. Only where failure is a change from the start, fit measurement - start"
+    "trusted. Where failure is a level, fit (measurement - start) / (level - start) with the threshold 1, "
+    "where start is the unit's first measurement. Only where failure is a change, fit measurement - start"
 )
 WANDERING = (
     "each residual foretells the next, but the model takes the noise to be independent. Do not trust the "
@@ -53,12 +53,11 @@ class Check(NamedTuple):
 
 def run_checks(paths: Paths, model: Model, point: Array) -> list[Check]:
     with np.errstate(all="ignore"):
-        checks = [
-            *_path_checks(paths, model, point),
-            *_family_checks(model, point),
-            *_threshold_checks(model, point),
-            *_idle_checks(paths, model, point),
-        ]
+        checks = list(_path_checks(paths, model, point))
+        well_shaped = all(check.passed for check in checks if check.complaint != WANDERING)
+        checks += [*_family_checks(model, point), *_threshold_checks(model, point)]
+        if well_shaped:  # under a wrong shape, sound units can look idle
+            checks += _idle_checks(paths, model, point)
     return sorted(checks, key=lambda check: not check.always_listed)
 
 
@@ -162,7 +161,7 @@ def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
         if_not = np.concatenate(
             [posterior_nodes(*one.prior_and_bump(without))[2] for one in straight.blocks()]
         )
-        idle = slow & (if_idle - if_not > np.log(count))
+        idle = slow & (if_idle - if_not > np.log(10 * count))
         if idle.any():
             gain = straight(without).value + (if_idle - if_not)[idle].sum() - straight(rest).value
     log_choices = gammaln(count + 1) - gammaln(idle.sum() + 1) - gammaln(count - idle.sum() + 1)

@@ -29,8 +29,8 @@ FEW_UNITS = 20
 class DegradationFit(Result):
     """What `degradation.fit` returns, with the attributes of `Fit`; `paths` holds the data.
 
-    `family`, `covariate`, `formula` and `threshold` are as given; with a formula, `covariate` is its first
-    column. With a threshold, beta1 is threshold - beta0, and `aic` and `bic` do not count it. With a
+    `family`, `covariate`, `formula` and `threshold` are as given, and `covariates` names the columns used.
+    With a threshold, beta1 is threshold - beta0, and `aic` and `bic` do not count it. With a
     `measurement_power` λ, that threshold, beta0, beta1 and sigma are on the scale of (Y^λ - 1)/λ.
 
     >>> degradation.fit(paths, "stress").se.round(3).to_dict()
@@ -41,11 +41,16 @@ class DegradationFit(Result):
         free = len(model.likelihood.layout)
         self.paths, self._model, self._point = paths, model, run.final[:free]
         self.family, self.threshold = model.family.name, model.threshold
-        self.covariate = next(iter(model.design.covariates), None)
+        self.covariate = None if self.formula else next(iter(self.covariates), None)
         loglik = float(model.likelihood(self._point).value)
         super().__init__(method, run, model.to_user(self._point), free, loglik, len(paths))
         self._near = predictions.Neighbourhood(model, self._point)
         self._complaints: list[str] = []
+
+    @property
+    def covariates(self) -> list[str]:
+        """The columns that `at` must give."""
+        return list(self._model.design.covariates)
 
     @property
     def formula(self) -> str | None:
@@ -264,7 +269,7 @@ class DegradationFit(Result):
         if paths is self.paths:
             return self._model.design.matrix
         units = pd.DataFrame(index=range(len(paths)))
-        for name in self._model.design.covariates:
+        for name in self.covariates:
             if name not in paths._columns:
                 raise DataError(f"the new paths need the fit's covariate {name!r}")
             paths._require_constant(name, paths._columns[name])
@@ -281,10 +286,25 @@ class DegradationFit(Result):
     def _plausible_steps(self) -> tuple[Array, Array]:
         """Steps from the estimate that stand for its error, and their weights."""
         self._require_maximum()
-        size = self._point.size
-        if self.threshold is not None:  # the fewest points that have the estimate's covariance
-            steps = np.linalg.cholesky(size * self._step_covariance).T
-            return np.vstack([steps, -steps]), np.ones(2 * size)
+        at, cov, errors = self._model.likelihood.layout, self._step_covariance, []
+        powers = [at[name] for name in at if name.endswith("power")]
+        for place in powers:  # a standard error of each, with what follows from it, and what is left
+            errors.append(cov[place] / np.sqrt(cov[place, place]))
+            cov = cov - np.outer(errors[-1], errors[-1])
+        if self.threshold is None:
+            steps, support = self._ridge_steps()
+            errors = [np.where(np.arange(len(at)) == at["beta1"], 0, error) for error in errors]
+        else:  # the fewest points that have that covariance
+            others = np.delete(np.eye(len(at)), powers, axis=0)
+            steps = np.linalg.cholesky(len(others) * others @ cov @ others.T).T @ others
+            steps, support = np.vstack([steps, -steps]), np.ones(2 * len(steps))
+        scores = np.arange(-3, 4)  # far beyond the test a power's error outweighs all else, so it gets a grid
+        for error in errors:
+            steps = np.vstack([steps + score * error for score in scores])
+            support = np.outer(np.exp(-(scores**2) / 2), support).ravel()
+        return steps, support
+
+    def _ridge_steps(self) -> tuple[Array, Array]:
         low, high = self._ridge_ends(0.999)
         can_sample = not (self._model.family.has_sigma or self._model.curves or self.formula)
         remedy = "give `threshold`, or use `sample`" if can_sample else "give `threshold`"
@@ -292,15 +312,9 @@ class DegradationFit(Result):
             raise NoMaximumError(f"the scale of the lifetimes is not bounded by these data; {remedy}")
         if len(self.paths) < FEW_UNITS:
             warn(f"with under {FEW_UNITS} units these intervals are too narrow; {remedy}")
-        at = self._model.likelihood.layout
-        steps = np.outer(np.linspace(low, high, 41), np.eye(size)[at["beta1"]])
-        support = np.exp([self._near.log_likelihood(step).value - self.loglik for step in steps])
-        for place in (at[name] for name in at if name.endswith("power")):
-            # One standard error of the power each way, with what follows from it off the ridge.
-            error = self._step_covariance[place] / np.sqrt(self._step_covariance[place, place])
-            error[at["beta1"]] = 0
-            steps, support = np.vstack([steps + error, steps - error]), np.tile(support, 2)
-        return steps, support
+        ridge = np.eye(self._point.size)[self._model.likelihood.layout["beta1"]]
+        steps = np.outer(np.linspace(low, high, 41), ridge)
+        return steps, np.exp([self._near.log_likelihood(step).value - self.loglik for step in steps])
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
         table, remarks = self._summary()

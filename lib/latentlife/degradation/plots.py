@@ -64,7 +64,7 @@ def probability_plot(fit: DegradationFit, ax: "Axes | None" = None) -> "Axes":
     mu, sigma = fit._near.location_scale(likelihood.x.mean(axis=1), fit._centre)
     positions = (np.arange(shares.size) + 0.5) / shares.size
     z, heights = prior.family.inverse_log_survival(np.log1p(-np.array([shares, positions])))
-    label = "Age" if fit.covariate is None else "Age, rescaled to the average unit"
+    label = "Age, rescaled to the average unit" if fit.covariates else "Age"
     draw_paper(ax, prior.family, np.exp(mu + sigma * z), heights, mu, sigma, "units", label)
     return ax
 

@@ -146,13 +146,12 @@ def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str], mi
             f"repeated measurements; if {rivals[0]!r} is their time, {choose(time=rivals[0])}; "
             "if they are different units, give each a label of its own"
         )
-    working = _working(table, failed) if has_outcomes else None
     measurement = table.numbers(table.roles["measurement"], allow_unknown=missing == "drop")
-    kept = _complete_rows(table, missing, unit=labels, time=time, measurement=measurement)
-    covariates = {name: values[kept] for name, values in table.covariates(categorical).items()}
-    working, origin = None if working is None else working[kept], table.origin.of_rows(kept)
+    if not (kept := _complete_rows(table, missing, unit=labels, time=time, measurement=measurement)).all():
+        table.keep(kept)
+    working, unit = _working(table, failed) if has_outcomes else None, _unit_labels(labels[kept])
     return Paths(
-        _unit_labels(labels[kept]), time[kept], measurement[kept], working, covariates, _origin=origin
+        unit, time[kept], measurement[kept], working, table.covariates(categorical), _origin=table.origin
     )
 
 

@@ -23,7 +23,8 @@ CLEAR_GAIN = 1.92  # in log-likelihood: half the 95% point of χ² on one degree
 LEVEL = 0.01  # a curvature in the log of a scale: a standard error of ten
 VANISHING = {
     "sigma": "the noise cannot be told from the scatter of the lifetimes. Measure each unit more often",
-    "life_sigma": "the units' slopes differ no more than the noise explains. Test more units, or for longer",
+    "life_sigma": "the units' slopes differ no more than the noise explains. A bend counts as noise, "
+    "so if the paths are curved, fit `time_power` (--time-power fit); if not, test more units, or for longer",
 }
 
 
