@@ -283,8 +283,9 @@ chapter.table(checks, "checks", "The best family's checks. Each fails if its sta
 #   in the probability plot for groups or odd units, which a covariate may explain.
 # - **Free threshold:** the column `working` puts failure at another level than the threshold does. Correct one of
 #   the two, or leave one out.
-# - **Serial correlation:** the noise wanders, so that each residual foretells the next. The intervals of the units'
-#   own lives are then too narrow, and the B10 life may be biased. The median life suffers least.
+# - **Serial correlation:** each residual foretells the next, because the noise wanders or the shape is not quite
+#   right. The intervals of the units' own lives are then too narrow, and the B10 life may be biased. If the shape
+#   is right, the median life suffers least.
 # - **Idle units:** some units hardly degrade, and the warning names them. They spread the fitted lifetimes, which
 #   shortens the B10 life. Check their records, and leave them out if they are of another kind.
 
@@ -315,7 +316,10 @@ chapter.figure(
 # -->
 
 # %% [markdown] tags=["lesson"]
-# With a covariate, a prediction is for one kind of unit. Unless `at` says otherwise, that is the middle one.
+# ## Trying a power
+#
+# First we settle what to predict. With a covariate, a prediction is for one kind of unit. Unless `at` says
+# otherwise, that is the middle one.
 
 # %%
 units = best.paths.units
@@ -358,14 +362,14 @@ def best_of_families(paths, families, model):
 
 # %%
 def compare_shapes(fits, at=None):
-    """A row for each fit: its powers, its AIC, the verdict on its shape, and its lives."""
+    """A row for each fit: its powers, its AIC, the checks that it fails, and its lives."""
     table = {}
     for name, fit in fits.items():
-        faults = fit.check().filter(regex="bend|starts", axis=0).query("not passed").index
+        faults = fit.check().query("not passed").index
         verdict = ", ".join(fault.partition(" (")[0] for fault in faults) or "none"
         lives = fit.quantile(quantiles, at=at, method=None)["estimate"].set_axis(labels)
         row = {"family": fit.family, "p": fit.time_power, "λ": fit.measurement_power, "AIC": fit.aic}
-        table[name] = row | {"faults of shape": verdict} | lives.to_dict()
+        table[name] = row | {"failed checks": verdict} | lives.to_dict()
     return pd.DataFrame.from_dict(table, orient="index")
 
 
@@ -383,20 +387,20 @@ tried = {name: best_of_families(paths, families, model | shape) for name, shape 
 digits = dict.fromkeys(labels, "auto") | {"p": 2, "λ": 2, "AIC": 1}
 if misshapen:
     comparison = compare_shapes({"this page": best} | {name: fit for name, fit in tried.items() if fit}, at)
-    caption = "Other shapes, each under its best family: the powers p of time and λ of the measurement,"
-    chapter.table(comparison.rename_axis("shape"), "shapes", f"{caption} and life ({time_unit}).", digits)
+    caption = (
+        "Other shapes, each under its best family. Time is raised to the power p, and the measurement to λ."
+    )
+    chapter.table(comparison.rename_axis("shape"), "shapes", f"{caption} Life is in {time_unit}.", digits)
     if failed := [name for name, fit in tried.items() if not fit]:
         cause = " A power λ needs measurements above 0." if rows["measurement"].min() <= 0 else ""
         chapter.say(f"These shapes give no estimate: {', '.join(failed)}.{cause}")
-    sound = comparison.loc[comparison["faults of shape"] == "none", "AIC"]
+    sound = comparison.loc[~comparison["failed checks"].str.contains("bend|starts"), "AIC"]
     if sound.empty:
         print("Warning: no fitted power mends the paths' shape; see the table of other shapes")
     else:
-        choice = shapes[sound.idxmin()]
+        choice = shapes[(sound + 10 * (sound.index == "both fitted")).idxmin()]  # one power, unless far worse
         flags = " ".join(f"--{name.replace('_', '-')} fit" for name in choice if choice[name] == "fit")
-        print(
-            f"Warning: the paths' shape passes its checks, at the smallest AIC, with {flags}; run again with that"
-        )
+        print(f"Warning: the paths pass the checks of bends and starts with {flags}; run again with that")
 
 # %% jupyter={"source_hidden": true}
 if misshapen or set(powers.values()) != {1}:
@@ -721,8 +725,9 @@ chapter.table(
 )
 
 # %% [markdown] tags=["lesson"]
-# Only the fitted $\lambda$ passes, and its AIC is by far the smallest. It finds the true power, and the true life.
-# The other shapes bend too little, and promise too long a life, which is the unsafe side.
+# Only the fitted $\lambda$ passes, and its AIC is by far the smallest. It comes close to the true power, and to the true
+# life. The other shapes promise too long a life, which is the unsafe side. The power of time takes up the average
+# bend, but leaves runs of like residuals, which show as serial correlation.
 
 # %% tags=["lesson"] jupyter={"source_hidden": true}
 fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)

@@ -39,7 +39,7 @@ def test_a_bend_brings_the_powers_and_the_advice_mends_it(report, tmp_path):
     flags = "--threshold 1 --family lognormal --formula arrhenius(celsius) --at Celsius=100"
 
     said, page, tables = report("wear.csv", flags)
-    assert tables["shapes"]["faults of shape"].tolist() == ["common bend, own bends", "none"]
+    assert tables["shapes"]["failed checks"].str.partition(",")[0].tolist() == ["common bend", "none"]
     assert tables["shapes"].at["fitted p", "p"] == approx(0.5, abs=0.02)
     assert "a power is an assumption" in page and "prefer the likelihood" not in page
 

@@ -25,6 +25,8 @@ _PARAMETERS = {
     "beta1": "β1",
     "sigma": "σ",
     "life_sigma": "life σ",
+    "time_power": "time power",
+    "measurement_power": "measurement power",
 }
 
 

@@ -32,9 +32,9 @@ APART = (
     "where start is the unit's first measurement. Only where failure is a change, fit measurement - start"
 )
 WANDERING = (
-    "each residual foretells the next, but the model takes the noise to be independent. Do not trust the "
-    "intervals of the units' own lives, or of a fitted power, which are too narrow. The B10 life and other "
-    "far quantiles may be biased; the median life suffers least"
+    "each residual foretells the next: the noise wanders, or the paths' shape is not quite right. Do not "
+    "trust the intervals of the units' own lives, which are too narrow. The B10 life and other far quantiles "
+    "may be biased; if the shape is right, the median life suffers least"
 )
 
 
