@@ -107,10 +107,19 @@ chapter = Chapter("09", output_dir, "../data")
 
 # %%
 paths = degradation.read_paths(data_file, **{"missing": missing} | read_options)
-rows = paths.measurements
 known = None if str(threshold).lower() in ("none", "") else float(threshold)
 time_unit = paths.time_unit or "the file's unit"
 chapter.table(pd.DataFrame({"Reading": paths.notes}), "reading", f"{paths}.")
+
+# %% jupyter={"source_hidden": true}
+rows = paths.measurements
+needed = [name for name in rows if re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", covariate or formula)]
+if missing == "drop" and (gaps := rows[needed].isna().any(axis=1)).any():
+    print(f"Warning: dropped {gaps.sum()} of {len(rows)} rows for a missing value of {' or '.join(needed)}")
+    rows = rows[~gaps]
+    paths = degradation.Paths(
+        rows["unit"], rows["time"], rows["measurement"], rows.get("working"), rows[needed]
+    )
 
 # %% [markdown]
 # Then look at the paths. The model expects them to fan out from one starting level, in straight lines unless
@@ -187,8 +196,7 @@ chapter.figure(
 # %%
 powers = {"time_power": time_power, "measurement_power": measurement_power}
 powers = {name: power if power == "fit" else float(power) for name, power in powers.items()}
-model = {"covariate": covariate or None, "formula": formula or None, "missing": missing, "threshold": known}
-model |= powers
+model = {"covariate": covariate or None, "formula": formula or None, "threshold": known} | powers
 
 # %% [markdown] tags=["lesson"]
 # Start with chapter 06's family, which is the default.
@@ -322,7 +330,7 @@ chapter.figure(
 # otherwise, that is the middle one.
 
 # %%
-units = best.paths.units
+units = paths.units
 middle = {name: units[name].sort_values().iloc[len(units) // 2] for name in best.covariates}
 spelled = {name.lower(): name for name in middle}
 at = middle | {spelled.get(name.lower(), name): value for name, value in at.items()}
@@ -639,7 +647,7 @@ def pseudo_failures(rows, threshold):
 
 
 # %%
-straight = best.paths.measurements
+straight = rows.copy()
 straight["time"] **= best.time_power
 if powers["measurement_power"] != 1:
     straight["measurement"] = boxcox(straight["measurement"], best.measurement_power)

@@ -56,11 +56,12 @@ def test_a_bend_brings_the_powers_and_the_advice_mends_it(report, tmp_path):
     assert (tmp_path / "r_files" / "figures" / "09_life_stress.png").exists()
 
 
-def test_missing_drop(report, tmp_path):
+def test_rows_that_lack_a_measurement_or_the_covariate_can_be_dropped(report, tmp_path):
     rows = pd.read_csv(DATA / "lasers_simulated.csv").iloc[:, :3]
+    rows["load"] = (rows["unit"] % 3).mask(rows["unit"] == 4)
     rows.iloc[5, 2] = np.nan
-    rows.to_csv(tmp_path / "gap.csv", index=False)
-    said, _, tables = report("gap.csv", "--threshold 10 --family lognormal --missing drop")
-    fit = degradation.fit(degradation.read_paths(rows.dropna()), family="lognormal", threshold=10)
-    assert "dropped 1 of" in said
+    rows.assign(loa=np.nan).to_csv(tmp_path / "gap.csv", index=False)
+    said, _, tables = report("gap.csv", "--threshold 10 --family lognormal --covariate load --missing drop")
+    fit = degradation.fit(degradation.read_paths(rows.dropna()), "load", family="lognormal", threshold=10)
+    assert "dropped 1 of 240" in said and "dropped 16 of 239" in said
     assert tables["estimates"]["estimate"].tolist() == approx(fit.params.tolist())

@@ -4,7 +4,6 @@ import pickle
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 from scipy import integrate, special, stats
@@ -224,20 +223,6 @@ def test_a_formula_is_its_column_computed_by_hand():
         ll.LatentlifeWarning, match=r"celsius = 0 lies far outside.*linear in arrhenius\(celsius\)"
     ):
         fit.survival(100, at={"celsius": 0})
-
-
-def test_units_that_lack_the_covariate_can_be_dropped():
-    rows, model = (
-        curved(p=1, power=1).measurements,
-        {"formula": "log(stress)", "family": "lognormal", "threshold": 2},
-    )
-    gaps = degradation.read_paths(rows.assign(stress=rows["stress"].mask(rows["unit"] == 4)))
-    with pytest.raises(ll.DataError, match="row 32.*value is missing"):
-        degradation.fit(gaps, **model)
-    with pytest.warns(ll.LatentlifeWarning, match="dropped 8 of 192 rows for a missing value of stress"):
-        fit = degradation.fit(gaps, missing="drop", **model)
-    complete = degradation.fit(degradation.read_paths(rows.query("unit != 4")), **model)
-    pd.testing.assert_frame_equal(fit.lifetimes(), complete.lifetimes())
 
 
 @pytest.mark.slow

@@ -38,7 +38,6 @@ _document(
     covariate="The name of the one column that affects life: a number, or a category with two levels.",
     family='The lifetimes\' family: "exponential", or "weibull" or "lognormal", which add life_sigma.',
     formula='In place of `covariate`, one term such as "arrhenius(celsius)" or "log(volts)".',
-    missing='For a row that lacks the covariate: "raise" an error, or "drop" it with a warning.',
     time_power='For paths that follow (t/T)^p: the power p, or "fit" to estimate it.',
     measurement_power='For paths whose (Y^λ - 1)/λ is straight: λ, where 0 gives the logarithm, or "fit".',
     threshold="The measurement at which a unit fails; with it, the paths need no `working`.",

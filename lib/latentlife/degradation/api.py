@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._core.design import chosen_covariates, find_covariate
 from .._core.errors import NoMaximumError, warn
-from .._core.validation import Seed, check_choice
+from .._core.validation import Seed
 from .checks import complaints
 from .curved import curves_of
-from .data import Paths, require_paths
+from .data import Paths
 from .estimates import DegradationFit
 from .solver import Model, design_of
 
@@ -28,7 +27,6 @@ def fit(
     threshold: float | None = None,
     check: bool = True,
     formula: str | None = None,
-    missing: str = "raise",
     time_power: float | str = 1,
     measurement_power: float | str = 1,
 ) -> DegradationFit:
@@ -58,9 +56,9 @@ def fit(
     >>> degradation.fit(paths, covariate="stress").params.round(3).to_dict()
     {'alpha0': 0.068, 'alpha1': 0.606, 'beta0': 1.04, 'beta1': 2.018, 'sigma': 0.523}
     """
-    paths, model = _prepare(
-        paths, covariate, formula, missing, family, threshold, time_power, measurement_power
-    )
+    design = design_of(paths, covariate, formula)
+    curves = curves_of(paths, threshold, time_power, measurement_power)
+    model = Model(paths._summary, design, family, threshold, curves=curves)
     model.require_scale()
     model, point = model.locate(model.start(start))
     run = model.run(point, method, tol, max_iter, seed, draws)
@@ -97,7 +95,6 @@ def log_likelihood(
     family: str = "exponential",
     threshold: float | None = None,
     formula: str | None = None,
-    missing: str = "raise",
     time_power: float | str = 1,
     measurement_power: float | str = 1,
 ) -> float:
@@ -108,26 +105,8 @@ def log_likelihood(
     >>> round(degradation.log_likelihood(paths, [0.08, 0.5, 1, 2, 0.5], "stress"), 4)
     -388.3024
     """
-    _, model = _prepare(paths, covariate, formula, missing, family, threshold, time_power, measurement_power)
+    design = design_of(paths, covariate, formula)
+    curves = curves_of(paths, threshold, time_power, measurement_power)
+    model = Model(paths._summary, design, family, threshold, curves=curves)
     model, point = model.locate(model.from_user(params))
     return float(model.likelihood(point).value)
-
-
-def _prepare(
-    paths: Paths,
-    covariate: str | None,
-    formula: str | None,
-    missing: str,
-    family: str,
-    threshold: float | None,
-    time_power: float | str,
-    measurement_power: float | str,
-) -> tuple[Paths, Model]:
-    require_paths(paths)
-    check_choice("value of missing", missing, ("raise", "drop"))
-    if missing == "drop":
-        names, _ = chosen_covariates(covariate, formula, paths._columns)
-        paths = paths._without_gaps([find_covariate(name, paths._columns) for name in names])
-    design = design_of(paths, covariate, formula)
-    curves = curves_of(paths, threshold, time_power=time_power, measurement_power=measurement_power)
-    return paths, Model(paths._summary, design, family, threshold, curves=curves)

@@ -1,5 +1,6 @@
 """The source's parametric bootstrap: simulate the experiment from the fit, and fit it again."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,23 +54,19 @@ class Bootstrap(Printable):
 
 
 def refit(paths: Paths, model: Model, point: Array, rng: np.random.Generator) -> Array:
-    """The point estimated from one simulated experiment, without the model check; NaN if there is none."""
+    """The point and then the parameters from one simulated experiment, without the model check."""
     (straight, rest), p = model.likelihood.straight(point), model.likelihood.unpack(point)
     index, t, prior = paths._index, p.scales.straight_time(paths._t), straight.prior_and_bump(rest)[0]
     life, y = draw(index, t, prior, p.beta0, p.beta1, p.sigma, rng)
-    y, working = p.scales.measurement(y), life > straight.units.last
+    y = p.scales.measurement(y)
     seen = np.isfinite(y)  # a crack that has run away to infinity is not measured
-    try:  # from the sample's own start: on a plateau, a fit begun at `point` would never leave it
-        again = Paths(
-            index[seen], paths._t[seen], y[seen], working[index[seen]] if model.units.has_outcomes else None
-        )
+    working = (life > straight.units.last)[index[seen]] if model.units.has_outcomes else None
+    with suppress(NoMaximumError, DataError):
+        again = Paths(index[seen], paths._t[seen], y[seen], working)
         curves = model.curves and model.curves._replace(paths=again, scales=p.scales)
+        twin = Model(again._summary, model.design, model.family.name, model.threshold, curves=curves)
         if len(again) == len(paths):
-            return (
-                Model(again._summary, model.design, model.family.name, model.threshold, curves=curves)
-                .maximise()[1]
-                .final
-            )
-    except (NoMaximumError, DataError):
-        pass
-    return np.full(point.size, np.nan)
+            # From the sample's own start: on a plateau, a fit begun at `point` would never leave it.
+            twin, run = twin.maximise()
+            return np.append(run.final, twin.to_user(run.final))
+    return np.full(point.size + len(model.names), np.nan)

@@ -83,15 +83,9 @@ def _curved(paths: Paths, model: Model) -> str:
     positive = paths._y.min() > 0 and (model.threshold is None or model.threshold > 0)
     powers = ("time_power", "measurement_power") if positive else ("time_power",)
     advice = " or ".join(offer(name, "fit") for name in powers if name not in model.names)
-    fault = (
-        "in a way that these powers do not describe"
-        if model.curves
-        else "but the model takes them to be straight"
-    )
-    return (
-        f"the paths are curved, {fault}, so its lifetimes cannot be trusted. See degradation.residual_plot"
-        + (f", and {advice}" if advice else "; this model does not suit them")
-    )
+    remedy = f", and {advice}" if advice else "; no power suits them"
+    fault = "the paths are curved in a way that the model is not, so its lifetimes cannot be trusted"
+    return f"{fault}. See degradation.residual_plot{remedy}"
 
 
 def _family_checks(model: Model, point: Array) -> Iterator[Check]:
@@ -156,12 +150,11 @@ def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
         others.likelihood = straight.subset(~slow)
         without = others.run(rest, tol=1e-2, max_iter=15).final
         prior, bump = straight.prior_and_bump(without)
+        # Each unit's log-likelihood if it is idle, and if it is not, but for a term that the two share.
         spread = np.hypot(IDLE * prior.rate, bump.width)
         if_idle = np.log(bump.width / spread) - (bump.centre / spread) ** 2 / 2
-        if_not = np.concatenate(
-            [posterior_nodes(*one.prior_and_bump(without))[2] for one in straight.blocks()]
-        )
-        idle = slow & (if_idle - if_not > np.log(10 * count))
+        if_not = np.hstack([posterior_nodes(*one.prior_and_bump(without))[2] for one in straight.blocks()])
+        idle = slow & (if_idle - if_not > np.log(10 * count))  # odds of ten to one, after allowing for choice
         if idle.any():
             gain = straight(without).value + (if_idle - if_not)[idle].sum() - straight(rest).value
     log_choices = gammaln(count + 1) - gammaln(idle.sum() + 1) - gammaln(count - idle.sum() + 1)

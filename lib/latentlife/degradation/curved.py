@@ -40,18 +40,16 @@ class Curves(NamedTuple):
         return [known[name] for name in self.fitted]
 
 
-def curves_of(paths: Paths, threshold: Any, **powers: float | str) -> Curves | None:
-    """From the user's `time_power` and `measurement_power`; None if the paths are to be straight."""
-    for name, power in powers.items():
-        least, kind = (0, "positive") if name == "time_power" else (-np.inf, "finite")
-        if not (
-            power == "fit" if isinstance(power, str) else isinstance(power, Real) and least < power < np.inf
-        ):
+def curves_of(paths: Paths, threshold: Any, time_power: Any, measurement_power: Any) -> Curves | None:
+    """From the user's arguments; None if the paths are to be straight."""
+    powers = {"time_power": time_power, "measurement_power": measurement_power}
+    for (name, power), least, kind in zip(powers.items(), (0, -np.inf), ("positive", "finite")):
+        if str(power) != "fit" and not (isinstance(power, Real) and least < float(power) < np.inf):
             raise ValueError(f'{name} must be a {kind} number or "fit"; got {power!r}')
-    if set(powers.values()) == {1}:
+    if time_power == measurement_power == 1:
         return None
     typical = None
-    if powers["measurement_power"] != 1:
+    if measurement_power != 1:
         require_positive(paths)
         if isinstance(threshold, Real) and threshold <= 0:
             raise DataError(f"`measurement_power` needs a threshold above 0, not {threshold}")
@@ -75,11 +73,10 @@ def _straightest(curves: Curves) -> Scales:
         units = curves.scales_at(coordinates).summary(paths)
         return np.nan_to_num(np.log(units.squares(units.common_intercept).sum()), nan=np.inf)
 
-    options = {"initial_simplex": np.vstack([start, start - np.eye(len(start)) / 2]), "xatol": 1e-3}
+    bounds = [(-4, 4)] * len(start)
+    first_steps = {"initial_simplex": np.vstack([start, start - np.eye(len(start)) / 2])}
     with np.errstate(all="ignore"):
-        best = minimize(
-            log_scatter, start, method="Nelder-Mead", bounds=[(-4, 4)] * len(start), options=options
-        )
+        best = minimize(log_scatter, start, method="Nelder-Mead", bounds=bounds, options=first_steps)
     scales = curves.scales_at(best.x)
     if "time_power" in curves.fitted and not 0.02 < scales.time_power < 50:
         raise NoMaximumError("no power of time from 0.02 to 50 suits the paths as well as one beyond does")

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._core.covariates import Covariates, aligned, covariate_columns
-from .._core.errors import DataError, warn
+from .._core.errors import DataError
 from .._core.families import Family, family_named
 from .._core.validation import IN_MEMORY, Array, Origin, check_choice, parameter_vector
 
@@ -123,22 +123,6 @@ class Paths:
         codes = pd.factorize(values)[0]
         problem = "this must be the same on all of a unit's rows, but differs from its first"
         self._origin.refuse(codes != codes[self._first][self._index], problem + advice, {name: values})
-
-    def _without_gaps(self, names: list[str]) -> "Paths":
-        """The rows that have a value for each of these covariates."""
-        gaps = np.zeros(self._t.size, dtype=bool)
-        for name in names:
-            gaps |= pd.isna(self._columns[name])
-        if not gaps.any():
-            return self
-        warn(f"dropped {gaps.sum()} of {gaps.size} rows for a missing value of {' or '.join(names)}")
-        rows, origin = self.measurements[~gaps].to_dict("list"), self._origin.of_rows(~gaps)
-        covariates = {name: values[~gaps] for name, values in self._columns.items()}
-        paths = Paths(
-            rows["unit"], rows["time"], rows["measurement"], rows.get("working"), covariates, _origin=origin
-        )
-        paths.time_unit = self.time_unit
-        return paths
 
     @property
     def notes(self) -> list[str]:

@@ -30,6 +30,7 @@ class DegradationFit(Result):
     """What `degradation.fit` returns, with the attributes of `Fit`; `paths` holds the data.
 
     `family`, `covariate`, `formula` and `threshold` are as given, and `covariates` names the columns used.
+    `time_power` and `measurement_power` hold those numbers, given or fitted.
     With a threshold, beta1 is threshold - beta0, and `aic` and `bic` do not count it. With a
     `measurement_power` λ, that threshold, beta0, beta1 and sigma are on the scale of (Y^λ - 1)/λ.
 
@@ -37,10 +38,16 @@ class DegradationFit(Result):
     {'alpha0': 0.015, 'alpha1': 0.292, 'beta0': 0.065, 'beta1': 0.168, 'sigma': 0.023}
     """
 
+    # The defaults serve fits that were pickled without these.
+    formula: str | None = None
+    time_power = measurement_power = 1.0
+
     def __init__(self, paths: Paths, model: Model, method: str, run: Run) -> None:
         free = len(model.likelihood.layout)
         self.paths, self._model, self._point = paths, model, run.final[:free]
         self.family, self.threshold = model.family.name, model.threshold
+        self.formula = model.design.formula.text if model.design.formula else None
+        self.time_power, self.measurement_power = map(float, model.likelihood.unpack(self._point).scales[:2])
         self.covariate = None if self.formula else next(iter(self.covariates), None)
         loglik = float(model.likelihood(self._point).value)
         super().__init__(method, run, model.to_user(self._point), free, loglik, len(paths))
@@ -51,21 +58,6 @@ class DegradationFit(Result):
     def covariates(self) -> list[str]:
         """The columns that `at` must give."""
         return list(self._model.design.covariates)
-
-    @property
-    def formula(self) -> str | None:
-        """The formula as it was given, or None."""
-        return self._model.design.formula.text if self._model.design.formula else None
-
-    @property
-    def time_power(self) -> float:
-        """The power of t/T, given or fitted."""
-        return float(self._near.at(self._centre).scales.time_power)
-
-    @property
-    def measurement_power(self) -> float:
-        """Box and Cox's power of the measurement, given or fitted."""
-        return float(self._near.at(self._centre).scales.measurement_power)
 
     @cached_property
     def trace(self) -> pd.DataFrame:
@@ -205,7 +197,7 @@ class DegradationFit(Result):
             warn(f"{len(self.paths)} units are too few to trust {kind} intervals; prefer method='profile'")
         if method == "wald":
             return partial(intervals.wald, **around)
-        points = self._refits(replicates, seed, workers=1, progress=False)
+        points = self._refits(replicates, seed, workers=1, progress=False)[:, : self._point.size]
         points = points[~np.isnan(points[:, 0])]
         if len(points) < replicates / 2:
             raise NoMaximumError("most bootstrap samples have no maximum; use method='profile'")
@@ -225,7 +217,7 @@ class DegradationFit(Result):
         self, replicates: int = 200, *, seed: Seed = None, workers: int = -1, progress: bool = True
     ) -> Bootstrap:
         """Simulate from the fit on the same schedules and covariates, and refit each sample."""
-        rows = [self._model.to_user(point) for point in self._refits(replicates, seed, workers, progress)]
+        rows = self._refits(replicates, seed, workers, progress)[:, self._point.size :]
         return Bootstrap(self.params, pd.DataFrame(rows, columns=self._model.names))
 
     def _refits(self, replicates: int, seed: Seed, workers: int, progress: bool) -> Array:
@@ -234,10 +226,10 @@ class DegradationFit(Result):
         if self._flat:
             warn("the likelihood is flat in beta1, where the bootstrap is unreliable; use profile_interval()")
         again = partial(refit, self.paths, self._model, self._point)
-        points = np.array(repeat([again], replicates, seed, workers, progress))
-        if failures := np.isnan(points[:, 0]).sum():
+        rows = np.array(repeat([again], replicates, seed, workers, progress))
+        if failures := np.isnan(rows[:, 0]).sum():
             warn(f"{failures} of {replicates} bootstrap samples have no maximum, and are left out")
-        return points
+        return rows
 
     def lifetimes(self, level: float = 0.95, *, paths: Paths | None = None) -> pd.DataFrame:
         """Each unit's median lifetime and remaining life, with intervals.

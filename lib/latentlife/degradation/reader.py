@@ -147,12 +147,12 @@ def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str], mi
             "if they are different units, give each a label of its own"
         )
     measurement = table.numbers(table.roles["measurement"], allow_unknown=missing == "drop")
-    if not (kept := _complete_rows(table, missing, unit=labels, time=time, measurement=measurement)).all():
+    kept = _complete_rows(table, missing, unit=labels, time=time, measurement=measurement)
+    if not kept.all():
         table.keep(kept)
-    working, unit = _working(table, failed) if has_outcomes else None, _unit_labels(labels[kept])
-    return Paths(
-        unit, time[kept], measurement[kept], working, table.covariates(categorical), _origin=table.origin
-    )
+    working = _working(table, failed) if has_outcomes else None
+    rows = _unit_labels(labels[kept]), time[kept], measurement[kept], working
+    return Paths(*rows, table.covariates(categorical), _origin=table.origin)
 
 
 def _complete_rows(table: Table, missing: str, **columns: Array) -> Array:

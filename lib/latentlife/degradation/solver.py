@@ -98,9 +98,8 @@ class Model:
         """With any fitted powers that are among these parameters."""
         if not self.curves:
             return AS_MEASURED
-        return self.curves.scales._replace(
-            **{name: given[name] for name in self.curves.fitted if name in given}
-        )
+        powers = {name: given[name] for name in self.curves.fitted if name in given}
+        return self.curves.scales._replace(**powers)
 
     def from_user(self, params: Any) -> Parameters:
         """With a threshold, beta1 may be left out."""
@@ -118,15 +117,13 @@ class Model:
             raise ValueError("beta1, the change from the start to failure, cannot be 0")
         coefficients = [np.log(p["alpha0"]), p.get("alpha1", 0)][: len(self.design.names)]
         log_rate = np.linalg.solve(self.design.to_user, coefficients)
-        return Parameters(
-            log_rate, p["beta0"], p["beta1"], p["sigma"], p.get("life_sigma", 1), scales
-        ).straightened()
+        reported = Parameters(log_rate, p["beta0"], p["beta1"], p["sigma"], p.get("life_sigma", 1), scales)
+        return reported.straightened()
 
     def locate(self, p: Parameters) -> tuple["Model", Array]:
         """The model whose paths run in the direction of this beta1, and its point for these parameters."""
-        model = Model(
-            self.units, self.design, self.family.name, self.threshold, np.sign(p.beta1), self.curves
-        )
+        sign = np.sign(p.beta1)
+        model = Model(self.units, self.design, self.family.name, self.threshold, sign, self.curves)
         return model, model.likelihood.pack(p)
 
     def start(self, given: Any = None) -> Parameters:
@@ -141,9 +138,8 @@ class Model:
         if not chosen:
             return p
         usual = self._named(p)
-        usual["alpha0"] *= abs(usual["beta1"] / (chosen.get("beta1") or usual["beta1"])) ** (
-            1 / scales.time_power
-        )
+        slide = abs(usual["beta1"] / (chosen.get("beta1") or usual["beta1"]))
+        usual["alpha0"] *= slide ** (1 / scales.time_power)
         return self.from_user({name: usual[name] for name in self.likelihood.layout} | chosen)
 
     def distance(self, point: Array) -> float:
