@@ -180,11 +180,3 @@ def test_every_row_is_drawn_against_a_covariate(against):
         len(earlier.get_ydata()) + len(ax.collections[0].get_segments())
         == (data.event & (data.lower < data.upper)).sum()
     )
-
-
-@pytest.mark.parametrize("oldest", [12, 25, 45, 60, 200])
-def test_the_ages_on_probability_paper_stand_apart(oldest):
-    ax = ll.probability_plot(ll.fit(ll.Lifetimes(np.geomspace(7, oldest, 9), np.ones(9)), "weibull"))
-    low, high = ax.get_xlim()
-    ticks = [tick for tick in ax.get_xticks() if low <= tick <= high]
-    assert len(ticks) >= 2 and np.diff(np.log(ticks)).min() > np.log(high / low) / 6

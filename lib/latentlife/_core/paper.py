@@ -38,19 +38,14 @@ def draw_paper(
             ticks[height] = f"{percent:g}"
     ax.set_yticks(list(ticks), list(ticks.values()))
     ax.set(ylim=(low, high), ylabel="Failed (%)", title=family.name.capitalize())
-    log_axis(ax, xlabel, ends)
+    log_axis(ax, xlabel)
 
 
-def log_axis(ax: "Axes", label: str, ends: Array) -> None:
-    from matplotlib import ticker
+def log_axis(ax: "Axes", label: str) -> None:
+    from .ticks import SpacedTicks  # this imports Matplotlib
 
     ax.set_xscale("log")
     ax.set_xlabel(label, parse_math=False)
-    decades = np.log10(ends[1] / ends[0])
-    subs = (1, 2, 5) if decades < 1 else (1, 3) if decades < 2 else (1,)
-    # Even steps crowd together at the right of a log axis, unless it is short.
-    ax.xaxis.set_major_locator(
-        ticker.MaxNLocator(3) if decades < 0.7 else ticker.LogLocator(subs=subs, numticks=4)
-    )
+    ax.xaxis.set_major_locator(SpacedTicks())
     ax.xaxis.set_major_formatter("{x:g}")
-    ax.xaxis.set_minor_locator(ticker.NullLocator())
+    ax.set_xticks([], minor=True)

@@ -80,7 +80,7 @@ def residual_plot(fit: Fit, ax: "Axes | None" = None, *, against: str | None = N
     ax.axhline(middle, color="black", lw=1.5, label="fitted median")
     ax.set_ylabel("Standardised residual")
     if against == "fitted":
-        log_axis(ax, _with_unit("Fitted median life", fit), np.array([places.min(), places.max()]))
+        log_axis(ax, _with_unit("Fitted median life", fit))
     else:
         ax.set_xlabel(against, parse_math=False)
     ax.legend(fontsize="small", frameon=True)  # or its markers pass for residuals
@@ -116,7 +116,8 @@ def _draw_censored(ax: "Axes", places: pd.Series, residuals: pd.DataFrame) -> No
             style = {"color": f"C{colour}", "fillstyle": "full" if marker == "o" else "none", "markersize": 5}
             ax.plot(places[rows], residuals["residual"][rows], marker, label=label, **style)  # type: ignore[arg-type]
     if (rows := (lower < upper) & np.isfinite(upper - lower)).any():
-        ax.vlines(places[rows], lower[rows], upper[rows], color="C0", alpha=0.4, label="failed within")
+        windows = places[rows], lower[rows], upper[rows]  # without round ends, a narrow one would vanish
+        ax.vlines(*windows, color="C0", alpha=0.4, lw=3, capstyle="round", label="failed within")
 
 
 def _plotting_positions(data: Lifetimes, after: float = 0.0) -> pd.Series:
