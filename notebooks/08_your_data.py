@@ -74,6 +74,8 @@ formula = ""  # in place of covariates, such as "arrhenius(celsius) + log(volts)
 missing = "raise"  # or "drop", to leave out the rows that lack a covariate
 at = {}  # where to predict; by default each covariate's median or commonest level
 ages = []  # for survival and remaining life; by default spread over the data
+quantiles = [0.1, 0.5]  # shares failed: 0.01 gives the B1 life
+forecast = []  # times from now, within which to count the failures to come
 families = ["exponential", "weibull", "lognormal"]  # and "loglogistic", if you wish
 interval = "auto"  # "profile", "wald" or "bootstrap"; "auto" is profile unless failures abound
 level = 0.95
@@ -82,6 +84,8 @@ data_dir = "../data"
 output_dir = "../build"
 
 # %%
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -214,8 +218,9 @@ def typical(column):
 # With covariates, a prediction is for one kind of unit. Whatever `at` leaves out takes its typical value.
 
 # %%
-given = [name.lower() for name in at]
-point = {name: typical(columns[name]) for name in columns if name.lower() not in given} | at
+spelled = {name.lower(): name for name in columns}
+given = {name if name in columns else spelled.get(name.lower(), name): at[name] for name in at}
+point = {name: typical(columns[name]) for name in columns} | given
 options = {"at": point, "level": level, "method": interval, "seed": seed}
 if point:
     chapter.say(f"Predictions are for a unit with {', '.join(f'{k} = {v}' for k, v in point.items())}.")
@@ -229,12 +234,25 @@ estimates.insert(1, "std. error", best.se)
 chapter.table(estimates, "estimates", "The model's parameters, then the customary ones.", "auto")
 
 # %% jupyter={"source_hidden": true}
-if best.covariates:
+if best.params.index.isin(best.covariates).any():
     chapter.say("A coefficient of 0.1 lengthens life by about 10% for each unit of its covariate.")
+if any(name.startswith("log(") for name in best.params.index):
+    chapter.say(
+        "If no other term holds x, the coefficient of log(x) is a power: at −2, doubling x quarters life."
+    )
 if any("[" in name for name in best.params.index):
     chapter.say("The coefficient of a level, written name[level], compares it with the first level.")
 if best.family == "weibull":
     chapter.say("A Weibull shape above 1 means wear-out, and one below 1 a failure rate that falls with age.")
+
+# %% jupyter={"source_hidden": true}
+for term in best.params.filter(regex=r"^arrhenius\([^:]*\)$").index:
+    energy = "{estimate:.3f} eV ({lower:.3f} to {upper:.3f})".format(**estimates.loc[term]).replace("-", "−")
+    alone = sum(term in name for name in best.params.index) == 1
+    where = "" if alone else ", but only where the other terms that hold it are zero"
+    chapter.say(
+        f"With the temperature in °C, the coefficient of {term} is the activation energy{where}: {energy}."
+    )
 
 # %% [markdown] tags=["lesson"]
 # Do the covariates matter? A <dfn>likelihood-ratio test</dfn> refits the same rows without them. By Wilks's theorem,
@@ -271,12 +289,14 @@ if best.covariates:
 # %% [markdown]
 # ## Life
 #
-# The <dfn>B10 life</dfn> is the age by which 10% have failed, and the median the age by which half have.
+# The <dfn>B10 life</dfn> is the age by which 10% have failed, the B1 life the age by which 1% have, and the median
+# the age by which half have.
 
 # %%
-lives = best.quantile([0.1, 0.5], **options).set_axis(["B10 life", "median life"])
+labels = ["median life" if p == 0.5 else f"B{100 * p:g} life" for p in quantiles]
+lives = best.quantile(quantiles, **options).set_axis(labels)
 for family, fit in list(fits.items())[1:]:
-    lives[f"if {family}"] = fit.quantile([0.1, 0.5], at=point, method=None)["estimate"].to_numpy()
+    lives[f"if {family}"] = fit.quantile(quantiles, at=point, method=None)["estimate"].to_numpy()
 caption = f"Life in {unit}, with its interval, and the estimates under the other families."
 chapter.table(lives, "life", caption, "auto")
 
@@ -297,15 +317,156 @@ oldest = data.time[used].max()
 estimated = pd.concat([lives, mean])["estimate"]
 if beyond := ", ".join(estimated.index[estimated > oldest]):
     print(f"Warning: beyond the oldest age in the data, {oldest:.6g}, the choice of family decides: {beyond}")
+if rare := ", ".join(label for label, p in zip(labels, quantiles) if p * data.count[used].sum() < 1):
+    print(f"Warning: for a share smaller than one unit of the data, the choice of family decides: {rare}")
 
 # %% [markdown]
 # The mean depends on the longest lives, which are the ones least often seen. With heavy censoring, trust it less
 # than the B10 life.
-#
+
+# %% [markdown] tags=["lesson"]
+# A numeric covariate, such as a temperature or a load, is a <dfn>stress</dfn>. To see its effect, vary it while the other
+# covariates stay at `point`. The section on formulas, below, tries the next few functions on the motorettes.
+
+
+# %%
+def life_along(fit, point, stress, values, p=0.5):
+    """The age by which a share p have failed, at each of these values of one stress."""
+    rows = pd.DataFrame(point | {stress: values}, index=values)
+    return fit.quantile(p, at=rows, method=None)["estimate"]
+
+
+# %%
+def terms_of(fit, stress):
+    """The names of the coefficients through which a stress enters the model."""
+    word = re.compile(rf"(?<!\w){re.escape(stress)}(?!\w)", re.IGNORECASE)
+    return [name for name in fit.params.index if word.search(name)] if fit.formula else [stress]
+
+
+# %% [markdown] tags=["lesson"]
+# The <dfn>acceleration factor</dfn> of a tested level is life at `point` divided by life at that level, and is the same
+# for every quantile. Where the stress has one coefficient, the factor's logarithm is a fixed multiple of it, so the
+# ends of the coefficient's interval give the ends of the factor's.
+
+
+# %%
+def acceleration(fit, point, stress, estimates):
+    """The factor at each tested level, or at five of them if there are many."""
+    levels = np.unique(fit.data.covariates.loc[fit.residuals().index, stress].astype(float))
+    levels = levels if len(levels) <= 8 else np.quantile(levels, np.linspace(0, 1, 5), method="nearest")
+    life = life_along(fit, point, stress, [float(point[stress]), *levels])
+    factors = (life.iloc[0] / life.iloc[1:]).to_frame().assign(lower=np.nan, upper=np.nan)
+    if len(terms := terms_of(fit, stress)) == 1 and abs(fit.params / fit.se)[terms[0]] > 1e-6:  # not 0/0
+        powers = estimates.loc[terms[0], ["lower", "upper"]].to_numpy() / fit.params[terms[0]]
+        factors[["lower", "upper"]] = np.sort(factors[["estimate"]].to_numpy() ** powers)
+    return factors
+
+
+# %% [markdown] tags=["lesson"]
+# To share a picture with the fitted lines, a unit that differs from `point` in other covariates has its age multiplied
+# by the factor that the model gives for that difference.
+
+
+# %%
+def life_and_stress(fit, point, stress):
+    """The lines of the quantiles, which reach to `point`, and the units' ages moved to match them."""
+    location = fit.residuals()["location"]
+    rows = fit.data.covariates.loc[location.index, fit.covariates]
+    tested = rows[stress].to_numpy(float)
+    reach = np.append(np.quantile(tested, np.linspace(0, 1, 30), method="nearest"), float(point[stress]))
+    grid = np.union1d(reach, np.linspace(reach.min(), reach.max(), 30))
+    lines = pd.DataFrame(
+        {name: life_along(fit, point, stress, grid, p) for name, p in zip(labels, quantiles)}
+    )
+    first = fit.quantile(quantiles[0], at=rows.head(1), method=None)["estimate"].item()
+    own = np.log(first) + location - location.iloc[0]  # that quantile for each unit, as a logarithm
+    moved = np.exp(np.interp(tested, grid, np.log(lines.iloc[:, 0])) - own) if len(point) > 1 else 1
+    ages = {"lower": fit.data.lower[rows.index] * moved, "upper": fit.data.upper[rows.index] * moved}
+    return lines, pd.DataFrame({"stress": tested, **ages, "count": fit.data.count[rows.index]})
+
+
+# %% jupyter={"source_hidden": true}
+def draw_life(lines, units, stress, value, unit):
+    fig, ax = plt.subplots()
+    x, lower, upper = units["stress"], units["lower"], units["upper"]
+    kinds = {
+        "failed": (lower == upper, upper, "o"),
+        "still working": ((lower > 0) & (upper == np.inf), lower, "^"),
+        "failed earlier": ((lower == 0) & (upper < np.inf), upper, "v"),
+    }
+    for colour, (label, (rows, age, marker)) in enumerate(kinds.items()):
+        if rows.any():
+            style = {"color": f"C{colour}", "fillstyle": "full" if marker == "o" else "none", "zorder": 3}
+            label += f": {units['count'][rows].sum():,.0f}"
+            ax.plot(x[rows], age[rows], marker, label=label, rasterized=rows.sum() > 5000, **style)
+    if (rows := (lower > 0) & (lower < upper) & (upper < np.inf)).any():
+        label = f"failed within: {units['count'][rows].sum():,.0f}"
+        ax.vlines(x[rows], lower[rows], upper[rows], color="C0", alpha=0.5, label=label)
+        ax.plot([*x[rows], *x[rows]], [*lower[rows], *upper[rows]], "_", color="C0")
+    survivors = units[kinds["still working"][0]].groupby(["stress", "lower"])["count"].sum()
+    if len(survivors) == survivors.index.unique("stress").size <= 8:  # one triangle to a level
+        for place, count in survivors[survivors > 1].items():
+            ax.annotate(f"{count:,.0f}", place, (4, 4), textcoords="offset points", color="C1", size="small")
+    for rank, (label, line) in enumerate(lines.iloc[:, ::-1].items()):
+        ax.plot(line, color="black", lw=1.5, dashes=(8 / rank, 1.5) if rank else (), label=label)
+    ax.axvline(value, color="grey", lw=1, zorder=0, label=f"prediction at {value:g}")
+    ax.set(yscale="log", xscale="log" if 0 < 100 * lines.index[0] < lines.index[-1] else "linear")
+    ax.set_xlabel(stress, parse_math=False)
+    ax.set_ylabel(f"Life ({unit})", parse_math=False)
+    fig.legend(loc="outside right upper")
+    return fig
+
+
+# %% [markdown] tags=["lesson"]
+# The report has a figure and a table for each stress. Numbers that a formula treats as categories have neither.
+
+
+# %%
+def is_stress(name):
+    """Whether the model says anything between the two lowest values of this covariate."""
+    try:
+        return life_along(best, point, name, [np.unique(columns[name])[:2].mean()]).notna().all()
+    except ValueError:
+        return False
+
+
+stresses = [name for name in columns.select_dtypes("number") if is_stress(name)]
+
+# %% jupyter={"source_hidden": true}
+for place, stress in enumerate(stresses, start=1):
+    suffix, value = f"_{place}" if place > 1 else "", float(point[stress])
+    others = ", ".join(f"{name} = {point[name]}" for name in point if name != stress)
+    caption = f"Life against {stress}: the data, and the fit as lines. The numbers count units. A triangle"
+    caption += (
+        " points to where the true life lies, so the failures lie low when most units are still working."
+    )
+    if others:
+        caption += f" The lines are for {others}, and the fit has rescaled each unit's age to that condition."
+    fig = draw_life(*life_and_stress(best, point, stress), stress, value, unit + ", rescaled" * bool(others))
+    chapter.figure(fig, f"life_stress{suffix}", caption)
+
+    factors, terms = acceleration(best, point, stress, estimates), terms_of(best, stress)
+    caption = f"Acceleration factors: life at {stress} = {value:g} divided by life at each level"
+    caption += f", for {others}." if others else "."
+    caption += " A factor of 10 means that units there age ten times as fast."
+    if stress not in given:
+        caption += f" {value:g} is only the median of the data; give the level in use with --at."
+    if len(terms) > 1:
+        caption += f" There is no interval, as {stress} enters through several coefficients."
+    chapter.table(factors.rename_axis(stress), f"acceleration{suffix}", caption, "auto")
+
+    failed_at = columns[stress][data.event[used] == 1]
+    if not failed_at.min() <= value <= failed_at.max():
+        seen = f"units failed only from {stress!r} = {failed_at.min():g} to {failed_at.max():g}"
+        print(
+            f"Warning: {seen}, so life at {value:g} rests on the form of the model, which no interval allows for"
+        )
+
+# %% [markdown]
 # ## Survival and remaining life
 
 # %%
-horizon = 2 * lives.loc["median life", "estimate"] if best.covariates else oldest
+horizon = 2 * best.quantile(0.5, at=point, method=None)["estimate"].item() if best.covariates else oldest
 curve = best.survival(np.linspace(0, horizon, 26), **options)
 inspected = counts["left-censored"] + counts["interval-censored"] > 0
 
@@ -436,10 +597,8 @@ medians = arrhenius.quantile(0.5, at=temperatures, method="profile")
 chapter.table(medians, "arrhenius", "The motorettes' median life in hours.", "auto")
 
 # %% [markdown] tags=["lesson"]
-# Predictions take the raw temperature, one row of results for each row of `at`.
-#
-# Is the Arrhenius line too simple? `C(celsius)` gives each temperature a level of its own, so the line is a
-# special case of it. No motorette failed at 150 °C, so that level would have no estimate, and we test on the rest.
+# Predictions take the raw temperature, one row of results for each row of `at`. With `--at celsius=130`, the report
+# also shows how far that prediction lies from the data.
 #
 # <!-- slide: A formula transforms the covariates for you
 # `--formula "arrhenius(celsius)" --at celsius=130`
@@ -447,6 +606,27 @@ chapter.table(medians, "arrhenius", "The motorettes' median life in hours.", "au
 # @notes 2
 # This is chapter 02's model, from the raw temperatures. Predictions are asked for in degrees too, so nobody has
 # to repeat the transformation by hand. Point out how the interval widens at 130, below every test temperature.
+# -->
+
+# %% tags=["lesson"]
+in_use = {"celsius": 130}
+fig = draw_life(*life_and_stress(arrhenius, in_use, "celsius"), "Temperature (°C)", 130, "hours")
+chapter.figure(fig, "motorettes_stress", "The motorettes' life against temperature, with the lognormal fit.")
+factors = acceleration(arrhenius, in_use, "celsius", arrhenius.intervals(method="profile"))
+chapter.table(factors.rename_axis("°C"), "motorettes_factors", "Acceleration factors from 130 °C.", "auto")
+
+# %% [markdown] tags=["lesson"]
+# A factor is the number of hours in use that one hour of the test stands for. The lines bend a little, because the
+# Arrhenius law is straight in the reciprocal of the absolute temperature.
+#
+# Is that law too simple? `C(celsius)` gives each temperature a level of its own, so the Arrhenius line is a
+# special case of it. No motorette failed at 150 °C, so that level would have no estimate, and we test on the rest.
+#
+# <!-- slide: See how far the prediction lies from the data
+# @figure motorettes_stress
+# @notes 1
+# The triangles were still working, so their lives lie higher. Nothing failed at 150 and nothing was tested at 130:
+# there, the lines are the Arrhenius law and not the data.
 # -->
 
 # %% tags=["lesson"]
