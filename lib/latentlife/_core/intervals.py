@@ -93,6 +93,46 @@ def profile(
     return bounds
 
 
+def profile_path(
+    quantity: Quantity,
+    function: Callable[[Array], Derivatives],
+    top: Array,
+    cov: Array,
+    reach: float,
+    limits: Array,
+    scale_last: bool,
+) -> tuple[Array, list[Array], Array]:
+    """Signed roots of the likelihood ratio, in order, and the best points along the profile that have them.
+
+    Each side is followed until the root passes `reach` or the quantity its limit. The last result has 0 for
+    a side that got there, and otherwise inf or NaN as in `profile`.
+    """
+    height, path, ends = function(top).value, {0.0: top}, np.full(2, np.nan)
+    for end, side in enumerate([-1, 1]):
+        point, root, stride = top, 0.0, min(standard_error(quantity, top, cov), 1.0) / 2
+        for _ in range(60):
+            target = quantity.value(point) + side * stride
+            try:
+                best, value = _best_given(quantity, function, point, cov, target)
+                rise = np.sqrt(2 * max(height - value, 0)) - root
+            except (ArithmeticError, ValueError):
+                rise = np.inf
+            if rise > 1:
+                stride /= 3
+                continue
+            if scale_last and abs(best[-1] - top[-1]) > RUNAWAY:
+                ends[end] = np.inf
+                break
+            point, stride = best, stride * 0.7 / max(rise, 0.35)
+            if rise > 0:
+                root += rise
+                path[side * root] = point
+            if root > reach or side * (target - limits[end]) > 0:
+                ends[end] = 0
+                break
+    return np.array(sorted(path)), [path[root] for root in sorted(path)], ends
+
+
 def warn_if_open(bounds: Array, subject: str) -> None:
     if np.isnan(bounds).any():
         warn(f"the search for a bound of {subject} broke down, and gave NaN")

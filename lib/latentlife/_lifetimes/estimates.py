@@ -22,6 +22,7 @@ from .._core.units import as_ages
 from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
 from .algorithms.em import louis_information
 from .data import Lifetimes
+from .forecast import Fleet, prediction_interval
 from .solver import Model
 
 FEW_FAILURES = 20
@@ -252,6 +253,46 @@ class Fit(Result):
             if bounds is None or bounds(log_sigma)[1] < 0:
                 return bounds
         return lambda mean: np.array([bounds(mean)[0], np.inf])
+
+    def forecast(self, horizons: ArrayLike, *, level: float = 0.95) -> pd.DataFrame:
+        """The number of failures within each horizon among the fitted units that are still working.
+
+        Every right-censored unit is taken to be in service at its last recorded age, even one that was
+        withdrawn, and none is replaced. `estimate` is the expected number. `lower` and `upper` are a
+        prediction interval for the count, which allows for chance and for the error of the fit, but not for
+        a wrong family. A fit by ILS gives the estimate alone.
+
+        Parameters
+        ----------
+        horizons
+            One further time in service or several; timedeltas will do if the data have a `time_unit`.
+        level
+            The intervals' probability of holding the count.
+
+        >>> ll.fit(transformers, "weibull").forecast([1, 10]).round(1)
+                 estimate  lower  upper
+        horizon
+        1.0          16.2    9.0   25.0
+        10.0        176.1  146.0  207.0
+        """
+        check_probability("level", level)
+        self._require_estimate()
+        model, index = self._model, pd.Index(as_ages(horizons, self.data.time_unit), float, name="horizon")
+        working, rows = model.sample.right, {}
+        if absent := self.data.counts()["right-censored"] - working.weight.sum():
+            warn(f"the forecast leaves out {absent:.0f} working unit(s), whose rows the fit did not use")
+        # The published algorithms stop short of the maximum, from which the profile is measured.
+        top = self._centre if self.method in ("newton", "ils") else _to_point(model, model.run().final)
+        loglik, cov = partial(_at_point, model), self._point_covariance
+        with np.errstate(all="ignore"):
+            for horizon in index.unique():
+                fleet = Fleet(model.family, working, np.log1p(horizon / np.exp(working.xy[-1])))
+                estimate, ends = fleet.expected(self._centre), [0.0, 0.0]
+                if estimate > 0 and self.method != "ils":
+                    ends = prediction_interval(fleet, loglik, top, cov, level, f"horizon {horizon:g}")
+                rows[horizon] = [estimate, *ends]
+        table = pd.DataFrame([rows[h] for h in index], index, ["estimate", "lower", "upper"], dtype=float)
+        return table[["estimate"]] if self.method == "ils" else table
 
     def residuals(self) -> pd.DataFrame:
         """One row a fitted row of data, labelled by its position. Residuals are censored as the lives are.
