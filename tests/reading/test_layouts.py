@@ -9,6 +9,7 @@ from advice import as_options, follow, said
 from pytest import approx
 
 import latentlife as ll
+from latentlife import degradation
 
 OPEN = np.inf
 
@@ -233,3 +234,23 @@ def test_a_missing_covariate(source):
         .sum()
         == 1
     )
+
+
+@pytest.mark.parametrize("label", ["Total", "Grand total:", "AVERAGE"])
+def test_a_row_of_totals_is_not_taken_for_a_unit_in_silence(source, label):
+    with pytest.warns(ll.LatentlifeWarning, match=f"row 4 begins '{label}'"):
+        data = ll.read_lifetimes(source(f"id,hours,failed / A,10,1 / B,30,0 / {label},40,1"))
+    assert data.time.tolist() == [10, 30, 40]
+    with pytest.warns(ll.LatentlifeWarning, match="row 4"):
+        degradation.read_paths(source(f"unit,hours,wear / A,10,1 / A,20,2 / {label},30,3"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_name_that_only_holds_such_a_word_is_no_total(source):
+    assert len(ll.read_lifetimes(source("id,hours,failed / A,10,1 / Summit total loss,40,1"))) == 2
+
+
+def test_an_accent_stored_apart_from_its_letter_makes_no_new_level(save, workbook):
+    rows = [["time", "event", "Gro\u0308ße"], [5, 1, "Müller"], [7, 1, "Mu\u0308ller"], [9, 1, "Nord"]]
+    for file in save("\n".join(",".join(map(str, row)) for row in rows)), workbook(life=rows):
+        assert ll.read_lifetimes(file).covariates["Größe"].tolist() == ["Müller", "Müller", "Nord"]

@@ -109,6 +109,7 @@ def test_times_alone_are_failures_only_if_the_user_says_so(save):
         (b"\xd0\xcf\x11\xe0", "save it as"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*sums up the others")
 def test_errors_name_the_files_own_row(save, content, words):
     with pytest.raises(ll.DataError, match=words):
         ll.read_lifetimes(save(content))

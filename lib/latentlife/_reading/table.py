@@ -1,5 +1,6 @@
 """A source as named columns, with the roles given to them and a note of each decision."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -21,6 +22,7 @@ from .values import key
 
 Synonyms: TypeAlias = Mapping[str, Sequence[str]]
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
+_SUMMARY = r"(grand )?totals?|sum|mean|average"
 
 
 class Table:
@@ -77,6 +79,9 @@ class Table:
         if hidden := sorted(grid.hidden_rows and grid.hidden_rows.intersection(layout.rows.tolist())):
             what = f"{len(hidden)} hidden or filtered row(s), from row {hidden[0]} on"
             self.warn(f"{what}, were read with the rest; delete them to leave them out")
+        first = next(iter(self.cells.values()), None)
+        if first and first.numbers is None and re.fullmatch(_SUMMARY, values.plain(first[-1])):
+            self.warn(f"row {self.rows[-1]} begins {first[-1]!r}; if it only sums up the others, delete it")
         for doubt in grid.doubts:
             self.warn(doubt)
 

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -53,7 +54,8 @@ def decode(name: str, raw: bytes, encoding: str | None) -> tuple[str, str]:
         # The five bytes that Windows-1252 leaves undefined stay distinct as Latin-1.
         table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
         text, encoding = raw.decode("latin-1").translate(table), "Windows-1252"
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    # macOS may store an accent apart from its letter, which would make two levels of one name.
+    text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a\0"))
     if "\0" in text:
         raise DataError(f"{name} is not a CSV, TSV or xlsx file")
     if encoding == "Windows-1252" and not given:
