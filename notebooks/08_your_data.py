@@ -85,6 +85,7 @@ output_dir = "../build"
 
 # %%
 import re
+import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -396,7 +397,7 @@ def draw_life(lines, units, stress, value, unit):
     }
     for colour, (label, (rows, age, marker)) in enumerate(kinds.items()):
         if rows.any():
-            style = {"color": f"C{colour}", "fillstyle": "full" if marker == "o" else "none", "zorder": 3}
+            style = {"color": f"C{colour}", "fillstyle": "full" if marker == "o" else "none"}
             label += f": {units['count'][rows].sum():,.0f}"
             ax.plot(x[rows], age[rows], marker, label=label, rasterized=rows.sum() > 5000, **style)
     if (rows := (lower > 0) & (lower < upper) & (upper < np.inf)).any():
@@ -410,7 +411,10 @@ def draw_life(lines, units, stress, value, unit):
     for rank, (label, line) in enumerate(lines.iloc[:, ::-1].items()):
         ax.plot(line, color="black", lw=1.5, dashes=(8 / rank, 1.5) if rank else (), label=label)
     ax.axvline(value, color="grey", lw=1, zorder=0, label=f"prediction at {value:g}")
-    ax.set(yscale="log", xscale="log" if 0 < 100 * lines.index[0] < lines.index[-1] else "linear")
+    ax.ticklabel_format(axis="x", useOffset=True)  # or long numbers, such as time stamps, run together
+    ax.set_yscale("log")
+    if 0 < 100 * lines.index[0] < lines.index[-1]:
+        ax.set_xscale("log")
     ax.set_xlabel(stress, parse_math=False)
     ax.set_ylabel(f"Life ({unit})", parse_math=False)
     fig.legend(loc="outside right upper")
@@ -522,6 +526,59 @@ chapter.table(remaining, "remaining_life", f"Median remaining life in {unit}.", 
 # that are unrelated to a unit's condition (<dfn title="censoring, non-informative">non-informative censoring</dfn>).
 
 # %% [markdown] tags=["lesson"]
+# An owner also asks how many of the units still working will fail within some further time. Give that time as
+# `forecast`, or with `--forecast`, and the report gains a last section.
+
+
+# %%
+def failures_to_come(horizons):
+    """The best family's forecast with its prediction interval, and the others' expected numbers."""
+    table = best.forecast(horizons, level=level).rename_axis("within")
+    with warnings.catch_warnings(action="ignore"):  # they concern intervals that are not shown
+        return table.assign(
+            **{f"if {name}": fits[name].forecast(horizons)["estimate"] for name in list(fits)[1:]}
+        )
+
+
+at_risk = data.count[used][data.event[used] == 0].sum()
+
+# %% jupyter={"source_hidden": true}
+if forecast:
+    from IPython.display import HTML  # slow to import
+HTML("<h2>Failures to come</h2>") if forecast else None
+
+# %% jupyter={"source_hidden": true}
+count_digits = dict.fromkeys(["estimate", *(f"if {name}" for name in fits)], "auto") | {
+    "lower": 0,
+    "upper": 0,
+}
+if forecast:
+    caption = f"Failures within a further time, in {unit}, among the {at_risk:,.0f} units still working: the expected"
+    caption += (
+        f" number, a {100 * level:g}% prediction interval, and the expected number under the other families."
+    )
+    chapter.table(failures_to_come(forecast), "forecast", caption, count_digits)
+    chapter.say(
+        "Every censored unit is taken to be still in service at its last recorded age, and to run for the whole"
+        " of that time. If some were withdrawn, the forecast is too high. No failed unit is replaced, and none is"
+        " added. The interval allows for chance and for the error of the fit, but not for a wrong family."
+    )
+if forecast and max(forecast) > oldest:
+    print(
+        f"Warning: within {max(forecast):g} every unit would pass the oldest age in the data; distrust that forecast"
+    )
+if forecast and best.covariates:
+    chapter.say("Each unit keeps its own covariates here, and not those of the predictions above.")
+
+# %% tags=["lesson"]
+tenth = float(f"{oldest / 10:.1g}")
+caption = f"Failures to come among {at_risk:,.0f} units, within about a tenth of the oldest age."
+chapter.table(failures_to_come([tenth]), "failures_to_come", caption, count_digits)
+
+# %% [markdown] tags=["lesson"]
+# The interval is for the count itself, so it allows for chance as well as for the error of the fit. Every censored unit
+# is taken to be still in service, and none is replaced.
+#
 # The report ends here. In the transformer example the youngest failures leave the line of the probability plot,
 # as chapter 05 found, so distrust the results at young ages. The step curve's last drop rests on a single unit.
 #
