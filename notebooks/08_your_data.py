@@ -410,7 +410,7 @@ def draw_life(lines, units, stress, value, unit):
             ax.annotate(f"{count:,.0f}", place, (4, 4), textcoords="offset points", color="C1", size="small")
     for rank, (label, line) in enumerate(lines.iloc[:, ::-1].items()):
         ax.plot(line, color="black", lw=1.5, dashes=(8 / rank, 1.5) if rank else (), label=label)
-    ax.axvline(value, color="grey", lw=1, zorder=0, label=f"prediction at {value:g}")
+    ax.axvline(value, color="grey", lw=1, zorder=0, label=f"prediction at {value:.10g}")
     ax.ticklabel_format(axis="x", useOffset=True)  # or long numbers, such as time stamps, run together
     ax.set_yscale("log")
     if 0 < 100 * lines.index[0] < lines.index[-1]:
@@ -440,30 +440,30 @@ stresses = [name for name in columns.select_dtypes("number") if is_stress(name)]
 for place, stress in enumerate(stresses, start=1):
     suffix, value = f"_{place}" if place > 1 else "", float(point[stress])
     others = ", ".join(f"{name} = {point[name]}" for name in point if name != stress)
-    caption = f"Life against {stress}: the data, and the fit as lines. The numbers count units. A triangle"
-    caption += (
-        " points to where the true life lies, so the failures lie low when most units are still working."
-    )
+    caption = f"Life against {stress}: the data, and the fit as lines. The numbers count units."
+    if counts["right-censored"]:
+        caption += " A survivor's true life lies above its triangle, so with many, the failures lie low."
     if others:
         caption += f" The lines are for {others}, and the fit has rescaled each unit's age to that condition."
     fig = draw_life(*life_and_stress(best, point, stress), stress, value, unit + ", rescaled" * bool(others))
     chapter.figure(fig, f"life_stress{suffix}", caption)
 
     factors, terms = acceleration(best, point, stress, estimates), terms_of(best, stress)
-    caption = f"Acceleration factors: life at {stress} = {value:g} divided by life at each level"
+    caption = f"Acceleration factors: life at {stress} = {value:.10g} divided by life at each level"
     caption += f", for {others}." if others else "."
     caption += " A factor of 10 means that units there age ten times as fast."
     if stress not in given:
-        caption += f" {value:g} is only the median of the data; give the level in use with --at."
+        caption += f" {value:.10g} is only the median of the data; give the level in use with --at."
     if len(terms) > 1:
         caption += f" There is no interval, as {stress} enters through several coefficients."
-    chapter.table(factors.rename_axis(stress), f"acceleration{suffix}", caption, "auto")
+    factors = factors.rename("{:.10g}".format).rename_axis(stress)
+    chapter.table(factors, f"acceleration{suffix}", caption, "auto")
 
     failed_at = columns[stress][data.event[used] == 1]
     if not failed_at.min() <= value <= failed_at.max():
         seen = f"units failed only from {stress!r} = {failed_at.min():g} to {failed_at.max():g}"
         print(
-            f"Warning: {seen}, so life at {value:g} rests on the form of the model, which no interval allows for"
+            f"Warning: {seen}, so life at {value:.10g} rests on the form of the model, which no interval allows for"
         )
 
 # %% [markdown]
@@ -535,9 +535,9 @@ def failures_to_come(horizons):
     """The best family's forecast with its prediction interval, and the others' expected numbers."""
     table = best.forecast(horizons, level=level).rename_axis("within")
     with warnings.catch_warnings(action="ignore"):  # they concern intervals that are not shown
-        return table.assign(
-            **{f"if {name}": fits[name].forecast(horizons)["estimate"] for name in list(fits)[1:]}
-        )
+        for family, fit in list(fits.items())[1:]:
+            table[f"if {family}"] = fit.forecast(horizons)["estimate"].to_numpy()
+    return table
 
 
 at_risk = data.count[used][data.event[used] == 0].sum()
@@ -548,16 +548,12 @@ if forecast:
 HTML("<h2>Failures to come</h2>") if forecast else None
 
 # %% jupyter={"source_hidden": true}
-count_digits = dict.fromkeys(["estimate", *(f"if {name}" for name in fits)], "auto") | {
-    "lower": 0,
-    "upper": 0,
-}
 if forecast:
     caption = f"Failures within a further time, in {unit}, among the {at_risk:,.0f} units still working: the expected"
     caption += (
         f" number, a {100 * level:g}% prediction interval, and the expected number under the other families."
     )
-    chapter.table(failures_to_come(forecast), "forecast", caption, count_digits)
+    chapter.table(failures_to_come(forecast), "forecast", caption, "auto")
     chapter.say(
         "Every censored unit is taken to be still in service at its last recorded age, and to run for the whole"
         " of that time. If some were withdrawn, the forecast is too high. No failed unit is replaced, and none is"
@@ -573,7 +569,7 @@ if forecast and best.covariates:
 # %% tags=["lesson"]
 tenth = float(f"{oldest / 10:.1g}")
 caption = f"Failures to come among {at_risk:,.0f} units, within about a tenth of the oldest age."
-chapter.table(failures_to_come([tenth]), "failures_to_come", caption, count_digits)
+chapter.table(failures_to_come([tenth]), "failures_to_come", caption, "auto")
 
 # %% [markdown] tags=["lesson"]
 # The interval is for the count itself, so it allows for chance as well as for the error of the fit. Every censored unit

@@ -110,7 +110,14 @@ def test_a_rerun_removes_its_own_stale_files_and_nobody_elses(run):
     for name, text in mine.items():
         Path("r_files", name).write_text(text)
     assert run(*quickly)[0] == 0
-    assert first - files() == {"tables/08_covariate_tests.csv", "tables/excel/08_covariate_tests.csv"}
+    assert first - files() == {
+        *(
+            f"tables/{folder}08_{name}.csv"
+            for folder in ("", "excel/")
+            for name in ("covariate_tests", "acceleration")
+        ),
+        *("tables/08_acceleration.tex", "figures/08_life_stress.pdf", "figures/08_life_stress.png"),
+    }
     assert {name: Path("r_files", name).read_text(encoding="utf-8") for name in mine} == mine
     assert "x" not in table("08_estimates").index
 
