@@ -18,6 +18,7 @@ import lifelines
 import numpy as np
 import pandas as pd
 import surpyval
+from forecasts import forecasts
 from marking import marking
 from paths import SECTIONS as ON_PATHS
 from reading import reading, shapes
@@ -195,7 +196,7 @@ def growth():
 
 
 if __name__ == "__main__":
-    lifetimes = small, large, regression, study, growth, reading, shapes, turnbull
+    lifetimes = small, large, regression, study, growth, reading, shapes, turnbull, forecasts
     sections = {f.__name__: f for f in (*lifetimes, degradation_model, *ON_PATHS, marking, waits, make)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {sorted(unknown)}; choose from {list(sections)}")

@@ -111,13 +111,16 @@ def profile_path(
     for end, side in enumerate([-1, 1]):
         point, root, stride = top, 0.0, min(standard_error(quantity, top, cov), 1.0) / 2
         for _ in range(60):
-            target = quantity.value(point) + side * stride
+            here = quantity.value(point)
+            if root > reach or side * (here - limits[end]) > 0:
+                ends[end] = 0
+                break
             try:
-                best, value = _best_given(quantity, function, point, cov, target)
+                best, value = _best_given(quantity, function, point, cov, here + side * stride, 1e-5)
                 rise = np.sqrt(2 * max(height - value, 0)) - root
             except (ArithmeticError, ValueError):
                 rise = np.inf
-            if rise > 1:
+            if rise > 1:  # too far to interpolate
                 stride /= 3
                 continue
             if scale_last and abs(best[-1] - top[-1]) > RUNAWAY:
@@ -127,9 +130,6 @@ def profile_path(
             if rise > 0:
                 root += rise
                 path[side * root] = point
-            if root > reach or side * (target - limits[end]) > 0:
-                ends[end] = 0
-                break
     return np.array(sorted(path)), [path[root] for root in sorted(path)], ends
 
 
@@ -141,7 +141,12 @@ def warn_if_open(bounds: Array, subject: str) -> None:
 
 
 def _best_given(
-    quantity: Quantity, function: Callable[[Array], Derivatives], point: Array, cov: Array, target: float
+    quantity: Quantity,
+    function: Callable[[Array], Derivatives],
+    point: Array,
+    cov: Array,
+    target: float,
+    tol: float = 1e-10,
 ) -> tuple[Array, float]:
     """Climb within the surface where the quantity equals `target`."""
     from scipy.optimize import brentq
@@ -168,7 +173,7 @@ def _best_given(
         tangents = np.eye(point.size) - np.outer(pivot, gradient / gradient[quantity.pivot])
         tangents = np.delete(tangents, quantity.pivot, axis=1)
         change = tangents @ newton_direction(score @ tangents, tangents.T @ hessian @ tangents)[0]
-        if not score @ change > 1e-10:
+        if not score @ change > tol:
             break
         for _ in range(40):
             trial, gain = onto_surface(point + change)

@@ -18,6 +18,7 @@ from .._core.linear import Points
 from .._core.validation import Array
 
 CERTAIN = 1e-9  # so few expected failures, or survivors, that fewer would change no interval
+PILOTS = 2000  # rows enough to steer the search for the profile; the counts along it use every row
 GRID = 2001  # signed roots averaged over: many, as a large count's distribution is narrow beside the fit's
 
 
@@ -59,6 +60,16 @@ class Fleet(NamedTuple):
         odds = (variances @ fails) / (variances @ lasts)
         return variances.sum() * (2 + odds + 1 / odds), np.log(np.log1p(odds))
 
+    def thinned(self, point: Array) -> "Fleet":
+        """A systematic sample of the rows: half in proportion to their units, and half to their failures."""
+        if self.ageing.size <= PILOTS:
+            return self
+        chance, weight = -np.expm1(-self.hazards(point)), self.now.weight
+        share, order = weight * (1 / weight.sum() + chance / (weight @ chance)) / 2, chance.argsort()
+        rows = order[share[order].cumsum().searchsorted((np.arange(PILOTS) + 0.5) / PILOTS)]
+        now = Points(self.now.xy[:, rows], weight[rows] / share[rows] / PILOTS)
+        return Fleet(self.family, now, self.ageing[rows])
+
 
 def prediction_interval(
     fleet: Fleet, loglik: Callable[[Array], Derivatives], top: Array, cov: Array, level: float, subject: str
@@ -68,7 +79,7 @@ def prediction_interval(
     size, tail = fleet.now.weight.sum(), (1 - level) / 2
     reach = np.sqrt(ndtri(tail) ** 2 + 8)  # leaves out about a hundredth of each tail
     limits = np.log([CERTAIN / size, np.log(size / CERTAIN)])
-    quantity = Quantity(fleet.log_hazard, np.positive)
+    quantity = Quantity(fleet.thinned(top).log_hazard, np.positive)
     roots, points, ends = profile_path(quantity, loglik, top, cov, reach, limits, fleet.family.has_sigma)
     if roots.size < 2:
         warn_if_open(ends * np.nan, subject)
