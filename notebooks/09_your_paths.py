@@ -21,7 +21,7 @@
 # how long the units will last, provided that the model is right. This chapter is a complete analysis, with
 # the checks, that you can point at a file of your own.
 #
-# **Time:** 55 minutes in one sitting, and about 20 more to try a file of your own. There are no exercises.
+# **Time:** 50 minutes in one sitting, and about 20 more to try a file of your own. There are no exercises.
 #
 # **Needs:** the Weibull and lognormal families and AIC (chapter 05), and the degradation model (06). The one
 # derivation uses log(1 + x) ≈ x.
@@ -239,7 +239,6 @@ chapter.table(ranking.sort_values("AIC"), "families", "The families, best first.
 fig, axes = plt.subplots(1, len(fits), figsize=(6.3, 3), squeeze=False)
 for ax, fit in zip(axes[0], fits.values()):
     degradation.probability_plot(fit, ax).set_xlabel(f"Age ({time_unit})")
-    ax.tick_params(axis="x", labelrotation=45)
 rescaled = " Ages are rescaled to those of the average unit." if covariate or formula else ""
 chapter.figure(
     fig,

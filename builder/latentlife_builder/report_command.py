@@ -55,7 +55,13 @@ def add_arguments(report: argparse.ArgumentParser) -> None:
     add("--at", type=pair, metavar="COLUMN=VALUE", help="where to predict; default: typical", **MANY)
     add("--ages", type=float, metavar="AGE", help="for survival and remaining life", **MANY)
     add("--quantiles", type=_share, metavar="SHARE", help="0.01 is the B1 life; default: 0.1 0.5", **MANY)
-    add("--forecast", type=float, metavar="TIME", help="count the failures to come within this time", **MANY)
+    add(
+        "--forecast",
+        type=_duration,
+        metavar="TIME",
+        help="count the failures to come within this time",
+        **MANY,
+    )
     add("--interval", choices=["auto", "profile", "wald", "bootstrap"], help="default: auto")
     add("--level", type=float, default=0.95, help="of the intervals; default 0.95")
 
@@ -100,6 +106,12 @@ def _power(text: str) -> str:
     if text != "fit" and not is_number(text):
         raise argparse.ArgumentTypeError(f"expected a number or the word fit, not {text!r}")
     return text
+
+
+def _duration(text: str) -> float:
+    if not (is_number(text) and 0 <= float(text) < float("inf")):
+        raise argparse.ArgumentTypeError(f"expected a time of 0 or more, not {text!r}")
+    return float(text)
 
 
 def _share(text: str) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import Any, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -84,8 +85,9 @@ class Design:
         levels = [str(level) for level in factor.categories]
         if not 2 <= len(levels) <= MOST_LEVELS:
             raise DataError(f"covariate {name!r} has {len(levels)} level(s); it needs 2 to {MOST_LEVELS}")
-        if len({level.casefold() for level in levels}) < len(levels):
-            warn(f"some levels of {name!r} differ only in letter case, and count as different: {levels}")
+        if len({normalize("NFC", level.casefold()) for level in levels}) < len(levels):
+            how = "in letter case or in how an accent is stored"
+            warn(f"some levels of {name!r} differ only {how}, and count as different: {levels}")
         self.levels[name], self.labels[name] = levels, factor.codes
         return factor.rename_categories(levels)
 
