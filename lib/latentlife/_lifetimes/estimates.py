@@ -22,7 +22,7 @@ from .._core.units import as_ages
 from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
 from .algorithms.em import louis_information
 from .data import Lifetimes
-from .forecast import Fleet, prediction_interval
+from .forecast import Fleet, as_horizons, prediction_interval
 from .solver import Model
 
 FEW_FAILURES = 20
@@ -277,8 +277,8 @@ class Fit(Result):
         """
         check_probability("level", level)
         self._require_estimate()
-        model, index = self._model, pd.Index(as_ages(horizons, self.data.time_unit), float, name="horizon")
-        working, rows = model.sample.right, {}
+        index = as_horizons(horizons, self.data.time_unit)
+        model, working, rows = self._model, self._model.sample.right, {}
         if absent := self.data.counts()["right-censored"] - working.weight.sum():
             warn(f"the forecast leaves out {absent:.0f} working unit(s), whose rows the fit did not use")
         # The published algorithms stop short of the maximum, from which the profile is measured.

@@ -9,17 +9,28 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import betainc, ndtr, ndtri
 
 from .._core.ascent import Derivatives
 from .._core.families import Family
 from .._core.intervals import Quantity, profile_path, warn_if_open
 from .._core.linear import Points
+from .._core.units import as_ages, in_unit
 from .._core.validation import Array
 
 CERTAIN = 1e-9  # so few expected failures, or survivors, that fewer would change no interval
 PILOTS = 2000  # rows enough to steer the search for the profile; the counts along it use every row
 GRID = 2001  # signed roots averaged over: many, as a large count's distribution is narrow beside the fit's
+
+
+def as_horizons(values: ArrayLike, time_unit: str | None) -> pd.Index:
+    numbers = in_unit("horizons", values, time_unit)
+    try:
+        return pd.Index(as_ages(numbers, time_unit), float, name="horizon")
+    except ValueError:
+        raise ValueError(f"a horizon is a length of time, finite and not negative; got {values!r}") from None
 
 
 class Fleet(NamedTuple):
@@ -82,23 +93,26 @@ def prediction_interval(
     quantity = Quantity(fleet.thinned(top).log_hazard, np.positive)
     roots, points, ends = profile_path(quantity, loglik, top, cov, reach, limits, fleet.family.has_sigma)
     if roots.size < 2:
-        warn_if_open(ends * np.nan, subject)
+        warn_if_open(np.full(2, np.nan), subject)
         return [np.nan, np.nan]
     nodes = [(fleet.log_hazard(point), *fleet.binomial(point)) for point in points]
     grid = np.linspace(-reach, reach, GRID)
     weights = np.diff(ndtr((grid[1:] + grid[:-1]) / 2), prepend=0, append=1)
     overall, trials, each = PchipInterpolator(roots, nodes)(grid.clip(roots[0], roots[-1])).T
+    # Where the profile was not followed to its end, assume the extremes: that none fail, or all.
     overall[grid < roots[0]], overall[grid > roots[-1]] = -np.inf, np.inf
     chance = -np.expm1(-np.exp(each))
     shift = size * -np.expm1(-np.exp(overall)) - trials * chance
 
     def at_most(count: int) -> float:
+        """The binomial's distribution function, in a form that takes a fractional shift and trials."""
         a, b = count - shift + 1, trials - (count - shift)
         return weights @ np.where(a <= 0, 0, np.where(b <= 0, 1, 1 - betainc(a, b, chance)))
 
     bounds = np.array(
         [bisect_left(range(int(size)), share, key=at_most) for share in (tail, 1 - tail)], float
     )
+    # An unfinished side matters only if it leaves more than the tail unaccounted for.
     doubts = np.where(ndtr(-np.abs(roots[[0, -1]])) > tail, ends, 0)
     warn_if_open(doubts, subject)
     return list(np.where(np.isnan(doubts), np.nan, bounds))
