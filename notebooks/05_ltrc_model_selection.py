@@ -22,7 +22,7 @@
 # turn to real data, whose truth we do not.
 #
 # **Time:** two sittings of about 50 minutes each: the simulation study; choosing a family. The exercises take
-# about two hours more.
+# a little over two hours more.
 #
 # **Needs:** chapter 00 and the first two sittings of chapter 04, with "EM stops short" from its third;
 # the standard error of a mean, covariance matrices, the $\chi^2$ distribution, and a first look at pandas' `groupby`.
@@ -32,7 +32,8 @@
 # - write a simulation study, and put a standard error on each of its results;
 # - measure an estimator's bias and error, and an interval's coverage;
 # - choose a family with AIC or BIC, and check it with a probability plot;
-# - predict the remaining life of a unit of a given age.
+# - predict the remaining life of a unit of a given age;
+# - forecast a fleet's failures, with an interval that allows for the error of the fit.
 #
 # The simulated fleets follow the design of Balakrishnan and Mitra (2011), as used by Shiu (n.d.).
 
@@ -55,7 +56,7 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.stats import binom, norm
 
 import latentlife as ll
 from latentlife.course import Chapter, check
@@ -1122,13 +1123,98 @@ chapter.figure(fig, "remaining_life", "Median remaining life under two families.
 # Read off a transformer of 80 under each family. The band assumes that the Weibull is right, and says nothing about
 # that assumption. The old units, which the owner cares about, are where the families differ most.
 # -->
+#
+# ## How many will fail next year?
+#
+# Spares are ordered for a whole fleet, and forecasting its failures was an aim of Hong, Meeker and McCalley (2009).
+
+# %% [markdown] tags=["sheet"]
+# A unit working at age $t_i$ fails within a <dfn>horizon</dfn> of $w$ more years with probability
+# $q_i = 1 - S(t_i + w)/S(t_i)$. The number $K$ of such failures in a fleet is a sum of independent trials, so
+#
+# $$E[K] = \sum_i q_i, \qquad \operatorname{Var}(K) = \sum_i q_i (1 - q_i).$$
+#
+# A 95% <dfn>prediction interval</dfn> should hold the count $K$ itself, and not just its mean, 95% of the time. The
+# <dfn>plug-in interval</dfn> takes the fitted parameters for the truth, and runs from the 2.5% to the 97.5% quantile
+# of the distribution that $K$ then has.
+
+# %% [markdown]
+# We take every censored transformer to be still in service, and look ten years ahead with the Weibull fit.
+#
+# <!-- slide: How many will fail next year?
+# A unit working at age $t_i$ fails within $w$ years with chance
+# $$q_i = 1 - S(t_i + w)/S(t_i)$$
+# @pause
+# The fleet's count $K$ is a sum of independent trials:
+# $$E[K] = \sum_i q_i, \qquad \operatorname{Var}(K) = \sum_i q_i (1 - q_i)$$
+# @pause
+# A **prediction interval** for $K$ must also allow for the error in the $q_i$.
+# @notes 2
+# Ask which of the two errors averages out over a large fleet. The units' luck does. The fit's error does not, since
+# all the units share it. The plug-in interval ignores it, and exercise 5.8 measures the cost.
+# -->
+
+# %%
+ages_now = transformers.time[transformers.event == 0]
+alive_now = fit.survival(ages_now, method=None)["estimate"].to_numpy()
+alive_later = fit.survival(ages_now + 10, method=None)["estimate"].to_numpy()
+q = 1 - alive_later / alive_now
+print(f"{q.size} units are working, with chances of failing from {q.min():.3f} to {q.max():.3f}")
+
+# %% [markdown]
+# With so many trials $K$ is nearly normal, so its mean and variance give the plug-in interval.
+
+# %%
+low, high = norm.interval(0.95, q.sum(), np.sqrt(np.sum(q * (1 - q))))
+print(f"expect {q.sum():.0f} failures; the plug-in interval is {low:.0f} to {high:.0f}")
+
+# %% [markdown]
+# That interval allows for the units' luck alone. But the $q_i$ are estimates, and their errors do not average out,
+# because they all come from one fit. The library's `forecast` allows for both. It averages the distribution of $K$
+# over the values of $E[K]$ that the likelihood leaves plausible.
+
+# %%
+horizons = [1, 5, 10, 15, 20]
+forecasts = {family: ll.fit(transformers, family).forecast(horizons) for family in truths}
+assert np.isclose(forecasts["weibull"].loc[10, "estimate"], q.sum())
+outlook = pd.concat({family: table.loc[[1, 10]] for family, table in forecasts.items()}, names=["family"])
+caption = "Transformers that will fail within 1 and 10 years, with 95% prediction intervals."
+chapter.table(outlook.rename(index=int, level="horizon"), "forecast", caption, 0)
+
+# %% [markdown]
+# The Weibull's ten-year estimate is ours, and its interval is somewhat wider. Exercise 5.8 asks whether the difference
+# can matter. Now compare the families.
+
+# %% jupyter={"source_hidden": true}
+fig, ax = plt.subplots()
+for family, style in ("weibull", "o-"), ("lognormal", "s--"), ("exponential", "^:"):
+    table = forecasts[family]
+    (line,) = ax.plot(horizons, table["estimate"], style, label=family.capitalize())
+    ax.fill_between(horizons, table["lower"], table["upper"], color=line.get_color(), alpha=0.2, lw=0)
+ax.set(xlabel="Horizon (years)", ylabel="Transformers that fail", xticks=horizons, ylim=(0, None))
+ax.legend(loc="upper left")
+chapter.figure(fig, "forecast", "The fleet's forecast under each family, with 95% prediction intervals.")
+
+# %% [markdown]
+# For next year the three intervals overlap widely, because luck outweighs the choice of family. Further ahead they
+# part. The Weibull's hazard rises ever faster with age, the lognormal's more gently, and the exponential's not at all.
+# If the Weibull is right, an owner who plans ten years by another family will probably run short of spares, even after
+# ordering for the top of its interval. Each interval assumes its own family, which is why we first chose one and checked it.
+#
+# <!-- slide: The further ahead, the more the family matters
+# @figure forecast
+# @notes 3
+# At one year the bands overlap: luck dominates. At ten, the Weibull expects more failures than the top of either other
+# band. Ask how many spares they would order. AIC and the probability plot both chose the Weibull.
+# -->
 # <!-- slide: What to remember
 # - A fit flatters itself by about one unit of $\ell$ a parameter.
 # - AIC aims to predict; BIC aims to name the truth.
 # - Criteria rank the families; a probability plot checks the winner.
 # - For old units the family can matter more than the sampling error.
+# - A forecast must allow for luck and for the error of the fit.
 # @notes 1
-# Set exercises 5.1 and 5.7, and 5.5, which joins both sittings in one algorithm. 5.3 and 5.4 use the real data.
+# Set exercises 5.1, 5.7 and 5.8, and 5.5, which joins both sittings in one algorithm. 5.3 and 5.4 use the real data.
 # -->
 
 # %% jupyter={"source_hidden": true} tags=["setup"]
@@ -1561,6 +1647,98 @@ if check("5.7", mended_aic):
 # <!-- END SOLUTION -->
 
 # %% [markdown]
+# ### Exercise 5.8: does the plug-in interval cover?
+#
+# *Investigation, medium, 25 minutes.* A batch of units enters service together. When they reach a certain age, the owner
+# fits a Weibull, for which $\log S(t) = -(t/e^\mu)^{1/\sigma}$, and forecasts the failures of the next `horizon` years.
+#
+# **(a)** Return the two ends of the 95% plug-in interval. `time` and `event` are arrays with one element a unit, and
+# `event` is 1 for a failure. The survivors all have the age `time.max()`. Use `ll.fit`, and the exact distribution of $K$.
+#
+# <details><summary>Hint 1</summary>
+#
+# The survivors all have the same $q$. What is the distribution of a sum of such trials, and how many are there?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# A fit's `params` are $\mu$ and $\sigma$. `binom.ppf(shares, trials, q)` gives a binomial's quantiles.
+#
+# </details>
+
+
+# %%
+def plug_in(time, event, horizon):
+    ### BEGIN SOLUTION
+    mu, sigma = ll.fit(ll.Lifetimes(time, event), "weibull").params
+    now, later = (np.array([time.max(), time.max() + horizon]) / np.exp(mu)) ** (1 / sigma)
+    return binom.ppf([0.025, 0.975], np.sum(event == 0), 1 - np.exp(now - later))
+    ### END SOLUTION
+
+
+if check("5.8a", plug_in):
+    batch = 35 * np.random.default_rng(seed).weibull(3, 200)
+    print("one batch of 200 at age 15, for 10 years ahead:", plug_in(np.minimum(batch, 15), batch <= 15, 10))
+
+# %% [markdown]
+# For comparison, here is the library's interval in the same form.
+
+
+# %%
+def by_library(time, event, horizon):
+    fit = ll.fit(ll.Lifetimes(time, event), "weibull")
+    return fit.forecast(horizon).loc[horizon, ["lower", "upper"]]
+
+
+# %% [markdown]
+# **(b)** Each row of the array `lives` holds the true lifetimes of one simulated batch. For each, call
+# `interval(time, event, horizon)`, a function like (a), on what the owner knows at `age`. Return the share of batches
+# whose count $K$ lies in its interval, ends included, and that share's Monte Carlo error.
+# <span class="on-screen">The cell tries your interval and the library's on many such batches.</span>
+#
+# <details><summary>Hint 1</summary>
+#
+# Which of a batch's lives has the owner seen end? Which of them count towards $K$?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Censor each row at `age`. $K$ counts the lives above `age` and no greater than `age + horizon`.
+#
+# </details>
+
+
+# %%
+def forecast_coverage(interval, lives, age, horizon):
+    ### BEGIN SOLUTION
+    held = []
+    for life in lives:
+        lower, upper = interval(np.minimum(life, age), life <= age, horizon)
+        held.append(lower <= np.sum((age < life) & (life <= age + horizon)) <= upper)
+    return np.mean(held), np.std(held, ddof=1) / np.sqrt(len(held))
+    ### END SOLUTION
+
+
+if check("5.8b", forecast_coverage):
+    lives = 35 * np.random.default_rng(seed).weibull(3, (replicates // 5, 200))
+    for interval in plug_in, by_library:
+        share, error = forecast_coverage(interval, lives, 15, 10)
+        print(f"coverage of {interval.__name__}: {share:.2f} ± {error:.2f}")
+
+# %% [markdown]
+# **In words.** Does the plug-in interval keep its promise? Would a batch ten times as large cure it?
+#
+# <!-- BEGIN SOLUTION -->
+#
+# **Solution.** No: it is far too narrow, although the family is right, while the library's covers about as often as it should. A few early
+# failures fix the shape poorly, and the forecast carries that error to ages that no unit has reached. A larger batch is no
+# cure. With $n$ units the error of $\hat q$ shrinks as $1/\sqrt{n}$, so that of the expected count grows as $\sqrt{n}$,
+# just as the plug-in interval's width does. The plug-in interval is safe only when the failures already seen far outnumber those
+# forecast, as in the transformers' next year.
+#
+# <!-- END SOLUTION -->
+
+# %% [markdown]
 # ## Summary
 #
 # - A study is a loop: simulate, fit, record. Give every result a Monte Carlo standard error.
@@ -1569,6 +1747,7 @@ if check("5.7", mended_aic):
 #   stopping short.
 # - AIC and BIC rank families. A probability plot shows whether the winner fits.
 # - Predictions for old units can depend more on the family than on sampling error.
+# - A prediction interval for a fleet's failures must allow for luck and for the error of the fit. It still assumes the family.
 #
 # ## Further reading
 #
@@ -1576,7 +1755,8 @@ if check("5.7", mended_aic):
 #   each measure. Givens and Hoeting (2013) cover simulation and the bootstrap.
 # - Burnham and Anderson (2002) derive AIC from the Kullback-Leibler divergence, and give its weights and its
 #   correction for small samples.
-# - Meeker and Escobar (1998) treat probability plots and prediction. Klein and Moeschberger (2003) treat the
+# - Meeker and Escobar (1998) treat probability plots and, in their chapter 12, prediction intervals. Hong, Meeker
+#   and McCalley (2009) forecast the failures of a fleet of transformers. Klein and Moeschberger (2003) treat the
 #   product-limit estimate under late entry, with Channing House as an example.
 #
 # ## References

@@ -134,6 +134,42 @@ def _lognormal_aic(mu: float, sigma: float, time: Array, event: Array, entry: Ar
     return 4 - 2 * np.sum(terms + lost * np.log(time))
 
 
+def _batch(age: float, rng: np.random.Generator) -> tuple[Array, Array]:
+    life = 20 * rng.weibull(2, 4000)
+    return np.minimum(life, age), 1 * (life <= age)
+
+
+def _plug_in(
+    time: Array, event: Array, horizon: float, level: float = 0.95, given_age: bool = True, spent: int = 0
+) -> Array:
+    """`spent` is 1 to count the failed units among the trials."""
+    mu, sigma = fit(Lifetimes(time, event), "weibull").params
+    chance = _failures(mu, sigma, time.max(), horizon, given_age)
+    return np.array(stats.binom.interval(level, time.size - (1 - spent) * event.sum(), chance))
+
+
+def rough_interval(time: Array, event: Array, horizon: float) -> tuple[float, float]:
+    """Narrow, so that many counts fall on its ends; and it uses all three arguments."""
+    expected = np.round(np.sum(np.equal(event, 0)) * -np.expm1(-horizon * np.sum(event) / np.sum(time)))
+    return expected - 2, expected + 2
+
+
+def _forecast_coverage(
+    interval: Function,
+    lives: Array,
+    age: float,
+    horizon: float,
+    inset: float = 0,
+    past: int = 0,
+    peek: float = 0,
+) -> Array:
+    """The slips: intervals narrower by `inset`, `past` failures counted, and times seen `peek` too far."""
+    lower, upper = np.transpose([interval(row.clip(max=age + peek), row <= age, horizon) for row in lives])
+    count = np.sum(lives <= age + horizon, axis=1) - (1 - past) * np.sum(lives <= age, axis=1)
+    hits = np.minimum(count - lower, upper - count) >= inset
+    return np.array([hits.mean(), stats.sem(hits)])
+
+
 def checks(rng: np.random.Generator) -> dict[str, Check]:
     given = common_inputs(rng)
     seed, studies = (
@@ -144,6 +180,7 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
     se = gaps + rng.uniform(0.1, 0.3, 400)
     # Whole tenths of a standard error, so that no interval's fate rests on how 1.645 is rounded.
     misses = se * rng.normal(0, 1.5, 400).round(1)
+    batches, lives = [(*_batch(12, rng), 5.0), (*_batch(20, rng), 3.0)], rng.exponential(20, (400, 30))
     chances = stats.chi2.sf([2, np.log(200)], 1)
     return {
         "5.1": Value(
@@ -220,5 +257,26 @@ def checks(rng: np.random.Generator) -> dict[str, Check]:
                     _lognormal_aic(m, s, t, d, e, d - 1)
                 ),
             },
+        ),
+        "5.8a": Target(
+            batches,
+            _plug_in,
+            {
+                "These units still work: condition on their age.": partial(_plug_in, given_age=False),
+                "Only the survivors can still fail.": partial(_plug_in, spent=1),
+                "That is a 90% interval; leave 2.5% in each tail.": partial(_plug_in, level=0.9),
+            },
+        ),
+        "5.8b": Target(
+            [(rough_interval, lives, 10.0, 8.0), (rough_interval, lives, 6.0, 12.0)],
+            _forecast_coverage,
+            {
+                "A count on an end of its interval is covered.": partial(_forecast_coverage, inset=0.5),
+                "The owner cannot see the future: censor the times.": partial(
+                    _forecast_coverage, peek=np.inf
+                ),
+                "K leaves out the units that had already failed.": partial(_forecast_coverage, past=1),
+            },
+            tolerance=5e-4,  # admits √(p(1 - p)/R) for the error
         ),
     }

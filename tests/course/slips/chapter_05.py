@@ -28,4 +28,15 @@ SLIPS = [
     ("5.6", "hits.size", "se.size", "still counts the failed fits"),
     ("5.7", " - y,", ",", "still there"),
     ("5.7", "norm.logsf(y, mu, sigma)", "norm.logsf(y, mu, sigma) - y", "Only the failures"),
+    ("5.8a", "1 - np.exp(now - later)", "np.exp(-now) - np.exp(-later)", "condition on"),
+    ("5.8a", "np.sum(event == 0)", "len(time)", "Only the survivors"),
+    ("5.8a", "0.025, 0.975", "0.05, 0.95", "a 90% interval"),
+    ("5.8b", "(age < life) & ", "", "already failed"),
+    (
+        "5.8b",
+        "lower <= np.sum((age < life) & (life <= age + horizon)) <= upper",
+        "lower < np.sum((age < life) & (life <= age + horizon)) < upper",
+        "on an end",
+    ),
+    ("5.8b", "np.minimum(life, age)", "life", "cannot see the future"),
 ]
