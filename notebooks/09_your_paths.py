@@ -308,18 +308,12 @@ chapter.figure(
 # Passing means only that nothing is plainly wrong within the test. No check can see a path that bends after the
 # test has ended.
 #
-# <!-- slide: Straight paths leave level residuals
-# @figure residuals
-# @notes 1.5
-# Read the black average first, and then the spread. This is what a right model looks like, wobbles included.
-# -->
-#
 # <!-- slide: Curved paths leave a bowl
 # @figure curved
 # A line through a path that speeds up promises too long a life.
 # @notes 2
 # These simulated cracks grow faster the longer they are. The fit warns. On the right, a fitted power of the
-# length has straightened them; the library transforms the threshold too, and answers in days.
+# length has straightened them: that is what a right model looks like, wobbles included.
 # -->
 
 # %% [markdown] tags=["lesson"]
@@ -349,7 +343,7 @@ labels = ["median life" if p == 0.5 else f"B{100 * p:g} life" for p in quantiles
 # <!-- slide: A power can straighten the paths
 # $$\frac{Y_{ij}^\lambda - 1}{\lambda} = \beta_0 + \beta_1\, (t_{ij}/T_i)^p + \text{noise}$$
 # `--time-power fit` or `--measurement-power fit`
-# @notes 1.5
+# @notes 1
 # Diffusion gives p of one half, and exponential growth gives lambda of 0, the logarithm. Either power is one more
 # parameter of the likelihood, so the intervals allow for its error.
 # -->
@@ -386,6 +380,8 @@ shapes = {
     "fitted λ": {"time_power": 1, "measurement_power": "fit"},
     "both fitted": {"time_power": "fit", "measurement_power": "fit"},
 }
+
+# %%
 misshapen = not passed.filter(regex="bend|starts").all()
 untried = {name: shape for name, shape in shapes.items() if misshapen and shape != powers}
 tried = {name: best_of_families(paths, families, model | shape) for name, shape in untried.items()}
@@ -499,6 +495,7 @@ def life_along(values, p):
     return best.quantile(p, at=pd.DataFrame({stress: values}, values), method=None)["estimate"]
 
 
+# %%
 numeric = list(units[best.covariates].select_dtypes("number"))
 stress = numeric[0] if len(best.covariates) == len(numeric) == 1 and "C(" not in formula else None
 
@@ -509,6 +506,9 @@ if stress:
     factors = (life_along([in_use], 0.5).item() / life_along(some, 0.5)).to_frame()
     multiples = estimates.loc["alpha1", ["lower", "upper"]].to_numpy() / best.params["alpha1"]
     factors[["lower", "upper"]] = np.sort(factors.to_numpy() ** multiples)
+
+# %%
+if stress:
     span = np.linspace(min(in_use, tested[0]), max(in_use, tested[-1]), 30)
     lines = {label: life_along(span, p) for label, p in zip(labels, quantiles)}
 
@@ -567,13 +567,6 @@ chapter.figure(fig, "survival", "The fitted survival curve, with an interval at 
 # To the right of the dotted line the curve is an extrapolation of the paths. The intervals cover sampling
 # error only. They assume the family, the paths' shape, and noise that is independent from one measurement to the
 # next.
-#
-# <!-- slide: Most of the curve lies beyond the test
-# @figure survival
-# @notes 1.5
-# The band is sampling error under the model. Whether the lines stay straight to the right of the dotted line
-# is a question for the engineer, and no interval covers it.
-# -->
 #
 # ## Each unit's remaining life
 #
@@ -650,6 +643,8 @@ straight = rows.copy()
 straight["time"] **= best.time_power
 if powers["measurement_power"] != 1:
     straight["measurement"] = boxcox(straight["measurement"], best.measurement_power)
+
+# %%
 failure_level = best.params["beta0"] + best.params["beta1"]  # the threshold, known or estimated
 age, arrives = (column.loc[units.index] for column in pseudo_failures(straight, failure_level))
 pseudo = ll.Lifetimes(age ** (1 / best.time_power), arrives, covariates=units[best.covariates])
@@ -758,15 +753,9 @@ chapter.table(table, "cracks_early", "The same shapes for the first 20 days alon
 # afterwards. An interval allows for the error of a fitted power, but not for having fitted the wrong one:
 
 # %% tags=["lesson"]
-medians = {
-    name: short_test[name].quantile(0.5, method="profile").iloc[0] for name in ("fitted p", "fitted λ")
-}
-chapter.table(
-    pd.DataFrame(medians).T,
-    "cracks_median",
-    "Median life in days from the short test, with 95% intervals.",
-    0,
-)
+medians = {name: short_test[name].quantile(0.5, method="profile").iloc[0] for name in list(short_test)[2:]}
+caption = "Median life in days from the short test, with 95% intervals."
+chapter.table(pd.DataFrame(medians).T, "cracks_median", caption, 0)
 
 # %% [markdown] tags=["lesson"]
 # The interval under the power of time is nowhere near the truth. Beyond the test's end a shape is an assumption,

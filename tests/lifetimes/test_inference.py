@@ -228,3 +228,15 @@ def test_names_stay_text_in_a_notebook():
 def test_a_prediction_far_outside_the_covariates_is_flagged():
     with pytest.warns(ll.LatentlifeWarning, match="far outside"):
         ll.fit(mixed_data(0), "weibull", ["x"]).quantile(0.5, at={"X": 40})
+
+
+def test_a_profile_interval_does_not_depend_on_where_the_covariate_starts_or_on_its_unit():
+    data = mixed_data(0)
+    x = data.covariates["x"]
+    data.covariates["stamp"], data.covariates["tiny"] = 1.7e9 + 1e3 * x, 1e-9 * x
+    plain, stamp, tiny = (
+        ll.fit(data, "weibull", [name]).intervals(method="profile") for name in data.covariates
+    )
+    slope = plain.loc["x"].to_numpy()
+    assert tiny.loc["tiny"].to_numpy() == approx(1e9 * slope, rel=1e-4)
+    assert stamp.loc["intercept"].to_numpy() == approx(-1.7e6 * slope[[0, 2, 1]], rel=1e-3)

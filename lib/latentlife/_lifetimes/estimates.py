@@ -387,7 +387,10 @@ def _parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
     """The model's own parameters, then the customary ones. Those that depend on covariates need `x`."""
 
     def linear(row: Array) -> Quantity:
-        return Quantity(lambda point: float(row @ point), np.positive, int(row.nonzero()[0][0]))
+        size = np.abs(row).max()  # the search for a profile's ends expects a quantity of order 1
+        return Quantity(
+            lambda point: row @ point / size, lambda value: size * value, int(row.nonzero()[0][0])
+        )
 
     found = {name: linear(row) for name, row in zip(model.names, model.to_user)}
     if model.family.has_sigma:
