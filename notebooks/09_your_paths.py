@@ -279,12 +279,14 @@ chapter.table(checks, "checks", "The best family's checks. Each fails if its sta
 # %% [markdown]
 # The table leaves out a check that the data do not allow. If one fails:
 #
-# - **Common bend:** the paths all curve the same way. Fit a power of the time or of the measurement.
+# - **Common bend:** the paths all curve the same way. Raising the time or the measurement to a power may
+#   straighten them, and the power can be fitted.
 # - **Own bends:** a parabola for each unit leaves far less scatter than the model's shape does. Try the powers. If
 #   the paths bend in different ways, this model does not suit them.
 # - **Own starts:** the units begin at different levels. Where failure is a level, replace each measurement by the
 #   share of its unit's way there, (measurement − start) / (level − start), and give the threshold 1. Subtract the
-#   start alone only where failure is a change from it.
+#   start alone only where failure is a change from it. The start is the reading at time 0; without one, count time
+#   from the first reading. But if new units are all alike, the paths bend before that reading: fit a power of time.
 # - **Rival family:** another family gains this much log-likelihood. Use that one.
 # - **Lifetimes:** the Anderson-Darling distance A² says that the slopes are not spread as the family requires. Look
 #   in the probability plot for groups or odd units, which a covariate may explain.
@@ -337,8 +339,8 @@ labels = ["median life" if p == 0.5 else f"B{100 * p:g} life" for p in quantiles
 #
 # At $\lambda = 0$ the left side is $\log Y_{ij}$. Whatever the powers, $T_i$ is the age at which the path reaches the
 # threshold, and the likelihood is that of the measurements as they were taken. So AIC can compare the shapes.
-# If the check finds fault with the shape, the next cells try them. The lasers pass, so we shall see these cells at
-# work later, on cracks.
+# If the check finds fault with the shape, the next cells try each power and show a table. The lasers pass, so these
+# cells show nothing here, and you may skip to the estimates. We return to `compare_shapes` later, with cracks.
 #
 # <!-- slide: A power can straighten the paths
 # $$\frac{Y_{ij}^\lambda - 1}{\lambda} = \beta_0 + \beta_1\, (t_{ij}/T_i)^p + \text{noise}$$
@@ -402,7 +404,9 @@ if misshapen:
         print("Warning: no fitted power mends the paths' shape; see the table of other shapes")
     else:
         choice = shapes[(sound + 10 * (sound.index == "both fitted")).idxmin()]  # one power, unless far worse
-        flags = " ".join(f"--{name.replace('_', '-')} fit" for name in choice if choice[name] == "fit")
+        flags = " ".join(
+            f"--{n.replace('_', '-')} {v}" for n, v in choice.items() if v != 1 or v != powers[n]
+        )
         print(f"Warning: the paths pass the checks of bends and starts with {flags}; run again with that")
 
 # %% jupyter={"source_hidden": true}
@@ -429,15 +433,21 @@ if misshapen or set(powers.values()) != {1}:
 # measurement. `life_sigma` measures the spread of log life.
 
 # %% jupyter={"source_hidden": true}
-if best.covariates:
-    term = formula or best.covariate
-    chapter.say(
-        f"A positive alpha1 means that life shortens as {term} grows. About 1/alpha0 is a typical life only where "
-        "that is 0, or at a category's first level, which need not be any real condition."
-    )
-    chapter.say(f"Life and survival are for a unit with {', '.join(f'{k} = {v}' for k, v in at.items())}.")
-else:
+numeric = list(units[best.covariates].select_dtypes("number"))
+if not best.covariates:
     chapter.say("About 1/alpha0 is a typical life.")
+elif numeric:
+    chapter.say(
+        f"A positive alpha1 means that life shortens as {formula or best.covariate} grows. About 1/alpha0 is a "
+        "typical life only where that is 0, which need not be any real condition."
+    )
+else:
+    first = pd.Categorical(units[best.covariates[0]]).remove_unused_categories().categories[0]
+    chapter.say(
+        f"About 1/alpha0 is a typical life for {first}. A positive alpha1 means that the other level's is shorter."
+    )
+if at:
+    chapter.say(f"Life and survival are for a unit with {', '.join(f'{k} = {v}' for k, v in at.items())}.")
 if powers["measurement_power"] != 1:
     chapter.say(
         "beta0, beta1 and sigma are on the scale of (measurement^λ − 1)/λ, or of the logarithm if λ is 0."
@@ -454,7 +464,7 @@ caption = f"The {best.family} fit, with {100 * level:g}% {method} intervals."
 chapter.table(estimates, "estimates", caption.replace("weibull", "Weibull").replace("wald", "Wald"), "auto")
 
 # %% jupyter={"source_hidden": true}
-if re.fullmatch(r"\s*arrhenius\(.*\)\s*", formula) and formula.count("(") == 1:
+if re.fullmatch(r"\s*arrhenius\((`[^`]*`|[^()])*\)\s*", formula):
     energy, high, low = -estimates.loc["alpha1", ["estimate", "lower", "upper"]]
     chapter.say(
         f"With the temperature in °C, the activation energy of life is −alpha1: {energy:.3f} eV ({low:.3f} to {high:.3f})."
@@ -471,7 +481,8 @@ lives = best.quantile(quantiles, at=at, **options).set_axis(labels)
 for family, fit in fits.items():
     if family != best.family:
         lives[f"if {family}"] = fit.quantile(quantiles, at=at, method=None)["estimate"].to_numpy()
-chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under the other families.", "auto")
+rivals = ", and under the other families" if len(fits) > 1 else ""
+chapter.table(lives, "life", f"Life ({time_unit}) with its interval{rivals}.", "auto")
 
 # %% [markdown] tags=["lesson"]
 # Here is the price of the wrong family. In the example the exponential's B10 life is a small fraction of the
@@ -488,6 +499,9 @@ chapter.table(lives, "life", f"Life ({time_unit}) with its interval, and under t
 # %% [markdown] tags=["lesson"]
 # With a stress, the report goes on to plot life against it, and gives the acceleration factors of chapter 08. The
 # logarithm of a factor is a fixed multiple of `alpha1`, so the ends of that interval give the ends of the factor's.
+# The lasers have no stress. To see these cells at work, run
+#
+#     latentlife report data/degradation_60.csv --degradation --covariate stress --at stress=0
 
 
 # %%
@@ -496,7 +510,6 @@ def life_along(values, p):
 
 
 # %%
-numeric = list(units[best.covariates].select_dtypes("number"))
 stress = numeric[0] if len(best.covariates) == len(numeric) == 1 and "C(" not in formula else None
 
 # %%
@@ -526,7 +539,7 @@ if stress:
         ax.plot(units[stress], own_lives["lifetime"], "o", ms=4, alpha=0.6, label="units")
     for rank, (label, line) in enumerate(reversed(lines.items())):
         ax.plot(line, color="black", lw=1.5, dashes=(8 / rank, 1.5) if rank else (), label=label)
-    ax.axhline(rows["time"].max(), color="C1", ls=":", label="end of the test")
+    ax.axhline(rows["time"].max(), color="C1", ls=":", label="last measurement")
     ax.axvline(in_use, color="grey", lw=1, zorder=0, label=f"prediction at {in_use:g}")
     ax.set(yscale="log", ylabel=f"Life ({time_unit})")
     ax.set_xlabel(stress, parse_math=False)
@@ -537,7 +550,7 @@ if stress:
     chapter.table(factors.rename_axis(stress), "acceleration", caption, "auto")
     if not tested[0] <= in_use <= tested[-1]:
         chapter.say(
-            f"No unit was tested at {in_use:g}, or beyond it. Life there rests on the form of the stress's effect, "
+            f"{in_use:g} lies outside the tested range. Life there rests on the form of the stress's effect, "
             "and no interval allows for another form."
         )
 
@@ -582,6 +595,12 @@ if own_lives is not None:
     if not passed.all():
         caption += " The model failed its check, so do not trust these intervals."
     chapter.table(shown, "remaining_life", caption, "auto")
+
+# %% jupyter={"source_hidden": true}
+if own_lives is not None and (reach := (own_lives["lifetime"] / own_lives["last_time"]).median()) > 10:
+    print(
+        f"Warning: half the paths are extended to over {reach:.0f} times their length, so their shape decides the lives"
+    )
 
 # %% [markdown]
 # A remaining life of 0 means that the unit has probably failed already.
@@ -696,8 +715,9 @@ else:
 # ## Curved paths
 #
 # The analysis of your file is over. From here on the data are simulated, and **no warning below is about your
-# file**. Here are cracks that grow at a rate proportional to the square of their length, so that $1 - 1/Y$ is
-# straight: $\lambda = -1$. Each starts at 1 mm and fails at 3 mm, and the true median life is 100 days.
+# file**. Here are cracks that grow at a rate proportional to the square of their length, $dY/dt = cY^2$. Then
+# $1 - 1/Y$ grows at the constant rate $c$, so it is straight, and $\lambda = -1$.
+# Each starts at 1 mm and fails at 3 mm, and the true median life is 100 days.
 
 # %% tags=["lesson"]
 growth = {"alpha0": 1 / 100, "beta0": 0, "beta1": 1 - 1 / 3, "sigma": 0.005, "life_sigma": 0.2}
@@ -750,7 +770,8 @@ chapter.table(table, "cracks_early", "The same shapes for the first 20 days alon
 
 # %% [markdown] tags=["lesson"]
 # Several shapes now pass, and their lives lie far apart. They agree over the days that were seen, and part company
-# afterwards. An interval allows for the error of a fitted power, but not for having fitted the wrong one:
+# afterwards. An interval allows for the error of a fitted power, but not for having chosen the wrong
+# kind of power:
 
 # %% tags=["lesson"]
 medians = {name: short_test[name].quantile(0.5, method="profile").iloc[0] for name in list(short_test)[2:]}

@@ -96,7 +96,9 @@ def test_the_real_lasers_wander_within_2000_hours(outside):
 
 
 @pytest.mark.parametrize("family", ["weibull", "lognormal"])
-@pytest.mark.parametrize("units, idle", [(15, [3]), (60, [3]), (60, [3, 7, 40])])
+@pytest.mark.parametrize(
+    "units, idle", [(15, [3]), (60, [3]), (60, [3, 7, 40]), (20, range(1, 9)), (18, range(1, 11))]
+)
 def test_idle_units_are_named(family, units, idle):
     rows = lasers(units, 1, family)
     sound = ~rows["unit"].isin(idle)
@@ -150,6 +152,18 @@ def test_own_starts_are_mended_by_the_share_of_the_way_to_failure(outside):
     assert fit.quantile(0.5, at={"grams": 100}, method=None).iloc[0, 0] == approx(
         np.mean(crossings), rel=0.05
     )
+
+
+def test_own_starts_without_a_reading_at_time_0():
+    rows = lasers(30, 1).query("time >= 1000")
+    own = np.random.default_rng(1).normal(0, 1, 31)[rows["unit"]]
+    rows["measurement"] += own * (1 - rows["time"] / rows["true_lifetime"])
+    assert "count its time from its first reading" in fit_of(rows)[1]
+    start = rows.groupby("unit")["measurement"].transform("first")
+    shares = rows.assign(time=rows["time"] - 1000, measurement=(rows["measurement"] - start) / (10 - start))
+    fit, words = fit_of(shares, threshold=1)
+    assert "different levels" not in words
+    assert 1000 + fit.quantile(0.5).iloc[0, 0] == approx(stats.gmean(rows["true_lifetime"]), rel=0.05)
 
 
 def test_no_family_is_advised_that_cannot_be_fitted(outside):

@@ -89,6 +89,18 @@ def test_a_profile_interval_ends_where_the_fits_with_that_power_have_fallen(name
     assert f"{name} is fixed" in repr(given[0]) and given[0].aic == approx(fit.aic - 2)
 
 
+@pytest.mark.slow
+def test_the_levels_have_profile_intervals_where_the_power_is_poorly_known():
+    rng, hours = np.random.default_rng(1), np.tile(TIMES, 8)
+    fall = 20 * hours / np.repeat(rng.lognormal(np.log(100), 0.3, 8), 8)
+    paths = degradation.Paths(np.repeat(np.arange(8), 8), hours, rng.normal(100 - fall, 0.3))
+    fit = degradation.fit(paths, family="lognormal", threshold=80, measurement_power="fit", check=False)
+    table = fit.intervals(method="profile")
+    start, failure = (special.boxcox(level, table.loc["measurement_power"]) for level in (100, 80))
+    assert table.loc["beta0"].tolist() == approx(start.tolist(), rel=0.02)
+    assert table.loc["beta1"].tolist() == approx((failure - start).iloc[[0, 2, 1]].tolist(), rel=0.05)
+
+
 def test_given_powers_are_a_straight_fit_to_transformed_data():
     paths = curved(power=0)
     rows, model, at = (
@@ -258,5 +270,5 @@ def test_the_search_survives_powers_without_a_maximum(outside):
         degradation.fit(wear, time_power=0.6, **model)
     fit = degradation.fit(wear, time_power="fit", **model)
     assert fit.loglik > max(degradation.fit(wear, time_power=p, **model).loglik for p in (0.1, 0.2, 0.3))
-    with pytest.raises(ll.NoMaximumError, match="no power of time"):
+    with pytest.raises(ll.NoMaximumError, match="power of time lies beyond 0.02"):
         degradation.fit(wear, **model, **BOTH)

@@ -165,3 +165,10 @@ def test_a_spreadsheets_error_is_dropped_and_later_rows_keep_their_numbers(tmp_p
     (file := tmp_path / "paths.csv").write_text("unit,time,measurement\n1,1,#N/A\n1,2,0.5\n1,-3,0.9\n")
     with pytest.raises(ll.DataError, match="row 4.*negative"):
         degradation.read_paths(file, missing="drop")
+
+
+def test_a_blank_covariate_is_missing_and_no_change(read):
+    paths = read("unit,time,wear,load\n1,1,0.2,5\n1,2,0.5,\n2,1,0.4,7\n2,2,0.9,7\n")
+    assert paths.measurements["measurement"].tolist() == [0.2, 0.5, 0.4, 0.9]
+    with pytest.raises(ll.DataError, match="'load' = nan: the value is missing"):
+        degradation.fit(paths, "load", threshold=1)

@@ -94,6 +94,8 @@ def interval_table(
                 ends = bounds(quantity)
                 warn_if_open(ends, f"{index.name} {label}" if index.name else repr(label))
             estimate, low, high = quantity.back(np.array([value, *ends]))
-            rows[quantity] = [estimate, high, low] if low > estimate or high < low else [estimate, low, high]
+            rows[quantity] = (
+                [estimate, high, low] if low > estimate or high < estimate else [estimate, low, high]
+            )
     table = pd.DataFrame([rows[q] for q in quantities], index, ["estimate", "lower", "upper"], dtype=float)
     return table if bounds else table[["estimate"]]

@@ -22,15 +22,10 @@ from .solver import Model
 
 PLAIN_GAIN = 5.0  # in log-likelihood; χ² on one degree of freedom passes twice this 0.16% of the time
 PLAIN_MISFIT = 3.5  # Anderson and Darling's A²
-IDLE = 0.25  # an idle unit's slope has this standard deviation about 0, as a share of a typical slope
+IDLE = 0, 0.25  # an idle unit's slope is 0, or scatters about 0 by this share of a typical slope
 _SCORES = np.linspace(-7, 7, 113)[:, None]
 _WEIGHTS = np.exp(-(_SCORES[:, 0] ** 2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
-APART = (
-    "the units start from different levels, but the model gives them one, so its lifetimes cannot be "
-    "trusted. Where failure is a level, fit (measurement - start) / (level - start) with the threshold 1, "
-    "where start is the unit's first measurement. Only where failure is a change, fit measurement - start"
-)
 WANDERING = (
     "each residual foretells the next: the noise wanders, or the paths' shape is not quite right. Do not "
     "trust the intervals of the units' own lives, which are too narrow. The B10 life and other far quantiles "
@@ -74,9 +69,24 @@ def _path_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
     p, units = model.likelihood.unpack(point), model.likelihood.straight(point)[0].units
     rows = paths._index, p.scales.straight_time(paths._t), p.scales.straight_measurement(paths._y), units
     for name, statistic, limit in bends_and_starts(*rows, p):
-        yield Check(name, statistic, limit, "paths", _curved(paths, model) if "bend" in name else APART)
+        yield Check(
+            name, statistic, limit, "paths", _curved(paths, model) if "bend" in name else _apart(paths, model)
+        )
     if units.n.max() > 2 and units.leverage.any():
         yield Check("serial correlation", *serial_correlation(*rows), "paths", WANDERING, False)
+
+
+def _apart(paths: Paths, model: Model) -> str:
+    advice = (
+        "the units start from different levels, but the model gives them one, so its lifetimes cannot be "
+        "trusted. Where failure is a level, fit (measurement - start) / (level - start) with the threshold "
+        "1; only where it is a change, fit measurement - start. Each unit's start is its reading at time 0"
+    )
+    if np.unique(paths._index[paths._t == 0]).size < len(paths):
+        advice += "; without one, count its time from its first reading, and add that age to its life"
+    if paths._t.min() > 0 and "time_power" not in model.names:
+        advice += f". But if new units are all alike, the paths bend early: {offer('time_power', 'fit')}"
+    return advice
 
 
 def _curved(paths: Paths, model: Model) -> str:
@@ -116,8 +126,8 @@ def _family_checks(model: Model, point: Array) -> Iterator[Check]:
 def _whether_to_fit(rival: Model) -> str:
     try:
         rival.maximise()
-    except (NoMaximumError, DataError) as refusal:
-        return f"But that family gives no estimate, because {refusal}"
+    except (NoMaximumError, DataError):
+        return "But that family has no maximum here, so look for the cause in the paths' shape or noise"
     return f"Fit family={rival.family.name!r}"
 
 
@@ -140,9 +150,11 @@ def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
     straight, rest = model.likelihood.straight(point)
     prior, bump = straight.prior_and_bump(rest)
     pace = bump.centre / prior.rate
-    slow, count = (pace < np.median(pace) / 2) & ~straight.units.failed, pace.size
-    spare = count - slow.sum() - len(model.design.names) - 1
-    if spare < 2 or not np.median(pace) > 0:
+    cut = max(np.median(pace) / 2, np.quantile(pace, 0.75) / 4)  # the second holds if most are idle
+    slow, count = (pace < cut) & ~straight.units.failed, pace.size
+    kept = count - slow.sum()
+    spare = kept - len(model.design.names) - 1
+    if spare < 2 or not cut > 0:
         return
     idle, gain = slow, 0.0
     if slow.any():
@@ -151,8 +163,8 @@ def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
         without = others.run(rest, tol=1e-2, max_iter=15).final
         prior, bump = straight.prior_and_bump(without)
         # Each unit's log-likelihood if it is idle, and if it is not, but for a term that the two share.
-        spread = np.hypot(IDLE * prior.rate, bump.width)
-        if_idle = np.log(bump.width / spread) - (bump.centre / spread) ** 2 / 2
+        spreads = np.hypot(np.outer(IDLE, prior.rate), bump.width)
+        if_idle = np.logaddexp(*(np.log(bump.width / spreads / 2) - (bump.centre / spreads) ** 2 / 2))
         if_not = np.hstack([posterior_nodes(*one.prior_and_bump(without))[2] for one in straight.blocks()])
         idle = slow & (if_idle - if_not > np.log(10 * count))  # odds of ten to one, after allowing for choice
         if idle.any():
@@ -163,7 +175,7 @@ def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
         f"these units hardly degrade, unlike the rest: {named}. They spread the fitted lifetimes, which "
         "shortens the B10 life. Check their records; if they are of another kind, leave them out"
     )
-    yield Check("idle units (gain)", gain, PLAIN_GAIN * count / spare + log_choices, "idle", complaint, False)
+    yield Check("idle units (gain)", gain, PLAIN_GAIN * kept / spare + log_choices, "idle", complaint, False)
 
 
 def _gain(rival: Model, start: Parameters, model: Model, point: Array) -> float:

@@ -79,7 +79,10 @@ def _straightest(curves: Curves) -> Scales:
         best = minimize(log_scatter, start, method="Nelder-Mead", bounds=bounds, options=first_steps)
     scales = curves.scales_at(best.x)
     if "time_power" in curves.fitted and not 0.02 < scales.time_power < 50:
-        raise NoMaximumError("no power of time from 0.02 to 50 suits the paths as well as one beyond does")
+        raise NoMaximumError(
+            f"the best power of time lies beyond {scales.time_power:.1g}, where the search ends. Give "
+            "`time_power` a number that the physics suggests, or try another `measurement_power`"
+        )
     return scales
 
 

@@ -121,6 +121,7 @@ class Paths:
 
     def _require_constant(self, name: str, values: Any, advice: str = "") -> None:
         codes = pd.factorize(values)[0]
+        self._origin.refuse(codes < 0, "the value is missing; fill it in, or remove the row", {name: values})
         problem = "this must be the same on all of a unit's rows, but differs from its first"
         self._origin.refuse(codes != codes[self._first][self._index], problem + advice, {name: values})
 

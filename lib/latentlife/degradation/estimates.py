@@ -111,7 +111,9 @@ class DegradationFit(Result):
 
     def _require_maximum(self) -> None:
         if not self._at_maximum:
-            raise ValueError("this needs the maximum of the likelihood; fit with the default method")
+            raise ValueError(
+                "this needs the maximum of the likelihood; use the default method, start and max_iter"
+            )
 
     @cached_property
     def _checks(self) -> list[checks.Check]:

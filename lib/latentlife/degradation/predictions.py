@@ -38,12 +38,12 @@ class Neighbourhood:
             self.at(0 * self.point),
         )
 
-        def scale(name: str) -> Quantity:
+        def scale(name: str, pivot: str | None = None) -> Quantity:
             value = getattr(here, name)
             return Quantity(
                 lambda step: np.log(getattr(self.at(step), name) / value),
                 lambda log: value * np.exp(log),
-                layout[name],
+                layout[pivot or name],
             )
 
         def level(name: str, sign: int) -> Quantity:
@@ -51,6 +51,9 @@ class Neighbourhood:
             rise = self.coordinate("beta0", lambda steps: value + sign * here.sigma * steps)
             if "measurement_power" not in layout:
                 return rise
+            if abs(value) > 10 * here.sigma:  # it keeps its sign, and grows about exponentially with λ
+                follows_power = name == "beta0" and abs(np.log(here.scales.measurement(0))) > 1
+                return scale(name, "measurement_power" if follows_power else "beta0")
             return rise._replace(
                 value=lambda step: sign * (getattr(self.at(step), name) - value) / here.sigma
             )

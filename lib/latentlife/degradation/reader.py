@@ -124,11 +124,9 @@ def _long(table: Table, time: Array, failed: Any, categorical: Sequence[str], mi
     table.assign("unit")
     labels = table.labels(table.roles["unit"])
     index = pd.factorize(_unit_labels(labels), use_na_sentinel=False)[0]
-    first = np.unique(index, return_index=True)[1][index]
 
     def changes_within_a_unit(header: str) -> bool:
-        codes = pd.factorize(table.labels(header))[0]
-        return bool((codes != codes[first]).any())
+        return bool(pd.Series(table.labels(header)).groupby(index).nunique().max() > 1)
 
     has_outcomes = table.assign("working", required=failed is not None)
     unnamed = None
