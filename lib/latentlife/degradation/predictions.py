@@ -32,11 +32,8 @@ class Neighbourhood:
         return Quantity(lambda step: step[place], back, place)
 
     def parameters(self) -> dict[str, Quantity]:
-        to_user, layout, here = (
-            self.model.design.to_user,
-            self.model.likelihood.layout,
-            self.at(0 * self.point),
-        )
+        to_user, layout = self.model.design.to_user, self.model.likelihood.layout
+        here = self.at(0 * self.point)
 
         def scale(name: str, pivot: str | None = None) -> Quantity:
             value = getattr(here, name)
@@ -65,10 +62,8 @@ class Neighbourhood:
         }
         if self.model.threshold is not None:
             found["beta1"] = level("beta1", -1)
-        if "time_power" in layout:
-            found["time_power"] = self.coordinate(
-                "time_power", lambda step: here.scales.time_power * np.exp(step)
-            )
+        if (name := "time_power") in layout:
+            found[name] = self.coordinate(name, lambda step: here.scales.time_power * np.exp(step))
         if (name := "measurement_power") in layout:
             unit = self.stretch[layout[name]]
             found[name] = self.coordinate(name, lambda step: here.scales.measurement_power + unit * step)
