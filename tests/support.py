@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import warnings
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from io import StringIO
 from pathlib import Path
@@ -59,6 +60,13 @@ def mixed_data(seed, n=60, truncated=0.4, bracketed=0.4):
 def differences(function, point, width=1e-5):
     steps = width * np.eye(len(point))
     return np.array([(function(point + h) - function(point - h)) / (2 * width) for h in steps])
+
+
+def with_warnings(call, *arguments, **options):
+    """The call's result, and its warnings as one text."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = call(*arguments, **options)
+    return result, "\n".join(str(warning.message) for warning in caught)
 
 
 def command(*arguments, cwd=None, env=None):

@@ -1,24 +1,18 @@
 """Faults that once passed in silence are named, and following the advice mends them."""
 
 import re
-import warnings
 
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import linalg, stats
+from support import with_warnings
 
 import latentlife as ll
 from latentlife import degradation
 
 LASER = {"alpha0": 1 / 5000, "beta0": 0, "beta1": 10, "sigma": 0.2, "life_sigma": 0.2}
 HOURS = np.arange(500, 4001, 500)
-
-
-def said(call, *arguments, **options):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        result = call(*arguments, **options)
-    return result, "\n".join(str(warning.message) for warning in caught)
 
 
 def lasers(units, seed, family="lognormal"):
@@ -28,7 +22,7 @@ def lasers(units, seed, family="lognormal"):
 
 
 def fit_of(rows, **options):
-    return said(
+    return with_warnings(
         degradation.fit, degradation.read_paths(rows), **{"family": "lognormal", "threshold": 10} | options
     )
 
@@ -37,7 +31,7 @@ def fit_of(rows, **options):
 def test_the_offered_priors_suit_natural_units():
     truth = {"alpha0": 1 / 5000, "beta0": 0, "beta1": 300, "sigma": 15}
     paths = degradation.simulate(truth, HOURS, 30, seed=3)
-    overruled, words = said(degradation.sample, paths, 200, seed=1)
+    overruled, words = with_warnings(degradation.sample, paths, 200, seed=1)
     assert "conflict with the prior of beta1" in words and "conflict" in repr(overruled)
     priors = eval(re.search(r"degradation\.Priors\(.*\)", words)[0])
     posterior = degradation.sample(paths, seed=1, priors=priors)
@@ -55,9 +49,9 @@ def test_the_offered_priors_suit_natural_units():
 def test_default_priors_that_are_not_vague_are_named_in_any_units(size, hours, noise):
     truth = {"alpha0": 1 / hours, "beta0": 0, "beta1": size, "sigma": noise * abs(size)}
     paths = degradation.simulate(truth, np.linspace(0.1, 0.8, 8) * hours, 30, seed=1)
-    words = said(degradation.sample, paths, 10, burn_in=0, seed=1)[1]
+    words = with_warnings(degradation.sample, paths, 10, burn_in=0, seed=1)[1]
     priors = eval(re.search(r"degradation\.Priors\(.*\)", words)[0])
-    assert "conflict" not in said(degradation.sample, paths, 10, burn_in=0, seed=1, priors=priors)[1]
+    assert "conflict" not in with_warnings(degradation.sample, paths, 10, burn_in=0, seed=1, priors=priors)[1]
 
 
 def test_the_serial_correlation_against_matrices():
@@ -120,7 +114,7 @@ def test_pure_noise_never_comes_back_converged(options, threshold):
         with pytest.raises((ll.NoMaximumError, ll.DataError)):
             degradation.fit(noise, threshold=threshold)
         try:
-            fit, words = said(degradation.fit, noise, threshold=threshold, **options)
+            fit, words = with_warnings(degradation.fit, noise, threshold=threshold, **options)
         except (ll.NoMaximumError, ll.DataError):
             continue
         assert not fit.converged and "not an estimate" in words
@@ -131,7 +125,7 @@ def test_the_sources_methods_do_not_converge_on_noise_either():
     noise = degradation.Paths(
         unit, np.tile(np.arange(1.0, 6), 20), np.random.default_rng(0).normal(0, 1, 100), unit % 2
     )
-    fit, words = said(degradation.fit, noise, method="em", tol=0.1)
+    fit, words = with_warnings(degradation.fit, noise, method="em", tol=0.1)
     assert not fit.converged and "no clear rise or fall" in words
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from support import with_warnings
 
 import latentlife as ll
 from latentlife import degradation
@@ -67,9 +68,7 @@ def test_a_seed_repeats_and_priors_in_the_wrong_units_are_reported(paths):
 
 
 def messages(paths, **options):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        degradation.sample(paths, **{"draws": 10, "burn_in": 0, "seed": 0} | options)
-    return "\n".join(str(warning.message) for warning in caught)
+    return with_warnings(degradation.sample, paths, **{"draws": 10, "burn_in": 0, "seed": 0} | options)[1]
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ class Quantity(NamedTuple):
     pivot: int = 0  # a coordinate in which `value` is strictly monotone
 
 
-def _gradient(quantity: Quantity, point: Array, cov: Array) -> Array:
+def gradient_of(quantity: Quantity, point: Array, cov: Array) -> Array:
     widths = np.minimum(1e-4 * np.sqrt(cov.diagonal()), 1e-5)
     rises = [quantity.value(point + h) - quantity.value(point - h) for h in np.diag(widths)]
     return np.array(rises) / (2 * widths)
@@ -33,7 +33,7 @@ def _gradient(quantity: Quantity, point: Array, cov: Array) -> Array:
 
 def standard_error(quantity: Quantity, point: Array, cov: Array) -> float:
     """The delta method."""
-    gradient = _gradient(quantity, point, cov)
+    gradient = gradient_of(quantity, point, cov)
     return float(np.sqrt(gradient @ cov @ gradient))
 
 
@@ -164,12 +164,12 @@ def _best_given(
         return trial, -np.inf
 
     # Two ways onto the surface: along the pivot, and along the local ridge. Take the higher.
-    gradient = _gradient(quantity, point, cov)
+    gradient = gradient_of(quantity, point, cov)
     ridge = cov @ gradient * (target - quantity.value(point)) / (gradient @ cov @ gradient)
     point, value = max(onto_surface(point), onto_surface(point + ridge), key=lambda found: found[1])
     for _ in range(500 if point.size > 1 else 0):
         _, score, hessian = function(point)
-        gradient = _gradient(quantity, point, cov)
+        gradient = gradient_of(quantity, point, cov)
         tangents = np.eye(point.size) - np.outer(pivot, gradient / gradient[quantity.pivot])
         tangents = np.delete(tangents, quantity.pivot, axis=1)
         change = tangents @ newton_direction(score @ tangents, tangents.T @ hessian @ tangents)[0]

@@ -15,7 +15,7 @@ from .._core.errors import DataError, NoMaximumError
 from .._core.validation import Array
 from .._reading.advice import offer
 from .data import FAMILIES, Paths, life_family
-from .likelihood import Parameters
+from .likelihood import Likelihood, Parameters
 from .quadrature import Bump, Prior, posterior_nodes
 from .residuals import bends_and_starts, serial_correlation
 from .solver import Model
@@ -48,12 +48,21 @@ class Check(NamedTuple):
 
 def run_checks(paths: Paths, model: Model, point: Array) -> list[Check]:
     with np.errstate(all="ignore"):
-        checks = list(_path_checks(paths, model, point))
-        well_shaped = all(check.passed for check in checks if check.complaint != WANDERING)
-        checks += [*_family_checks(model, point), *_threshold_checks(model, point)]
-        if well_shaped:  # under a wrong shape, sound units can look idle
-            checks += _idle_checks(paths, model, point)
-    return sorted(checks, key=lambda check: not check.always_listed)
+        p, (straight, rest) = model.likelihood.unpack(point), model.likelihood.straight(point)
+        t, y = p.scales.straight_time(paths._t), p.scales.straight_measurement(paths._y)
+        rows, units = (paths._index, t, y), straight.units
+        shape = [
+            Check(name, statistic, limit, "paths", (_curved if "bend" in name else _apart)(paths, model))
+            for name, statistic, limit in bends_and_starts(*rows, units, p)
+        ]
+        checks = [*shape, *_family_checks(model, point), *_threshold_checks(model, point)]
+        if units.n.max() > 2 and units.leverage.any():
+            checks.append(
+                Check("serial correlation", *serial_correlation(*rows, units), "paths", WANDERING, False)
+            )
+        if all(check.passed for check in shape):  # under a wrong shape, sound units can look idle
+            checks += _idle_checks(paths, model, straight, rest)
+    return checks
 
 
 def complaints(checks: list[Check]) -> list[str]:
@@ -63,17 +72,6 @@ def complaints(checks: list[Check]) -> list[str]:
         if not check.passed:
             found.setdefault(check.subject, check.complaint)
     return list(found.values())
-
-
-def _path_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
-    p, units = model.likelihood.unpack(point), model.likelihood.straight(point)[0].units
-    rows = paths._index, p.scales.straight_time(paths._t), p.scales.straight_measurement(paths._y), units
-    for name, statistic, limit in bends_and_starts(*rows, p):
-        yield Check(
-            name, statistic, limit, "paths", _curved(paths, model) if "bend" in name else _apart(paths, model)
-        )
-    if units.n.max() > 2 and units.leverage.any():
-        yield Check("serial correlation", *serial_correlation(*rows), "paths", WANDERING, False)
 
 
 def _apart(paths: Paths, model: Model) -> str:
@@ -142,12 +140,11 @@ def _threshold_checks(model: Model, point: Array) -> Iterator[Check]:
         yield Check("free threshold (gain)", gain, PLAIN_GAIN, "threshold", complaint)
 
 
-def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
+def _idle_checks(paths: Paths, model: Model, straight: Likelihood, rest: Array) -> Iterator[Check]:
     """Whether some units hardly degrade, and belong to no family that the others follow.
 
     They would widen a fit until it hid them, so they are judged by a fit without the slowest units.
     """
-    straight, rest = model.likelihood.straight(point)
     prior, bump = straight.prior_and_bump(rest)
     pace = bump.centre / prior.rate
     cut = max(np.median(pace) / 2, np.quantile(pace, 0.75) / 4)  # the second holds if most are idle

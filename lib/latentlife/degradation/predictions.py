@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.ascent import Derivatives
-from .._core.intervals import Quantity
+from .._core.intervals import Quantity, gradient_of
 from .._core.validation import Array
 from .data import Paths
 from .likelihood import Likelihood, Parameters
@@ -69,13 +69,13 @@ class Neighbourhood:
             found[name] = self.coordinate(name, lambda step: here.scales.measurement_power + unit * step)
         return {name: found.get(name) or scale(name) for name in self.model.names}
 
-    def jacobian(self, width: float = 1e-5) -> Array:
+    def jacobian(self) -> Array:
         """The parameters' derivatives in the step, one row a parameter."""
-        rows, steps = [], width * np.eye(self.point.size)
+        rows, centre = [], 0 * self.point
         for quantity in self.parameters().values():
-            rises = np.array([quantity.value(step) - quantity.value(-step) for step in steps]) / (2 * width)
+            rises = gradient_of(quantity, centre, np.eye(centre.size))
             # A complex step differentiates the way back without a subtraction, however large beta0 is.
-            rows.append(rises * quantity.back(quantity.value(0 * self.point) + np.array(1e-20j)).imag / 1e-20)
+            rows.append(rises * quantity.back(quantity.value(centre) + np.array(1e-20j)).imag / 1e-20)
         return np.array(rows)
 
     def location_scale(self, x: Array, step: Array) -> tuple[float, float]:

@@ -84,10 +84,8 @@ def _refuse_threshold(
             "the units are measured at one time only, so their starting level cannot be told from their "
             "slopes; add measurements at another time, such as 0"
         )
-    start, threshold = (
-        f"the paths start at about {scales.measurement(beta0):.4g}",
-        scales.measurement(beta0 + beta1),
-    )
+    start = f"the paths start at about {scales.measurement(beta0):.4g}"
+    threshold = scales.measurement(beta0 + beta1)
     if abs(beta1) < 3 * error:
         raise DataError(f"{start}, which is the threshold; give the level at which a unit has failed")
     # In standard errors: how fast the units, taken together, move towards the threshold.
