@@ -10,6 +10,9 @@ import inspect
 import json
 import re
 import runpy
+import subprocess
+import sys
+import tempfile
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -111,6 +114,27 @@ def outputs(build):
     return {path.relative_to(build).as_posix(): columns(path) for path in sorted(paths)}
 
 
+def exported(root):
+    """The same under build/export, for one chapter and one source."""
+    with tempfile.TemporaryDirectory() as build:
+        words = [
+            "figures",
+            root,
+            "-c",
+            "00",
+            "--source",
+            "vats-2020",
+            "--width",
+            "8.5cm",
+            "--format",
+            "pdf",
+            "svg",
+        ]
+        call = [sys.executable, "-m", "latentlife", *words, "-p", f"output_dir={build}"]
+        subprocess.run(call, check=True, capture_output=True)
+        return outputs(Path(build, "export"))
+
+
 def columns(path):
     if path.suffix != ".csv":
         return None
@@ -131,6 +155,7 @@ def describe(root):
         "parameters": parameters(root),
         "exercises": exercises(root),
         "outputs": outputs(root / "build"),
+        "exported": exported(root),
         "decks": decks(root / "build"),
     }
 

@@ -44,6 +44,7 @@ def life_in_window(rate, a, b):
 check("1.2", life_in_window)
 """
 MEAN = "a + 1 / rate - (b - a) / np.expm1(rate * (b - a))"
+HERE = "<the course>"  # in a record, it stands for the folder's path
 MARK = ["mark", "--name", "week1", "--submissions", "inbox"]
 
 
@@ -94,11 +95,12 @@ def restore(record, folder):
             with closing(sqlite3.connect(path)) as database:
                 database.executescript(text)
         else:
-            path.write_bytes(text.encode())
+            path.write_bytes(text.replace(HERE, json.dumps(str(folder.resolve()))[1:-1]).encode())
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         work_in(Path(scratch))
         paths = sorted(path for path in Path(scratch).rglob("*") if path.is_file())
-        print(json.dumps({path.relative_to(scratch).as_posix(): as_text(path) for path in paths}, indent=0))
+        texts = {path.relative_to(scratch).as_posix(): as_text(path).replace(scratch, HERE) for path in paths}
+        print(json.dumps(texts, indent=0))

@@ -2,7 +2,7 @@
 
 To rewrite the table, unpack each release with `git archive` into a folder named after its commit, and run
 
-    python tests/promises/past_editions.py 9e4c92c 06ca2d1
+    python tests/promises/past_editions.py 9e4c92c 06ca2d1 0d3728a
 """
 
 import json
@@ -26,10 +26,15 @@ for words in ["student", "--student"], ["master"]:
 """
 
 
+def environment(release):
+    """In it, Python imports the release's code in place of today's."""
+    folders = [str(release.resolve() / name) for name in ("lib", "builder")]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(folders), "MPLBACKEND": "agg"}
+
+
 def lay_out(release, folder):
     """`folder`/student and `folder`/master, by the release's own code."""
-    environment = os.environ | {"PYTHONPATH": str(release.resolve() / "lib")}
-    subprocess.run([sys.executable, "-c", LAY_OUT], cwd=folder, env=environment, check=True)
+    subprocess.run([sys.executable, "-c", LAY_OUT], cwd=folder, env=environment(release), check=True)
 
 
 def files(folder):
@@ -38,12 +43,13 @@ def files(folder):
 
 
 def records(commit, folder):
-    return {
-        f"{commit} {edition}": json.loads(
-            handouts.record(files(folder / edition), student=edition == "student", own=False).dumps()
-        )
-        for edition in ("student", "master")
-    }
+    found = {}
+    for edition in "student", "master":
+        given = files(folder / edition)
+        given.pop(handouts.RECORD, None)
+        record = handouts.record(given, student=edition == "student", own=False)
+        found[f"{commit} {edition}"] = json.loads(record.dumps())
+    return found
 
 
 if __name__ == "__main__":

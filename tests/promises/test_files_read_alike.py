@@ -1,13 +1,13 @@
 """The second promise for data: a file that a release read is read the same today, or is listed here."""
 
 import json
-import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import ordinary_files
+import past_editions
 import pytest
 import readings
 
@@ -86,12 +86,13 @@ def unlisted(then, now, listed):
 def test_a_release_and_today_read_alike(release, today):
     cases, now = today
     call = [sys.executable, readings.__file__, cases]
-    done = subprocess.run(call, env=os.environ | {"PYTHONPATH": str(release / "lib")}, capture_output=True)
+    done = subprocess.run(call, env=past_editions.environment(release), capture_output=True)
     assert done.returncode == 0, done.stderr
     then = json.loads(done.stdout)
     assert Path(then["library"]).is_relative_to(release)
     assert sum(reading is not None for reading in then["read"].values()) > 750
-    assert unlisted(then["read"], now, CORRECTIONS[release.name] + UPGRADES[release.name]) == ({}, set())
+    listed = CORRECTIONS.get(release.name, []) + UPGRADES.get(release.name, [])
+    assert unlisted(then["read"], now, listed) == ({}, set())
 
 
 def test_the_comparison_can_fail():

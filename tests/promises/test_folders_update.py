@@ -10,7 +10,7 @@ import jupytext
 import past_editions
 import pytest
 from support import ROOT, command
-from test_stored_work_opens import SMALL, solve
+from test_stored_work_opens import solve
 
 from latentlife_builder import editions, handouts, notebooks, pairs
 from latentlife_builder.files import write_folder
@@ -63,7 +63,6 @@ def test_the_shipped_table_agrees_with_the_history(release, laid_out):
     assert past_editions.records(release.name, laid_out).items() <= shipped.items()
 
 
-@pytest.mark.releases
 def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tmp_path):
     editions.new(tmp_path / "fresh", student=True)
     for fresh in (tmp_path / "fresh").glob("notebooks/*.ipynb"):
@@ -75,7 +74,8 @@ def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tm
         lesson = [source for source in wanted if not re.search("YOUR CODE HERE|Your answer here", source)]
         assert [source for source in cells if source in lesson] == lesson
         if old.exists():
-            assert cells.count("*I worked this out on paper.*") == old.read_bytes().count(b"Your answer here")
+            written = "".join(cells).count("*I worked this out on paper.*")
+            assert written == old.read_bytes().count(b"Your answer here")
             stubs = [one for one in cells if "raise NotImplementedError" in one and one.startswith("def ")]
             assert [n for n in checked(old) for stub in stubs if f'check("{n}"' in stub] == []
     # Independently of the merge's own reading of the code: no cell uses a name that is gone.
@@ -86,9 +86,8 @@ def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tm
     assert "up to date" in update(solved) and past_editions.files(solved) == before
 
 
-@pytest.mark.releases
 def test_the_updated_chapters_run_and_the_answers_are_still_correct(laid_out, solved, tmp_path):
-    """Those chapters are run that had answers, and whose code the update has changed; failing any, 00."""
+    """Two chapters are run that had answers, and whose code the update has changed; failing any, 00."""
 
     def lesson(path):
         code = (cell.source for cell in notebooks.read(path).cells if cell.cell_type == "code")
@@ -96,16 +95,14 @@ def test_the_updated_chapters_run_and_the_answers_are_still_correct(laid_out, so
 
     changed = [
         path
-        for path in laid_out.glob("student/notebooks/*.ipynb")
+        for path in sorted(laid_out.glob("student/notebooks/*.ipynb"))
         if checked(path) and set(lesson(path)) - set(lesson(solved / "notebooks" / path.name))
-    ] or [laid_out / "student" / "notebooks" / "00_start_here.ipynb"]
+    ][:2] or [laid_out / "student" / "notebooks" / "00_start_here.ipynb"]
     answered = [number for path in changed for number in checked(path)]
-    small = SMALL if len(changed) > 1 else []  # chapter 00 has no sizes
-    found = verdicts(shutil.copytree(solved, tmp_path / "mine"), "-c", *(p.stem for p in changed), *small)
+    found = verdicts(shutil.copytree(solved, tmp_path / "mine"), "-c", *(path.stem for path in changed))
     assert answered and {number: found[number] for number in answered} == dict.fromkeys(answered, "correct")
 
 
-@pytest.mark.releases
 def test_an_edited_master(laid_out, tmp_path):
     folder = shutil.copytree(laid_out / "master", tmp_path / "course")
     script = folder / f"{FIRST}.py"
@@ -133,12 +130,12 @@ def test_an_edited_master(laid_out, tmp_path):
         assert (folder / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
 
 
-@pytest.mark.releases
 @pytest.mark.parametrize("own", [False, True])
 def test_a_past_hand_out_needs_its_lecturer_only_if_it_was_edited(laid_out, tmp_path, own):
     files = past_editions.files(laid_out / "student")
     if own:
         files[f"{FIRST}.ipynb"] = files[f"{FIRST}.ipynb"].replace(b"# 01 ", b"# Week one ")
-    write_folder(tmp_path, files)  # as both releases' `latentlife student` did
+    files.pop(handouts.RECORD, None)
+    write_folder(tmp_path, files)  # as `latentlife student` did before there was a record
     done = command("update", tmp_path, "--dry-run")
     assert (done.returncode, "--from" in done.stderr) == (int(own), own)

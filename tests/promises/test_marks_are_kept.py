@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from support import command
 
+pytestmark = pytest.mark.releases
 RECORDS = sorted(Path(__file__).parent.glob("marked/*.json"))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.stem)
 def test_a_late_submission_joins_the_marks_given_by_hand(record, tmp_path):
     pytest.importorskip("nbgrader", reason="`make assign` installs nbgrader")
@@ -30,7 +30,6 @@ def test_a_late_submission_joins_the_marks_given_by_hand(record, tmp_path):
     assert after.loc["late", ["exercise 1.2", "total"]].tolist() == ["3", "to mark"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.stem)
 def test_those_marked_by_a_release_stay_in_the_table_and_get_feedback(record, tmp_path):
     pytest.importorskip("nbgrader", reason="`make assign` installs nbgrader")

@@ -102,6 +102,15 @@ def test_output_files_and_their_columns(commit, released, build):
             assert now[path][: len(columns)] == columns, path
 
 
+@pytest.mark.releases
+def test_exported_files_and_their_columns():
+    now = interface.exported(ROOT)
+    promised = [released["exported"] for released in RELEASES.values() if "exported" in released]
+    assert promised
+    for path, columns in (item for files in promised for item in files.items()):
+        assert path in now and (not columns or now[path][: len(columns)] == columns), path
+
+
 def test_the_columns_that_no_lesson_shows_mean_what_they_say(build):
     ends, real, weibull, steps, bic, rows = (pd.read_csv(build / "tables" / f"{name}.csv") for name in MOVED)
     height = ends["log-likelihood"]

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import pickle
 import subprocess
 import sys
@@ -12,6 +11,7 @@ import interface
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import past_editions
 import program
 import pytest
 from support import DATA
@@ -61,7 +61,7 @@ def changed(then, now, tolerance=1e-5):
 def saved(release, tmp_path_factory):
     """The folder with what the program saved, when the release's own code ran it."""
     folder = tmp_path_factory.mktemp("saved")
-    env = os.environ | {"PYTHONPATH": str(release / "lib"), "MPLBACKEND": "agg"}
+    env = past_editions.environment(release)
     subprocess.run([sys.executable, program.__file__, DATA, folder], env=env, check=True)
     return folder
 

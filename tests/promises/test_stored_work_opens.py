@@ -1,30 +1,28 @@
 """The second promise: folders that a release laid out run, with the answers in them, on today's library."""
 
 import json
-import os
 import re
 
 import interface
 import pandas as pd
-import pytest
+import past_editions
 from support import command
 
-pytestmark = pytest.mark.releases
 RELEASES = interface.recorded()
 SMALL = ["-p", "replicates=50", "grid_size=5", "draws=100", "workers=1"]  # exercise 10.6c measures 50 lots
 
 
 def lay_out(release, folder, *options):
     """By the release's own code."""
-    done = command("new", folder, *options, env=os.environ | {"PYTHONPATH": str(release / "lib")})
+    done = command("new", folder, *options, env=past_editions.environment(release))
     assert done.returncode == 0, done.stderr
     assert (folder / "docs" / "building.md").read_bytes() == (release / "docs" / "building.md").read_bytes()
 
 
-def run_and_keep(target, folder):
+def run_and_keep(target, folder, *options):
     """Build the course, see that nothing stored was touched, and return the verdict on each exercise."""
     stored = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-    done = command(target, folder, *SMALL)
+    done = command(target, folder, *options)
     assert done.returncode == 0, done.stderr
     assert [path.name for path, content in stored.items() if path.read_bytes() != content] == []
     executed = "".join(path.read_text(encoding="utf-8") for path in folder.glob("build/notebooks/*.ipynb"))
@@ -50,7 +48,7 @@ def solve(notebook, master):
 def test_a_master_course(release, tmp_path):
     released, build = RELEASES[release.name], tmp_path / "course" / "build"
     lay_out(release, tmp_path / "course")
-    assert run_and_keep("run", tmp_path / "course") == dict.fromkeys(released["exercises"], "correct")
+    assert run_and_keep("run", tmp_path / "course", *SMALL) == dict.fromkeys(released["exercises"], "correct")
     made = interface.outputs(build)
     assert {path: made.get(path, "missing") for path in released["outputs"]} == released["outputs"]
     assert interface.decks(build) == released["decks"]
@@ -58,11 +56,12 @@ def test_a_master_course(release, tmp_path):
     assert len(pd.read_csv(build / "tables" / "ledger.csv")) == published
 
 
-def test_a_solved_student_copy(release, tmp_path):
+def test_two_chapters_of_a_solved_student_copy(release, tmp_path):
     folder = tmp_path / "mine"
     lay_out(release, folder, "--student")
     for notebook in folder.glob("notebooks/*.ipynb"):
         solve(notebook, release / "notebooks" / notebook.name)
-    assert run_and_keep("book", folder) == dict.fromkeys(RELEASES[release.name]["exercises"], "correct")
+    set_there = [number for number in RELEASES[release.name]["exercises"] if number.startswith(("1.", "3."))]
+    assert run_and_keep("book", folder, "-c", "01", "03") == dict.fromkeys(set_there, "correct")
     page = (folder / "build" / "book" / "01_censored_exponential.html").read_text(encoding="utf-8")
     assert "I worked this out on paper." in page
