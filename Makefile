@@ -34,24 +34,32 @@ install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= 
 # A worker takes a whole file at a time, in conftest.py's order, so a notebook's cells stay together.
 # Two workers fill two cores; more BLAS threads would only compete.
 pytest = OPENBLAS_NUM_THREADS=1 $(1)/$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
-QUICK := -q -p no:nbval -m "not slow and not releases"
+EVERYDAY := not thorough and not releases
+QUICK := -q -p no:nbval -m "not slow and $(EVERYDAY)"
 # pandas' own deprecations derive from these three.
 STRICT := -W error::DeprecationWarning -W error::PendingDeprecationWarning -W error::FutureWarning
 # nbval runs on a copy, because a notebook writes to the build folder beside it.
 COPY_NOTEBOOKS := rm -rf build/nbval && mkdir -p build/nbval && cp -R notebooks data build/nbval
-NBVAL := --nbval --nbval-current-env build/nbval/notebooks/sources/*.ipynb build/nbval/notebooks/*.ipynb
+NBVAL := --nbval --nbval-current-env
+LESSONS := build/nbval/notebooks/*.ipynb
+REPLICATIONS := build/nbval/notebooks/sources/*.ipynb
 
-.PHONY: all test test-releases test-newest quick lint nbval lab refresh figures slides book publish pdf assign mark feedback student report bench clean help
+.PHONY: all test test-all test-releases test-newest quick lint nbval lab refresh figures slides book publish pdf assign mark feedback student report bench clean help
 
 all: $(READY) ## run every notebook; build the figures, tables, slides and book (the default)
 	@$(RUN) latentlife run $(SELECT) $(OVERRIDE)
 
-test: lint all ## ruff, mypy, nbval and pytest, which also checks the pairs
+test: lint $(VENV)/.marking ## ruff, mypy, nbval on the lessons, and the tests of the library, the builder and marking
 	@$(COPY_NOTEBOOKS)
-	$(call pytest,$(VENV)) -m "not releases" $(NBVAL) tests lib
+	$(call pytest,$(VENV)) -m "$(EVERYDAY)" $(NBVAL) $(LESSONS) tests lib
 
-test-releases: $(TOOLS) ## run the whole courses of past releases on today's library
-	$(call pytest,$(VENV)) -m releases --dist worksteal
+# Printing is installed first, or `test` would skip its tests.
+test-all: $(VENV)/.pdf test all test-releases ## also the replications, the whole build, browsers, TeX, installs and past releases
+	$(call pytest,$(VENV)) $(NBVAL) $(REPLICATIONS)
+	$(call pytest,$(VENV)) -m "thorough and not releases" tests
+
+test-releases: $(TOOLS) $(VENV)/.marking ## compare with past releases, and run their courses on today's library
+	$(call pytest,$(VENV)) -m releases --dist worksteal tests/promises
 
 # The upgrade leaves out the test extra, so that a peer's cap on pandas does not hold it back.
 # pandas 3 stores text in pyarrow if it can, and `pip install .` brings none, so the tests run both ways.
@@ -72,7 +80,7 @@ lint: $(TOOLS) ## ruff and mypy alone
 
 nbval: $(TOOLS) ## compare the committed notebooks' outputs with a fresh run
 	@$(COPY_NOTEBOOKS)
-	$(call pytest,$(VENV)) $(NBVAL)
+	$(call pytest,$(VENV)) $(NBVAL) $(REPLICATIONS) $(LESSONS)
 
 lab: $(READY) ## open JupyterLab; saving updates both files of a pair
 	PATH="$$PWD/$(VENV)/$(BIN):$$PATH" $(RUN) jupyterlab $(OPTIONS)

@@ -15,7 +15,15 @@ import_nbformat()
 DATA = Path(__file__).parent / "data"
 matplotlib.use("agg")
 # These files start first, so that neither worker is left alone with a long one at the end.
-LONGEST = ("test_install", "test_pages", "test_exercises", "ltrc-slides", "test_sources", "test_runner")
+LONGEST = (
+    "test_install",
+    "test_pages",
+    "ltrc-slides",
+    "test_marks",
+    "test_report",
+    "test_exercises",
+    "test_runner",
+)
 
 
 def pytest_collection_modifyitems(items):

@@ -1,3 +1,5 @@
+import shutil
+
 import jupytext
 import pytest
 import specimen
@@ -5,6 +7,7 @@ from support import BUILD, ROOT, command
 
 collect_ignore_glob = ["*.ipynb"]  # a notebook here is a test's input, and not for nbval
 
+MARKS = {"course": "slow", "small": "slow", "assigned": "slow", "build": "thorough", "release": "releases"}
 HEAD = """# ---
 # jupyter:
 #   jupytext:
@@ -28,9 +31,10 @@ output_dir = "../build"
 
 
 def pytest_collection_modifyitems(items):
+    """A test's fixtures show which target runs it."""
     for item in items:
-        if {"build", "course", "release", "browser"} & set(getattr(item, "fixturenames", ())):
-            item.add_marker(pytest.mark.slow)
+        for fixture in set(getattr(item, "fixturenames", ())) & set(MARKS):
+            item.add_marker(MARKS[fixture])
 
 
 @pytest.fixture(scope="session")
@@ -45,6 +49,12 @@ def build():
 def small(tmp_path_factory):
     """The specimen course, built. A test that changes it works on a copy."""
     return specimen.built(tmp_path_factory.mktemp("mon cours é"))
+
+
+@pytest.fixture
+def copied(small, tmp_path):
+    """The folder of a copy of the specimen course."""
+    return shutil.copytree(small.parent, tmp_path / "course")
 
 
 @pytest.fixture

@@ -5,6 +5,14 @@ import re
 from html import unescape
 from urllib.parse import unquote
 
+from support import command
+
+
+def publish(course):
+    done = command("publish", course)
+    assert done.returncode == 0, done.stderr
+    return course / "build" / "public"
+
 
 def text(path):
     return path.read_text(encoding="utf-8")

@@ -21,5 +21,6 @@ def test_the_schema_accepts_the_workflow_and_refuses_a_broken_copy(tmp_path):
 def test_the_targets_that_the_workflow_and_the_ci_script_name_exist():
     targets = re.findall(r"(?m)^([a-z-]+):", (ROOT / "Makefile").read_text(encoding="utf-8"))
     for path in WORKFLOW, ROOT / ".ci" / "run":
-        named = re.findall(r"(?m)(?:^|run: )make ([a-z-]+)", path.read_text(encoding="utf-8"))
+        calls = re.findall(r"(?m)(?:^|run: )make ([^#\n]*)", path.read_text(encoding="utf-8"))
+        named = [word for call in calls for word in call.split() if re.fullmatch("[a-z-]+", word)]
         assert named and set(named) <= set(targets), path.name

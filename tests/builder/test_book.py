@@ -1,38 +1,16 @@
-"""What the book and the slides hold, with and without solutions. test_pages.py looks at them in browsers."""
+"""What the book and the slides hold. test_pages.py looks at them in browsers."""
 
-import json
 import re
-import shutil
 
 import jupytext
 import pytest
 import specimen
 from nbformat import v4
-from sites import broken_links, needs, text
+from sites import broken_links, needs, publish, text
 from support import MASTERS, ROOT
 
 from latentlife_builder import parts
 from latentlife_builder.book import build_book
-from latentlife_builder.slides import build_slides
-
-pytestmark = pytest.mark.slow
-
-
-def publish(course, build):
-    build_slides(course, build, solutions=False)
-    build_book(course, build, solutions=False)
-    return build / "public"
-
-
-@pytest.fixture
-def copied(small, tmp_path):
-    return shutil.copytree(small.parent, tmp_path / "course")
-
-
-def holding(folder, word):
-    return sorted(
-        path.name for path in folder.rglob("*.*") if path.is_file() and word.encode() in path.read_bytes()
-    )
 
 
 def test_links_follow_the_courses_files(small):
@@ -81,44 +59,11 @@ def test_every_link_in_the_courses_text_leads_to_a_file():
     assert links and [(path.name, link) for path, link in links if not (path.parent / link).exists()] == []
 
 
-def test_search_and_student_notebook_give_no_solution_away(small):
-    assert "secret" not in text(small / "book" / "notebooks" / "01_specimen.ipynb")
-    entries = json.loads(text(small / "book" / "assets" / "index.js").partition("=")[2].rstrip(";\n"))
-    assert not [entry for entry in entries if "01_specimen.html" in entry["link"] and "secret" in str(entry)]
-
-
-def test_the_public_edition_stands_alone_and_holds_no_solution(copied):
-    assert {"01_specimen.html", "figures.html", "exam.html"} <= set(
-        holding(copied / "build" / "book", "secret")
-    )
-    assert holding(copied / "build" / "slides", "secret") == ["01_specimen-2.html"]
-    public = publish(copied, copied / "build")
-    assert holding(public, "secret") == []
-    assert [*public.rglob("*doubled*"), *public.rglob("*lambda*")] == []
-    assert broken_links(public, "**/*.html") == []
-    page = text(public / "book" / "01_specimen.html")
-    assert all(
-        kept in page for kept in ("Give a number", "Hint 2", "YOUR CODE HERE", "sliders/01_wave/6.webp")
-    )
-    assert "Because." in text(public / "slides" / "01_specimen-2.html")
-
-
-def test_the_instructors_pages_stay_out_of_the_public_edition_even_if_a_page_links_to_them(copied):
-    for name in "instructors", "adapting", "presenting", "marking":
-        (copied / "docs" / f"{name}.md").write_text("# For teachers\n\nA secret.\n", encoding="utf-8")
-    page = "# Building\n\nSee [the plan](instructors.md#plan) and [the exam](exam.md).\n"
-    (copied / "docs" / "building.md").write_text(page, encoding="utf-8")
-    assert 'href="instructors.html#plan"' in text(build_book(copied, copied / "build").with_stem("building"))
-    public = publish(copied, copied / "build")
-    assert holding(public, "secret") == [] and broken_links(public, "**/*.html") == []
-    assert "See the plan and the exam." in text(public / "book" / "building.html")
-
-
 def test_publishing_again_removes_only_its_own_stale_files(copied):
-    public = publish(copied, copied / "build")
+    public = publish(copied)
     (public / "book" / "CNAME").write_text("mine")
     (copied / "docs" / "notation.md").unlink()
-    publish(copied, copied / "build")
+    publish(copied)
     assert not (public / "book" / "notation.html").exists() and (public / "book" / "CNAME").exists()
 
 

@@ -49,7 +49,7 @@ def printed_words(pdf):
     return size, [(word, *map(float, box)) for *box, word in words]
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
 def test_every_sources_figure_fits_a_column(column):
     assert len(column) == 12
@@ -122,6 +122,7 @@ def test_a_narrow_figure_keeps_its_keys_and_fits_a_page():
         assert figure.get_figheight() < 7
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_a_float_shows_the_picture_that_was_made_with_it(course):
     build = course(CHAPTER) / "build"
@@ -143,6 +144,7 @@ def test_a_long_table_is_not_cut_between_rows_that_share_a_label(course):
     assert [(part.count("printed"), part.count("ours")) for part in parts] == [(9, 9), (10, 10)]
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_any_caption_and_any_length_of_table_go_into_two_columns_and_into_word(course):
     build = course(CHAPTER) / "build"

@@ -1,4 +1,4 @@
-"""Every solution of the course, against everything that is published."""
+"""Every solution, of the course and of the specimen, against everything that students get."""
 
 import json
 import re
@@ -6,12 +6,11 @@ from html import unescape
 
 import jupytext
 import pytest
-from sites import broken_links, text
+from sites import broken_links, publish, text
 from support import MASTERS, ROOT, command
 
 from latentlife_builder import assignments, editions, html, parts, printing
 from latentlife_builder.book import build_book
-from latentlife_builder.slides import build_slides
 
 SOLUTION = re.compile(r"(?s)BEGIN SOLUTION(?: -->)?(.*?)(?:#+|<!--) END SOLUTION")
 SLIDE = re.compile(r"(?s)<!-- slide:.*?-->")
@@ -98,9 +97,7 @@ def test_the_search_finds_every_solution_in_the_instructors_book(passages, build
 
 
 def test_the_public_book_and_slides(passages, build):
-    build_slides(ROOT, build, solutions=False)
-    build_book(ROOT, build, solutions=False)
-    published = pages(build / "public")
+    published = pages(publish(ROOT))
     assert {"book/api.html", "book/assets/index.js", "slides/06_degradation_mcem.html"} <= set(published)
     assert "book/notebooks/06_degradation_mcem.ipynb" in published
     assert leaks(passages, published) == {}
@@ -111,6 +108,8 @@ def test_the_public_book_and_slides(passages, build):
 def test_the_student_edition(passages, tmp_path):
     editions.new(tmp_path, student=True)
     assert leaks(passages, pages(tmp_path)) == {}
+    notebooks = "".join(pages(tmp_path / "notebooks").values())
+    assert not re.search(r"SOLUTION|HIDDEN TESTS|\*\*Solution|<!-- slide|output_type", notebooks)
 
 
 def test_the_problem_sheets(passages, build):
@@ -134,6 +133,45 @@ def test_the_assignments_as_nbgrader_releases_them(passages):
             notebook, _ = step.preprocess(notebook, {})
         released[f"{master.stem}.ipynb"] = json.dumps(notebook)
     assert leaks(passages, released) == {}
+
+
+def holding(folder, word):
+    return sorted(
+        path.name for path in folder.rglob("*.*") if path.is_file() and word.encode() in path.read_bytes()
+    )
+
+
+def test_search_and_student_notebook_give_no_solution_away(small):
+    assert "secret" not in text(small / "book" / "notebooks" / "01_specimen.ipynb")
+    entries = json.loads(text(small / "book" / "assets" / "index.js").partition("=")[2].rstrip(";\n"))
+    assert not [entry for entry in entries if "01_specimen.html" in entry["link"] and "secret" in str(entry)]
+
+
+def test_the_public_edition_stands_alone_and_holds_no_solution(copied):
+    assert {"01_specimen.html", "figures.html", "exam.html"} <= set(
+        holding(copied / "build" / "book", "secret")
+    )
+    assert holding(copied / "build" / "slides", "secret") == ["01_specimen-2.html"]
+    public = publish(copied)
+    assert holding(public, "secret") == []
+    assert [*public.rglob("*doubled*"), *public.rglob("*lambda*")] == []
+    assert broken_links(public, "**/*.html") == []
+    page = text(public / "book" / "01_specimen.html")
+    assert all(
+        kept in page for kept in ("Give a number", "Hint 2", "YOUR CODE HERE", "sliders/01_wave/6.webp")
+    )
+    assert "Because." in text(public / "slides" / "01_specimen-2.html")
+
+
+def test_the_instructors_pages_stay_out_of_the_public_edition_even_if_a_page_links_to_them(copied):
+    for name in "instructors", "adapting", "presenting", "marking":
+        (copied / "docs" / f"{name}.md").write_text("# For teachers\n\nA secret.\n", encoding="utf-8")
+    page = "# Building\n\nSee [the plan](instructors.md#plan) and [the exam](exam.md).\n"
+    (copied / "docs" / "building.md").write_text(page, encoding="utf-8")
+    assert 'href="instructors.html#plan"' in text(build_book(copied, copied / "build").with_stem("building"))
+    public = publish(copied)
+    assert holding(public, "secret") == [] and broken_links(public, "**/*.html") == []
+    assert "See the plan and the exam." in text(public / "book" / "building.html")
 
 
 def test_a_lecturers_solution_is_withheld_from_a_published_replication(course):

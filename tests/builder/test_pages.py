@@ -23,7 +23,7 @@ from browsers import (
 from PIL import Image
 from support import HARD, MASTERS, command
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.thorough
 
 # Left edges of the two equals signs of `aligned`, heights of brackets, and the room right of a tag.
 MEASURES = """() => {

@@ -190,12 +190,10 @@ def test_the_property_that_fails_is_named():
 
 
 @pytest.mark.slow
-def test_the_student_edition_holds_no_solution_and_runs_unsolved(tmp_path):
+def test_the_student_edition_runs_unsolved(tmp_path):
     """Two chapters are run here, and all of them in tests/builder/test_install.py."""
     folder = tmp_path / "édition étudiante"
     assert command("new", folder, "--student").returncode == 0
-    handed_out = "".join(path.read_text(encoding="utf-8") for path in (folder / "notebooks").iterdir())
-    assert not re.search(r"SOLUTION|\*\*Solution|<!-- slide|output_type", handed_out)
     assert not (folder / "notebooks" / "checks").exists()
     done = command("figures", folder, "-c", "00", "02")
     assert done.returncode == 0, done.stderr

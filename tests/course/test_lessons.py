@@ -44,7 +44,7 @@ def test_a_lesson_states_its_time_and_needs_and_leaves_the_audit_to_the_replicat
     )
     assert not re.search(r"chapter\.(compare|unavailable)", master.read_text(encoding="utf-8"))
     handed_out = "\n".join(cell.source for cell in editions.student_notebook(jupytext.read(master)).cells)
-    assert not re.findall(r"sources/|\bledger\b|\bmake [a-z]+`|SOLUTION|\*\*Solution|<!-- slide", handed_out)
+    assert not re.findall(r"sources/|\bledger\b|\bmake [a-z]+`", handed_out)
 
 
 @each(MASTERS + REPLICATIONS)
@@ -75,19 +75,3 @@ def test_the_student_builds_an_algorithm_and_moves_a_figure(master):
             if kinds[n] == "Algorithm"
         ]
         assert max(stages) >= 2 and "Debugging" in kinds.values()
-
-
-@each(WITH_ALGORITHMS)
-def test_no_line_that_only_a_solution_holds_reaches_the_student(master):
-    notebook = jupytext.read(master)
-    handed_out = "\n".join(cell.source for cell in editions.student_notebook(notebook).cells)
-    inside = r"(?s)BEGIN SOLUTION(.*?)END SOLUTION"
-    outside = re.sub(inside, "", "\n".join(cell.source for cell in notebook.cells))
-    lines = {
-        line.strip()
-        for cell in notebook.cells
-        for one in re.findall(inside, cell.source)
-        for line in one.splitlines()
-    }
-    secret = [line for line in lines if line not in outside]
-    assert len(secret) > 20 and [line for line in secret if len(line) > 30 and line in handed_out] == []

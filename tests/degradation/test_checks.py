@@ -99,7 +99,7 @@ def test_outcomes_that_contradict_the_threshold(paths):
         degradation.fit(paths, threshold=4)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_right_models_are_seldom_warned_of(rng):
     designs = [
         (6, {"sigma": 0.05}),

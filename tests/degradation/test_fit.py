@@ -109,7 +109,7 @@ def test_bootstrap_samples_without_a_maximum_are_counted():
     assert boot.failures > 0 and f"{boot.failures} of 30" in str(caught[-1].message)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_lifetime_intervals_cover_the_hidden_lifetimes():
     covered = []
     for seed in range(12):

@@ -106,7 +106,7 @@ def test_grouping_the_rows_changes_nothing_even_where_they_are_many():
     assert single.to_numpy() == approx(grouped.to_numpy(), rel=0.005)
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_with_few_failures_the_interval_covers_and_the_plug_in_does_not():
     rng, rounds, held = np.random.default_rng(1), 100, []
     for life in 35 * rng.weibull(3, (rounds, 150)):
