@@ -31,7 +31,7 @@ install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= 
 	  echo "The pins are for Python 3.11 to 3.13. Installing the newest packages, with which stored outputs may differ"; \
 	  $(PIP) --editable '.$(2)'; \
 	fi
-# A worker takes a whole file at a time, in conftest.py's order, so a notebook's cells stay together.
+# A worker takes a whole file at a time, in the order of tests/everywhere.py, so a notebook's cells stay together.
 # Two workers fill two cores; more BLAS threads would only compete.
 pytest = OPENBLAS_NUM_THREADS=1 $(1)/$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 EVERYDAY := not thorough and not releases
@@ -136,7 +136,7 @@ $(READY): requirements.txt pyproject.toml
 	@$(PIP) --no-deps --editable .
 	@touch $@
 
-$(TOOLS) $(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements-%.txt $(READY)
+$(TOOLS) $(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements/%.txt $(READY)
 	@$(call install,$<,[$*])
 	@touch $@
 

@@ -32,7 +32,7 @@ dependencies:
   - pyarrow>=19
   - pygments>=2.18
   - pytest-xdist>=3.8
-  - pytest>=8
+  - pytest>=8.4
   - pyyaml>=6
   - ruff>=0.12
   - scipy>=1.15
@@ -43,7 +43,7 @@ dependencies:
       - marionette-driver>=3.8
       - math-core>=0.9
       - playwright>=1.50
-      - sphinx-revealjs>=3.2
+      - sphinx-revealjs==3.2.1
       - surpyval>=0.30
-      - ziamath>=0.12
+      - ziamath==0.13
       - -e .

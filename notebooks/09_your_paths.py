@@ -751,7 +751,7 @@ chapter.table(
 # life. The other shapes promise too long a life, which is the unsafe side. The power of time takes up the average
 # bend, but leaves runs of like residuals, which show as serial correlation.
 
-# %% tags=["lesson"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["lesson"]
 fig, axes = plt.subplots(1, 2, figsize=(6.3, 3), sharey=True)
 degradation.residual_plot(curved, axes[0]).set(title="Straight", xlabel="Time (days)")
 degradation.residual_plot(whole_test["fitted λ"], axes[1]).set(
@@ -857,7 +857,7 @@ chapter.table(study, "study", "Mean B10 life over the true one, and the share of
 errors = ratios.groupby(["method", "hours"]).sem().max()
 print(f"Monte Carlo errors: at most {errors['estimate']:.3f} in a mean, {errors['covered']:.2f} in a share")
 
-# %% tags=["lesson"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["lesson"]
 fig, ax = plt.subplots()
 places = np.arange(len(schedules))
 for name, offset, marker in ("likelihood", -0.15, "o"), ("shortcut", 0.15, "s"):

@@ -9,16 +9,16 @@ import warnings
 import numpy as np
 
 import latentlife as ll
-from latentlife_builder import report_command
+from latentlife_builder.cli import report_flags
 
 _OFFER = re.compile(r"""([^.;]*)set `(\w+)` to (.+?) \((--(?:"[^"]*"|[^")])*)\)""")
 _PARSER = argparse.ArgumentParser(allow_abbrev=False)
-report_command.add_arguments(_PARSER)
+report_flags.add_arguments(_PARSER)
 
 
 def as_options(flags):
     """The options that `latentlife report FILE FLAGS` gives the reader."""
-    return report_command.read_options(_PARSER.parse_args(["file", *shlex.split(flags)]))
+    return report_flags.read_options(_PARSER.parse_args(["file", *shlex.split(flags)]))
 
 
 def said(source, reader=ll.read_lifetimes, **options):

@@ -116,9 +116,9 @@ RIGHT = {
 }
 
 
-def set_assignment(folder):
+def set_assignment(folder, lesson=LESSON):
     for name, text in [
-        ("notebooks/01_small.py", LESSON),
+        ("notebooks/01_small.py", lesson),
         ("notebooks/checks/chapter_01_mine.py", CHECKS),
         ("data/lives.csv", "1\n2\n3\n10\n"),
     ]:

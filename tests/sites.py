@@ -5,12 +5,11 @@ import re
 from html import unescape
 from urllib.parse import unquote
 
-from support import command
+from support import succeed
 
 
 def publish(course):
-    done = command("publish", course)
-    assert done.returncode == 0, done.stderr
+    succeed("publish", course)
     return course / "build" / "public"
 
 

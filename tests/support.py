@@ -8,11 +8,15 @@ from io import StringIO
 from pathlib import Path
 
 import numpy as np
+from nbformat import v4
 from scipy import stats
 
 import latentlife as ll
 from latentlife.course import _checks
 from latentlife_builder import cli
+from latentlife_builder.editions.students import student_notebook
+from latentlife_builder.model.course import Notebook
+from latentlife_builder.model.lessons import Lesson
 
 ROOT = Path(__file__).parents[1]
 DATA, HARD, BUILD = ROOT / "data", ROOT / "tests" / "hard", ROOT / "build"
@@ -23,6 +27,21 @@ FAMILIES = ["exponential", "weibull", "lognormal", "loglogistic"]
 
 def checks(chapter, seed=0):
     return {number: one for found in _checks.checks(chapter, seed) for number, one in found.items()}
+
+
+def lesson_in(path):
+    return Notebook(path.with_suffix("")).master
+
+
+def lesson_of(*cells):
+    """Text that is given as it is becomes a text cell."""
+    nodes = [v4.new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    return Lesson("01_name", v4.new_notebook(cells=nodes))
+
+
+def for_students(lesson):
+    """The sources of the cells that they get."""
+    return [cell.source for cell in student_notebook(lesson, ROOT / "notebooks", ()).cells]
 
 
 def law(family, mu, sigma=1.0):
@@ -81,3 +100,9 @@ def command(*arguments, cwd=None, env=None):
         except SystemExit as leaving:
             status = leaving.code
     return subprocess.CompletedProcess(words, status, out.getvalue(), err.getvalue())
+
+
+def succeed(*arguments, **options):
+    done = command(*arguments, **options)
+    assert done.returncode == 0, done.stderr
+    return done

@@ -1,6 +1,7 @@
 """Imports run one way: the builder → what notebooks use → the two models → reading → the core."""
 
 import ast
+import re
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 
@@ -13,7 +14,7 @@ from latentlife import course, degradation
 MODULES = {
     ".".join(path.relative_to(ROOT / top).with_suffix("").parts).removesuffix(".__init__"): path
     for top in ("lib", "builder")
-    for path in (ROOT / top).rglob("*.py")
+    for path in (ROOT / top).glob("*/**/*.py")
 }
 MODELS = {"_core", "_reading", "_lifetimes", "degradation", "front door"}
 BELOW = {
@@ -26,6 +27,18 @@ BELOW = {
     "builder": MODELS | {"course"},
     "__main__": {"builder"},
 }
+BUILDER = [
+    "errors",
+    "files",
+    "model",
+    "running",
+    "exports",
+    "editions",
+    "pages",
+    "printing",
+    "marking",
+    "cli",
+]
 
 
 def layer(module):
@@ -55,6 +68,32 @@ NEEDS = {
 def test_a_layer_imports_only_from_below(name):
     found = {m: set(map(layer, NEEDS[m])) - BELOW[name] - {name} for m in MODULES if layer(m) == name}
     assert found and {module: wrong for module, wrong in found.items() if wrong} == {}
+
+
+def builder_folder(module):
+    return f"{module}.".split(".")[1]
+
+
+@pytest.mark.parametrize("name", BUILDER)
+def test_a_folder_of_the_builder_imports_only_from_those_before_it(name):
+    allowed = {"", *BUILDER[: BUILDER.index(name) + 1]}
+    ours = {module: needs for module, needs in NEEDS.items() if layer(module) == "builder"}
+    used = {other for module in ours if builder_folder(module) == name for other in ours[module]}
+    assert {builder_folder(module) for module in used if module in ours} <= allowed
+    assert name != "model" or used <= set(ours)  # so that the wheel can be built without the library
+    assert set(map(builder_folder, ours)) == {"", *BUILDER}
+
+
+def test_only_one_file_of_the_builder_spells_the_markers():
+    marker = re.compile(
+        r"SOLUTION|HIDDEN TESTS|<!-- slide|master-only$|YOUR CODE|Exercise \(|<dfn>|\*\*Needs"
+    )
+    spelling = set()
+    for module in (module for module in MODULES if layer(module) == "builder"):
+        nodes = ast.walk(ast.parse(MODULES[module].read_bytes()))
+        if any(isinstance(node, ast.Constant) and marker.search(str(node.value)) for node in nodes):
+            spelling.add(module)
+    assert spelling == {"latentlife_builder.model.markers"}
 
 
 def test_nothing_lies_outside_the_layers():

@@ -9,7 +9,7 @@ import pytest
 
 import latentlife as ll
 from latentlife._core import docstrings
-from latentlife_builder import reference
+from latentlife_builder.pages import reference
 
 MODULES = ["latentlife", "latentlife.degradation", "latentlife.course"]
 NOT_BUILT_BY_HAND = ("Fit", "DegradationFit", "Posterior")

@@ -1,4 +1,16 @@
-"""What the `latentlife` command runs. Nothing here is public, and no notebook imports from here."""
+"""What the `latentlife` command runs. Nothing here is public, and no notebook imports from here.
+
+A folder imports only from those above it in this list.
+
+model      reads a course once: its chapters, their markers and exercises, and the files that they use
+running    executes the notebooks, and records what they made
+exports    turns that into files for reports: other sizes, floats, the ledger
+editions   hands the course out, and updates a folder that was handed out
+pages      the book, the decks and the report
+printing   PDF
+marking    assignments, marks and feedback
+cli        the flags, and one short function for each command
+"""
 
 import sys
 

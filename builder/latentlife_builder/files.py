@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from latentlife.course._files import write
+from latentlife.course._files import remove, write
 
-WRITTEN = ".as-written.json"
+WRITTEN = ".as-written.json"  # in a folder that we fill: the checksum of each file that we put there
+_FORMERLY = ".written.json"  # its name in the sites of releases 0.2 and 0.3
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -23,18 +26,29 @@ def untouched(folder: Path) -> set[str]:
     """The files that `write_folder` last put there, and that nobody has changed since."""
     return {
         name
-        for name, then in read_json(folder / WRITTEN).items()
-        if (folder / name).is_file() and checksum((folder / name).read_bytes()) == then
+        for name, as_written in read_json(folder / WRITTEN).items()
+        if (folder / name).is_file() and checksum((folder / name).read_bytes()) == as_written
     }
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write these files in place of those of the last time. What somebody else made or changed stays."""
-    for name in untouched(folder) - set(files):
-        (folder / name).unlink()
+def write_folder(folder: Path, files: Mapping[str, bytes], *, spare_edits: bool = True) -> None:
+    """Write these files in place of those of the last time. What somebody else put there stays.
+
+    A file of ours that is no longer wanted stays too if somebody has edited it, unless `spare_edits` is off.
+    """
+    last_time = read_json(folder / _FORMERLY) | read_json(folder / WRITTEN)
+    removable = untouched(folder) if spare_edits else set(last_time)
+    for name in removable - set(files):
+        remove(folder / name)
+        with suppress(OSError):  # unless they hold more
+            os.removedirs((folder / name).parent)
+
+    checksums = {name: checksum(content) for name, content in files.items()}
+    write(folder / WRITTEN, json.dumps(checksums | last_time))  # in case the writing is cut short
     for name, content in files.items():
         write(folder / name, content)
-    write(folder / WRITTEN, json.dumps({name: checksum(content) for name, content in files.items()}))
+    write(folder / WRITTEN, json.dumps(checksums))
+    remove(folder / _FORMERLY)
 
 
 def checksum(content: bytes) -> str:
@@ -42,6 +56,7 @@ def checksum(content: bytes) -> str:
 
 
 def digest(paths: Iterable[Path], *extras: Any) -> str:
+    """One checksum of these files' contents and of the `extras`."""
     total = hashlib.sha256(repr(extras).encode())
     for path in sorted(paths):
         total.update(path.read_bytes() if path.is_file() else b"missing")

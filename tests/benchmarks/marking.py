@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from timing import report
 
-from latentlife_builder import contents, pairs, parts
 from latentlife_builder.marking.papers import papers, title
+from latentlife_builder.model.course import Course
 
 ROOT = Path(__file__).parents[2]
 
@@ -49,11 +49,12 @@ def submission(paper, slips, rng, is_endless):
 
 
 def marking(chapter="01", students=100, endless=2):
-    (stem,) = [stem for stem in contents.lessons(ROOT) if stem.name.startswith(chapter)]
+    (notebook,) = Course(ROOT).select([chapter])
+    exercises = [exercise.number for exercise in notebook.master.exercises]
     slips = runpy.run_path(ROOT / "tests/course/slips" / f"chapter_{chapter}.py")["SLIPS"]
     rng, expected = np.random.default_rng(1), {}
     with tempfile.TemporaryDirectory() as scratch:
-        exercises, folder = parts.exercises(parts.walk(pairs.load(stem))), Path(scratch)
+        folder = Path(scratch)
         latentlife("assign", ROOT, "--marking", folder, "--exercises", *exercises)
         (paper,) = papers(folder, "week1")
         with zipfile.ZipFile(folder / "moodle.zip", "w") as download:

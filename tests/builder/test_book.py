@@ -2,15 +2,13 @@
 
 import re
 
-import jupytext
 import pytest
-import specimen
-from nbformat import v4
+from fontTools.ttLib import TTFont
 from sites import broken_links, needs, publish, text
 from support import MASTERS, ROOT
 
-from latentlife_builder import parts
-from latentlife_builder.book import build_book
+from latentlife_builder.model.course import Course
+from latentlife_builder.pages.book import build_book
 
 
 def test_links_follow_the_courses_files(small):
@@ -22,32 +20,17 @@ def test_links_follow_the_courses_files(small):
     assert broken_links(small, "book/*.html", "slides/*.html") == []
 
 
+@pytest.mark.parametrize("site", ["book", "slides"])
+def test_the_font_has_its_licence_beside_it(small, site):
+    (font,) = (small / site).rglob("*.ttf")
+    licence = text(font.with_name("STIXTwoMath-licence.txt"))
+    with TTFont(font) as opened:
+        assert opened["name"].getDebugName(0) in licence and "SIL OPEN FONT LICENSE" in licence
+
+
 def test_a_sources_numbers_lead_to_its_files(small):
     found = re.findall(r'(?s)<b>(Table \d+)</b>.*?href="(.*?)"', text(small / "book" / "figures.html"))
     assert found == [("Table 9", "sources/demo/table_9.csv"), ("Table 10", "sources/demo/table_10.csv")]
-
-
-def test_the_walk_tells_questions_from_answers():
-    found = parts.exercises(parts.walk(jupytext.reads(specimen.CHAPTER, "py:percent")))
-    kinds = {number: [type(part).__name__[0] for part in held] for number, held in found.items()}
-    assert kinds == {"1.1": ["N", "A", "N", "A"], "1.2": ["N", "A"]}
-    function, number, proof = (
-        part for held in found.values() for part in held if isinstance(part, parts.Answer)
-    )
-    assert (
-        function.stub.startswith("def double") and number.stub.startswith("slope = None") and not proof.stub
-    )
-    assert [cell.cell_type for cell in function.cells] == ["code", "markdown"]
-
-
-@pytest.mark.parametrize(("last_line", "kept"), [('check("1.1", slope)', 1), ("slope > 0", 2)])
-def test_only_the_echo_of_a_check_is_dropped(last_line, kept):
-    outputs = [
-        v4.new_output("stream", text="correct"),
-        v4.new_output("execute_result", {"text/plain": "True"}),
-    ]
-    notebook = v4.new_notebook(cells=[v4.new_code_cell(f"slope = 1\n{last_line}", outputs=outputs)])
-    assert len(parts.walk(notebook)[0].outputs) == kept and len(notebook.cells[0].outputs) == 2
 
 
 def test_every_link_in_the_courses_text_leads_to_a_file():
@@ -70,7 +53,7 @@ def test_publishing_again_removes_only_its_own_stale_files(copied):
 def test_a_formula_that_cannot_be_set_is_a_warning(copied, capsys):
     executed = copied / "build" / "notebooks" / "01_specimen.ipynb"
     executed.write_text(text(executed).replace("Give a number", r"$\\nosuch x$"), encoding="utf-8")
-    build_book(copied, copied / "build")
+    build_book(Course(copied), copied / "build")
     assert r"<code>\nosuch x</code>" in text(copied / "build" / "book" / "01_specimen.html")
     assert re.search(r"Warning: 01_specimen.*\\nosuch x", capsys.readouterr().err)
 

@@ -10,7 +10,7 @@ from support import DATA, ROOT
 
 from latentlife_builder import cli
 
-ALWAYS_BINARY = "PIL.Image.open", "os.open", "archive.open"
+ALWAYS_BINARY = "PIL.Image.open", "Image.open", "os.open", "archive.open"
 
 
 @pytest.fixture

@@ -2,14 +2,13 @@
 
 import re
 
-import jupytext
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from support import MASTERS
+from nbformat.v4 import new_code_cell
+from support import MASTERS, lesson_in, lesson_of
 
-from latentlife_builder import slides
-from latentlife_builder.decks import SHOWN, decks
 from latentlife_builder.errors import CourseError
+from latentlife_builder.model.decks import SHOWN, decks
+from latentlife_builder.pages import slides
 
 SHORT = ("00", "08", "09")  # half a lecture each
 CORE = [master for master in MASTERS if "01" <= master.name[:2] <= "07"]
@@ -17,7 +16,7 @@ CORE = [master for master in MASTERS if "01" <= master.name[:2] <= "07"]
 
 def read(*comments):
     text = "# 1. Title\n\n" + "\n".join(f"<!-- slide: {slide}\n-->" for slide in comments)
-    return decks("01_name", new_notebook(cells=[new_markdown_cell(text)]))
+    return decks(lesson_of(text))
 
 
 def test_sittings_notes_and_minutes():
@@ -37,20 +36,20 @@ def test_a_misplaced_directive_is_refused_by_slide_and_chapter(text):
 
 @pytest.mark.parametrize("lines", ["0", "3", "2-1", "1-3"])
 def test_lines_that_a_function_lacks_cannot_be_picked_out(lines):
-    notebook = new_notebook(cells=[new_code_cell('def f():\n    """Not\n    shown."""\n    return 1')])
-    assert "shown" not in slides._code("01_name", notebook, "f", "1-2")
+    lesson = lesson_of(new_code_cell('def f():\n    """Not\n    shown."""\n    return 1'))
+    assert "shown" not in slides.listing(lesson, "f", "1-2")
     with pytest.raises(CourseError, match=f"01_name picks out {lines} of 'f', whose lines run from 1 to 2"):
-        slides._code("01_name", notebook, "f", lines)
+        slides.listing(lesson, "f", lines)
 
 
 def test_a_comment_on_the_last_line_of_a_function_is_shown():
-    notebook = new_notebook(cells=[new_code_cell("def f():\n    return 1  # M-step\n\n\nf()  # a call")])
-    assert slides._function(notebook, "f") == "def f():\n    return 1  # M-step"
+    lesson = lesson_of(new_code_cell("def f():\n    return 1  # M-step\n\n\nf()  # a call"))
+    assert slides.function_lines(lesson, "f") == ["def f():", "    return 1  # M-step"]
 
 
 @pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
 def test_each_deck_fills_its_sitting(master):
-    sittings = decks(master.stem, jupytext.read(master))
+    sittings = decks(lesson_in(master))
     shortest, longest = (25, 30) if master.name.startswith(SHORT) else (45, 50)
     assert sittings
     for deck in sittings:
@@ -65,7 +64,7 @@ def test_each_deck_fills_its_sitting(master):
 
 @pytest.mark.parametrize("master", CORE, ids=lambda path: path.stem)
 def test_each_sitting_opens_with_a_recap_and_has_a_moving_figure(master):
-    sittings = decks(master.stem, jupytext.read(master))
+    sittings = decks(lesson_in(master))
     without_recap = [
         deck.name for deck in sittings if not any(s.title.split(":")[0] == "Recap" for s in deck.slides[:2])
     ]
@@ -75,14 +74,14 @@ def test_each_sitting_opens_with_a_recap_and_has_a_moving_figure(master):
 
 @pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
 def test_code_on_slides_can_be_large_and_has_lines_picked_out(master):
-    notebook, faults = jupytext.read(master), []
-    for slide in (slide for deck in decks(master.stem, notebook) for slide in deck.slides):
+    lesson, faults = lesson_in(master), []
+    for slide in (slide for deck in decks(lesson) for slide in deck.slides):
         listings = [words.split() for kind, words in SHOWN.findall(slide.body) if kind == "code"]
         for name, *ranges in listings:
-            page = slides._code(master.stem, notebook, name, *ranges)
+            page = slides.listing(lesson, name, *ranges)
             size, length = (
                 int(re.search(r"--largest: (\d+)", page)[1]),
-                len(slides._function(notebook, name).splitlines()),
+                len(slides.function_lines(lesson, name)),
             )
             if size < 30 or length > 13 or (length > 4 and not ranges):
                 faults.append(f"{name}: {size} px, {length} lines, picks out {ranges}")

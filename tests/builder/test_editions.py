@@ -7,9 +7,10 @@ import sys
 import zipfile
 
 import pytest
-from support import ROOT, command
+from support import ROOT, command, succeed
 
-from latentlife_builder import contents, editions
+from latentlife_builder.model import contents
+from latentlife_builder.model.course import Course
 
 STRAYS = [
     "data/customers.csv",
@@ -45,7 +46,7 @@ def untidy(tmp_path):
     folder = tmp_path / "checkout"
     for name in "lib", "builder", *contents.FOLDERS:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in "pyproject.toml", "hatch_build.py", "README.md", "LICENSE", "course.toml":
+    for name in "pyproject.toml", "README.md", "LICENSE", "course.toml":
         shutil.copy(ROOT / name, folder)
     for name in STRAYS:
         (folder / name).parent.mkdir(exist_ok=True)
@@ -75,7 +76,7 @@ def test_the_wheel_holds_the_course_and_nothing_else(untidy):
     assert all(name in done.stderr + done.stdout for name in STRAYS)
     with zipfile.ZipFile(next(untidy.glob("dist/*.whl"))) as wheel:
         packed = {name.partition("/master/")[2] for name in wheel.namelist() if "/master/" in name}
-    assert packed == {path.relative_to(ROOT).as_posix() for path in contents.master_files(ROOT)}
+    assert packed == {path.relative_to(ROOT).as_posix() for path in contents.master_files(Course(ROOT))}
     assert "course.toml" in packed
 
 
@@ -83,7 +84,7 @@ def test_every_committed_file_of_the_course_is_handed_out():
     listed = subprocess.run(["git", "ls-files", *contents.FOLDERS], cwd=ROOT, capture_output=True, text=True)
     if listed.returncode:
         pytest.skip("needs a git clone")
-    assert set(listed.stdout.split()) & set(contents.strangers(ROOT)) == set()
+    assert set(listed.stdout.split()) & set(contents.strangers(Course(ROOT))) == set()
 
 
 def test_a_file_that_is_no_longer_handed_out_is_taken_back_unless_it_was_changed(course):
@@ -91,7 +92,8 @@ def test_a_file_that_is_no_longer_handed_out_is_taken_back_unless_it_was_changed
     (folder / "data").mkdir()
     for name in "ab":
         (folder / "data" / f"{name}.csv").write_text("1")
-    data = editions.student_edition(folder) / "data"
+    succeed("student", folder)
+    data = folder / "build" / "student" / "data"
     (data / "b.csv").write_text("my own numbers")
-    editions.student_edition(course("print(1)"))
+    succeed("student", course("print(1)"))
     assert [path.name for path in data.iterdir()] == ["b.csv"]

@@ -14,7 +14,7 @@ from pytest import approx
 from support import ROOT, command
 
 from latentlife.course import _display
-from latentlife_builder import narrow
+from latentlife_builder.exports import narrow
 
 SOURCES = ["vats-2020", "ls-vs-em-2019", "qu-2016", "degradation-thesis"]
 CHAPTER = r"""import matplotlib.pyplot as plt

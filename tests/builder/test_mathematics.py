@@ -3,7 +3,7 @@ from html import unescape
 
 import pytest
 
-from latentlife_builder import html, slides
+from latentlife_builder.pages import html, slides
 
 
 def rendered(text):
@@ -132,7 +132,7 @@ def test_markdown_is_read_as_jupyter_reads_it():
 )
 def test_a_pause_in_a_formula_marks_the_rows_after_it(form):
     body = "a \\\\\n@pause\n\\log b \\\\ c \\\\\n@pause\n\\begin{matrix} d \\\\ e \\end{matrix}"
-    first, second = slides._steps(form % body + "\n@pause\nDone.")
+    first, second = slides.split_at_pauses(form % body + "\n@pause\nDone.")
     page = rendered(first)
     assert re.findall(r'data-step="(\d)"', page) == ["1", "1", "2"] and second == "Done."
     assert characters(page).startswith("alogbcde")

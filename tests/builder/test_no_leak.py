@@ -4,13 +4,17 @@ import json
 import re
 from html import unescape
 
+import classroom
 import jupytext
 import pytest
 from sites import broken_links, publish, text
-from support import MASTERS, ROOT, command
+from support import MASTERS, ROOT, command, lesson_in, succeed
 
-from latentlife_builder import assignments, editions, html, parts, printing
-from latentlife_builder.book import build_book
+from latentlife_builder.marking.assigned_cells import assigned_cells
+from latentlife_builder.model.course import Course
+from latentlife_builder.pages import html
+from latentlife_builder.pages.book import build_book
+from latentlife_builder.printing.documents import documents
 
 SOLUTION = re.compile(r"(?s)BEGIN SOLUTION(?: -->)?(.*?)(?:#+|<!--) END SOLUTION")
 SLIDE = re.compile(r"(?s)<!-- slide:.*?-->")
@@ -64,13 +68,13 @@ def reading(name, content):
     return untagged(content) if name.endswith(".html") else content
 
 
-def leaks(passages, documents):
+def leaks(passages, texts):
     """Each (exercise, document) in which one of the passages stands, with one such passage."""
-    assert documents
+    assert texts
     by_opening, found = {}, {}
     for passage in passages:
         by_opening.setdefault(passage[:SHORTEST], []).append(passage)
-    for name, content in documents.items():
+    for name, content in texts.items():
         read = words(reading(name, content))
         for start in range(len(read)):
             for passage in by_opening.get(read[start : start + SHORTEST], ()):
@@ -106,7 +110,7 @@ def test_the_public_book_and_slides(passages, build):
 
 @pytest.mark.slow
 def test_the_student_edition(passages, tmp_path):
-    editions.new(tmp_path, student=True)
+    succeed("new", tmp_path, "--student")
     assert leaks(passages, pages(tmp_path)) == {}
     notebooks = "".join(pages(tmp_path / "notebooks").values())
     assert not re.search(r"SOLUTION|HIDDEN TESTS|\*\*Solution|<!-- slide|output_type", notebooks)
@@ -114,8 +118,8 @@ def test_the_student_edition(passages, tmp_path):
 
 def test_the_problem_sheets(passages, build):
     pytest.importorskip("typst", reason="`make pdf` installs Typst")
-    documents = printing._documents(ROOT, build)
-    sheets = {name: "\n".join(pieces).replace("\\n", "\n") for name, (_, _, pieces) in documents.items()}
+    printed = documents(Course(ROOT), build)
+    sheets = {name: "\n".join(pieces).replace("\\n", "\n") for name, (_, _, pieces) in printed.items()}
     found = leaks(passages, {name: sheet for name, sheet in sheets.items() if name != "book"})
     assert found and {name.rpartition("_")[2] for _, name in found} == {"solutions"}
 
@@ -125,10 +129,9 @@ def test_the_assignments_as_nbgrader_releases_them(passages):
     preprocessors = pytest.importorskip("nbgrader.preprocessors")
     released = {}
     for master in MASTERS:
-        notebook = jupytext.read(master)
-        notebook = assignments._graded_notebook(
-            notebook, dict.fromkeys(parts.exercises(parts.walk(notebook)))
-        )
+        lesson = lesson_in(master)
+        points = {exercise.number: None for exercise in lesson.exercises}
+        notebook = lesson.with_cells(assigned_cells(lesson, master.parent, points)).node
         for step in preprocessors.ClearSolutions(enforce_metadata=False), preprocessors.ClearHiddenTests():
             notebook, _ = step.preprocess(notebook, {})
         released[f"{master.stem}.ipynb"] = json.dumps(notebook)
@@ -168,7 +171,9 @@ def test_the_instructors_pages_stay_out_of_the_public_edition_even_if_a_page_lin
         (copied / "docs" / f"{name}.md").write_text("# For teachers\n\nA secret.\n", encoding="utf-8")
     page = "# Building\n\nSee [the plan](instructors.md#plan) and [the exam](exam.md).\n"
     (copied / "docs" / "building.md").write_text(page, encoding="utf-8")
-    assert 'href="instructors.html#plan"' in text(build_book(copied, copied / "build").with_stem("building"))
+    assert 'href="instructors.html#plan"' in text(
+        build_book(Course(copied), copied / "build").with_stem("building")
+    )
     public = publish(copied)
     assert holding(public, "secret") == [] and broken_links(public, "**/*.html") == []
     assert "See the plan and the exam." in text(public / "book" / "building.html")
@@ -187,3 +192,92 @@ def test_a_lecturers_solution_is_withheld_from_a_published_replication(course):
     assert all(
         kept in published["book/paper.html"] for kept in ("spread", "693.0", "would solve an exercise")
     )
+
+
+WITH_DATA = """lives = open(f"{data_dir}/lives.csv").read()
+
+# %% [markdown]
+# ### Exercise 1.1: the total
+#
+# Add up the numbers in `named.csv`, or those in [the other file](../data/linked.csv).
+
+
+# %%
+def total():
+    ### BEGIN SOLUTION
+    names = "named.csv", "linked.csv", "key.csv"
+    return sum(int(open(f"{data_dir}/{name}").read()) for name in names)
+    ### END SOLUTION
+
+
+### BEGIN HIDDEN TESTS
+assert total() == 3 * int(open(f"{data_dir}/exam/expected.tsv").read())
+### END HIDDEN TESTS
+"""
+
+
+@pytest.fixture
+def with_data(course):
+    folder = course(WITH_DATA)
+    script = folder / "notebooks" / "01_small.py"
+    script.write_text(text(script).replace("loud = True", 'data_dir = "../data"'), encoding="utf-8")
+    (folder / "data" / "exam").mkdir(parents=True)
+    for name in "lives.csv", "named.csv", "linked.csv", "key.csv", "exam/expected.tsv":
+        (folder / "data" / name).write_text("7", encoding="utf-8")
+    return folder
+
+
+def data_in(folder):
+    return sorted(path.name for path in folder.rglob("*.[ct]sv"))
+
+
+def test_data_that_only_a_solution_or_a_hidden_test_reads_are_not_handed_out(with_data):
+    said = succeed("student", with_data).stdout
+    assert data_in(with_data / "build" / "student") == ["linked.csv", "lives.csv", "named.csv"]
+    assert re.search(r"Kept back.*\n  data/exam/expected.tsv\n  data/key.csv\n", said)
+    assert data_in(publish(with_data)) == ["linked.csv"]
+
+
+def test_such_data_stay_out_of_an_assignment_and_still_serve_its_marking(with_data, tmp_path):
+    pytest.importorskip("nbgrader", reason="`make assign` installs nbgrader")
+    assert "data/key.csv" in succeed("assign", with_data, "--name", "week1", "--exercises", "1.1").stdout
+    release = with_data / "marking" / "release" / "week1"
+    assert data_in(release) == ["linked.csv", "lives.csv", "named.csv"]
+    answered = text(release / "01_small.ipynb").replace("raise NotImplementedError()", "return 21")
+    table, _ = classroom.mark(
+        with_data, classroom.hand_in(tmp_path / "inbox", {"one.ipynb": answered.encode()})
+    )
+    assert table.loc["one", "total"] == "2"
+
+
+def test_an_unlisted_chapter_is_run_refreshed_and_assigned_and_goes_nowhere_else(course):
+    pytest.importorskip("nbgrader", reason="`make assign` installs nbgrader")
+    course("print(1)\n\n# %% [markdown]\n# See [the paper](11_paper.ipynb).")
+    paper = """import pandas as pd
+from latentlife.course import Chapter
+
+Chapter("11", output_dir, ".").table(pd.read_csv("../data/exam.csv"), "exam", "The secret.")
+
+# %% [markdown]
+# ### Exercise 11.1: a secret
+#
+# <!-- BEGIN SOLUTION --> So. <!-- END SOLUTION -->
+# <!-- slide: A secret slide
+# -->"""
+    folder = course(paper, "11_paper")
+    (folder / "data").mkdir()
+    (folder / "data" / "exam.csv").write_text("secret\n1\n", encoding="utf-8")
+    (folder / "course.toml").write_text("chapters = [1]", encoding="utf-8")
+
+    assert "Not in the book" in succeed("run", folder, "-c", "11").stdout
+    for words in "refresh -c 11", "test -c 11", "run -c 1 11", "publish", "student":
+        succeed(*words.split(), cwd=folder)
+    assert (folder / "build" / "tables" / "11_exam.csv").exists()
+    for edition in "book", "slides", "public", "student":
+        assert (
+            holding(folder / "build" / edition, "secret") == holding(folder / "build" / edition, "11_") == []
+        )
+
+    course(paper[paper.index("\n# %% [markdown]") :], "11_paper")
+    succeed("assign", folder, "--name", "exam", "--exercises", "11.1")
+    assert holding(folder / "marking" / "release", "a secret") == ["11_paper.ipynb"]

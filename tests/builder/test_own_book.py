@@ -11,9 +11,11 @@ from markdown_it import MarkdownIt
 from matplotlib import pyplot as plt
 from nbformat import v4
 from sites import broken_links, text
-from support import ROOT, command
+from support import ROOT, command, lesson_of, succeed
 
-from latentlife_builder import contents, editions, links, notebooks, prerequisites, settings
+from latentlife_builder.editions.students import link_only_to
+from latentlife_builder.model import prerequisites, settings
+from latentlife_builder.model.course import Course
 
 TITLE = '<b>R&D</b> *301* #panic("x") $a_b$ `t` [x](y) {{ 7 }} \\'
 AUTHOR, INSTITUTION = "1. Zoë <i>O'Neil</i>", "_Dept_ @ Łódź // ~"
@@ -70,12 +72,6 @@ def lay_out(folder):
 def choose(folder, lines):
     (folder / "course.toml").write_text(lines, encoding="utf-8")
     return folder
-
-
-def succeed(*words):
-    done = command(*words)
-    assert done.returncode == 0, done.stderr
-    return done
 
 
 @pytest.fixture(scope="module")
@@ -205,16 +201,14 @@ def test_a_faulty_file_is_refused_before_anything_is_built(tmp_path, lines, word
 
 def test_a_byte_order_mark_is_passed_over_and_another_encoding_is_named(tmp_path):
     (lay_out(tmp_path) / "course.toml").write_text('author = "Zoë"\r\n', encoding="utf-8-sig")
-    assert settings.read(tmp_path).author == "Zoë"
+    assert Course(tmp_path).settings.author == "Zoë"
     (tmp_path / "course.toml").write_text('author = "Zoë"', encoding="cp1252")
     assert "not UTF-8" in command("student", tmp_path).stderr
 
 
-@pytest.mark.parametrize("words", ["book -c 01", "test -c 1", "assign --name week1 --exercises 1.1"])
-def test_asking_for_a_chapter_that_is_left_out(tmp_path, words):
-    if words.startswith("assign"):
-        pytest.importorskip("nbgrader", reason="`make assign` installs nbgrader")
-    done = command(*words.split(), cwd=choose(lay_out(tmp_path), "chapters = [2]"))
+@pytest.mark.parametrize("name", ["book", "slides", "publish", "pdf"])
+def test_a_chapter_that_is_left_out_cannot_be_shown(tmp_path, name):
+    done = command(name, "-c", "01", cwd=choose(lay_out(tmp_path), "chapters = [2]"))
     assert done.returncode == 1 and "is left out of this course; add it to `chapters`" in done.stderr
 
 
@@ -228,15 +222,13 @@ def test_asking_for_a_chapter_that_is_left_out(tmp_path, words):
         ("nothing.\n\nChapter 02 comes next.", ""),
     ],
 )
-def test_what_a_lecturers_chapter_needs(tmp_path, paragraph, numbers):
-    cells = [v4.new_markdown_cell(f"**Needs:** {paragraph}"), v4.new_markdown_cell("See chapter 09.")]
-    nbformat.write(v4.new_notebook(cells=cells), tmp_path / "11_mine.ipynb")
-    assert prerequisites.needed(tmp_path / "11_mine") == numbers.split()
+def test_what_a_lecturers_chapter_needs(paragraph, numbers):
+    assert prerequisites.needed(lesson_of(f"**Needs:** {paragraph}", "See chapter 09.")) == numbers.split()
 
 
 def test_what_our_chapters_need():
-    ours = contents.lessons(ROOT)
-    needs = {stem.name[:2]: " ".join(prerequisites.needed(stem)) for stem in ours}
+    ours = Course(ROOT).chapters
+    needs = {chapter.number: " ".join(prerequisites.needed(chapter.lesson)) for chapter in ours}
     assert [needs[number] for number in ("00", "02", "08", "10")] == [
         "",
         "00",
@@ -250,17 +242,18 @@ def test_only_a_link_that_leads_nowhere_becomes_its_words():
     kept = "[a](01_a.ipynb#x) [b](https://example.org/b.html) [c](#c) `[d](d.md)` $E[T](0.5)$"
     kept += "\n```\n[e](e.md)\n```\n"
     page = kept + '[the rate $x$](02_b.ipynb "Rates") ![f](f.png)'
-    assert links.only_to({"notebooks/01_a.ipynb"}, page, "notebooks") == kept + "the rate $x$ f"
+    assert link_only_to({ROOT / "01_a.ipynb"}, ROOT, page) == kept + "the rate $x$ f"
 
 
 @pytest.mark.slow
 def test_a_short_course_of_our_own_chapters(tmp_path):
-    editions.new(tmp_path, student=False)
-    assert settings.read(tmp_path) == settings.Settings(title="Lifetimes that were never fully seen")
+    succeed("new", tmp_path)
+    assert Course(tmp_path).settings == settings.Settings(title="Lifetimes that were never fully seen")
     choose(tmp_path, "chapters = [1, 4]")
-    names = [stem.name for stem in notebooks.selected(tmp_path)]
+    names = [notebook.name for notebook in Course(tmp_path).notebooks]
     assert names == ["01_censored_exponential", "04_ltrc_newton_vs_em", "ltrc-slides", "vats-2020"]
-    student = editions.student_edition(tmp_path)
+    succeed("student", tmp_path)
+    student = tmp_path / "build" / "student"
     assert "00_start_here" not in text(student / "README.md")
     pages = [*student.glob("notebooks/*.ipynb"), *student.glob("docs/*.md")]
     found = [(page, link) for page in pages for link in re.findall(r"\]\(([\w./-]+\.[a-z]+)[#)]", text(page))]

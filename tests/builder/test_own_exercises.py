@@ -11,8 +11,9 @@ import pytest
 from support import ROOT, command
 
 from latentlife.course import check
-from latentlife_builder import contents, editions, pairs, parts, runner
-from latentlife_builder.errors import CourseError
+from latentlife_builder.editions.folders import own_checks
+from latentlife_builder.model.course import Course
+from latentlife_builder.running.job import Job
 
 CHECKS = """import numpy as np
 from latentlife.course import Target
@@ -154,11 +155,11 @@ def test_the_manuals_example(tmp_path, monkeypatch, capsys):
 
 def test_our_checks_stay_out_of_a_hand_out_unless_they_are_edited(folder, course):
     course("print(1)", "03_small")
-    stems = contents.lessons(folder)
-    assert names(editions.own_checks(folder, stems[:1])) == []
+    mine = Course(folder)
+    assert names(own_checks(mine, mine.select(["03"]))) == []
     with (folder / "notebooks" / "checks" / "chapter_03.py").open("a") as file:
         file.write("# edited\n")
-    assert names(editions.own_checks(folder, stems[:1])) == ["chapter_03.py"]
+    assert names(own_checks(mine, mine.select(["03"]))) == ["chapter_03.py"]
 
 
 @pytest.mark.parametrize(
@@ -169,19 +170,10 @@ def test_editing_a_check_reruns_only_the_chapters_that_use_it(folder, course, ed
     course("print(1)", "03_small")
 
     def inputs():
-        return {
-            s.name[:2]: runner.Job(s, folder / "build", {}, False).inputs for s in contents.lessons(folder)
-        }
+        mine = Course(folder)
+        return {one.number: Job(mine, one, mine.build, {}, frames=False).inputs for one in mine.chapters}
 
     before = inputs()
     with (folder / "notebooks" / "checks" / f"{edited}.py").open("a") as file:
         file.write("\n# edited\n")
     assert [number for number, digest in inputs().items() if digest != before[number]] == stale
-
-
-@pytest.mark.parametrize("marker", ["### BEGIN HIDDEN TESTS", "### END HIDDEN TESTS"])
-def test_a_marker_without_its_partner_is_refused(course, marker):
-    master = pairs.load(course(f"{marker}\nassert True") / "notebooks" / "01_small")
-    for edition in parts.walk, editions.student_notebook:
-        with pytest.raises(CourseError, match="do not pair up"):
-            edition(master)

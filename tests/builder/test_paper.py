@@ -4,15 +4,17 @@ import re
 import shutil
 import subprocess
 
-import jupytext
 import pytest
 from nbformat import v4
 from sites import broken_links, text
-from support import MASTERS, command
+from support import MASTERS, command, lesson_in, lesson_of
 
-from latentlife_builder import formulas, html, parts, printing, terms
-from latentlife_builder.book import build_book
-from latentlife_builder.editions import SLIDE
+from latentlife_builder.model import markers
+from latentlife_builder.model.course import Course
+from latentlife_builder.pages import formulas, html, terms
+from latentlife_builder.pages.book import build_book
+from latentlife_builder.printing.chapters import PrintedChapter, on_paper, signature
+from latentlife_builder.printing.documents import build_pdf
 
 NAMES = [
     *("Wu", "GEM", "ECM", "MM", "exponential famil(y|ies)", "Kullback Leibler", "Aitken", "supplemented EM"),
@@ -30,7 +32,7 @@ def printed(small, tmp_path_factory):
     course = shutil.copytree(small.parent, tmp_path_factory.mktemp("paper") / "course")
     return {
         path.stem: subprocess.check_output(["pdftotext", "-layout", path, "-"], encoding="utf-8").split("\f")
-        for path in printing.build_pdf(course, course / "build").iterdir()
+        for path in build_pdf(Course(course), course / "build").iterdir()
     }
 
 
@@ -41,7 +43,7 @@ def words(pages):
 @pytest.mark.slow
 def test_both_editions_of_the_book_have_the_index_and_the_same_numbers(small, tmp_path):
     course = shutil.copytree(small.parent, tmp_path / "course")
-    whole, public = small / "book", build_book(course, course / "build", solutions=False).parent
+    whole, public = small / "book", build_book(Course(course), course / "build", solutions=False).parent
     for book in whole, public:
         entries = map(html.plain, re.findall(r"(?s)<li\b.*?</li>", text(book / "terms.html")))
         assert list(entries) == ["censoring, Type I, 01", "élan, 01", "Mills ratio, 01"]
@@ -110,8 +112,8 @@ if check("1.1", f):
 check(
     "1.2", kept
 )"""
-    found = parts.walk(v4.new_notebook(cells=[v4.new_code_cell(source)]))
-    assert list(printing.Printer({}, found).text(found)) == [printing._raw(r'#code("def f(\n    a, b\n):")')]
+    (answer,) = lesson_of(v4.new_code_cell(source)).parts
+    assert signature(answer.stub) == "def f(\n    a, b\n):"
 
 
 def test_a_character_that_print_cannot_show_is_a_warning(course):
@@ -124,11 +126,11 @@ def test_a_character_that_print_cannot_show_is_a_warning(course):
 
 
 def prose(master):
-    return SLIDE.sub("", formulas.prose(jupytext.read(master)))
+    return "\n\n".join(cell.solved for cell in lesson_in(master).cells if cell.is_text)
 
 
 def test_the_standard_names_are_in_the_index():
-    index = [terms.key(terms.entry(found)) for m in MASTERS for found in terms.DEFINED.finditer(prose(m))]
+    index = [terms.key(terms.entry(found)) for m in MASTERS for found in markers.TERM.finditer(prose(m))]
     assert [name for name in NAMES if not re.search(rf"(?i)\b{name}\b", "\n".join(index))] == []
 
 
@@ -136,19 +138,14 @@ def test_the_standard_names_are_in_the_index():
 def test_an_equation_that_an_exercise_cites_is_on_its_sheet(master):
     tags = re.findall(r"\\tag\{(.*?)\}", prose(master))
     assert tags == [f"{int(master.name[:2])}.{number + 1}" for number in range(len(tags))]
-    notebook = jupytext.read(master)
-    notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
-    chapter = printing.Printer({}, parts.walk(notebook))
-    problems = [part for exercise in chapter.exercises.values() for part in exercise]
-    sheet = "\n".join(
-        [*chapter.background(), *chapter.introduction(), *chapter.text(problems), *chapter.hints()]
-    )
+    lesson = lesson_in(master)
+    words_alone = lesson.with_cells(cell for cell in lesson.cells if cell.is_text)
+    sheet = "\n".join(PrintedChapter(words_alone, run=None).sheet(solved=False))
     cited = re.findall(r"(?<![\w\\])\((\d+\.\d+)\)", formulas.replaced(sheet, lambda *_: ""))
     assert [number for number in cited if rf"\tag{{{number}}}" not in sheet] == []
 
 
 @pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
 def test_our_print_asks_nobody_to_move_a_slider(master):
-    on_paper = printing._on_paper(prose(master))
     urging = r"\b(?:(?:Move|Drag|Slide) the|[Pp]ress [Pp]lay|(?:[Mm]ove|[Dd]rag) the (?:slider|pin))\b.*"
-    assert re.findall(urging, on_paper) == []
+    assert re.findall(urging, on_paper(prose(master))) == []

@@ -5,7 +5,8 @@ import subprocess
 import pytest
 from support import MASTERS, ROOT, command
 
-from latentlife_builder import printing
+from latentlife_builder.model.course import Course
+from latentlife_builder.printing.documents import build_pdf
 
 pytest.importorskip("typst", reason="`make pdf` installs Typst")
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")
@@ -18,7 +19,7 @@ def words(path):
 
 
 def test_the_book_and_a_sheet_for_each_chapter_with_and_without_solutions(build, capsys):
-    folder = printing.build_pdf(ROOT, build)
+    folder = build_pdf(Course(ROOT), build)
     assert capsys.readouterr().err == ""
     book = words(folder / "book.pdf")
     assert not re.search(r"\\(frac|lambda|sigma|begin)|SOLUTION|<!--|<details|@figure|was not saved", book)

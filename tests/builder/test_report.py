@@ -9,7 +9,9 @@ from support import DATA, HARD, ROOT, command
 
 import latentlife as ll
 from latentlife import degradation
-from latentlife_builder import cli, report
+from latentlife_builder import cli
+from latentlife_builder.cli import commands
+from latentlife_builder.pages import report
 
 LAYOUTS = ROOT / "tests" / "reading" / "layouts"
 
@@ -132,7 +134,7 @@ def test_the_file_may_follow_a_flag_with_many_values(run):
 def test_every_shell_can_say_that_there_is_no_such_column(run, monkeypatch, spelling):
     given = {}
     monkeypatch.setattr(
-        report, "build_report", lambda _, __, parameters, **___: given.update(parameters) or []
+        commands, "build_report", lambda _, __, parameters, **___: given.update(parameters) or []
     )
     assert run(DATA / "bulbs.csv", *spelling)[0] == 0
     assert given["read_options"] == {"columns": {"event": None}}

@@ -11,10 +11,12 @@ import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 import pytest
-from support import command
+from support import command, succeed
 
-from latentlife.course import _files
-from latentlife_builder import cli
+from latentlife_builder.cli import parser
+from latentlife_builder.model.course import Course
+from latentlife_builder.running import parameters
+from latentlife_builder.running.job import Job
 
 PLOT = """import matplotlib.pyplot as plt
 import pandas as pd
@@ -51,6 +53,43 @@ def test_parameters_are_typed_and_recorded(course):
     assert (folder / "build" / "tables" / "01_settings.csv").read_text() == "seed,loud\n7,False\n"
     index = pd.read_csv(folder / "build" / "figures" / "index.csv")
     assert index.iloc[0].tolist() == ["01_line", "figure", "A line.", "01_small", "seed=7 loud=False"]
+
+
+@pytest.mark.parametrize(
+    "text, value",
+    [("3", 3), ("1e-3", 0.001), ("[1, 2]", [1, 2]), ("false", False), ("none", None), ("a b", "a b")],
+)
+def test_where_the_default_is_none_the_text_shows_the_type(text, value):
+    typed = parameters.typed("limit", text, None)
+    assert (typed, type(typed)) == (value, type(value))
+
+
+def test_a_parameter_whose_default_is_none_can_be_set(course):
+    script = course("assert limit == 2.5") / "notebooks" / "01_small.py"
+    script.write_text(script.read_text().replace("loud = True", "limit = None"))
+    succeed("figures", script.parents[1], "-p", "limit=2.5")
+
+
+@pytest.mark.parametrize(
+    "name, is_input",
+    [
+        ("data/lives.tsv", True),
+        ("data/rigs/lives.xlsx", True),
+        ("data/lives", True),
+        ("notebooks/beside.txt", True),
+        ("data/.DS_Store", False),
+        ("data/README.md", False),
+    ],
+)
+def test_an_edit_to_any_kind_of_data_file_makes_a_notebook_stale(course, name, is_input):
+    folder = course('open("beside.txt")')
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    digests = set()
+    for content in "1", "2":
+        (folder / name).write_text(content)
+        mine = Course(folder)
+        digests.add(Job(mine, mine.chapters[0], mine.build, {}, frames=False).inputs)
+    assert len(digests) == 1 + is_input
 
 
 @pytest.mark.parametrize(
@@ -201,25 +240,12 @@ def test_a_path_may_follow_a_flag_with_many_values(words, expected, tmp_path, mo
     for name in "fans", "old.csv":
         Path(name).touch()
     Path("mine", "notebooks").mkdir(parents=True)
-    found = vars(cli._parser().parse(words.split()))
+    found = vars(parser.build().parse(words.split()))
     assert {k: str(found[k]) if isinstance(found[k], Path) else found[k] for k in expected} == expected
 
 
 def test_version_and_help_load_no_notebook_machinery():
-    program = "import sys; from latentlife_builder import cli; cli._parser(); print(*sys.modules)"
+    program = "import sys; from latentlife_builder import cli; cli.parser.build(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert not {"nbformat", "jupytext", "papermill", "matplotlib"} & set(loaded.stdout.split())
     assert command("--version").stdout == f"latentlife {version('latentlife')}\n"
-
-
-def test_a_file_that_is_open_elsewhere_is_named(tmp_path, monkeypatch):
-    def locked(self, target):  # as Windows answers while Excel has the target open
-        raise PermissionError(13, "Access is denied", str(self))
-
-    table = tmp_path / "table.csv"
-    table.write_text("old")
-    monkeypatch.setattr(Path, "replace", locked)
-    with pytest.raises(PermissionError, match="such as Excel") as caught:
-        _files.write(table, "new")
-    assert caught.value.filename == str(table) and list(tmp_path.iterdir()) == [table]
-    assert table.read_text() == "old"

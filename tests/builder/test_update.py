@@ -9,10 +9,12 @@ from pathlib import Path
 import jupytext
 import nbformat
 import pytest
-from support import command
+from support import command, lesson_in, succeed
 
-from latentlife_builder import editions, notebooks, pairs
-from latentlife_builder.updating import folder as updating
+from latentlife_builder.editions import folders
+from latentlife_builder.model import notebooks
+from latentlife_builder.model.course import Course
+from latentlife_builder.running import refreshing
 
 CHAPTER = """import math
 from latentlife.course import check
@@ -83,27 +85,26 @@ def publish(course, monkeypatch):
         stored = notebooks.read(stem.with_suffix(".py"))
         for cell in (cell for cell in stored.cells if cell.cell_type == "code"):
             cell.outputs = [nbformat.v4.new_output("stream", text="the release's output")]
-        pairs.store(stem, stored)
+        refreshing.store(stem, stored)
         return folder
 
     folder = write(CHAPTER)
     put(folder / "data/bulbs.csv", "1")
     put(folder / "notebooks/checks/chapter_01.py", "first = 1")
-    for module in editions, updating:
-        monkeypatch.setattr(module, "master_folder", lambda: folder)
+    monkeypatch.setattr(folders, "master_folder", lambda: folder)
     write.folder = folder
     return write
 
 
 @pytest.fixture
 def student(publish, tmp_path):
-    editions.new(tmp_path / "student", student=True)
+    succeed("new", tmp_path / "student", "--student")
     return tmp_path / "student"
 
 
 @pytest.fixture
 def lecturer(publish, tmp_path):
-    editions.new(tmp_path / "lecturer", student=False)
+    succeed("new", tmp_path / "lecturer")
     return tmp_path / "lecturer"
 
 
@@ -185,10 +186,10 @@ def test_an_untouched_folder_becomes_a_fresh_one(who, publish, request, tmp_path
     said = update(folder)
     assert "replaced  data/bulbs.csv" in said and "added     notebooks/02_more" in said
     shutil.rmtree(folder / "before-update")
-    editions.new(tmp_path / "fresh", student=who == "student")
+    folders.lay_out_new(folders.installed_course(), tmp_path / "fresh", student=who == "student")
     now, fresh = files(folder), files(tmp_path / "fresh")
     assert json.loads(now.pop(".handed-out.json")) == json.loads(fresh.pop(".handed-out.json"))
-    assert now == fresh and editions.own_checks(folder, notebooks.chapters(folder)) == []
+    assert now == fresh and folders.own_checks(Course(folder), Course(folder).chapters) == []
 
 
 @pytest.mark.parametrize("editor", ["keeps", "drops", "renumbers"])
@@ -214,7 +215,7 @@ def test_answers_stay_and_the_new_text_arrives(student, publish, editor, capsys)
     (note,) = notes(student / NOTEBOOK)
     assert "old demonstration" in note and "new demonstration" in note
     assert f'cell {text.index(note) + 1}, under "Exercise 1.2: half"' in said
-    assert notebooks.defaults(notebooks.read(student / NOTEBOOK))["seed"] == 1
+    assert lesson_in(student / NOTEBOOK).parameters["seed"] == 1
 
 
 def test_a_second_correction_keeps_the_answer_and_the_first_note(student, publish, capsys):
@@ -291,7 +292,7 @@ def test_a_lecturers_edits_deletions_and_outputs_stay_in_a_pair(lecturer, publis
     slide = "it fails.\n#\n# <!-- slide: Bulbs\n# They fail.\n# -->"
     publish(CORRECTED.replace("why bulbs", "why lamps").replace("it fails.", slide) + "\n# %%\nlast = 1")
     update(lecturer)
-    script, stored = pairs.load(stem), notebooks.read(lecturer / NOTEBOOK)
+    script, stored = lesson_in(stem).node, notebooks.read(lecturer / NOTEBOOK)
     assert notebooks.inputs(script) == notebooks.inputs(stored)
     assert (lecturer / SCRIPT).stat().st_mtime >= (lecturer / NOTEBOOK).stat().st_mtime
     text = "\n".join(sources(lecturer / SCRIPT))
@@ -302,7 +303,7 @@ def test_a_lecturers_edits_deletions_and_outputs_stay_in_a_pair(lecturer, publis
     )
     outputs = {c.source[:8]: c.outputs[0].text for c in stored.cells if c.get("outputs")}
     assert (outputs["def doub"], outputs["last = 1"]) == ("my output", "the release's output")
-    handed = b"".join(files(editions.student_edition(lecturer)).values())
+    handed = b"".join(files(folders.write_student_edition(Course(lecturer))).values())
     assert b"secret" not in handed.lower() and b"Update note" not in handed
 
 
@@ -313,7 +314,7 @@ def test_a_lecturers_order_and_tags_stay(lecturer, publish):
     jupytext.write(notebook, lecturer / SCRIPT)
     publish(CHAPTER.replace("# %%\ntable", '# %% tags=["theirs"]\ntable').replace("a number", "any number"))
     update(lecturer)
-    cells = pairs.load(lecturer / "notebooks/01_small").cells
+    cells = lesson_in(lecturer / SCRIPT).node.cells
     assert cells[-1].source.startswith("A bulb") and "any number" in cells[-3].source
     assert (cells[-1].metadata.tags, cells[4].metadata.tags) == (["mine"], ["theirs"])
 
@@ -352,13 +353,15 @@ def test_an_edited_file_is_kept_with_the_new_one_beside_it(lecturer, publish):
 def test_a_lecturers_hand_out_is_updated_only_from_the_lecturer(lecturer, tmp_path, given):
     edit(lecturer / SCRIPT, ("it fails", "it dies"))
     put(lecturer / "notebooks/checks/chapter_01.py", "mine = 1")
-    student = Path(shutil.copytree(editions.student_edition(lecturer), tmp_path / "student"))
+    student = Path(shutil.copytree(folders.write_student_edition(Course(lecturer)), tmp_path / "student"))
     work(student)
     before, refused = files(student), command("update", student)
     assert refused.returncode == 1 and "--from" in refused.stderr and files(student) == before
     edit(lecturer / SCRIPT, ("it dies", "it goes dark"), ("old demo", "new demo"))
     put(lecturer / "notebooks/checks/chapter_01.py", "first = 1")
-    update(student, "--from", lecturer if given == "master" else editions.student_edition(lecturer))
+    update(
+        student, "--from", lecturer if given == "master" else folders.write_student_edition(Course(lecturer))
+    )
     assert "goes dark" in "".join(sources(student / NOTEBOOK))
     assert run(student / NOTEBOOK)["checked"]["1.2"](3) == 1.5
     assert b"secret" not in b"".join(files(student).values()).lower()

@@ -5,19 +5,17 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import jupytext
 import numpy as np
 import pandas as pd
 import pytest
-from support import MASTERS, checks, command
+from support import MASTERS, checks, command, lesson_in
 
 from latentlife.course import Properties, Value, check, require
-from latentlife_builder import editions
 
 CALLS = [
     (number, master, name)
     for master in MASTERS
-    for number, name in editions.CHECK.findall(master.read_text(encoding="utf-8"))
+    for number, name in re.findall(r'check\("([\w.]+)", (\w+)\)', master.read_text(encoding="utf-8"))
 ]
 ANSWERS = {number: (master, name) for number, master, name in CALLS}
 CHECKS = {number: one for master in MASTERS for number, one in checks(master.name[:2]).items()}
@@ -31,14 +29,14 @@ SLIPS = [
 
 @cache
 def code_cells(master):
-    return [cell for cell in jupytext.read(master).cells if cell.cell_type == "code"]
+    return lesson_in(master).code_cells
 
 
 def answer(exercise, old="", new="", blank=False):
     """The solution, with its chapter's imports and functions but none of its variables."""
     (master, name), names = ANSWERS[exercise], {}
     for cell in code_cells(master):
-        source = editions.without_solution(cell) if blank else cell.source
+        source = cell.unsolved if blank else cell.source
         for node in ast.parse(source).body:
             if isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef):
                 text = ast.get_source_segment(source, node)

@@ -54,7 +54,7 @@ def test_text_stays_text_in_csv_and_html():
     frame = pd.DataFrame({"@head": AWKWARD, "number": -1.5}, pd.Index(AWKWARD, name="+label"))
     lines = _tables.to_csv(frame).splitlines()
     assert lines[0] == "'+label,'@head,number" and lines[3] == "'=1+1,'=1+1,-1.5"
-    page = _tables.to_html(_tables.formatted(frame, 1))
+    page = _tables.to_html(_tables.to_grid(_tables.formatted(frame, 1)))
     assert "<script" not in page and not re.search(r"\$\w", page)
 
 
@@ -67,7 +67,7 @@ def test_a_chapter_run_as_a_script_prints_plain_text(tmp_path, capsys):
 
 
 def cells(frame, digits):
-    page = _tables.to_html(_tables.formatted(frame, digits))
+    page = _tables.to_html(_tables.to_grid(_tables.formatted(frame, digits)))
     return re.findall(r"<t[dh].*?>(.*?)</t[dh]>", page.replace("<thead>", ""))
 
 

@@ -4,7 +4,7 @@ from pytest import approx
 from support import DATA, ROOT
 
 from latentlife.course import _ledger
-from latentlife_builder.ledger import is_weak
+from latentlife_builder.exports.ledger import is_weak
 
 # Deterministic numbers that we know we do not reproduce. Any other is a regression.
 UNEXPLAINED = {("ls-vs-em-2019", "text"): 9}

@@ -5,9 +5,9 @@ from statistics import median
 
 import jupytext
 import pytest
-from support import MASTERS, REPLICATIONS
+from support import MASTERS, REPLICATIONS, for_students, lesson_in
 
-from latentlife_builder import editions, parts
+from latentlife_builder.model.lessons import Answer
 
 WITH_ALGORITHMS = [master for master in MASTERS if master.name[:2] not in ("00", "08", "09")]
 KIND = re.compile(
@@ -20,21 +20,23 @@ def each(masters):
 
 
 def text(exercise):
-    cells = [cell for part in exercise for cell in (part.cells if isinstance(part, parts.Answer) else [part])]
+    cells = [cell for part in exercise.parts for cell in (part.cells if isinstance(part, Answer) else [part])]
     return "\n".join(cell.source for cell in cells)
 
 
 def exercises(master):
-    return {number: text(one) for number, one in parts.exercises(parts.walk(jupytext.read(master))).items()}
+    return {exercise.number: text(exercise) for exercise in lesson_in(master).exercises}
 
 
 @each(MASTERS)
 def test_cells_are_short_and_plots_are_collapsed(master):
-    code = [cell for cell in jupytext.read(master).cells if cell.cell_type == "code"]
-    lesson = [cell for cell in code if master.name[:2] != "10" or not editions.has_solution(cell)]
+    code = lesson_in(master).code_cells
+    lesson = [cell for cell in code if master.name[:2] != "10" or not cell.has_solution]
     assert median(len(cell.source.splitlines()) for cell in lesson) <= 6  # the capstone is mostly answers
-    plots = [cell for cell in code if "plt.subplots(" in cell.source and not editions.has_solution(cell)]
-    assert [cell.source for cell in plots if not cell.metadata.get("jupyter", {}).get("source_hidden")] == []
+    plots = [cell for cell in code if "plt.subplots(" in cell.source and not cell.has_solution]
+    assert [
+        cell.source for cell in plots if not cell.node.metadata.get("jupyter", {}).get("source_hidden")
+    ] == []
 
 
 @each(MASTERS)
@@ -43,7 +45,7 @@ def test_a_lesson_states_its_time_and_needs_and_leaves_the_audit_to_the_replicat
         encoding="utf-8"
     )
     assert not re.search(r"chapter\.(compare|unavailable)", master.read_text(encoding="utf-8"))
-    handed_out = "\n".join(cell.source for cell in editions.student_notebook(jupytext.read(master)).cells)
+    handed_out = "\n".join(for_students(lesson_in(master)))
     assert not re.findall(r"sources/|\bledger\b|\bmake [a-z]+`", handed_out)
 
 
@@ -69,9 +71,5 @@ def test_the_student_builds_an_algorithm_and_moves_a_figure(master):
     assert {"Derivation", "Coding", "Investigation", "Algorithm"} <= set(kinds.values())
     assert "chapter.slider(" in master.read_text(encoding="utf-8")
     if master.name[:2] != "10":  # the capstone is one algorithm from end to end
-        stages = [
-            len(editions.CHECK.findall(one))
-            for n, one in exercises(master).items()
-            if kinds[n] == "Algorithm"
-        ]
+        stages = [one.count('check("') for n, one in exercises(master).items() if kinds[n] == "Algorithm"]
         assert max(stages) >= 2 and "Debugging" in kinds.values()

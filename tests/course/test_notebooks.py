@@ -10,9 +10,10 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from support import MASTERS, REPLICATIONS, ROOT
+from support import MASTERS, REPLICATIONS, ROOT, lesson_in
 
-from latentlife_builder import notebooks
+from latentlife_builder.model import notebooks
+from latentlife_builder.pages import site
 
 each_chapter = pytest.mark.parametrize("master", MASTERS + REPLICATIONS, ids=lambda path: path.stem)
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -33,7 +34,7 @@ def test_nbval_has_everything_to_compare(master):
     code = [cell for cell in jupytext.read(stored).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert not re.search(r"nbval|raises-exception", stored.read_text(encoding="utf-8"), re.IGNORECASE)
-    assert {"seed", "output_dir"} <= set(notebooks.defaults(jupytext.read(master)))
+    assert {"seed", "output_dir"} <= set(lesson_in(master).parameters)
 
 
 @each_chapter
@@ -53,7 +54,10 @@ def test_environment_yml_matches_pyproject():
 
 
 def test_the_pins_are_exact_and_satisfy_pyproject():
-    files = [path.read_text(encoding="utf-8") for path in ROOT.glob("requirements*.txt")]
+    files = [
+        path.read_text(encoding="utf-8")
+        for path in (ROOT / "requirements.txt", *ROOT.glob("requirements/*.txt"))
+    ]
     lines = [line for text in files for line in text.splitlines() if not line.startswith("#")]
     extras = [Requirement(line) for extra in PROJECT["optional-dependencies"].values() for line in extra]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) and "://" not in line for line in lines)
@@ -61,8 +65,13 @@ def test_the_pins_are_exact_and_satisfy_pyproject():
     assert [str(wanted) for wanted in REQUIRED + extras if pins[wanted.name] not in wanted.specifier] == []
 
 
+def test_a_package_whose_files_the_pages_copy_cannot_move():
+    exact = {wanted.name for wanted in REQUIRED if str(wanted.specifier).startswith("==")}
+    assert {package for package, _ in site.BORROWED.values()} == exact
+
+
 def test_the_library_and_the_notebooks_import_only_what_make_installs():
-    files = [*ROOT.glob("lib/**/*.py"), *ROOT.glob("builder/**/*.py"), *ROOT.glob("notebooks/**/*.py")]
+    files = [*ROOT.glob("lib/**/*.py"), *ROOT.glob("builder/*/**/*.py"), *ROOT.glob("notebooks/**/*.py")]
     code = "\n".join(path.read_text(encoding="utf-8") for path in files)
     imported = set(re.findall(r"(?m)^ *(?:import|from(?= \S+ import)) (\w+)", code))
     pins = re.findall(r"(?m)^(\S+)==", (ROOT / "requirements.txt").read_text(encoding="utf-8"))

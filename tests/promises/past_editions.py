@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from latentlife_builder import handouts
+from latentlife_builder.editions import handouts
 
 LAY_OUT = """
 import runpy, sys
@@ -47,7 +47,7 @@ def records(commit, folder):
     for edition in "student", "master":
         given = files(folder / edition)
         given.pop(handouts.RECORD, None)
-        record = handouts.record(given, student=edition == "student", own=False)
+        record = handouts.HandOut.of(given, student=edition == "student", own=False)
         found[f"{commit} {edition}"] = json.loads(record.dumps())
     return found
 

@@ -9,11 +9,13 @@ import sys
 import jupytext
 import past_editions
 import pytest
-from support import ROOT, command
+from support import ROOT, command, lesson_in, succeed
 from test_stored_work_opens import solve
 
-from latentlife_builder import editions, handouts, notebooks, pairs
+from latentlife_builder.editions import handouts
 from latentlife_builder.files import write_folder
+from latentlife_builder.model import markers, notebooks
+from latentlife_builder.running import refreshing
 
 FIRST = "notebooks/01_censored_exponential"
 
@@ -64,7 +66,7 @@ def test_the_shipped_table_agrees_with_the_history(release, laid_out):
 
 
 def test_every_answer_stays_once_and_every_new_cell_arrives(laid_out, solved, tmp_path):
-    editions.new(tmp_path / "fresh", student=True)
+    succeed("new", tmp_path / "fresh", "--student")
     for fresh in (tmp_path / "fresh").glob("notebooks/*.ipynb"):
         old, path = (folder / "notebooks" / fresh.name for folder in (laid_out / "student", solved))
         # Blank lines round a cell's text are no revision, so the update leaves them.
@@ -108,18 +110,18 @@ def test_an_edited_master(laid_out, tmp_path):
     script = folder / f"{FIRST}.py"
     edited = script.read_text(encoding="utf-8").replace("# # 01 ·", "# # Week one ·")
     script.write_text(f"{edited}\n# %%\nmine = 1\n", encoding="utf-8")
-    pairs.store(folder / FIRST, notebooks.read(script))
+    refreshing.store(folder / FIRST, notebooks.read(script))
     for path in folder.glob("notebooks/07_*"):
         path.unlink()
     update(folder)
-    cells, ours = pairs.load(folder / FIRST).cells, jupytext.read(ROOT / f"{FIRST}.py").cells
+    cells, ours = lesson_in(script).node.cells, jupytext.read(ROOT / f"{FIRST}.py").cells
     assert cells[0].source.startswith("# Week one") and "mine = 1" in [cell.source for cell in cells]
-    theirs = [c for c in cells[1:] if c.source != "mine = 1" and not c.source.startswith(handouts.NOTE)]
+    theirs = [c for c in cells[1:] if c.source != "mine = 1" and not c.source.startswith(markers.UPDATE_NOTE)]
     assert [(c.source, c.metadata.get("tags")) for c in theirs] == [
         (c.source, c.metadata.get("tags")) for c in ours[1:]
     ]
     assert notebooks.inputs(notebooks.read(folder / f"{FIRST}.ipynb")) == notebooks.inputs(
-        pairs.load(folder / FIRST)
+        lesson_in(script).node
     )
     assert not list(folder.glob("notebooks/07_*"))
     for path in [

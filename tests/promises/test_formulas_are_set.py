@@ -1,15 +1,17 @@
 """A formula that cannot be set is only a warning for a user, so this is what keeps ours from being one."""
 
-import jupytext
-from support import ROOT
+import re
 
-from latentlife_builder import formulas, html, reference
-from latentlife_builder.editions import SLIDE
+from support import ROOT, lesson_in
+
+from latentlife_builder.pages import html, reference
+
+SLIDE = re.compile(r"(?s)<!-- slide: *([^\n]*)(.*?)-->")
 
 
 def count_formulas(course):
     notebooks = [*course.glob("notebooks/[0-9]*.py"), *course.glob("notebooks/sources/*.py")]
-    texts = {path: formulas.prose(jupytext.read(path)) for path in notebooks}
+    texts = {path: lesson_in(path).prose for path in notebooks}
     for path in *course.glob("docs/*.md"), *course.glob("data/*.md"):
         texts[path] = path.read_text(encoding="utf-8")
     count = 0

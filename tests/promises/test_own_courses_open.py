@@ -6,7 +6,7 @@ import shutil
 import interface
 import past_editions
 import pytest
-from support import command
+from support import succeed
 
 WITH_SETTINGS = [commit for commit in interface.recorded() if commit not in ("9e4c92c", "06ca2d1")]
 FILES = {
@@ -42,11 +42,6 @@ def median(rate):
 check("11.1", median)
 """,
 }
-
-
-def succeed(*words, env=None):
-    done = command(*words, env=env)
-    assert done.returncode == 0, done.stderr
 
 
 def replace(path, old, new):

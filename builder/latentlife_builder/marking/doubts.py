@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
+from ..model.code import BUILTINS, borrowed, defined, needed, statements, used
 from . import plans
-from .papers import Cell, Question, Test, code_in
+from .papers import Question, SavedCell, Test, code_in
 from .scripts import Script
-from .statements import BUILTINS, borrowed, defined, needed, statements
 
 _REMARK = re.compile(r"""#.*|"{3}.*|'{3}.*|["'](?:\w+\W+){6}.*""")
 _IN_TEXT = "the answer may be in a text cell"
@@ -24,7 +24,8 @@ def about_blank_words(script: Script, question: Question, other_files: Sequence[
 
 def words_about(script: Script, question: Question) -> list[str]:
     """All that may belong to a written answer: words near it, words out of place, and words that name it."""
-    number, found = re.compile(rf"(?<![\d.]){re.escape(question.exercise)}(?!\.?\d)"), []
+    number = re.compile(rf"(?<![\d.]){re.escape(question.exercise)}(?!\.?\d)")
+    found = []
     for other, cells in [(None, script.loose), *script.answers.items()]:
         for cell in cells:
             words = _words(cell, other.stub.source if other else "")
@@ -35,7 +36,7 @@ def words_about(script: Script, question: Question) -> list[str]:
     return found
 
 
-def _words(cell: Cell, given: str) -> str:
+def _words(cell: SavedCell, given: str) -> str:
     """A text cell's, or the comments and long strings that were not handed out."""
     remarks = (remark for remark in _REMARK.findall(cell.source) if remark.strip() not in given)
     return "\n".join(remarks) if cell.is_code else cell.source
@@ -67,7 +68,7 @@ def about_code(script: Script, question: Question, test: Test, failed: Collectio
 
     answer = plans.answer(script, question)
     code = script.paper.added([*plans.helpers(script, question, from_answers=True), *answer])
-    used = {name for line in code for name in line.uses}
+    in_use = used(code)
     given = script.paper.names | BUILTINS
     everywhere = script.paper.added(code_in(script.own_cells()))
     changed = defined(line for line in everywhere if line.is_definition) & given
@@ -76,10 +77,10 @@ def about_code(script: Script, question: Question, test: Test, failed: Collectio
     asked = {name for one in script.answers for name in one.names}  # the second try has the model's
     for names, reason in [
         (borrowed(code) & changed, "which the student changed"),
-        (_behind(script, used) & defined(code), "by way of the lesson, and the student changed it"),
+        (_behind(script, in_use) & defined(code), "by way of the lesson, and the student changed it"),
         (set(filter(_HISTORY.fullmatch, borrowed(code))), "which stands for an earlier output"),
-        (used & _defined_twice(script, question), "which the student defined more than once"),
-        (used & suspect - given, "from another answer that failed"),
+        (in_use & _defined_twice(script, question), "which the student defined more than once"),
+        (in_use & suspect - given, "from another answer that failed"),
     ]:
         if names - asked:
             return f"it uses {', '.join(sorted(names - asked))}, {reason}"
@@ -96,7 +97,7 @@ def _defined_twice(script: Script, question: Question) -> set[str]:
     return {name for name, count in counts.items() if count > 1}
 
 
-def _checked(cells: Iterable[Cell], test: Test) -> set[str]:
+def _checked(cells: Iterable[SavedCell], test: Test) -> set[str]:
     """The calls of this stage's practice check."""
     calls = (line.code.partition("\n")[0] for line in code_in(cells) if line.practises == test.stage != "")
     return {call.removeprefix("if ").removesuffix(":") for call in calls}

@@ -13,7 +13,10 @@ from typing import IO, NamedTuple
 
 from ..errors import CourseError
 
-MOST_MEGABYTES, MOST_FILES, MOST_NESTED = 100, 2000, 3  # of one student, once unpacked
+# Of one student, once unpacked.
+MOST_MEGABYTES = 100
+MOST_FILES = 2000
+MOST_NESTED = 3
 # The names are those of Moodle's mod/assign/classes/downloader.php and Canvas's lib/content_zipper.rb.
 _MOODLE = re.compile(r"(?P<name>.+?)_(?P<id>\d+)_assignsubmission_[a-z]+(_.*)?")
 _CANVAS = re.compile(
@@ -39,8 +42,9 @@ class Submission(NamedTuple):
     def contents(self) -> dict[str, bytes]:
         """By path. A zip gives way to its files, as if it were a folder."""
         found: dict[str, bytes] = {}
-        waiting, room = [(parts, opened, 0) for parts, opened in self.files.items()], MOST_MEGABYTES * 10**6
-        for parts, opened, depth in waiting:
+        room = MOST_MEGABYTES * 10**6
+        waiting = [(parts, opened, 0) for parts, opened in self.files.items()]
+        for parts, opened, depth in waiting:  # the list grows as it is walked
             try:
                 with opened() as file:
                     content = file.read(room + 1)
@@ -124,7 +128,8 @@ def _is_from_canvas(files: Files) -> bool:
 
 
 def _by_student(place: Path, files: Files, folders: list[str]) -> list[Submission]:
-    canvas, found = _is_from_canvas(files), dict[Student, Submission]()
+    canvas = _is_from_canvas(files)
+    found: dict[Student, Submission] = {}
     for parts, opened in files.items():
         # Moodle's folder may lie inside others, as it does when the download was unpacked into one.
         start = next((i for i, part in enumerate(parts) if _MOODLE.fullmatch(part)), 0)

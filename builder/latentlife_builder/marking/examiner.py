@@ -15,13 +15,14 @@ from typing import IO
 
 import psutil
 
-from .. import kernels
 from ..errors import CourseError
+from ..running import kernels
 from . import worker
 from .papers import Paper
 from .worker import Outcome, Step
 
-STOPPED, DIED = "it was stopped after", "it brought Python down"
+STOPPED = "it was stopped after"
+DIED = "it brought Python down"
 MOST_TRIES = 6  # of one list of steps, each of which may take the whole time limit
 # Students are marked side by side, so more threads or processes would only compete.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "JOBLIB_MULTIPROCESSING": "0", "MPLBACKEND": "agg"}
@@ -31,7 +32,10 @@ class Examiner:
     """For one paper and one thread. The worker is started when it is first needed."""
 
     def __init__(self, paper: Paper, scratch: Path, watcher: kernels.Kernels, timeout: int) -> None:
-        self.paper, self.timeout, self._scratch, self._watcher = paper, timeout, scratch, watcher
+        self.paper = paper
+        self.timeout = timeout
+        self._scratch = scratch
+        self._watcher = watcher
         self.lesson_errors: list[str] = []
         self._worker: subprocess.Popen[str] | None = None
         self._replies: SimpleQueue[Outcome | None] = SimpleQueue()
@@ -91,7 +95,8 @@ class Examiner:
     def _ask(self, steps: Sequence[Step], timeout: int | None) -> tuple[list[Outcome], str]:
         """The outcomes of the steps that ended, and why the next did not."""
         assert self._worker and self._worker.stdin
-        done, trouble = list[Outcome](), DIED
+        done: list[Outcome] = []
+        trouble = DIED
         with suppress(OSError):  # if it has died, `_listen` says so
             print(json.dumps(steps), file=self._worker.stdin, flush=True)
         while True:

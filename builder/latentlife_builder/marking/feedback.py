@@ -9,18 +9,19 @@ from typing import Any
 
 from nbformat import v4, writes
 
-from .. import html
 from ..errors import CourseError
 from ..files import write_folder
+from ..pages import html
 from . import prose, summary
 from .findings import NOT_ATTEMPTED
 from .papers import title
 from .register import Entry, Mark, Register
 
 
-def feedback(folder: Path, name: str) -> Path:
+def write_feedback(folder: Path, name: str) -> Path:
     """Runs no student's code. The table of marks is rewritten too, so that the two agree."""
-    register, files = Register(folder, name), {}
+    register = Register(folder, name)
+    files = {}
     returned: dict[str, dict[str, bytes]] = {"moodle": {}, "canvas": {}}
     with register.book:
         if not register.marked():
@@ -54,7 +55,8 @@ def feedback(folder: Path, name: str) -> Path:
 
 def _content(register: Register, key: str, entry: Entry) -> dict[str, Any]:
     """All that a student is told. It draws on nothing from the assignment's source."""
-    marks, comments = register.marks(key), register.grades(key)[1]
+    marks = register.marks(key)
+    _, comments = register.grades(key)
     exercises: dict[str, list[dict[str, Any]]] = {}
     for paper in register.papers:
         script = register.script(key, paper)
@@ -70,7 +72,8 @@ def _content(register: Register, key: str, entry: Entry) -> dict[str, Any]:
             cells = script.answers[question] if script else []
             answer = {"cells": cells, "parts": parts, "comment": comments[question.label].manual_comment}
             exercises.setdefault(paper.heading(question.exercise), []).append(answer)
-    earned, out_of = sum(one.points or 0 for one in marks.values()), sum(one.out_of for one in marks.values())
+    earned = sum(mark.points or 0 for mark in marks.values())
+    out_of = sum(mark.out_of for mark in marks.values())
     return {
         "assignment": register.name,
         "student": entry.student.name,

@@ -91,7 +91,8 @@ def _failed(
     script: Script, question: Question, test: Test, run: Run, doubt: str, other_files: Sequence[str]
 ) -> Finding:
     """`doubt` is any that arose before the run was read."""
-    (hidden,), (practice,) = _of(run, "test", test.label), _of(run, "if failed", test.label)
+    (hidden,) = _of(run, "test", test.label)
+    (practice,) = _of(run, "if failed", test.label)
     errors = [one.error for one in _of(run, "answer", question.label) if one.error]
     errors = [error for error in errors if not error.startswith("NotImplementedError")]
     verdict = practice.printed.rpartition(f"Exercise {test.stage}: ")[2].removeprefix("not yet. ").strip()

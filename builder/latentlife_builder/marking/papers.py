@@ -2,19 +2,20 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import CourseError
-from ..parts import EXERCISE
-from .statements import Statement, defined, statements
+from ..model import markers
+from ..model.code import Statement, checks, defined, statements, used
+from ..model.lessons import exercise_after
 
-_CHECK = re.compile(r'latentlife\.course\.check\("(?P<stage>[\w.]+)", (?P<answer>.+), seed=\d+\)')
 
+class SavedCell(NamedTuple):
+    """A cell of a file that any editor may have saved, and that need not be a valid notebook."""
 
-class Cell(NamedTuple):
     is_code: bool
     source: str
     label: str  # nbgrader's name for an answer or a test; editors may lose it
@@ -34,7 +35,7 @@ class Question:
 
     position: int  # among the paper's cells
     exercise: str
-    stub: Cell
+    stub: SavedCell
     model: str
     tests: list[Test] = field(default_factory=list)
 
@@ -51,31 +52,30 @@ class Question:
     @property
     def names(self) -> set[str]:
         """What the student is to define."""
-        used = {name for test in self.tests for line in statements(test.code) for name in line.uses}
-        return used & defined(statements(self.model))
+        tested = used(statements(*(test.code for test in self.tests)))
+        return tested & defined(statements(self.model))
 
 
 class Paper:
     def __init__(self, release: Path, source: Path) -> None:
-        self.file, self.folder = release.name, source.parent
+        self.file = release.name
+        self.folder = source.parent  # with the data and the checks
         self.cells = cells(release.read_bytes())
-        secrets = {cell.label: cell for cell in cells(source.read_bytes())}
-        self.exercises: list[str] = []  # for each cell; empty in the lesson
+        self.exercises = list(_exercises(self.cells))  # for each cell; empty in the lesson
         self.questions: list[Question] = []
+        secrets = {cell.label: cell.source for cell in cells(source.read_bytes())}
         for position, cell in enumerate(self.cells):
-            heading = None if cell.is_code else EXERCISE.search(cell.source)
-            self.exercises.append(heading[1] if heading else self.exercises[-1] if position else "")
             if not cell.label:
                 continue
             if cell.label not in secrets:
                 raise CourseError(f"{source} has lost the cell {cell.label}, which was handed out")
-            secret = secrets[cell.label].source
             if cell.saved["metadata"]["nbgrader"]["solution"]:
-                self.questions.append(Question(position, self.exercises[-1], cell, secret))
+                self.questions.append(Question(position, self.exercises[position], cell, secrets[cell.label]))
             elif cell.saved["metadata"]["nbgrader"]["grade"]:
-                self._question_above(cell).tests.append(_test(cell.label, secret))
-        placed = zip(self.cells, self.exercises)
-        self.lesson = [cell.source for cell, exercise in placed if cell.is_code and not exercise]
+                self._question_above(cell).tests.append(_test(cell.label, secrets[cell.label]))
+
+        self.first_exercise = next((i for i, number in enumerate(self.exercises) if number), len(self.cells))
+        self.lesson = [cell.source for cell in self.cells[: self.first_exercise] if cell.is_code]
         self.statements = set(code_in(self.cells))
         self.names = defined(self.statements)
 
@@ -83,7 +83,7 @@ class Paper:
         """What was not handed out, apart from the practice checks."""
         return [line for line in code if line not in self.statements and not line.practises]
 
-    def _question_above(self, test: Cell) -> Question:
+    def _question_above(self, test: SavedCell) -> Question:
         for question in reversed(self.questions):
             if question.stub.is_code:
                 return question
@@ -91,14 +91,28 @@ class Paper:
 
     def heading(self, exercise: str) -> str:
         source = self.cells[self.exercises.index(exercise)].source
-        return next(line for line in source.splitlines() if EXERCISE.match(line)).lstrip("# ")
+        return next(heading.title for heading in markers.headings(source) if heading.exercise)
+
+
+def _exercises(cells: list[SavedCell]) -> Iterator[str]:
+    """The number of the exercise in which each stands. An answer or a test is always in the last one."""
+    current = None
+    last = ""
+    for cell in cells:
+        for heading in () if cell.is_code else markers.headings(cell.source):
+            current = exercise_after(heading, current)
+            last = heading.exercise or last
+        yield last if current or cell.label else ""
 
 
 def _test(label: str, code: str) -> Test:
-    if not (call := _CHECK.search(code)):
-        return Test(label, code, "", "")
-    practice = f'import latentlife.course\nlatentlife.course.check("{call["stage"]}", {call["answer"]})'
-    return Test(label, code, call["stage"], practice)
+    """The test that `assign` writes for a stage is labelled with that stage."""
+    for stage, answer in checks(code).items():
+        if stage.replace(".", "_") == label:
+            return Test(
+                label, code, stage, f'import latentlife.course\nlatentlife.course.check("{stage}", {answer})'
+            )
+    return Test(label, code, "", "")
 
 
 def papers(folder: Path, name: str) -> list[Paper]:
@@ -108,7 +122,7 @@ def papers(folder: Path, name: str) -> list[Paper]:
     return [Paper(release, folder / "source" / name / release.name) for release in releases]
 
 
-def cells(content: bytes) -> list[Cell]:
+def cells(content: bytes) -> list[SavedCell]:
     """Raises ValueError unless it is a notebook. It need not be a valid one, as editors take liberties."""
     try:
         return [_cell(cell) for cell in json.loads(content)["cells"]]
@@ -116,13 +130,13 @@ def cells(content: bytes) -> list[Cell]:
         raise ValueError("not a notebook") from error
 
 
-def _cell(saved: dict[str, Any]) -> Cell:
+def _cell(saved: dict[str, Any]) -> SavedCell:
     label = ((saved.get("metadata") or {}).get("nbgrader") or {}).get("grade_id", "")
-    return Cell(saved["cell_type"] == "code", joined(saved.get("source")), str(label), saved)
+    return SavedCell(saved["cell_type"] == "code", joined(saved.get("source")), str(label), saved)
 
 
-def code_in(cells: Iterable[Cell]) -> list[Statement]:
-    return [line for cell in cells if cell.is_code for line in statements(cell.source)]
+def code_in(cells: Iterable[SavedCell]) -> list[Statement]:
+    return statements(*(cell.source for cell in cells if cell.is_code))
 
 
 def joined(text: Any) -> str:

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from ..model.code import BUILTINS, Code, Statement, borrowed, defined, needed, statements
 from .papers import Question, code_in
 from .scripts import Script
-from .statements import BUILTINS, Code, Statement, borrowed, defined, needed, statements
 from .worker import Step
 
 
@@ -28,7 +28,8 @@ def in_order(script: Script) -> list[Step]:
 
 def on_the_model(script: Script, questions: Collection[Question]) -> list[Step]:
     """Each of these answers by itself, after the model's earlier answers in place of the student's."""
-    blocks, last = [], 0
+    blocks = []
+    last = 0  # nothing need run after the last of these answers
     for part in _parts(script):
         if not isinstance(part, Question):
             blocks.append(part)
@@ -37,9 +38,10 @@ def on_the_model(script: Script, questions: Collection[Question]) -> list[Step]:
             own = _answered(script, part, helpers(script, part, from_answers=True))
             blocks += [_Block(Step("save")), *own, _Block(Step("restore"))]
             last = len(blocks)
-        model, step = _without_bare_checks(statements(part.model)), Step("model", is_secret=True)
-        blocks.append(_Block(step, [line for line in model if not line.practises], True))
-        blocks += [_Block(step, [line], True) for line in model if line.practises]
+        model = _without_bare_checks(statements(part.model))
+        step = Step("model", is_secret=True)
+        blocks.append(_Block(step, [line for line in model if not line.practises], is_optional=True))
+        blocks += [_Block(step, [line], is_optional=True) for line in model if line.practises]
     return _steps(blocks[:last])
 
 
@@ -50,7 +52,7 @@ def _parts(script: Script) -> Iterator[Question | _Block]:
         if position in questions:
             if questions[position].tests:
                 yield questions[position]
-        elif cell.is_code and paper.exercises[position] and not cell.label:
+        elif cell.is_code and position > paper.first_exercise and not cell.label:
             yield _Block(Step("given"), _without_bare_checks(statements(cell.source)))
 
 
@@ -68,7 +70,7 @@ def _answered(script: Script, question: Question, helping: Code) -> list[_Block]
         blocks.append(_Block(Step("test", label=test.label, is_secret=True), [Statement(whole, uses=uses)]))
         blocks.append(_Block(Step("if failed", label=test.label), [Statement(test.practice)]))
     for line in (line for line in code if line.practises in tests):
-        blocks.append(_Block(Step("if passed", label=tests[line.practises].label), [line], True))
+        blocks.append(_Block(Step("if passed", label=tests[line.practises].label), [line], is_optional=True))
     return blocks
 
 
@@ -103,7 +105,7 @@ def changed_in_the_lesson(script: Script) -> set[str]:
 
 
 def _without_bare_checks(code: Code) -> Code:
-    return [line for line in code if not line.code.startswith("check(")]
+    return [line for line in code if not line.is_bare_check]
 
 
 def _steps(blocks: list[_Block]) -> list[Step]:

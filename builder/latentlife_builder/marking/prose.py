@@ -9,16 +9,16 @@ from typing import Any
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from .. import formulas, html
-from ..kernels import without_colours
-from ..mathematics import Page
-from .papers import Cell, joined
+from ..pages import formulas, html
+from ..pages.mathematics import Typesetter
+from ..running.kernels import without_colours
+from .papers import SavedCell, joined
 from .scripts import outputs
 
 MOST_LINES = 30  # of a cell's saved output
 
 
-def as_html(cell: Cell) -> str:
+def as_html(cell: SavedCell) -> str:
     if cell.is_code:
         return html.code(cell.source) + _saved_outputs(cell)
     pasted = cell.saved.get("attachments")
@@ -27,12 +27,12 @@ def as_html(cell: Cell) -> str:
 
 def markdown(text: str) -> str:
     with redirect_stderr(StringIO()):  # a formula that cannot be set is shown as typed, and needs no warning
-        page = Page("an answer", text)
+        typesetter = Typesetter("an answer", text)
         parser = MarkdownIt("commonmark", {"html": False}).enable("table")
         parser.disable(["image", "link", "autolink", "reference"])
         parser.use(
             dollarmath_plugin,
-            renderer=lambda tex, options: page.html(tex, options["display_mode"]),
+            renderer=lambda tex, options: typesetter.html(tex, options["display_mode"]),
             double_inline=True,
             allow_labels=False,
         )
@@ -47,8 +47,9 @@ def _picture(bundle: Any) -> str:
     return ""
 
 
-def _saved_outputs(cell: Cell) -> str:
-    pictures, printed = [], ""
+def _saved_outputs(cell: SavedCell) -> str:
+    pictures = []
+    printed = ""
     for output in outputs(cell):
         data = output["data"] if isinstance(output.get("data"), dict) else {}
         if picture := _picture(data):

@@ -15,8 +15,8 @@ import pandas as pd
 from latentlife.course import _tables
 from latentlife.course._files import write
 
-from ..assignments import configure, require_nbgrader
 from ..files import read_json
+from . import grader
 from .downloads import Student, Submission, named
 from .findings import Finding
 from .papers import Paper, cells, joined, papers, title
@@ -46,15 +46,18 @@ class Mark(NamedTuple):
 
 class Register:
     def __init__(self, folder: Path, name: str) -> None:
-        self.folder, self.name, self.papers = folder, name, papers(folder, name)
-        require_nbgrader()
+        self.folder = folder
+        self.name = name
+        self.papers = papers(folder, name)
+        grader.require()
         from nbgrader.api import Gradebook
 
         if not (folder / "gradebook.db").exists():
             raise FileNotFoundError(2, "the gradebook is missing", str(folder / "gradebook.db"))
-        configure(folder)  # for Formgrader, in case the folder has moved
+        grader.configure(folder)  # for Formgrader, in case the folder has moved
         self.book = Gradebook(f"sqlite:///{folder / 'gradebook.db'}", "latentlife")
-        self.table, self._file = folder / "marks" / f"{name}.csv", folder / "marks" / f".{name}.json"
+        self.table = folder / "marks" / f"{name}.csv"
+        self._file = folder / "marks" / f".{name}.json"
         self.labels = [label for paper in self.papers for one in paper.questions for label in one.marks]
         stored = {one.student_id: {"ran": True} for one in self.book.assignment_submissions(name)}
         self.entries = {key: self._entry(key, one) for key, one in (stored | read_json(self._file)).items()}
@@ -120,7 +123,8 @@ class Register:
 
     def marks(self, key: str) -> dict[str, Mark]:
         """Those given by hand count, and come before the automatic ones."""
-        grades, marks = self.grades(key)[0], {}
+        grades, _ = self.grades(key)
+        marks = {}
         for label in self.labels:
             grade = grades[label]
             is_open = grade.auto_score is None and grade.manual_score is None

@@ -3,7 +3,6 @@
 Its text is HTML already, with the mathematics as MathML, because Formgrader's own needs a network.
 """
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import redirect_stderr
 from html import escape
@@ -12,9 +11,10 @@ from typing import Any
 
 from nbformat import NotebookNode, v4, writes
 
-from .. import html
+from ..model import markers, references
+from ..pages import html
 from .findings import Finding
-from .papers import Cell, Paper, Question, title
+from .papers import Paper, Question, SavedCell, title
 from .prose import as_html
 from .scripts import Script
 
@@ -51,12 +51,13 @@ def _question(script: Script, question: Question, findings: Mapping[str, Finding
 
 
 def _asked(paper: Paper, question: Question) -> str:
-    """The nearest text above it, without the exercise's heading."""
+    """The nearest text above it, with its pictures and without the exercise's heading."""
     above = [cell for cell in paper.cells[: question.position] if not (cell.is_code or cell.label)]
-    return re.sub(r"(?m)^#+ Exercise .*", "", above[-1].source)
+    text = references.embed_attachments(above[-1].source, above[-1].saved.get("attachments", {}))
+    return references.embed_files(markers.without_headings(text), paper.folder)
 
 
-def _prose(cells: list[Cell]) -> str:
+def _prose(cells: list[SavedCell]) -> str:
     return "\n\n".join(cell.source for cell in cells if not cell.is_code)
 
 
@@ -64,7 +65,7 @@ def _found(finding: Finding) -> str:
     return f"<pre>{escape(f'To mark: {finding.doubt}' if finding.doubt else finding.text)}</pre>"
 
 
-def _text(page: str, original: Cell | None = None) -> NotebookNode:
+def _text(page: str, original: SavedCell | None = None) -> NotebookNode:
     """On one line, so that Formgrader's Markdown leaves it alone. `original` lends the boxes for marks."""
     metadata: dict[str, Any] = {"nbgrader": original.saved["metadata"]["nbgrader"]} if original else {}
     page = page.replace("<summary>", '<summary style="display: list-item; cursor: pointer">')

@@ -7,27 +7,31 @@ from functools import lru_cache
 from typing import Any
 
 from ..errors import CourseError
-from .papers import Cell, Paper, Question, cells, code_in, joined
+from ..model.code import defined
+from .papers import Paper, Question, SavedCell, cells, code_in, joined
 
 
 class Script:
     """One notebook of one student, compared with the paper that was handed out."""
 
     def __init__(self, paper: Paper, content: bytes) -> None:
-        self.paper, self.content, self.cells = paper, content, cells(content)
-        self.answers: dict[Question, list[Cell]] = {question: [] for question in paper.questions}
-        self.loose: list[Cell] = []  # new or changed in the lesson
+        self.paper = paper
+        self.content = content
+        self.cells = cells(content)
+        self.answers: dict[Question, list[SavedCell]] = {question: [] for question in paper.questions}
+        self.loose: list[SavedCell] = []  # new or changed in the lesson
         self.found: set[Question] = set()  # whose cell is there, answered or not
         self.is_this_paper = False
         place = 0  # the position in the paper of the last cell that was recognised
         for cell in self.cells:
             place = self._file(cell, place) if cell.source.strip() else place
 
-    def _file(self, cell: Cell, place: int) -> int:
+    def _file(self, cell: SavedCell, place: int) -> int:
         paper = self.paper
         position = self._original(cell, place)
         if position is not None:
-            place, original = position, paper.cells[position]
+            place = position
+            original = paper.cells[position]
             self.is_this_paper |= _is_telling(cell, original, paper.exercises[place])
             if question := next((one for one in paper.questions if one.position == place), None):
                 self.found.add(question)
@@ -41,7 +45,7 @@ class Script:
         (self.answers[question] if question else self.loose).append(cell)
         return place
 
-    def _original(self, cell: Cell, place: int) -> int | None:
+    def _original(self, cell: SavedCell, place: int) -> int | None:
         """By its label; or else by its text, or a text cell by its first line, looking forwards first."""
         given = self.paper.cells
         order = [*range(place + 1, len(given)), *range(place + 1)]
@@ -49,18 +53,19 @@ class Script:
             return labelled[0]
         if same := [i for i in order if _plain(given[i].source) == _plain(cell.source)]:
             # A copy of the lesson's code that stands among the exercises is part of an answer.
-            is_copy = cell.is_code and self.paper.exercises[place] and not self.paper.exercises[same[0]]
+            is_copy = cell.is_code and self.paper.exercises[place] and same[0] < self.paper.first_exercise
             return None if is_copy else same[0]
         if cell.is_code:
             return None
         prose = [i for i in order if not (given[i].is_code or given[i].label)]
         return next((i for i in prose if _opening(given[i].source) == _opening(cell.source)), None)
 
-    def _defined_in(self, cell: Cell, place: int) -> Question | None:
+    def _defined_in(self, cell: SavedCell, place: int) -> Question | None:
         """The question whose function this cell defines, or whose answer it sets and checks."""
         code = code_in([cell])
-        functions = {name for line in code if line.is_function for name in line.defines}
-        names, stages = {name for line in code for name in line.defines}, {line.practises for line in code}
+        functions = defined(line for line in code if line.is_function)
+        names = defined(code)
+        stages = {line.practises for line in code}
         answered = [
             question
             for question in self.paper.questions
@@ -69,7 +74,7 @@ class Script:
         ]
         return min(answered, key=lambda question: _distance(question, place), default=None)
 
-    def _nearest(self, cell: Cell, place: int) -> Question | None:
+    def _nearest(self, cell: SavedCell, place: int) -> Question | None:
         """In the same exercise, and of the same kind if there is one."""
         here = [one for one in self.paper.questions if one.exercise == self.paper.exercises[place]]
         alike = [one for one in here if one.stub.is_code == cell.is_code]
@@ -79,10 +84,10 @@ class Script:
     def is_blank(self) -> bool:
         return not any(self.answers.values())
 
-    def own_cells(self) -> list[Cell]:
+    def own_cells(self) -> list[SavedCell]:
         return [*self.loose, *(cell for answer in self.answers.values() for cell in answer)]
 
-    def is_in_place(self, cell: Cell, question: Question) -> bool:
+    def is_in_place(self, cell: SavedCell, question: Question) -> bool:
         """Whether it is the cell that was provided for these words. An editor may have lost its label."""
         has_replaced_it = question not in self.found and len(self.answers[question]) == 1
         return not question.stub.is_code and (cell.label == question.label or has_replaced_it)
@@ -97,12 +102,12 @@ class Script:
         return any(f"Exercise {stage}: correct." in text for text in printed)
 
 
-def outputs(cell: Cell) -> list[dict[str, Any]]:
+def outputs(cell: SavedCell) -> list[dict[str, Any]]:
     saved = cell.saved.get("outputs")
     return [output for output in saved if isinstance(output, dict)] if isinstance(saved, list) else []
 
 
-def _is_telling(cell: Cell, original: Cell, exercise: str) -> bool:
+def _is_telling(cell: SavedCell, original: SavedCell, exercise: str) -> bool:
     """Other notebooks have the same blank cells and hints, so only a label or an exercise's number counts."""
     shared = original.source if _plain(cell.source) == _plain(original.source) else _opening(original.source)
     return cell.label == original.label != "" or bool(exercise and exercise in shared)
@@ -126,7 +131,8 @@ def _distance(question: Question, place: int) -> float:
 
 def scripts(papers: Sequence[Paper], files: Mapping[str, bytes]) -> tuple[dict[Paper, Script], list[str]]:
     """Each paper's script among a student's files, and the other files that may hold work of theirs."""
-    chosen, known = {}, set()
+    chosen = {}
+    known = set()  # the paths of those that are a paper's notebook
     for paper in papers:
         versions = {}
         for path, content in files.items():

@@ -4,14 +4,13 @@ import re
 import tempfile
 import threading
 import time
-import warnings
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from .. import kernels
 from ..errors import CourseError
 from ..files import checksum
+from ..running import kernels
 from . import downloads, summary
 from .examiner import Examiner
 from .findings import Finding, Result, examine
@@ -34,8 +33,8 @@ class _Work:
 
 def mark(folder: Path, name: str, submissions: Path, timeout: int) -> Path:
     """`submissions` is a folder or a zip. `timeout` is in seconds, for each statement and each test."""
-    warnings.simplefilter("ignore", SyntaxWarning)  # remarks on the students' code, as it is read
-    register, began = Register(folder, name), time.monotonic()
+    register = Register(folder, name)
+    began = time.monotonic()
     with (
         register.book,
         downloads.submissions(submissions) as handed_in,
@@ -67,17 +66,22 @@ def _printable(text: str) -> str:
 
 class _Session:
     def __init__(self, register: Register, place: str, scratch: Path, timeout: int) -> None:
-        self.register, self.place, self.scratch, self.timeout = register, place, scratch, timeout
+        self.register = register
+        self.place = place  # the folder or zip that is being marked
+        self.scratch = scratch
+        self.timeout = timeout
         self.workers = kernels.Kernels()
         self.examiners: dict[tuple[int, Paper], Examiner] = {}
 
     def examine(self, key: str, submission: downloads.Submission) -> _Work:
         """Runs in a thread, and so records nothing."""
-        work, entry = _Work(key), self.register.entries[key]
+        work = _Work(key)
+        entry = self.register.entries[key]
         try:
             work.version = version = Version(self.register, key, submission.contents())
         except CourseError as failure:
-            work.state, work.refusal = "refused", str(failure)
+            work.state = "refused"
+            work.refusal = str(failure)
             return work
         contents = [one.content for one in version.scripts.values()] + sorted(version.other_files.values())
         work.state = checksum("".join(map(checksum, contents)).encode())
@@ -103,10 +107,12 @@ class _Session:
         return self.examiners.setdefault((threading.get_ident(), paper), fresh)
 
     def record(self, work: _Work) -> None:
-        register, entry = self.register, self.register.entries[work.key]
+        register = self.register
+        entry = register.entries[work.key]
         # A folder that is marked again must not undo what came later from another.
         if entry.seen.get(self.place) != work.state or not entry.ran:
-            entry.refusal, entry.upload = work.refusal, work.upload or entry.upload
+            entry.refusal = work.refusal
+            entry.upload = work.upload or entry.upload
         if not entry.ran:
             entry.notes = []
         if work.version and work.results:
@@ -122,6 +128,7 @@ class _Session:
                 grade.auto_score = entry.findings[label].points(grade.max_score)
                 grade.needs_manual_grade = grade.auto_score is None and grade.manual_score is None
             work.version.keep(entry.findings)
-            entry.ran, entry.state = True, work.state
+            entry.ran = True
+            entry.state = work.state
         entry.seen[self.place] = work.state
         register.save()

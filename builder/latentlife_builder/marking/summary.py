@@ -19,7 +19,8 @@ def write_summary(register: Register) -> str:
     for label in register.labels:
         given = {key: one[label] for key, one in marks.items() if one[label].points is not None}
         short = [key for key, mark in given.items() if (mark.points or 0) < mark.out_of]
-        full, waiting = len(given) - len(short), len(marks) - len(given)
+        full = len(given) - len(short)
+        waiting = len(marks) - len(given)
         counts = [f"full marks for {full} of {len(given)} ({full / len(given):.0%})"] if given else []
         lines.append(f"{title(label)}: " + "; ".join(counts + ([f"{waiting} to mark"] if waiting else [])))
         findings = [entries[key].findings.get(label) for key in short]

@@ -17,7 +17,8 @@ from .scripts import Script, scripts
 
 class Version:
     def __init__(self, register: Register, key: str, files: Mapping[str, bytes]) -> None:
-        self.register, self.key = register, key
+        self.register = register
+        self.key = key
         self.scripts, others = scripts(register.papers, files)
         self.other_files = {path: files[path] for path in others}
         self.notes: list[str] = []
@@ -38,7 +39,8 @@ class Version:
             if earlier and (not latest or (latest.is_blank and not earlier.is_blank)):
                 self.scripts[paper] = earlier
                 self.notes.append(f"{paper.file} came blank or not at all, so the earlier one stands")
-        names, contents = set(map(_plain_name, self.other_files)), set(self.other_files.values())
+        names = set(map(_plain_name, self.other_files))
+        contents = set(self.other_files.values())
         for numbered, content in self._earlier_files.items():
             name = numbered.partition("_")[2]
             if name not in names and content not in contents:
@@ -46,7 +48,8 @@ class Version:
 
     def changed(self, every_cell: bool = False) -> list[Question]:
         """The questions whose answers differ from those that were last marked."""
-        changed, files_differ = [], self._files_differ()
+        changed = []
+        files_differ = self._files_differ()
         for paper, script in self.scripts.items():
             before = self._earlier[paper]
             if before is None or (every_cell and _sources(before) != _sources(script)):
@@ -62,14 +65,17 @@ class Version:
 
     def _may_say_more(self, paper: Paper, question: Question) -> bool:
         """A written answer may go on in a file, a comment or a cell elsewhere."""
-        before, now = self._earlier[paper], self.scripts[paper]
+        before = self._earlier[paper]
+        now = self.scripts[paper]
         words_differ = not before or words_about(before, question) != words_about(now, question)
         return not question.stub.is_code and (words_differ or self._files_differ())
 
     def withdraw_outdated_marks(self, findings: Mapping[str, Finding]) -> list[str]:
         """A person's mark or comment stays while the answer does. Otherwise it moves to the note."""
         grades, comments = self.register.grades(self.key)
-        changed, edited, notes = self.changed(), self.changed(every_cell=True), []
+        changed = self.changed()
+        edited = self.changed(every_cell=True)
+        notes = []
         questions = {question: paper for paper in self.scripts for question in paper.questions}
         for question, paper in questions.items():
             for label in question.marks:

@@ -63,7 +63,9 @@ def _outcome(step: Step, file: str, names: dict[str, Any]) -> Outcome:
 
 
 def _run(steps: list[Step], names: dict[str, Any], replies: IO[str], name: str) -> None:
-    here, saved, passed = os.getcwd(), dict(names), dict[str, bool]()
+    here = os.getcwd()
+    saved = dict(names)
+    passed: dict[str, bool] = {}  # by the test's label
     for number, step in enumerate(steps):
         if step.role == "save":
             saved = dict(names)

@@ -72,8 +72,8 @@ class Saver:
         for suffix, content in files.items():
             self.keep(path + suffix, content)
         if ".png" in files:
-            _display.show_picture(PIL.Image.open(BytesIO(files[".png"])), caption, {})
-        _display.show({"text/html": caption_html(caption), "text/plain": name})
+            _display.show_picture(PIL.Image.open(BytesIO(files[".png"])), caption, {"figure": name})
+        show_caption(caption, name)
         form = {"suffixes": list(files), "inches": float(figure.get_figwidth())}
         self.enter("figures", name, {"caption": caption, "path": path, **form, **details})
 
@@ -81,21 +81,29 @@ class Saver:
         self, frame: pd.DataFrame, text: pd.DataFrame, path: str, caption: str, show: bool, **details: str
     ) -> None:
         """`frame` goes to the CSV file, and `text`, its formatted form, everywhere else."""
-        page, caption = _tables.to_html(text), _typography.symbols(caption)
-        for name, content in csv_files(f"{path}.csv", _tables.to_csv(frame)).items():
-            self.keep(name, content)
+        name, caption = path.rpartition("/")[2], _typography.symbols(caption)
+        grid = _tables.to_grid(text)
+        page = _tables.to_html(grid)
+        for file, content in csv_files(f"{path}.csv", _tables.to_csv(frame)).items():
+            self.keep(file, content)
         self.keep(f"{path}.tex", _tables.to_latex(text))
-        self.enter(
-            "tables", path.rpartition("/")[2], {"caption": caption, "path": path, "html": page, **details}
-        )
+        self.enter("tables", name, {"caption": caption, "path": path, "html": page, "grid": grid, **details})
         if len(text) > FOLD_BEYOND:
             page = f"<details><summary>Show the table</summary>{page}</details>"
         if show:
             plain = f"{caption}\n{text.to_string(index=False)}"
-            _display.show({"text/html": caption_html(caption) + page, "text/plain": plain})
+            bundle = {"text/html": _caption_html(caption) + page, "text/plain": plain}
+            _display.show(bundle, metadata={"caption_of": "Table", "table": name})
 
 
-def caption_html(text: str) -> str:
+def show_caption(caption: str, plain: str) -> None:
+    """Under a figure. The book and the print number an output by its "caption_of"."""
+    _display.show(
+        {"text/html": _caption_html(caption), "text/plain": plain}, metadata={"caption_of": "Figure"}
+    )
+
+
+def _caption_html(text: str) -> str:
     return f'<p class="caption"><i>{safe_html(text)}</i></p>'
 
 

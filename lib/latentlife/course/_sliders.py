@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ._display import WIDTH, as_file, compact, show, show_picture
-from ._saver import Saver, caption_html
+from ._saver import Saver, show_caption
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +36,7 @@ def slider(
     else:
         picture = _picture(still, STILL_DPI)  # this lays the still out, and the frames follow it
         show_picture(picture, caption, {"slider": _save(saver, number, draw, start, stops, still, caption)})
-    show({"text/html": caption_html(caption), "text/plain": caption})
+    show_caption(caption, caption)
 
 
 def _stops(name: str, span: Sequence[float]) -> list[float]:

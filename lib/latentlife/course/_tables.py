@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from itertools import groupby
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -124,29 +124,55 @@ def safe_html(text: str) -> str:
     return escape(text).replace("$", "<span>$</span>")  # a lone span stops Jupyter reading mathematics
 
 
-def to_html(text: pd.DataFrame) -> str:
+class Entry(NamedTuple):
+    """One cell of a table, as it is shown."""
+
+    text: str
+    side: str  # "left" or "right"; or "center", for the name of a group of columns
+    columns: int = 1  # that it spans
+    rows: int = 1
+
+
+class Grid(NamedTuple):
+    """A table's rows of cells, from which its page, its copy for Word and its print are all made."""
+
+    head: list[list[Entry]]
+    body: list[list[Entry]]
+
+
+def to_grid(text: pd.DataFrame) -> Grid:
     numeric, rows = _body(text)
+    groups, names = _header(text)
     sides = ["right" if is_numeric else "left" for is_numeric in numeric]
 
     def blanks(padding: str) -> str:
         """Spaces as wide as a digit, or as a point."""
         return "".join("\u2007" if char in "0123456789×" else "\u2008" for char in padding)
 
-    def row(tag: str, cells: Any) -> str:
-        parts = (
-            f'<{tag} style="text-align:{side}">{safe_html(cell)}</{tag}>' for side, cell in zip(sides, cells)
-        )
-        return f"<tr>{''.join(parts)}</tr>"
+    head = [[Entry(name, "center", span) for name, span in line] for line in groups]
+    head.append(list(map(Entry, names, sides)))
+    body = [
+        [Entry(cell + blanks(padding), side) for (cell, padding), side in zip(row, sides)] for row in rows
+    ]
+    return Grid(head, body)
 
-    body = "\n".join(row("td", [cell + blanks(padding) for cell, padding in cells]) for cells in rows)
 
-    def group(name: str, span: int) -> str:
-        tag = "th" if name.strip() else "td"
-        return f'<{tag} colspan="{span}" style="text-align:center">{safe_html(name)}</{tag}>'
-
-    groups, names = _header(text)
-    head = "".join(f"<tr>{''.join(group(*one) for one in line)}</tr>" for line in groups) + row("th", names)
+def to_html(grid: Grid, style_of_row: Callable[[int], str] = lambda _: "") -> str:
+    """`style_of_row` gives more style for the cells of each row, which are counted from the top."""
+    lines = []
+    for number, row in enumerate(grid.head + grid.body):
+        cells = (_cell_html(entry, number < len(grid.head), style_of_row(number)) for entry in row)
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    head, body = "".join(lines[: len(grid.head)]), "\n".join(lines[len(grid.head) :])
     return f"<table><thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def _cell_html(entry: Entry, in_head: bool, style: str) -> str:
+    is_group = entry.side == "center"
+    heads_nothing = is_group and not entry.text.strip()
+    tag = "th" if in_head and not heads_nothing else "td"
+    span = f' colspan="{entry.columns}"' if is_group else ""
+    return f'<{tag}{span} style="{style}text-align:{entry.side}">{safe_html(entry.text)}</{tag}>'
 
 
 def to_csv(frame: pd.DataFrame) -> str:
