@@ -50,11 +50,11 @@ def installation():
 
 
 def test_targets():
-    seconds_to_make("all", "lint")  # the targets assume a built course, and mypy's cache
-    for target, limit in ("quick", 60), ("test", 360):
+    seconds_to_make("lint", ".venv/.marking")  # the installation and mypy's first run are not counted
+    for target, limit in ("quick", 60), ("test", 490):
         wait = seconds_to_make(target)
         report(f"make {target}", f"{wait:.0f} s", f"under {limit} s", wait < limit)
-    print(f"{'make test-releases':<34}{seconds_to_make('test-releases'):.0f} s")
+    print(f"{'make test-all':<34}{seconds_to_make('test-all'):.0f} s")
 
 
 if __name__ == "__main__":

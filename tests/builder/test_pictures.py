@@ -13,6 +13,7 @@ from urllib.parse import unquote
 import jupytext
 import nbformat
 import pytest
+from browsers import CHROMIUM, chromium, opened
 from markdown_it import MarkdownIt
 from nbformat import v4
 from PIL import Image
@@ -82,8 +83,8 @@ def folder(tmp_path_factory):
 
 
 def width_of(content):
-    with Image.open(BytesIO(content)) as opened:
-        return opened.width
+    with Image.open(BytesIO(content)) as image:
+        return image.width
 
 
 def shown(page, folder, attachments=None):
@@ -141,6 +142,19 @@ def test_the_master_keeps_them_all(folder):
 def test_the_pages(folder, page, wanted):
     path = folder / "build" / page
     assert shown(text(path), path.parent) == wanted
+
+
+@pytest.mark.thorough
+@pytest.mark.skipif(not CHROMIUM, reason="install Chromium, or set LATENTLIFE_CHROMIUM")
+def test_a_browser_shows_each_at_the_size_that_its_author_gave_it(folder):
+    with (
+        chromium() as browser,
+        opened(browser, folder / "build" / "public" / "book" / "01_rigs.html") as page,
+    ):
+        widths = page.evaluate(
+            "[...document.querySelectorAll('main p img, img[width]')].map((one) => one.width)"
+        )
+    assert set(widths) == OPEN - {22, PASTED_TOO} | {40}
 
 
 @pytest.mark.parametrize("edition", ["student", "public/book"])

@@ -46,7 +46,7 @@ def records(commit, folder):
     found = {}
     for edition in "student", "master":
         given = files(folder / edition)
-        given.pop(handouts.RECORD, None)
+        given.pop(handouts.HANDED_OUT, None)
         record = handouts.HandOut.of(given, student=edition == "student", own=False)
         found[f"{commit} {edition}"] = json.loads(record.dumps())
     return found

@@ -137,7 +137,7 @@ def test_a_past_hand_out_needs_its_lecturer_only_if_it_was_edited(laid_out, tmp_
     files = past_editions.files(laid_out / "student")
     if own:
         files[f"{FIRST}.ipynb"] = files[f"{FIRST}.ipynb"].replace(b"# 01 ", b"# Week one ")
-    files.pop(handouts.RECORD, None)
+    files.pop(handouts.HANDED_OUT, None)
     write_folder(tmp_path, files)  # as `latentlife student` did before there was a record
     done = command("update", tmp_path, "--dry-run")
     assert (done.returncode, "--from" in done.stderr) == (int(own), own)

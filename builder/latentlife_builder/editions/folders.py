@@ -9,7 +9,7 @@ from ..files import untouched, write_folder
 from ..model import contents, notebooks
 from ..model.course import Course, Notebook
 from . import students
-from .handouts import RECORD, HandOut
+from .handouts import HANDED_OUT, HandOut
 
 Files = dict[str, bytes]  # by their paths from the course's root, in the order of writing
 
@@ -75,7 +75,7 @@ def lay_out_new(course: Course, folder: Path, student: bool) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise CourseError(f"{folder} exists and is not an empty folder; nothing was overwritten")
     files = edition(course, student)
-    files[RECORD] = HandOut.of(files, student=student, own=False).dumps()
+    files[HANDED_OUT] = HandOut.of(files, student=student, own=False).dumps()
     for name, content in files.items():
         write(folder / name, content)
 
@@ -90,6 +90,6 @@ def write_student_edition(course: Course) -> Path:
         raise CourseError(
             f"{folder} holds somebody's work in {', '.join(edited)}; move it away first. Nothing was changed"
         )
-    files[RECORD] = HandOut.of(files, student=True, own=True).dumps()
+    files[HANDED_OUT] = HandOut.of(files, student=True, own=True).dumps()
     write_folder(folder, files)
     return folder

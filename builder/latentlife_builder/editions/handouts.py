@@ -16,7 +16,7 @@ from ..files import WRITTEN, checksum, read_json
 from ..model import code, markers, notebooks, pairs
 from ..model.cells import Cell
 
-RECORD = ".handed-out.json"
+HANDED_OUT = ".handed-out.json"
 RELEASES = Path(__file__).with_name("releases.json")  # what past releases laid out
 
 
@@ -132,12 +132,12 @@ def releases() -> list[HandOut]:
 
 
 def read(folder: Path) -> HandOut:
-    if not (folder / RECORD).exists():
+    if not (folder / HANDED_OUT).exists():
         return _infer(folder)
     try:
-        hand_out = HandOut(**read_json(folder / RECORD))
+        hand_out = HandOut(**read_json(folder / HANDED_OUT))
     except TypeError:
-        raise CourseError(f"{folder / RECORD} is damaged. Delete it, and update again") from None
+        raise CourseError(f"{folder / HANDED_OUT} is damaged. Delete it, and update again") from None
     if hand_out.pending:
         unit, when_done, given = hand_out.pending
         present = {name: (folder / name).read_bytes() for name in when_done if (folder / name).is_file()}

@@ -25,7 +25,7 @@ _CANVAS = re.compile(
 _CLUTTER = re.compile(r"(?i)\.(?!\.$).*|~\$.*|__MACOSX|__pycache__|desktop\.ini|thumbs\.db|icon\r")
 _DAMAGED = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError
 
-Files = dict[tuple[str, ...], Callable[[], IO[bytes]]]  # for the parts of each path, how to open it
+Openers = dict[tuple[str, ...], Callable[[], IO[bytes]]]  # for the parts of each path, how to open it
 
 
 class Student(NamedTuple):
@@ -37,7 +37,7 @@ class Student(NamedTuple):
 class Submission(NamedTuple):
     student: Student
     entry: str  # the folder, or the file without its suffix, that names the student
-    files: Files
+    files: Openers
 
     def contents(self) -> dict[str, bytes]:
         """By path. A zip gives way to its files, as if it were a folder."""
@@ -75,7 +75,7 @@ def named(entry: str, *, canvas: bool = True) -> Student:
 def submissions(place: Path) -> Iterator[list[Submission]]:
     if place.is_dir():
         paths = {path.relative_to(place).parts: path for path in sorted(place.rglob("*")) if path.is_file()}
-        files: Files = {parts: partial(_read, path) for parts, path in paths.items() if _counts(parts)}
+        files: Openers = {parts: partial(_read, path) for parts, path in paths.items() if _counts(parts)}
         folders = [path.name for path in place.iterdir() if path.is_dir() and _counts((path.name,))]
         yield _by_student(place, files, folders)
         return
@@ -96,8 +96,8 @@ def _counts(parts: tuple[str, ...]) -> bool:
     return not any(_CLUTTER.fullmatch(part) for part in parts)
 
 
-def _members(archive: zipfile.ZipFile) -> Files:
-    files: Files = {}
+def _members(archive: zipfile.ZipFile) -> Openers:
+    files: Openers = {}
     for member in archive.infolist():
         name = member.filename
         with suppress(UnicodeError):  # many programs write UTF-8 without saying so
@@ -118,7 +118,7 @@ def _open(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
     return archive.open(member)
 
 
-def _is_from_canvas(files: Files) -> bool:
+def _is_from_canvas(files: Openers) -> bool:
     """An ordinary name, such as ann_2026_12_final, can look like Canvas's, so all of them must agree."""
     work = [parts for parts in files if parts[-1].lower().endswith((".ipynb", ".zip"))]
     students = {named(parts[0]) for parts in work}
@@ -127,7 +127,7 @@ def _is_from_canvas(files: Files) -> bool:
     return is_flat and are_distinct and {one.system for one in students} == {"canvas"}
 
 
-def _by_student(place: Path, files: Files, folders: list[str]) -> list[Submission]:
+def _by_student(place: Path, files: Openers, folders: list[str]) -> list[Submission]:
     canvas = _is_from_canvas(files)
     found: dict[Student, Submission] = {}
     for parts, opened in files.items():

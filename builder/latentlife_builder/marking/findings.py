@@ -18,7 +18,7 @@ _MISHAP = re.compile(
     rf"|AttributeError(?=: module)|SystemExit|FaultyCheck): .*|(?:{STOPPED}|{DIED}).*"
 )
 
-Run = list[tuple[Step, Outcome]]
+Trial = list[tuple[Step, Outcome]]  # the steps that were run, each with what came of it
 
 
 class Finding(NamedTuple):
@@ -30,13 +30,13 @@ class Finding(NamedTuple):
         return None if self.is_right is None else out_of if self.is_right else 0.0
 
 
-class Result(NamedTuple):
+class Examination(NamedTuple):
     findings: dict[str, Finding]  # by label
     notes: list[str]
     was_stopped: bool = False
 
 
-def examine(script: Script, examiner: Examiner, other_files: Sequence[str]) -> Result:
+def examine(script: Script, examiner: Examiner, other_files: Sequence[str]) -> Examination:
     questions = script.paper.questions
     first = _run(examiner, plans.in_order(script))
     failed = [one for one in questions if not all(_passed(first, test) for test in one.tests)]
@@ -60,22 +60,22 @@ def examine(script: Script, examiner: Examiner, other_files: Sequence[str]) -> R
                     doubt = "the lesson itself failed here"
                 findings[test.label] = _failed(script, question, test, run, doubt, other_files)
     was_stopped = any(outcome.error.startswith(STOPPED) for _, outcome in first + second)
-    return Result(findings, _notes(script, first, findings, examiner.lesson_errors), was_stopped)
+    return Examination(findings, _notes(script, first, findings, examiner.lesson_errors), was_stopped)
 
 
-def _run(examiner: Examiner, steps: list[Step]) -> Run:
+def _run(examiner: Examiner, steps: list[Step]) -> Trial:
     return list(zip(steps, examiner.outcomes(steps)))
 
 
-def _of(run: Run, role: str, label: str) -> list[Outcome]:
+def _of(run: Trial, role: str, label: str) -> list[Outcome]:
     return [outcome for step, outcome in run if (step.role, step.label) == (role, label)]
 
 
-def _passed(run: Run, test: Test) -> bool:
+def _passed(run: Trial, test: Test) -> bool:
     return any(not outcome.error for outcome in _of(run, "test", test.label))
 
 
-def _hung(run: Run, question: Question) -> bool:
+def _hung(run: Trial, question: Question) -> bool:
     labels = [question.label, *question.marks]
     return any(step.label in labels and outcome.error.startswith(STOPPED) for step, outcome in run)
 
@@ -88,7 +88,7 @@ def _written(script: Script, question: Question, other_files: Sequence[str]) -> 
 
 
 def _failed(
-    script: Script, question: Question, test: Test, run: Run, doubt: str, other_files: Sequence[str]
+    script: Script, question: Question, test: Test, run: Trial, doubt: str, other_files: Sequence[str]
 ) -> Finding:
     """`doubt` is any that arose before the run was read."""
     (hidden,) = _of(run, "test", test.label)
@@ -117,7 +117,7 @@ def _failed(
     return Finding(False, text)
 
 
-def _notes(script: Script, run: Run, findings: dict[str, Finding], lesson_errors: list[str]) -> list[str]:
+def _notes(script: Script, run: Trial, findings: dict[str, Finding], lesson_errors: list[str]) -> list[str]:
     notes = [f"the lesson as handed out raised {error}" for error in lesson_errors[:1]]
     if changed := plans.changed_in_the_lesson(script):
         notes.append(f"the lesson was run as handed out, without the changes to {', '.join(sorted(changed))}")

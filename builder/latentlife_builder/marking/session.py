@@ -13,7 +13,7 @@ from ..files import checksum
 from ..running import kernels
 from . import downloads, summary
 from .examiner import Examiner
-from .findings import Finding, Result, examine
+from .findings import Examination, Finding, examine
 from .papers import Paper
 from .register import Register
 from .versions import Version
@@ -28,7 +28,7 @@ class _Work:
     refusal: str = ""
     upload: str = ""
     version: Version | None = None
-    results: dict[Paper, Result] = field(default_factory=dict)
+    results: dict[Paper, Examination] = field(default_factory=dict)
 
 
 def mark(folder: Path, name: str, submissions: Path, timeout: int) -> Path:
@@ -99,7 +99,7 @@ class _Session:
                 work.results[paper] = examine(script, self._examiner(paper), list(version.other_files))
             else:
                 missing = Finding(None, "The notebook was not found.", f"{paper.file} is missing")
-                work.results[paper] = Result({m: missing for q in paper.questions for m in q.marks}, [])
+                work.results[paper] = Examination({m: missing for q in paper.questions for m in q.marks}, [])
         return work
 
     def _examiner(self, paper: Paper) -> Examiner:

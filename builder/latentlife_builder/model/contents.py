@@ -4,6 +4,7 @@ import ast
 import os
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 
 from . import code, markers, references
@@ -44,6 +45,7 @@ def _code_of(path: Path) -> str:
     return path.read_text(encoding="utf-8-sig") if path.suffix == ".py" else ""
 
 
+@cache  # every chapter asks for the files that they share
 def _names_in_check(source: str) -> set[str]:
     names = code.strings(source)
     for node in ast.walk(code.tree(source)):

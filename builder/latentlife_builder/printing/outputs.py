@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from html.parser import HTMLParser
 
-from latentlife.course._tables import Entry, Grid
+from latentlife.course._tables import Grid, TableCell
 
 from ..model import references
 from ..model.cells import Cell
@@ -45,11 +45,11 @@ def _figure(picture: Output, following: Iterator[Output], run: Run) -> str:
 
 
 def _table(grid: Grid) -> str:
-    def cell(entry: Entry) -> str:
+    def cell(entry: TableCell) -> str:
         shape = f"colspan: {entry.columns}, rowspan: {entry.rows}, align: {entry.side}"
         return f"table.cell({shape}, {tools.string(entry.text.strip())}),"
 
-    def rows(some: list[list[Entry]]) -> str:
+    def rows(some: list[list[TableCell]]) -> str:
         return "\n".join("".join(map(cell, row)) for row in some)
 
     columns = sum(entry.columns for entry in (grid.head + grid.body)[0])
@@ -91,7 +91,7 @@ class _OtherHtml(HTMLParser):
         elif tag in ("td", "th"):
             side = re.search(r"text-align:(\w+)", self.attributes.get("style") or "")
             spans = (int(self.attributes.get(name) or 1) for name in ("colspan", "rowspan"))
-            self.grid.body[-1].append(Entry(self.words, side[1] if side else "right", *spans))
+            self.grid.body[-1].append(TableCell(self.words, side[1] if side else "right", *spans))
         elif tag == "thead":
             self.grid = Grid(head=self.grid.body, body=[])
         elif tag == "table" and any(self.grid):

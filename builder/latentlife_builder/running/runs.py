@@ -9,7 +9,7 @@ from typing import Any
 
 from latentlife.course._display import WIDTH
 from latentlife.course._files import write
-from latentlife.course._tables import Entry, Grid
+from latentlife.course._tables import Grid, TableCell
 
 from ..files import digest, read_json
 from ..model import notebooks
@@ -85,7 +85,7 @@ class Results:
 
 def _table(name: str, grid: Any = None, **entry: Any) -> Table:
     if grid:
-        grid = Grid._make([list(map(Entry._make, row)) for row in rows] for rows in grid)
+        grid = Grid._make([list(map(TableCell._make, row)) for row in rows] for rows in grid)
     return Table(name=name, grid=grid, **entry)
 
 
@@ -147,7 +147,7 @@ def last_run(notebook: Notebook, build: Path) -> Run | None:
         return Run(
             notebook, build, stamp["parameters"], results, stamp["frames"], stamp["inputs"], stamp["outputs"]
         )
-    except KeyError:  # it has never run to its end
+    except (KeyError, TypeError):  # it has never run to its end, or its record is of another form
         return None
 
 

@@ -124,7 +124,7 @@ def safe_html(text: str) -> str:
     return escape(text).replace("$", "<span>$</span>")  # a lone span stops Jupyter reading mathematics
 
 
-class Entry(NamedTuple):
+class TableCell(NamedTuple):
     """One cell of a table, as it is shown."""
 
     text: str
@@ -136,8 +136,8 @@ class Entry(NamedTuple):
 class Grid(NamedTuple):
     """A table's rows of cells, from which its page, its copy for Word and its print are all made."""
 
-    head: list[list[Entry]]
-    body: list[list[Entry]]
+    head: list[list[TableCell]]
+    body: list[list[TableCell]]
 
 
 def to_grid(text: pd.DataFrame) -> Grid:
@@ -149,10 +149,10 @@ def to_grid(text: pd.DataFrame) -> Grid:
         """Spaces as wide as a digit, or as a point."""
         return "".join("\u2007" if char in "0123456789×" else "\u2008" for char in padding)
 
-    head = [[Entry(name, "center", span) for name, span in line] for line in groups]
-    head.append(list(map(Entry, names, sides)))
+    head = [[TableCell(name, "center", span) for name, span in line] for line in groups]
+    head.append(list(map(TableCell, names, sides)))
     body = [
-        [Entry(cell + blanks(padding), side) for (cell, padding), side in zip(row, sides)] for row in rows
+        [TableCell(cell + blanks(padding), side) for (cell, padding), side in zip(row, sides)] for row in rows
     ]
     return Grid(head, body)
 
@@ -167,7 +167,7 @@ def to_html(grid: Grid, style_of_row: Callable[[int], str] = lambda _: "") -> st
     return f"<table><thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
 
 
-def _cell_html(entry: Entry, in_head: bool, style: str) -> str:
+def _cell_html(entry: TableCell, in_head: bool, style: str) -> str:
     is_group = entry.side == "center"
     heads_nothing = is_group and not entry.text.strip()
     tag = "th" if in_head and not heads_nothing else "td"

@@ -16,7 +16,7 @@ from ...model.cells import Cell
 from ...model.course import Course, Notebook
 from .. import folders, handouts
 from ..folders import Files
-from ..handouts import RECORD, Fingerprint, Given, HandOut, checksums
+from ..handouts import HANDED_OUT, Fingerprint, Given, HandOut, checksums
 from .merging import Merge
 
 COPIES = "before-update"
@@ -55,7 +55,7 @@ def update(folder: Path, lecturers: Course | None, dry_run: bool) -> None:
     if dry_run:
         print("This was a dry run: nothing was written")
     else:
-        write(folder / RECORD, hand_out.dumps())
+        write(folder / HANDED_OUT, hand_out.dumps())
 
     if failed := [change.unit for change in changes if change.given is None]:
         raise CourseError(f"could not update {', '.join(failed)}. Mend or move that, and update again")
@@ -179,7 +179,7 @@ def _keep_a_copy(folder: Path, hand_out: HandOut, changes: list[Change]) -> None
         copy = next(path for path in copies if not path.exists())
         for name in present:
             write(copy / name, (folder / name).read_bytes())
-        write(copy / RECORD, hand_out.dumps())
+        write(copy / HANDED_OUT, hand_out.dumps())
         print(f"The files that change were first copied to {copy}")
 
 
@@ -191,7 +191,7 @@ def _apply(folder: Path, hand_out: HandOut, change: Change) -> None:
         remove(folder / change.unit)
     if change.files:
         hand_out.pending = [change.unit, checksums(change.files), change.given]
-        write(folder / RECORD, hand_out.dumps())
+        write(folder / HANDED_OUT, hand_out.dumps())
         for name, content in change.files.items():
             write(folder / name, content)
         if f"{change.unit}.py" in change.files:  # JupyterLab doubts a pair whose .ipynb is the newer
