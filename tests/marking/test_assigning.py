@@ -86,6 +86,7 @@ def test_the_lesson_between_exercises_is_kept_and_no_heading_comes_twice(hashes)
     assert outline("1.1") == ["Title", *first]
 
 
+@pytest.mark.slow
 def test_wrapped_checks_a_section_between_exercises_and_a_solution_on_one_line_are_marked(tmp_path):
     pytest.importorskip("nbgrader", reason="`make assign` installs nbgrader")
     lesson = LESSON

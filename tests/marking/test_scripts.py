@@ -8,6 +8,7 @@ from support import command
 from latentlife_builder.errors import CourseError
 from latentlife_builder.marking import doubts, papers, scripts
 
+pytestmark = pytest.mark.slow
 EXERCISE = """
 # %% [markdown]
 # ### Exercise {}: in words

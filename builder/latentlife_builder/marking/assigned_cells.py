@@ -29,29 +29,24 @@ def assigned_cells(master: Lesson, folder: Path, points: Points) -> list[Cell]:
         sections.pop()
 
     cells: list[Cell] = []
-    lacking: set[str] = set()  # names that only the cells which are left out define
+    left_out: list[Cell] = []
     for section in sections:
         if section.number in points:
             cells += _with_points(list(_exercise(section, folder)), points[section.number])
-        elif section.number:
-            lacking |= _defined(section.cells + [answer.solution for answer in section.answers])
-        else:
-            cells += _able_to_run(section.cells, lacking - _defined(cells))
+            continue
+        left_out += [answer.solution for answer in section.answers]
+        for cell in section.cells:
+            # The lesson may go on from an exercise that was not chosen.
+            lacking = code.defined(_code(left_out)) - code.defined(_code(cells))
+            if section.number or code.borrowed(_code([cell])) & lacking:
+                left_out.append(cell)
+            else:
+                cells.append(cell)
     return cells
 
 
-def _defined(cells: list[Cell]) -> set[str]:
-    return code.defined(code.statements(*(cell.source for cell in cells if cell.is_code)))
-
-
-def _able_to_run(cells: list[Cell], lacking: set[str]) -> Iterator[Cell]:
-    """The lesson may go on from an exercise that was not chosen."""
-    for cell in cells:
-        if cell.is_code and code.borrowed(code.statements(cell.source)) & lacking:
-            lacking = lacking | _defined([cell])
-        else:
-            lacking = lacking - _defined([cell])
-            yield cell
+def _code(cells: list[Cell]) -> code.Code:
+    return code.statements(*(cell.source for cell in cells if cell.is_code))
 
 
 def _exercise(section: Section, folder: Path) -> Iterator[Cell]:
