@@ -22,13 +22,16 @@ EXPORT = $(call given,WIDTH,--width) $(call given,FORMAT,--format) $(call given,
 override DATA := $(value DATA)
 override SUBMISSIONS := $(value SUBMISSIONS)
 export DATA SUBMISSIONS
-# The pins have wheels for Python 3.11 to 3.13. A later Python gets the ranges of pyproject.toml.
+RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 15) and "Python 3.15 or later is needed: make PYTHON=python3.15")'
+# An environment that an older Python made is replaced.
+environment = $(1)/$(BIN)/python $(RECENT) 2>/dev/null || { $(PYTHON) $(RECENT) && $(PYTHON) -m venv --clear $(1); }
+# The pins are for Python 3.15. A later Python gets the ranges of pyproject.toml.
 PIP := $(RUN) pip install --quiet
-install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= (3, 14))'; then \
+install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= (3, 16))'; then \
 	  echo "Installing $(1) into $(VENV); this takes a minute or two"; \
 	  $(PIP) --no-deps --requirement $(1); \
 	else \
-	  echo "The pins are for Python 3.11 to 3.13. Installing the newest packages, with which stored outputs may differ"; \
+	  echo "The pins are for Python 3.15. Installing the newest packages, with which stored outputs may differ"; \
 	  $(PIP) --editable '.$(2)'; \
 	fi
 # A worker takes a whole file at a time, in the order of tests/everywhere.py, so a notebook's cells stay together.
@@ -130,8 +133,7 @@ help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.13")'
-	@test -x $(VENV)/$(BIN)/python || $(PYTHON) -m venv $(VENV)
+	@$(call environment,$(VENV))
 	@$(call install,requirements.txt)
 	@$(PIP) --no-deps --editable .
 	@touch $@
@@ -142,6 +144,6 @@ $(TOOLS) $(VENV)/.pdf $(VENV)/.marking: $(VENV)/.%: requirements/%.txt $(READY)
 
 $(NEWEST)/.test: pyproject.toml
 	@echo "Installing the newest packages into $(NEWEST); this takes a minute or two"
-	@test -x $(NEWEST)/$(BIN)/python || $(PYTHON) -m venv $(NEWEST)
+	@$(call environment,$(NEWEST))
 	@$(NEWEST_PIP) install --no-compile --editable '.[test]'
 	@touch $@

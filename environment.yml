@@ -4,7 +4,7 @@ name: latentlife
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.13
   - arviz-stats>=0.8
   - arviz>=0.23
   - check-jsonschema>=0.33
@@ -30,7 +30,7 @@ dependencies:
   - polars>=1.20
   - psutil>=5.9
   - pyarrow>=19
-  - pygments>=2.18
+  - pygments<3,>=2.18
   - pytest-xdist>=3.8
   - pytest>=8.4
   - pyyaml>=6

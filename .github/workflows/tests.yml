@@ -21,7 +21,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     container:
-      image: python:3.11-bookworm # .ci/run installs Debian's browsers, as root
+      image: python:3.15-bookworm # .ci/run installs Debian's browsers, as root
       options: --init --shm-size=2g
     steps:
       - uses: actions/checkout@v5
@@ -46,7 +46,7 @@ jobs:
           fetch-depth: 0
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.13"
+          python-version: "3.15"
       - if: runner.os == 'Windows'
         run: choco install make --no-progress
       - run: make all CHAPTER=02 # first, so that it has only the course's packages
@@ -62,5 +62,5 @@ jobs:
           fetch-depth: 0
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.13"
+          python-version: "3.15"
       - run: make test-newest

@@ -118,6 +118,8 @@ def test_a_check_is_found_however_it_is_laid_out(source, answer):
     [
         ("total += rate", "total", "rate total"),
         ("def f(x):\n    return [x * k for k in ks]", "f", "ks"),
+        ("doubled = [2 * k for k in ks]", "doubled", "ks"),
+        ("k = {k: rate for k in ks}", "k", "ks rate"),
         ("for i in rows:\n    means[i] = 0", "i means", "means rows"),
         ("import numpy.linalg, pandas as pd", "numpy pd", ""),
     ],

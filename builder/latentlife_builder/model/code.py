@@ -4,6 +4,7 @@ import ast
 import builtins
 import re
 import symtable
+import sys
 from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import lru_cache
 from itertools import pairwise, zip_longest
@@ -115,11 +116,12 @@ def _analyse(node: ast.stmt) -> Statement:
     code = ast.unparse(node)
     is_definition = isinstance(node, _DEFINITIONS)
     table = symtable.symtable(code, "<cell>", "exec")
-    binds = {name.get_name() for name in table.get_symbols() if name.is_assigned() or name.is_imported()}
+    names = [name for name in table.get_symbols() if not _is_in_comprehension(name)]
+    binds = {name.get_name() for name in names if name.is_assigned() or name.is_imported()}
     if code.endswith(f" import {EVERYTHING}"):
         binds.add(EVERYTHING)
 
-    uses = {name.get_name() for name in table.get_symbols() if name.is_referenced()}
+    uses = {name.get_name() for name in names if name.is_referenced()}
     inner_scopes = table.get_children()
     for scope in inner_scopes:  # the list grows as it is walked
         uses |= {name.get_name() for name in scope.get_symbols() if name.is_global()}
@@ -134,6 +136,11 @@ def _analyse(node: ast.stmt) -> Statement:
     return Statement(
         code, frozenset(binds), frozenset(_filled(node)), frozenset(uses), is_definition, practises
     )
+
+
+def _is_in_comprehension(name: symtable.Symbol) -> bool:
+    """Python lists a comprehension's own variable among the cell's names. Only since 3.14 does it say so."""
+    return sys.version_info >= (3, 14) and name.is_comp_iter()
 
 
 def _run_at_once(node: ast.AST) -> Iterator[ast.AST]:

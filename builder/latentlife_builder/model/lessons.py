@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from nbformat import NotebookNode, v4
 
@@ -36,7 +36,7 @@ class HiddenTests(NamedTuple):
     code: str
 
 
-Part: TypeAlias = Cell | Answer | HiddenTests
+type Part = Cell | Answer | HiddenTests
 
 
 class Hint(NamedTuple):

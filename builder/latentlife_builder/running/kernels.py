@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import psutil
 from nbformat import NotebookNode
@@ -20,7 +20,6 @@ from ..errors import CourseError
 from ..model import notebooks
 from ..model.lessons import Lesson
 
-T = TypeVar("T")
 LISTEN_EVERY = 0.2  # seconds. On Windows, Ctrl-C cannot interrupt a wait that has no time limit
 STARTS = 3  # a kernel dies at its start if another program takes one of its ports first
 # Matplotlib's remarks on its cache are about this machine, and do not belong in a notebook's output.
@@ -40,7 +39,7 @@ class Kernels:
         self._processes: list[psutil.Process] = []
         self._stopped = threading.Event()
 
-    def side_by_side(self, tasks: Sequence[Callable[[], T]]) -> Generator[T, None, None]:
+    def side_by_side[T](self, tasks: Sequence[Callable[[], T]]) -> Generator[T]:
         """Results as they come. The first failure or interruption ends every task."""
         pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
         try:

@@ -1,14 +1,14 @@
 """Columns as the user gives them, before any model uses them."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .errors import DataError, warn
 
-Covariates: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
+type Covariates = pd.DataFrame | Mapping[str, Any] | None
 
 
 def aligned(columns: Mapping[str, Any], covariates: Covariates) -> tuple[dict[str, Any], Covariates]:

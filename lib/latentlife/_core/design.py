@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from typing import Any, TypeAlias
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -16,7 +16,7 @@ from .validation import Array, Origin, is_number
 MOST_LEVELS = 100
 RESERVED = ("intercept", "sigma", "loglik", "shape", "scale", "rate", "median")
 
-At: TypeAlias = Mapping[str, Any] | pd.DataFrame | None
+type At = Mapping[str, Any] | pd.DataFrame | None
 
 
 class Design:

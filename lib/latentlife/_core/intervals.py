@@ -117,7 +117,7 @@ def profile_path(
                 break
             try:
                 best, value = _best_given(quantity, function, point, cov, here + side * stride, 1e-5)
-                rise = np.sqrt(2 * max(height - value, 0)) - root
+                rise = float(np.sqrt(2 * max(height - value, 0)) - root)
             except (ArithmeticError, ValueError):
                 rise = np.inf
             if rise > 1:  # too far to interpolate

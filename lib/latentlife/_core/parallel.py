@@ -1,17 +1,15 @@
 """Repeat random work on several cores, with results that do not depend on how many."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
 
 import numpy as np
 
 from .validation import Seed, check_count
 
-T = TypeVar("T")
 BATCH = 50
 
 
-def repeat(
+def repeat[T](
     tasks: Sequence[Callable[[np.random.Generator], T]], times: int, seed: Seed, workers: int, progress: bool
 ) -> list[T]:
     """Each task's `times` results, in order. Every repetition has a random stream of its own."""
@@ -35,5 +33,5 @@ def repeat(
     return results
 
 
-def _batch(task: Callable[[np.random.Generator], T], key: list[int], repetitions: range) -> list[T]:
+def _batch[T](task: Callable[[np.random.Generator], T], key: list[int], repetitions: range) -> list[T]:
     return [task(np.random.default_rng([*key, repetition])) for repetition in repetitions]

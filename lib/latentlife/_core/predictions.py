@@ -21,7 +21,7 @@ class Life(NamedTuple):
 
     def z(self, point: Array, age: float) -> Array:
         mu, sigma = self.location_scale(point)
-        return (np.log(age) - mu) / sigma
+        return np.asarray((np.log(age) - mu) / sigma)
 
     def _log_age(self, beyond_mu: Callable[[float], float]) -> Quantity:
         def value(point: Array) -> float:
@@ -34,7 +34,7 @@ class Life(NamedTuple):
         return self._log_age(self.family.log_mean)
 
     def quantile(self, p: float) -> Quantity:
-        z = float(self.family.inverse_log_survival(np.log1p(-p)))
+        z = float(self.family.inverse_log_survival(np.asarray(np.log1p(-p))))
         return self._log_age(lambda sigma: sigma * z)
 
     def survival(self, age: float) -> Quantity:

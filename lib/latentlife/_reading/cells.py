@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,8 @@ from .._core.validation import Array
 SIZE_LIMIT = 100_000_000  # bytes; for a workbook, after unpacking
 CELL_LIMIT = 25_000_000  # empty ones, which take memory though they take no room in the file
 
-Cell: TypeAlias = str | float
-Row: TypeAlias = tuple[int, list[Cell]]  # the file's own row number, and the cells
+type Cell = str | float
+type Row = tuple[int, list[Cell]]  # the file's own row number, and the cells
 
 
 def check_size(name: str, size: int) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,8 @@ from .decimals import DecimalMarks
 from .layout import HEADER_WITHIN, Layout, is_figure
 from .values import key
 
-Synonyms: TypeAlias = Mapping[str, Sequence[str]]
-Source: TypeAlias = str | PathLike[str] | pd.DataFrame
+type Synonyms = Mapping[str, Sequence[str]]
+type Source = str | PathLike[str] | pd.DataFrame
 _SUMMARY = r"(grand )?totals?|sum|mean|average"
 
 

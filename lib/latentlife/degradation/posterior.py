@@ -170,10 +170,12 @@ def _maximum(paths: Paths, model: Model) -> DegradationFit | None:
 def _dispersed_start(
     kernels: Kernels, guess: Parameters, chains: int, given: Sequence[float] | None
 ) -> State:
-    beta1 = guess.beta1 * np.geomspace(0.5, 2, chains) if given is None else np.array(given, dtype=float)
-    if beta1.shape != (chains,) or not np.all(np.isfinite(beta1) & (beta1 != 0)):
+    starts = guess.beta1 * np.geomspace(0.5, 2, chains) if given is None else np.array(given, dtype=float)
+    if starts.shape != (chains,) or not np.all(np.isfinite(starts) & (starts != 0)):
         raise ValueError(f"start_beta1 needs one finite, non-zero value for each of the {chains} chains")
-    beta1, ones, units = beta1[:, None], np.ones((chains, 1)), kernels.units
+    beta1 = starts[:, None]
+    ones = np.ones((chains, 1))
+    units = kernels.units
     bump = bump_of(units, guess.beta0, beta1, guess.sigma)
     u = draw_from_bump(bump, kernels.rng.random((chains, units.n.size)))
     alpha = 1 / (1 / u).mean(axis=1, keepdims=True)
