@@ -51,7 +51,7 @@ def installation():
 
 def test_targets():
     seconds_to_make("lint", ".venv/.marking")  # the installation and mypy's first run are not counted
-    for target, limit in ("quick", 60), ("test", 490):
+    for target, limit in ("quick", 60), ("test", 480):
         wait = seconds_to_make(target)
         report(f"make {target}", f"{wait:.0f} s", f"under {limit} s", wait < limit)
     print(f"{'make test-all':<34}{seconds_to_make('test-all'):.0f} s")
