@@ -23,8 +23,9 @@ override DATA := $(value DATA)
 override SUBMISSIONS := $(value SUBMISSIONS)
 export DATA SUBMISSIONS
 RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 15) and "Python 3.15 or later is needed: make PYTHON=python3.15")'
-# An environment that an older Python made is replaced.
-environment = $(1)/$(BIN)/python $(RECENT) 2>/dev/null || { $(PYTHON) $(RECENT) && $(PYTHON) -m venv --clear $(1); }
+# An environment that an older Python made is replaced. No other folder is ever cleared.
+environment = $(1)/$(BIN)/python $(RECENT) 2>/dev/null || \
+	{ $(PYTHON) $(RECENT) && $(PYTHON) -m venv $$(test -f $(1)/pyvenv.cfg && echo --clear) $(1); }
 # The pins are for Python 3.15. A later Python gets the ranges of pyproject.toml.
 PIP := $(RUN) pip install --quiet
 install = if $(VENV)/$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= (3, 16))'; then \
