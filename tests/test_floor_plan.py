@@ -1,4 +1,4 @@
-"""Imports run one way: the builder → what notebooks use → the two models → reading → the core."""
+"""Imports run one way: the builder → what notebooks use → the two models → the algorithms → the core."""
 
 import ast
 import re
@@ -16,13 +16,16 @@ MODULES = {
     for top in ("lib", "builder")
     for path in (ROOT / top).glob("*/**/*.py")
 }
-MODELS = {"_core", "_reading", "_lifetimes", "degradation", "front door"}
+MODELS = {"_core", "algorithms", "_inference", "_reading", "_lifetimes", "degradation", "front door"}
 BELOW = {
     "_core": set(),
     "_reading": {"_core"},
-    "_lifetimes": {"_core", "_reading"},
-    "degradation": {"_core", "_reading"},
-    "front door": {"_core", "_lifetimes"},
+    "algorithms": {"_core"},
+    "_inference": {"_core", "algorithms"},
+    "_old_names": {"_core"},
+    "_lifetimes": {"_core", "_reading", "algorithms", "_inference"},
+    "degradation": {"_core", "_reading", "algorithms", "_inference", "_old_names"},
+    "front door": {"_core", "_lifetimes", "_old_names"},
     "course": MODELS,
     "builder": MODELS | {"course"},
     "__main__": {"builder"},

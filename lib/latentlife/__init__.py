@@ -1,8 +1,9 @@
 """Estimate lifetimes from censored and truncated data. Only the names in `__all__` are public."""
 
+from . import _old_names  # noqa: F401
 from ._core.docstrings import document as _document
-from ._core.driver import Diverged, Run, iterate
-from ._core.errors import DataError, LatentlifeWarning, NoMaximumError
+from ._core.driver import Run, iterate
+from ._core.errors import DataError, Diverged, LatentlifeWarning, NoMaximumError
 from ._lifetimes.api import compare, fit, likelihood_ratio_test, log_likelihood
 from ._lifetimes.data import Lifetimes
 from ._lifetimes.estimates import Fit

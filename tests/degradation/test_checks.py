@@ -9,9 +9,10 @@ from support import law
 
 import latentlife as ll
 from latentlife import degradation
+from latentlife.algorithms.bump import Bump
 from latentlife.degradation.checks import shares_failing_earlier
 from latentlife.degradation.data import FAMILIES, life_family
-from latentlife.degradation.quadrature import Bump, Prior
+from latentlife.degradation.quadrature import Prior
 
 TIMES = np.arange(1.0, 11)
 

@@ -9,10 +9,9 @@ from support import with_warnings
 
 import latentlife as ll
 from latentlife import degradation
-from latentlife.degradation.algorithms import gibbs
-from latentlife.degradation.algorithms.draws import TruncatedNormal
-from latentlife.degradation.data import Summary, summarise
-from latentlife.degradation.quadrature import Bump
+from latentlife.algorithms import gibbs
+from latentlife.algorithms.bump import Bump, Summary, TruncatedBump
+from latentlife.degradation.data import summarise
 
 pytestmark = pytest.mark.slow
 TRUTH = {"alpha0": 0.08, "beta0": 1.0, "beta1": 2.0, "sigma": 0.5}
@@ -122,10 +121,10 @@ def test_a_cut_bump_against_scipy(centre, low, high):
     bumps = [Bump(*np.array([[c], [0.1], [low], [high]])) for c in (centre, 0.3)]
     laws = [stats.truncnorm((low - c) / 0.1, (high - c) / 0.1, c, 0.1) for c in (centre, 0.3)]
     shares = np.array([0.001, 0.3, 0.99])
-    carried = TruncatedNormal(bumps[0]).same_quantile(laws[0].ppf(shares), TruncatedNormal(bumps[1]))
+    carried = TruncatedBump(bumps[0]).same_quantile(laws[0].ppf(shares), TruncatedBump(bumps[1]))
     assert carried == approx(laws[1].ppf(shares), rel=1e-7)
     u = laws[0].median()
-    assert TruncatedNormal(bumps[0]).log_mass == approx(
+    assert TruncatedBump(bumps[0]).log_mass == approx(
         stats.norm(centre, 0.1).logpdf(u) - laws[0].logpdf(u), abs=1e-9
     )
 
@@ -142,14 +141,21 @@ PRIORS = degradation.Priors(
     precision_shape=5,
     precision_scale=0.4,
 )
+
+
+def alpha1_then_alpha(state, model, rng):
+    return gibbs.draw_alpha(gibbs.move_alpha1(state, model, rng) if model.x.any() else state, model, rng)
+
+
 KERNELS = {
-    "rate": gibbs.Kernels.update_rate,
-    "line": gibbs.Kernels.update_line,
-    "prior proposal": gibbs.Kernels.propose_from_prior,
-    "bump proposal": gibbs.Kernels.propose_from_bump,
-    "scale": lambda kernels, state: kernels.rescale(state, 0.4),
-    "shift": lambda kernels, state: kernels.shift(state, 0.8),
-    "sweep": lambda kernels, state: kernels.sweep(state, [0.4, 0.8])[0],
+    "rate": alpha1_then_alpha,
+    "line": gibbs.draw_line_and_noise,
+    "prior proposal": gibbs.from_prior,
+    "bump proposal": gibbs.from_bump,
+    "scale": lambda state, *rest: gibbs.along_ridge(state, 0.4, *rest)[0],
+    "shift": lambda state, *rest: gibbs.shift_beta0(state, 0.8, *rest)[0],
+    "printed sweep": gibbs.sweep,
+    "sweep": lambda state, *rest: gibbs.repaired_sweep(state, [0.4, 0.8], *rest)[0],
 }
 
 
@@ -159,7 +165,7 @@ def joint_distribution_p_value(kernel, x=None, chains=20_000, n=3):
     Draw parameters, lifetimes and data from the model, then apply the kernel. If it leaves the posterior
     alone the joint distribution is unchanged, so each probability transform below is still uniform.
     """
-    rng, t, w = np.random.default_rng(0), np.array([1.0, 3.0]), 0 if x is None else x
+    rng, t, w = np.random.default_rng(0), np.array([1.0, 3.0]), np.zeros(1) if x is None else x
     laws = [
         stats.gamma(4, scale=0.1),
         stats.norm(0.3, 0.5),
@@ -171,16 +177,16 @@ def joint_distribution_p_value(kernel, x=None, chains=20_000, n=3):
     life = rng.exponential(1 / (alpha * np.exp(alpha1 * w)), (chains, n))
     y = rng.normal(beta0[..., None] + (beta1 / life)[..., None] * t, np.sqrt(sigma2)[..., None])
     flat = summarise(np.repeat(np.arange(chains * n), 2), np.tile(t, chains * n), y.ravel(), life.ravel() > 3)
-    units, state = Summary(*(field.reshape(chains, n) for field in flat)), gibbs.State(*drawn, 1 / life)
+    units, state = Summary(*(field.reshape(chains, n) for field in flat)), gibbs.State(*drawn, life)
     start = np.hstack(state)
     with np.errstate(all="ignore"):
         for _ in range(8):
-            state = kernel(gibbs.Kernels(units, x, PRIORS, rng), state)
+            state = kernel(state, gibbs.Model(units, w, PRIORS._laws()), rng)
     assert (np.hstack(state) != start).any(axis=1).mean() > 0.5, "a kernel that never moves passes trivially"
-    assert ((1 / state.u > 3) == units.working).all()
-    residuals = y - state.beta0[..., None] - (state.beta1 * state.u)[..., None] * t
+    assert ((state.T > 3) == units.working).all()
+    residuals = y - state.beta0[..., None] - (state.beta1 / state.T)[..., None] * t
     uniforms = [law.cdf(value) for law, value in zip(laws, state)]
-    uniforms.append(stats.gamma(n).cdf((state.alpha * np.exp(state.alpha1 * w) / state.u).sum(axis=1)))
+    uniforms.append(stats.gamma(n).cdf((state.alpha * np.exp(state.alpha1 * w) * state.T).sum(axis=1)))
     uniforms.append(stats.chi2(2 * n).cdf((residuals**2).sum(axis=(1, 2)) / state.sigma2[:, 0]))
     return len(uniforms) * min(
         stats.kstest(values.ravel(), "uniform", method="asymp").pvalue for values in uniforms
@@ -201,5 +207,5 @@ def test_the_test_fails_without_the_jacobian(name, monkeypatch):
 
 @pytest.mark.parametrize("name", ["scale", "shift"])
 def test_the_test_fails_without_the_masses(name, monkeypatch):
-    monkeypatch.setattr(TruncatedNormal, "log_mass", 0)
+    monkeypatch.setattr(TruncatedBump, "log_mass", 0)
     assert joint_distribution_p_value(KERNELS[name]) < 1e-10

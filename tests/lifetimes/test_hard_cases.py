@@ -167,8 +167,8 @@ def ridges(rng):
 @pytest.mark.parametrize("family", FAMILIES[1:])
 @pytest.mark.parametrize("kind", ridges(np.random.default_rng(0)))
 def test_a_ridge_is_refused_after_little_work(family, kind, monkeypatch):
-    evaluations, add_up = [], Likelihood.add_up
-    monkeypatch.setattr(Likelihood, "add_up", lambda *given: evaluations.append(1) or add_up(*given))
+    evaluations, evaluate = [], Likelihood.in_sigma
+    monkeypatch.setattr(Likelihood, "in_sigma", lambda *given: evaluations.append(1) or evaluate(*given))
     for seed, options in enumerate([{}, {}, {"tol": 1e-2}, {"max_iter": 50}]):
         evaluations.clear()
         data = ll.Lifetimes.from_intervals(*ridges(np.random.default_rng(seed))[kind])

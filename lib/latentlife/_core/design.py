@@ -17,6 +17,8 @@ MOST_LEVELS = 100
 RESERVED = ("intercept", "sigma", "loglik", "shape", "scale", "rate", "median")
 
 type At = Mapping[str, Any] | pd.DataFrame | None
+type Advice = Mapping[str, str]  # by a name in lower case: what to say if no covariate has it
+NO_ADVICE: Advice = {}
 
 
 class Design:
@@ -36,7 +38,8 @@ class Design:
     ):
         chosen = [chosen] if isinstance(chosen, str) else chosen
         self.covariates = [find_covariate(name, columns) for name in chosen]
-        self.used, self.formula = used, formula
+        self.used = used
+        self.formula = formula
         self.levels: dict[str, list[str]] = {}
         self.labels: dict[str, Array] = {}  # of the categorical covariates that have an effect for each level
         values = [self._checked(name, columns[name], origin) for name in self.covariates]
@@ -55,11 +58,13 @@ class Design:
                 bad = used.copy()
                 bad[used] = ~np.isfinite(term)
                 origin.refuse(bad, f"{name} is not finite", {c: columns[c] for c in self.covariates})
-            centre, spread = term.mean(), np.ptp(term) / 2
+            centre = term.mean()
+            spread = np.ptp(term) / 2
             if spread <= 1e-11 * abs(centre):  # equal but for rounding
                 raise DataError(f"covariate {name!r} is constant, so it has no effect to estimate")
             self.matrix[row] = (term - centre) / spread
-            self.to_user[0, row], self.to_user[row, row] = -centre / spread, 1 / spread
+            self.to_user[0, row] = -centre / spread
+            self.to_user[row, row] = 1 / spread
         if len(terms) > 1:
             self._refuse_collinear()
 
@@ -88,7 +93,8 @@ class Design:
         if len({normalize("NFC", level.casefold()) for level in levels}) < len(levels):
             how = "in letter case or in how an accent is stored"
             warn(f"some levels of {name!r} differ only {how}, and count as different: {levels}")
-        self.levels[name], self.labels[name] = levels, factor.codes
+        self.levels[name] = levels
+        self.labels[name] = factor.codes
         return factor.rename_categories(levels)
 
     def _terms(self, values: Sequence[Any]) -> list[tuple[str, Array]]:
@@ -123,14 +129,15 @@ class Design:
             raise ValueError(f"`at` must describe one unit here, not {len(x)}")
         return x[0]
 
-    def points(self, at: At) -> tuple[Array, pd.Index | None]:
+    def points(self, at: At, argument: str = "at") -> tuple[Array, pd.Index | None]:
         """One such point a row of `at`, and the rows' labels: None if `at` holds single values."""
-        given, index = self._columns_of(at)
-        columns = {name: self._checked_new(name, given[name]) for name in self.covariates}
+        given, index = self._columns_of(at, argument)
+        columns = {name: self._checked_new(name, given[name], argument) for name in self.covariates}
         terms = self._terms(list(columns.values()))
         x = np.column_stack([np.ones(1 if index is None else len(index)), *(term for _, term in terms)])
         if not np.isfinite(x).all():
-            raise ValueError(f"{self.names[np.isfinite(x).all(axis=0).argmin()]} is not finite for this `at`")
+            term = self.names[np.isfinite(x).all(axis=0).argmin()]
+            raise ValueError(f"{term} is not finite for this `{argument}`")
         x = x @ self.to_user
         for name, new, fitted in zip(self.names[1:], x.T[1:], self.matrix[1:]):
             far = np.maximum(fitted.min() - new, new - fitted.max()) > 1  # a row of `matrix` spans 2
@@ -142,7 +149,7 @@ class Design:
                 )
         return x, index
 
-    def _columns_of(self, at: At) -> tuple[dict[str, list[Any]], pd.Index | None]:
+    def _columns_of(self, at: At, argument: str) -> tuple[dict[str, list[Any]], pd.Index | None]:
         if isinstance(at, list) and all(isinstance(row, Mapping) for row in at):
             at = pd.DataFrame(at)
         if at is not None and not isinstance(at, Iterable):
@@ -154,9 +161,8 @@ class Design:
         if isinstance(at, pd.DataFrame | pd.Series):  # rows of a table, whose other columns do no harm
             named = {name: value for name, value in named.items() if name in self.covariates}
         if set(named) != set(self.covariates):
-            raise ValueError(
-                f"`at` must give a value for each of {self.covariates} and no other; got {list(given)}"
-            )
+            wanted = f"a value for each of {self.covariates} and no other"
+            raise ValueError(f"`{argument}` must give {wanted}; got {list(given)}")
         if not isinstance(at, pd.DataFrame):
             lengths = {len(value) for value in named.values() if np.ndim(value)}
             if not lengths:
@@ -168,19 +174,22 @@ class Design:
             rows = at
         return {name: list(named[name]) for name in self.covariates}, rows.index
 
-    def _checked_new(self, name: str, values: list[Any]) -> Array | pd.Categorical:
+    def _checked_new(self, name: str, values: list[Any], argument: str) -> Array | pd.Categorical:
         for value in values:
             if name in self.levels and str(value) not in self.levels[name]:
                 raise ValueError(f"{name!r} has no level {value!r}; it has {self.levels[name]}")
             if name not in self.levels and not (is_number(value) and np.isfinite(float(value))):
-                raise ValueError(f"`at` needs a finite number for {name!r}; got {value!r}")
+                raise ValueError(f"`{argument}` needs a finite number for {name!r}; got {value!r}")
         if name in self.levels:
             return pd.Categorical([str(value) for value in values], self.levels[name])
         return np.array(values, dtype=float)
 
 
 def chosen_covariates(
-    covariates: Sequence[str] | None, formula: str | None, columns: Mapping[str, Any]
+    covariates: Sequence[str] | None,
+    formula: str | None,
+    columns: Mapping[str, Any],
+    advice: Advice = NO_ADVICE,
 ) -> tuple[list[str], Formula | None]:
     """The columns that a model uses, and its formula, once it is known that the data have its variables."""
     chosen = [covariates] if isinstance(covariates, str) else [] if covariates is None else list(covariates)
@@ -191,16 +200,17 @@ def chosen_covariates(
     try:
         parsed = Formula(formula)
         for name in parsed.variables:
-            find_covariate(name, columns)
+            find_covariate(name, columns, advice)
     except DataError as error:
         raise DataError(f"{error}{backtick_advice(formula, columns)}") from None
     return parsed.variables, parsed
 
 
-def find_covariate(name: str, columns: Mapping[str, Any]) -> str:
+def find_covariate(name: str, columns: Mapping[str, Any], advice: Advice = NO_ADVICE) -> str:
     if name in columns:
         return name
     alike = [known for known in columns if known.casefold() == str(name).strip().casefold()]
     if len(alike) != 1:
-        raise DataError(f"there is no covariate {name!r}; the data have {list(columns) or 'none'}")
+        hint = advice.get(str(name).casefold(), f"the data have {list(columns) or 'none'}")
+        raise DataError(f"there is no covariate {name!r}; {hint}")
     return alike[0]

@@ -8,7 +8,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-PARAMETERS, EXAMPLES = "Parameters\n----------\n", "Examples\n--------\n"
+PARAMETERS = "Parameters\n----------\n"
+EXAMPLES = "Examples\n--------\n"
 SHARED = {
     "p": "A share of the units, strictly between 0 and 1, or several.",
     "age": "One age or several; timedeltas will do if the data have a `time_unit`.",
@@ -63,7 +64,8 @@ def described(item: Any) -> dict[str, str]:
 
 def _complete(item: Any, shared: dict[str, str]) -> None:
     prose, _, example = sections(item)
-    known, lines = shared | described(item), ""
+    known = shared | described(item)
+    lines = ""
     for name, parameter in inspect.signature(item).parameters.items():
         if name in known:
             stars = str(parameter).partition(name)[0]

@@ -1,29 +1,22 @@
 """One loop for every algorithm. It repeats a step, keeps the trace and says why it stopped."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .validation import Array, check_count
+from .errors import Diverged
+from .squarem import squarem_cycle
+from .validation import Array, check_count, check_tolerance
 
 Step = Callable[[Array], Array]
 Stop = Callable[[Array, Array], bool]
 Objective = Callable[[Array], float]
 
-
-class Diverged(ArithmeticError):
-    """Raised by a step that cannot go on. The driver stops and gives the message as its reason.
-
-    >>> def step(x):
-    ...     if x[0] < 0:
-    ...         raise ll.Diverged("x is negative")
-    ...     return x - 1
-    >>> ll.iterate(step, [0.5])
-    Did not converge after 1 iteration: x is negative. Last value: x0 = -0.5
-    """
+MOST_DRAWS = 20_000_000  # in one E-step
 
 
 @dataclass
@@ -121,11 +114,9 @@ def iterate(
     >>> ll.iterate(lambda x: (x + 2 / x) / 2, [1.0], names=["root"])
     Converged after 5 iterations: no change of 1e-08 or more. Last value: root = 1.41421
     """
-    check_count("max_iter", max_iter)
-    if not tol > 0:
-        raise ValueError(f"tol must be positive; got {tol}")
-    old = np.array(start, dtype=float, ndmin=1)
-    if old.ndim != 1 or not _finite(old) or (names is not None and len(names) != old.size):
+    check_tolerance(tol)
+    first = np.array(start, dtype=float, ndmin=1)
+    if first.ndim != 1 or not np.isfinite(first).all() or (names is not None and len(names) != first.size):
         raise ValueError(f"start must be a flat list of finite numbers, one for each name; got {start!r}")
     evaluations = 0
 
@@ -137,59 +128,66 @@ def iterate(
             raise ValueError(f"the step was given {point.size} values and returned shape {new.shape}")
         return new
 
-    advance = _squarem(counted, objective) if accelerate else counted
-    path, iterations, converged, reason = [old], 0, False, f"reached the limit of {max_iter} iterations"
+    def cycle(point: Array) -> Array:
+        return squarem_cycle(point, counted, partial(_value, objective))
+
+    def small_change(old: Array, new: Array) -> bool:
+        return np.abs(new - old).max() < tol
+
+    rule = "the stopping rule was met" if stop else f"no change of {tol:g} or more"
+    run = drive(
+        cycle if accelerate else counted, first, stop or small_change, rule, max_iter, history=history
+    )
+    return replace(run, names=names, evaluations=evaluations, _objective=objective)
+
+
+def drive[State](
+    step: Callable[[State], State],
+    start: State,
+    stop: Callable[[State, State], bool],
+    rule: str,
+    max_iter: int,
+    as_row: Callable[[State], Array] = np.asarray,
+    history: bool = True,
+) -> Run:
+    """The loop itself. A state may be any record, as long as `as_row` gives its numbers for the trace.
+
+    `rule` is `stop` in words.
+    """
+    check_count("max_iter", max_iter)
+    old = start
+    path = [as_row(start)]
+    iterations = evaluations = 0
+    converged = False
     with np.errstate(all="ignore"):  # overflow is reported as a reason, not as a warning
         try:
             while iterations < max_iter and not converged:
-                new = advance(old)
+                evaluations += 1
+                new = step(old)
                 iterations += 1
                 if not history:
                     del path[1:]
-                path.append(new)
-                if not _finite(new):
+                path.append(as_row(new))
+                if not np.isfinite(path[-1]).all():
                     raise Diverged("a value is not finite")
-                converged = bool(np.abs(new - old).max() < tol if stop is None else stop(old, new))
+                converged = bool(stop(old, new))
                 old = new
+            reason = rule if converged else f"reached the limit of {max_iter} iterations"
         except (Diverged, np.linalg.LinAlgError, OverflowError, ZeroDivisionError) as failure:
             reason = str(failure)
-    if converged:
-        reason = f"no change of {tol:g} or more" if stop is None else "the stopping rule was met"
-    return Run(np.array(path), names, converged, reason, iterations, evaluations, objective)
+    return Run(np.array(path), None, converged, reason, iterations, evaluations)
 
 
-def _finite(point: Array) -> bool:
-    return bool(np.isfinite(point).all())
+def require_affordable(draws: int) -> None:
+    """A growing Monte Carlo sample must not fill the memory."""
+    if draws > MOST_DRAWS:
+        raise Diverged(f"the next E-step would take over {MOST_DRAWS:,} draws; raise tol")
 
 
-def _value(objective: Objective, point: Array) -> float:
+def _value(objective: Objective | None, point: Array) -> float:
+    """Without an objective, all points are equally good."""
     with np.errstate(all="ignore"):
         try:
-            return float(objective(point))
+            return float(objective(point)) if objective else 0.0
         except (ArithmeticError, ValueError):  # a point outside the domain has no value
             return np.nan
-
-
-def _squarem(step: Step, objective: Objective | None) -> Step:
-    """Scheme S3 of Varadhan and Roland (2008), falling back on two plain steps."""
-
-    def cycle(point: Array) -> Array:
-        once = step(point)
-        twice = step(once)
-        first, second = once - point, twice - 2 * once + point
-        reach = np.sqrt((first @ first) / (second @ second))
-        while np.isfinite(reach) and reach > 1.01:
-            try:
-                leap = step(point + 2 * reach * first + reach**2 * second)
-            except (ArithmeticError, np.linalg.LinAlgError):
-                leap = point * np.nan
-            if _finite(leap):
-                if objective is None:
-                    return leap
-                level = _value(objective, point)
-                if _value(objective, leap) >= level - 1e-13 * abs(level):  # allow for rounding
-                    return leap
-            reach /= 3
-        return twice
-
-    return cycle

@@ -27,6 +27,20 @@ class NoMaximumError(ValueError):
     __module__ = "latentlife"
 
 
+class Diverged(ArithmeticError):
+    """Raised by a step that cannot go on. The driver stops and gives the message as its reason.
+
+    >>> def step(x):
+    ...     if x[0] < 0:
+    ...         raise ll.Diverged("x is negative")
+    ...     return x - 1
+    >>> ll.iterate(step, [0.5])
+    Did not converge after 1 iteration: x is negative. Last value: x0 = -0.5
+    """
+
+    __module__ = "latentlife"
+
+
 class LatentlifeWarning(UserWarning):
     """A result was returned, but something about it needs the reader's attention.
 
@@ -39,7 +53,9 @@ class LatentlifeWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside the library."""
-    library, frame, level = str(Path(__file__).parents[1]), sys._getframe(), 1
+    library = str(Path(__file__).parents[1])
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(library):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, LatentlifeWarning, stacklevel=level)

@@ -13,7 +13,7 @@ from .validation import Array, check_choice
 ROOT_TWO_PI = sqrt(2 * pi)
 LOG_ROOT_TWO_PI = log(ROOT_TWO_PI)
 
-# A function of z that returns its value and its first two derivatives.
+# Chapter 04's ψ: a function of z that returns its value, its slope and its bend.
 Curve = Callable[[Array], tuple[Array, Array, Array]]
 
 
@@ -57,8 +57,9 @@ def _normal_log_density(z: Array) -> tuple[Array, Array, Array]:
 def _normal_log_survival(z: Array) -> tuple[Array, Array, Array]:
     survival = special.ndtr(-z)
     if (survival < 1e-100).any():  # near underflow: take the slower route, which is safe from it
-        hazard, far = normal_hazard(z), np.maximum(z, 50)
+        hazard = normal_hazard(z)
         # Far out, hazard - z would be all rounding. Laplace's continued fraction gives it directly.
+        far = np.maximum(z, 50)
         excess = np.where(z > 50, 1 / (far + 2 / (far + 3 / (far + 4 / (far + 5 / far)))), hazard - z)
         return special.log_ndtr(-z), -hazard, -hazard * excess
     slope = np.exp(-0.5 * z * z) / (-ROOT_TWO_PI * survival)
@@ -126,7 +127,7 @@ LOGLOGISTIC = Family(
     _logistic_log_survival,
     partial(_mirrored, _logistic_log_survival),
     lambda log_survival: np.log(-np.expm1(log_survival)) - log_survival,
-    log_mean=lambda sigma: -np.log(np.sinc(sigma)) if sigma < 1 else np.inf,
+    log_mean=lambda sigma: -np.log(np.sinc(sigma)) if sigma < 1 else np.inf,  # πσ / sin(πσ)
     mean=0.0,
     sd=np.pi / np.sqrt(3),
     has_shape=True,

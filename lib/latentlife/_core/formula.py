@@ -13,22 +13,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import DataError
-from .validation import Array
+from .errors import DataError, warn
+from .validation import Array, check_choice
 
 BOLTZMANN = 8.617333262e-5  # electronvolts a kelvin
 ABSOLUTE_ZERO = -273.15
 
 
-def arrhenius(celsius: Array) -> Array:
-    """1 / kT, so that its coefficient is the activation energy in electronvolts."""
-    return np.where(celsius > ABSOLUTE_ZERO, 1 / (BOLTZMANN * (celsius - ABSOLUTE_ZERO)), np.nan)
+def arrhenius(celsius: Array, *, unit: str = "C") -> Array:
+    """1 / kT, so that its coefficient is the activation energy in electronvolts.
+
+    The temperature is in `unit`, though its argument keeps the name under which formulas may pass it.
+    """
+    check_choice("unit", unit, ("C", "K", "F"))
+    if unit == "F":
+        celsius = (celsius - 32) / 1.8
+    kelvin = celsius if unit == "K" else celsius - ABSOLUTE_ZERO
+    return np.where(kelvin > 0, 1 / (BOLTZMANN * kelvin), np.nan)
 
 
 FUNCTIONS = {"arrhenius": arrhenius, "sqrt": np.sqrt}  # beside formulaic's own
 NAMESPACES = ("np", "contr")
 QUOTED = re.compile(r"`([^`]*)`")
-MOST_COLUMNS, MOST_CELLS = 1000, 25_000_000  # a design beyond both is refused before it fills the memory
+BASES = ("poly", "bs", "cr", "cs", "cc")  # each makes as many columns as its degree or its df
+BARE_TEMPERATURE = re.compile(r"\barrhenius\(\s*(?:celsius\s*=\s*)?(`[^`]*`|\w+)\s*,?\s*\)")
+TEMPERATURE_UNITS = {"C": "celsius|centigrade", "K": "kelvins?", "F": "fahrenheit"}
+# A design beyond both of these is refused before it fills the memory.
+MOST_COLUMNS = 1000
+MOST_CELLS = 25_000_000
 
 
 class Formula:
@@ -68,6 +80,7 @@ class Formula:
     def learn(self, values: Mapping[str, Any]) -> dict[str, Array]:
         """The design's columns by name, without the intercept."""
         self._check_size(values)
+        _doubt_temperatures(self.text)
         matrix = self._evaluate(values)
         self._spec = matrix.model_spec
         # A row must mean the same on its own. The extreme ones are the likeliest to show that it does not.
@@ -97,10 +110,14 @@ class Formula:
         frame = self._frame(values)
         with self._explaining(), np.errstate(all="ignore"):
             width = sum(math.prod(_levels(factor, frame) for factor in term.factors) for term in self._spec)
+        for factor in (factor for term in self._spec for factor in term.factors):
+            if _basis_size(factor) > len(frame):
+                raise DataError(f"{self._as_typed(factor.expr)} has more effects than the data have rows")
         if width > MOST_COLUMNS and width * max(width, len(frame)) > MOST_CELLS:
             raise DataError(
                 f"the formula {self.text!r} has about {width:,} effects, too many to estimate; "
-                "it gives one to each level of a category, so group the levels or treat them as numbers"
+                "it gives one to each level of a category and each degree of a curve, so group the levels, "
+                "treat them as numbers, or lower the degree"
             )
 
     def _evaluate(self, values: Mapping[str, Any]) -> Any:
@@ -147,13 +164,13 @@ def _defeats_formulaic(name: str) -> bool:
 
 
 def _levels(factor: Any, frame: pd.DataFrame) -> int:
-    """How many levels a factor has, or 1 if it is a number."""
+    """How many levels a factor has, or how many columns if it is a number."""
     import formulaic
 
     if factor.expr in frame and isinstance(frame[factor.expr].dtype, pd.CategoricalDtype):
         return frame[factor.expr].nunique()
     if factor.eval_method.value != "python" or not factor.expr.startswith("C("):
-        return 1
+        return _basis_size(factor)
 
     def count_levels(data: Any, *contrasts: Any, **options: Any) -> Array:
         return np.full(len(frame), pd.Series(data).nunique())
@@ -161,6 +178,35 @@ def _levels(factor: Any, frame: pd.DataFrame) -> int:
     alone = formulaic.Formula([formulaic.parser.types.Term([factor])])
     counted = alone.get_model_matrix(frame, context=FUNCTIONS | {"C": count_levels}, na_action="ignore")
     return int(counted.iloc[0, -1])
+
+
+def _basis_size(factor: Any) -> int:
+    """The degree or df that a factor asks of a polynomial or a spline; otherwise 1."""
+    sizes = [1]
+    for call in _nodes(factor):
+        if isinstance(call, ast.Call) and getattr(call.func, "id", "") in BASES:
+            given = call.args[1:2] + [word.value for word in call.keywords if word.arg in ("degree", "df")]
+            sizes += [
+                one.value for one in given if isinstance(one, ast.Constant) and isinstance(one.value, int)
+            ]
+    return max(sizes)
+
+
+def _doubt_temperatures(text: str) -> None:
+    """Warn where arrhenius() has no unit, and its column's name says that it is not in Celsius."""
+    for column in BARE_TEMPERATURE.findall(text):
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]", " ", unicodedata.normalize("NFKC", column))
+        named = [
+            unit
+            for unit, name in TEMPERATURE_UNITS.items()
+            if re.search(rf"{name}|\b(deg|temp)?{unit}\b", spaced, re.IGNORECASE)
+        ]
+        if named and "C" not in named:
+            warn(
+                f"arrhenius({column}) takes its column to be in °C, but the name says otherwise. That can "
+                f'double the activation energy. Write arrhenius({column}, unit="{named[0]}"), or '
+                'unit="C" if it is in °C'
+            )
 
 
 def backtick_advice(text: str, columns: Iterable[str]) -> str:
@@ -177,7 +223,14 @@ def _variables(factor: Any) -> list[str]:
     """formulaic's own list omits a column that is named like one of its functions, such as C or I."""
     if factor.eval_method.value != "python":
         return [factor.expr] if factor.eval_method.value == "lookup" else []
-    nodes = list(ast.walk(ast.parse(QUOTED.sub("()", factor.expr).strip(), mode="eval")))
+    nodes = _nodes(factor)
     called = [node.func for node in nodes if isinstance(node, ast.Call)]
     names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
     return [name for name in names if name not in NAMESPACES] + QUOTED.findall(factor.expr)
+
+
+def _nodes(factor: Any) -> list[ast.AST]:
+    """Those of a factor's syntax tree, if it is Python. A name between backticks leaves no trace."""
+    if factor.eval_method.value != "python":
+        return []
+    return list(ast.walk(ast.parse(QUOTED.sub("()", factor.expr).strip(), mode="eval")))

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import Locator, MaxNLocator
 
-DIGIT, GAP = 0.66, 0.7  # ems: the width of a character, and the space between two labels
+DIGIT = 0.66  # the width of a character, in ems
+GAP = 0.7  # the space between two labels
 
 
 class SpacedTicks(Locator):
@@ -26,7 +27,8 @@ def _spaced(low: float, high: float, width: float) -> tuple[float, ...]:
     choices = [np.array([])]
     for ladder in ladders:
         labels = np.array([f"{age:g}" for age in ladder if low <= age <= high], str)
-        ages, halves = labels.astype(float), DIGIT / 2 * np.char.str_len(labels)
+        ages = labels.astype(float)
+        halves = DIGIT / 2 * np.char.str_len(labels)
         left, right = (width * np.log(ages / low) / np.log(high / low) + side * halves for side in (-1, 1))
         inside = np.flatnonzero(right < width + GAP / 2)  # a label that juts out further may be cut off
         thinned = (inside[::stride] for stride in range(1, len(inside) + 1))

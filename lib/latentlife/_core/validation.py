@@ -33,7 +33,9 @@ class Origin:
         """Raise for the first bad row, quoting its values in these columns."""
         if not bad.any():
             return
-        total, index, prefix = bad.sum(), int(bad.argmax()), "column " if self.file else ""
+        total = bad.sum()
+        index = int(bad.argmax())
+        prefix = "column " if self.file else ""
         cells = " and ".join(
             f"{prefix}{self.headers.get(name, name)!r} = {_quote(values[index])}"
             for name, values in columns.items()
@@ -86,6 +88,11 @@ def check_choice(name: str, value: Any, choices: Any) -> None:
 def check_count(name: str, value: Any, least: int = 1) -> None:
     if not isinstance(value, int | np.integer) or value < least:
         raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}")
+
+
+def check_tolerance(tol: float) -> None:
+    if not tol > 0:
+        raise ValueError(f"tol must be positive; got {tol}")
 
 
 def check_probability(name: str, value: float) -> None:

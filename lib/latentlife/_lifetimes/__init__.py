@@ -1,1 +1,1 @@
-"""The lifetime model, log T = x'β + σε. Start with `likelihood`, then `algorithms`, then `solver`."""
+"""The lifetime model, log T = x'β + σε. Start with `likelihood`, then `solver`, which runs `algorithms`."""

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from .._core.ascent import Derivatives
 from .._core.errors import NoMaximumError, warn
 from .._core.families import USUAL_FAMILIES
+from .._core.linear import Derivatives
 from .._core.validation import Seed
 from .data import Lifetimes
 from .estimates import Fit
-from .likelihood import in_sigma
 from .sample import prepare
 from .solver import Model
 
@@ -101,14 +100,16 @@ def compare(
     lognormal    3497.3         0.0
     exponential  3712.6         0.0
     """
-    rows, refusals, prepared = {}, {}, prepare(data, covariates, formula, missing)
+    design, sample = prepare(data, covariates, formula, missing)
+    rows, refusals = {}, {}
     for family in [families] if isinstance(families, str) else families:
         try:
-            model = Model(family, *prepared)
+            model = Model(family, design, sample)
             result = Fit(data, model, "newton", model.run())
             rows[family] = [len(result.params), result.loglik, result.aic, result.bic]
         except NoMaximumError as refusal:
-            rows[family], refusals[family] = [np.nan] * 4, refusal
+            rows[family] = [np.nan] * 4
+            refusals[family] = refusal
     if len(refusals) == len(rows):
         raise next(iter(refusals.values()), ValueError("name at least one family"))
     for family, reason in refusals.items():
@@ -142,13 +143,12 @@ def likelihood_ratio_test(one: Fit, other: Fit) -> pd.Series:
             raise ValueError(f"the fit by {result.method} is not at the maximum; fit with the default method")
     smaller, larger = sorted((one, other), key=lambda result: len(result.params))
     few, many = smaller._model.sample, larger._model.sample
-    if not all(
-        np.array_equal(getattr(few, c), getattr(many, c)) for c in ("lower", "upper", "entry", "weight")
-    ):
-        cause = (
-            "; remove the rows with missing values before both fits" if one.dropped or other.dropped else ""
+    columns = "lower", "upper", "entry", "weight"
+    if not all(np.array_equal(getattr(few, name), getattr(many, name)) for name in columns):
+        advice = "; remove the rows with missing values before both fits"
+        raise ValueError(
+            f"the two fits are not to the same rows{advice if one.dropped or other.dropped else ''}"
         )
-        raise ValueError(f"the two fits are not to the same rows{cause}")
     df = len(larger.params) - len(smaller.params)
     beyond = few.x.T - many.x.T @ np.linalg.lstsq(many.x.T, few.x.T)[0]  # what the larger cannot express
     if df == 0 or not larger._model.family.includes(smaller._model.family) or np.abs(beyond).max() > 1e-6:
@@ -175,8 +175,7 @@ def log_likelihood(
     (-4.0, [3.0], [[-4.0]])
     """
     model = Model(family, *prepare(data, covariates, formula, missing))
-    theta, from_user = model.from_user(params), np.linalg.inv(model.to_user)
+    from_user = np.linalg.inv(model.to_user)
     with np.errstate(all="ignore"):
-        found = model.likelihood(theta)
-        value, score, hessian = in_sigma(found, theta[-1]) if model.family.has_sigma else found
+        value, score, hessian = model.likelihood.in_sigma(model.from_user(params))
         return Derivatives(value, score @ from_user, from_user.T @ hessian @ from_user)

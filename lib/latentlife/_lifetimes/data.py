@@ -40,6 +40,8 @@ class Lifetimes:
     Lifetimes of 3 units: 2 failed, 1 right-censored, 1 truncated
     """
 
+    _codes: Array | None = None
+
     def __init__(
         self,
         time: ArrayLike,
@@ -84,7 +86,8 @@ class Lifetimes:
         """
         self = cls.__new__(cls)
         given = self._arrange(covariates, time_unit, lower=lower, upper=upper, entry=entry, count=count)
-        low, upper = _origin.numbers("lower", given["lower"]), given["upper"]
+        low = _origin.numbers("lower", given["lower"])
+        upper = given["upper"]
         if isinstance(upper, pd.Series):
             upper = upper.to_numpy(dtype=object, na_value=np.nan)
         high = _origin.numbers("upper", upper, low.size, finite=False)
@@ -117,10 +120,12 @@ class Lifetimes:
     def _store(self, lower: Array, upper: Array, given: dict[str, Any], origin: Origin) -> None:
         lower_name, upper_name = ("time", "time") if "time" in given else ("lower", "upper")
         entry, count = given["entry"], given["count"]
-        rows, refuse = lower.size, origin.refuse
+        rows = lower.size
+        refuse = origin.refuse
         if rows == 0:
             raise DataError("there are no rows of data")
-        self.lower, self.upper, self._origin = lower, upper, origin
+        self.lower, self.upper = lower, upper
+        self._origin = origin
         self.entry = entry = np.zeros(rows) if entry is None else origin.numbers("entry", entry, rows)
         self.count = count = np.ones(rows) if count is None else origin.numbers("count", count, rows)
         self._columns = covariate_columns(given["covariates"], rows)
@@ -139,7 +144,8 @@ class Lifetimes:
             self._check_early_exits(lower_name, upper_name)
 
     def _check_early_exits(self, lower_name: str, upper_name: str) -> None:
-        lower, upper, entry, refuse = self.lower, self.upper, self.entry, self._origin.refuse
+        lower, upper, entry = self.lower, self.upper, self.entry
+        refuse = self._origin.refuse
         advice = "if the unit was found failed at its first inspection, record left censoring"
         refuse(
             upper == 0,
@@ -179,6 +185,11 @@ class Lifetimes:
         return list(self._origin.notes)
 
     @property
+    def codes(self) -> Array | None:
+        """Each row's outcome as the file spells it, such as "withdrawn"; None without such a column."""
+        return None if self._codes is None else self._codes.copy()
+
+    @property
     def covariates(self) -> pd.DataFrame:
         """One row a row of data, numbered from 0. Later fits use any change made to its columns."""
         if self._frame is None:
@@ -200,7 +211,8 @@ class Lifetimes:
                 "the rows of `covariates` were removed, reordered or relabelled, and no longer match the "
                 "lifetimes; make new Lifetimes from the rows that you want"
             )
-        columns, before = covariate_columns(self._frame, len(self)), self._columns
+        before = self._columns
+        columns = covariate_columns(self._frame, len(self))
         edited = [
             n for n in columns if n not in before or not pd.Series(columns[n]).equals(pd.Series(before[n]))
         ]

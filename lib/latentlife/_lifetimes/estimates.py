@@ -6,26 +6,24 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.linalg import lapack
 
-from .._core import intervals
-from .._core.ascent import Derivatives
 from .._core.covariates import in_order_of
 from .._core.design import At
 from .._core.driver import Run
 from .._core.errors import NoMaximumError, warn
-from .._core.intervals import Quantity
+from .._core.linear import Derivatives, solve_if_positive_definite
 from .._core.parallel import repeat
-from .._core.predictions import Bounds, Life, crossed, interval_table
-from .._core.results import Result
 from .._core.units import as_ages
-from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
-from .algorithms.em import louis_information
+from .._core.validation import Array, Seed, as_shares, check_probability
+from .._inference.intervals import Peak, Quantity, standard_error
+from .._inference.predictions import Bounds, Life, crossed, interval_table
+from .._inference.results import Result
+from . import doubts
 from .data import Lifetimes
-from .forecast import Fleet, as_horizons, prediction_interval
+from .forecast import Outlook, as_horizons, in_service, prediction_interval
+from .hidden import louis_information
 from .solver import Model
 
-FEW_FAILURES = 20
 DEFAULT = "default"  # Wald intervals, or none for ILS
 
 
@@ -48,13 +46,15 @@ class Fit(Result):
     """
 
     def __init__(self, data: Lifetimes, model: Model, method: str, run: Run) -> None:
-        self.data, self.family, self._model = data, model.family.name, model
+        self.data = data
+        self.family = model.family.name
+        self._model = model
         self.covariates = list(model.design.covariates)
         self.formula = model.design.formula.text if model.design.formula else None
         self._theta = run.final[: len(model.names)]
         self._resamples: dict[tuple[int, int], Array] = {}
-        values, loglik = model.to_user @ self._theta, model.loglik(self._theta)
-        super().__init__(method, run, values, values.size, loglik, model.sample.size)
+        values = model.to_user @ self._theta
+        super().__init__(method, run, values, values.size, model.loglik(self._theta), model.sample.size)
 
     @property
     def dropped(self) -> int:
@@ -64,10 +64,10 @@ class Fit(Result):
     @cached_property
     def trace(self) -> pd.DataFrame:
         """One row an iterate, row 0 the start, with the log-likelihood."""
-        trace, names = self._run.trace.drop(columns="objective", errors="ignore"), list(self._names)
-        thetas = self._run.path[:, : len(names)]
+        trace = self._run.trace.drop(columns="objective", errors="ignore")
+        thetas = self._run.path[:, : self._theta.size]
         with np.errstate(invalid="ignore"):
-            trace[names] = thetas @ self._model.to_user.T
+            trace[list(self._names)] = thetas @ self._model.to_user.T
         return trace.assign(loglik=[self._model.loglik(theta) for theta in thetas])
 
     @cached_property
@@ -83,22 +83,31 @@ class Fit(Result):
     @cached_property
     def _point_covariance(self) -> Array:
         """For the point (β of the scaled design..., log σ)."""
-        likelihood, size = self._model.likelihood, self._theta.size
-        if not self.converged or self.method == "ils":
-            return np.full((size, size), np.nan)
-        with np.errstate(all="ignore"):
-            if self.method.startswith(("em", "mcem")):
-                information = louis_information(likelihood, self._theta)
-            else:
-                information = -likelihood(self._theta).hessian
-        _, inverse, singular = lapack.dposv(information, np.eye(size))
-        return inverse * np.nan if singular else inverse
+        model = self._model
+        size = self._theta.size
+        inverse = None
+        if self.converged and self.method != "ils":
+            with np.errstate(all="ignore"):
+                if self.method.startswith(("em", "mcem")):
+                    theta = model.likelihood.with_sigma(self._theta)
+                    parts = [louis_information(model.family, block, theta) for block in model.sample.blocks()]
+                    information = np.sum(parts, axis=0)
+                else:
+                    information = -model.likelihood(self._theta).hessian
+            inverse = solve_if_positive_definite(information[:size, :size], np.eye(size))
+        return np.full((size, size), np.nan) if inverse is None else inverse
+
+    @property
+    def _peak(self) -> Peak:
+        model = self._model
+        return Peak(partial(_at_point, model), self._centre, self._point_covariance, model.family.has_sigma)
 
     @cached_property
     def _covariance(self) -> Array:
         jacobian = self._model.to_user.copy()
-        jacobian[-1, -1] *= self._model.likelihood.split(self._theta)[1]
-        return jacobian.dot(self._point_covariance).dot(jacobian.T)
+        _, sigma = self._model.likelihood.split(self._theta)
+        jacobian[-1, -1] *= sigma  # the derivative of σ in log σ
+        return jacobian @ self._point_covariance @ jacobian.T
 
     def intervals(
         self,
@@ -121,8 +130,9 @@ class Fit(Result):
         wanted = [_parameters(self._model, x) for x in points]
         names = list(wanted[0]) if wanted else []
         quantities = [quantity for found in wanted for quantity in found.values()]
-        index = crossed(rows, names, None)
-        return interval_table(quantities, index, self._centre, self._bounds(level, method, replicates, seed))
+        bounds = self._bounds(level, method, replicates, seed)
+        self._warn_if_unwatched(share=0.5)
+        return interval_table(quantities, crossed(rows, names, None), self._centre, bounds)
 
     def quantile(
         self,
@@ -141,7 +151,10 @@ class Fit(Result):
         p
         0.5   47100.0  25800.0  108100.0
         """
-        return self._table(Life.quantile, "p", as_shares(p), at, level, method, replicates, seed)
+        shares = as_shares(p)
+        table = self._table(Life.quantile, "p", shares, at, level, method, replicates, seed)
+        self._warn_if_unwatched(table["estimate"], shares)
+        return table
 
     def survival(
         self,
@@ -159,7 +172,10 @@ class Fit(Result):
         [0.832, 0.807, 0.854]
         """
         ages = as_ages(age, self.data.time_unit)
-        return self._table(Life.survival, "age", ages, at, level, method, replicates, seed)
+        table = self._table(Life.survival, "age", ages, at, level, method, replicates, seed)
+        failing = 1 - table["estimate"]
+        self._warn_if_unwatched([age for age in ages if age > 0], failing[failing > 0])
+        return table
 
     def hazard(
         self,
@@ -180,7 +196,9 @@ class Fit(Result):
         if 0 in ages:
             raise ValueError("the hazard needs a positive age")
         hazard = partial(Life.hazard, estimate=self._centre)
-        return self._table(hazard, "age", ages, at, level, method, replicates, seed)
+        table = self._table(hazard, "age", ages, at, level, method, replicates, seed)
+        self._warn_if_unwatched(ages)
+        return table
 
     def remaining_life(
         self,
@@ -209,15 +227,19 @@ class Fit(Result):
         points, rows = self._model.design.points(at)
         if rows is not None and isinstance(age, pd.Series):
             age = in_order_of("at", rows, "age", age)
-        ages, bounds = as_ages(age, self.data.time_unit), self._bounds(level, method, replicates, seed)
+        ages = as_ages(age, self.data.time_unit)
+        bounds = self._bounds(level, method, replicates, seed)
         if rows is None or 1 in (len(rows), len(ages)):
-            pairs, index = list(product(points, ages)), crossed(rows, ages, "age")
+            pairs = list(product(points, ages))
+            index = crossed(rows, ages, "age")
         elif len(ages) == len(rows):
-            pairs, index = list(zip(points, ages)), rows
+            pairs = list(zip(points, ages))
+            index = rows
         else:
             raise ValueError(
                 f"give one age, or one for each of the {len(rows)} rows of `at`; got {len(ages)}"
             )
+        self._warn_if_unwatched(ages)
         quantities = self._quantities(partial(Life.remaining, p=p, estimate=self._centre), pairs)
         return interval_table(quantities, index, self._centre, bounds)
 
@@ -237,10 +259,11 @@ class Fit(Result):
         """
         points, rows = self._model.design.points(at)
         quantities = [self._life(x).mean() for x in points]
-        index, bounds = crossed(rows, ["mean"], None), self._bounds(level, method, replicates, seed)
+        bounds = self._bounds(level, method, replicates, seed)
+        self._warn_if_unwatched(share=1)
         if self._model.family.heavy_tail:
             bounds = self._within_finite_means(bounds)
-        table = interval_table(quantities, index, self._centre, bounds)
+        table = interval_table(quantities, crossed(rows, ["mean"], None), self._centre, bounds)
         table.loc[table["estimate"] == np.inf, table.columns[1:]] = np.nan
         return table
 
@@ -254,13 +277,14 @@ class Fit(Result):
                 return bounds
         return lambda mean: np.array([bounds(mean)[0], np.inf])
 
-    def forecast(self, horizons: ArrayLike, *, level: float = 0.95) -> pd.DataFrame:
-        """The number of failures within each horizon among the fitted units that are still working.
+    def forecast(
+        self, horizons: ArrayLike, *, level: float = 0.95, units: Lifetimes | None = None
+    ) -> pd.DataFrame:
+        """The number of failures within each horizon among the units that are still in service.
 
-        Every right-censored unit is taken to be in service at its last recorded age, even one that was
-        withdrawn, and none is replaced. `estimate` is the expected number. `lower` and `upper` are a
-        prediction interval for the count, which allows for chance and for the error of the fit, but not for
-        a wrong family. A fit by ILS gives the estimate alone.
+        Each runs on from its last recorded age, and none is replaced. `estimate` is the expected number.
+        `lower` and `upper` are a prediction interval for the count, which allows for chance and for the error
+        of the fit, but not for a wrong family. A fit by ILS gives the estimate alone.
 
         Parameters
         ----------
@@ -268,6 +292,9 @@ class Fit(Result):
             One further time in service or several; timedeltas will do if the data have a `time_unit`.
         level
             The intervals' probability of holding the count.
+        units
+            The units in service, as right-censored `Lifetimes` with the fit's covariates. By default they are
+            all the fitted units that did not fail, even those that were withdrawn.
 
         >>> ll.fit(transformers, "weibull").forecast([1, 10]).round(1)
                  estimate  lower  upper
@@ -278,18 +305,26 @@ class Fit(Result):
         check_probability("level", level)
         self._require_estimate()
         index = as_horizons(horizons, self.data.time_unit)
-        model, working, rows = self._model, self._model.sample.right, {}
-        if absent := self.data.counts()["right-censored"] - working.weight.sum():
-            warn(f"the forecast leaves out {absent:.0f} working unit(s), whose rows the fit did not use")
-        # The published algorithms stop short of the maximum, from which the profile is measured.
-        top = self._centre if self.method in ("newton", "ils") else _to_point(model, model.run().final)
-        loglik, cov = partial(_at_point, model), self._point_covariance
+        model = self._model
+        if units is None:
+            working = model.sample.right
+            if absent := self.data.counts()["right-censored"] - working.count.sum():
+                warn(f"the forecast leaves out {absent:.0f} working unit(s), whose rows the fit did not use")
+        else:
+            working = in_service(units, model.design, self.data.time_unit)
+            self._warn_if_unwatched(units.time)
+
+        peak = self._peak
+        if self.method not in ("newton", "ils"):  # they stop short, and a profile is measured from the top
+            peak = peak._replace(top=_to_point(model, model.run().final))
+        rows = {}
         with np.errstate(all="ignore"):
             for horizon in index.unique():
-                fleet = Fleet(model.family, working, np.log1p(horizon / np.exp(working.xy[-1])))
-                estimate, ends = fleet.expected(self._centre), [0.0, 0.0]
+                outlook = Outlook(model.family, working, ageing=np.logaddexp(0, np.log(horizon) - working.y))
+                estimate = outlook.expected(self._centre)
+                ends = [0.0, 0.0]
                 if estimate > 0 and self.method != "ils":
-                    ends = prediction_interval(fleet, loglik, top, cov, level, f"horizon {horizon:g}")
+                    ends = prediction_interval(outlook, peak, level, f"horizon {horizon:g}")
                 rows[horizon] = [estimate, *ends]
         table = pd.DataFrame([rows[h] for h in index], index, ["estimate", "lower", "upper"], dtype=float)
         return table[["estimate"]] if self.method == "ils" else table
@@ -305,9 +340,11 @@ class Fit(Result):
         [-1.01, inf]
         """
         self._require_estimate()
-        sample, family = self._model.sample, self._model.family
+        sample = self._model.sample
+        family = self._model.family
         beta, sigma = self._model.likelihood.split(self._theta)
-        location, failed = beta @ sample.x, sample.upper < np.inf
+        location = beta @ sample.x
+        failed = sample.upper < np.inf
         with np.errstate(divide="ignore"):
             lower, upper, entry = (np.log([sample.lower, sample.upper, sample.entry]) - location) / sigma
         residual = np.where(failed, upper, lower)
@@ -322,65 +359,54 @@ class Fit(Result):
                 f"{self.method} did not converge, so there is no estimate; use the default method"
             )
 
-    def _bounds(self, level: float, method: str | None, replicates: int, seed: Seed) -> Bounds | None:
-        check_probability("level", level)
-        self._require_estimate()
-        if method == DEFAULT:
-            method = None if self.method == "ils" else "wald"
-        if method is None:
-            return None
-        check_choice("interval method", method, ("wald", "profile", "bootstrap"))
-        model, point, cov = self._model, self._centre, self._point_covariance
-        if np.isnan(cov).any():
-            raise ValueError("intervals need the maximum of the likelihood; fit with the default method")
-        if method != "profile" and (doubt := self._too_few_failures(method)):
+    def _warn_if_unwatched(self, ages: ArrayLike = (), share: ArrayLike = ()) -> None:
+        """For answers that concern these ages, or these shares of new units."""
+        youngest = np.append(ages, np.inf).min()
+        least = np.append(share, np.inf).min()
+        if doubt := doubts.unwatched_ages(self._model, self._theta, youngest, share=least):
             warn(doubt)
-        if method == "wald":
-            return lambda quantity: intervals.wald(quantity, point, cov, level)
-        if method == "profile":
-            loglik, has_sigma = partial(_at_point, model), model.family.has_sigma
-            return lambda quantity: intervals.profile(quantity, loglik, point, cov, level, has_sigma)
-        resamples = self._bootstrap(replicates, seed)
-        return lambda quantity: intervals.percentile(quantity, resamples, level)
 
-    def _bootstrap(self, replicates: int, seed: Seed) -> Array:
-        check_count("replicates", replicates, 20)
-        key = replicates, int(np.random.default_rng(seed).integers(2**63))
-        if key not in self._resamples:
-            self._resamples = {key: np.array(repeat([partial(_refit, self._model)], *key, 1, False))}
-        points = self._resamples[key]
-        fitted = points[~np.isnan(points[:, 0])]
-        if len(fitted) < replicates / 2:
-            raise NoMaximumError("most bootstrap samples have no maximum; use profile intervals")
-        if lost := replicates - len(fitted):
-            warn(f"{lost} of {replicates} bootstrap samples have no maximum; the interval omits them")
-        return fitted
+    def _interval_method(self, asked: str | None) -> str | None:
+        if asked != DEFAULT:
+            return asked
+        return None if self.method == "ils" else "wald"
 
-    def _too_few_failures(self, method: str = "wald") -> str:
-        failures = self._model.sample.failures
-        if failures >= max(FEW_FAILURES, 5 * len(self._names)):
-            return ""
-        kind = "Wald" if method == "wald" else method
-        return f"{failures:.0f} failures are too few to trust {kind} intervals; prefer profile intervals"
+    def _too_little_data(self, method: str) -> str:
+        return doubts.too_few_failures(self._model, method)
+
+    def _resampled(self, replicates: int, seed: Seed) -> Array:
+        """The last bootstrap is kept, as a report asks for it again with each table."""
+        root = int(np.random.default_rng(seed).integers(2**63))
+        if (replicates, root) not in self._resamples:
+            points = repeat([partial(_refit, self._model)], replicates, root, workers=1, progress=False)
+            self._resamples = {(replicates, root): np.array(points)}
+        return self._resamples[replicates, root]
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
-        model, (table, remarks) = self._model, self._summary()
-        if self.converged:
-            point = self._centre
-            known = _parameters(model, None if model.design.covariates else np.ones(1))
-            for name, quantity in list(known.items())[len(table) :]:
-                with np.errstate(all="ignore"):  # each is the exponential of its unbounded form
-                    estimate = quantity.back(np.array(quantity.value(point)))
-                    error = estimate * intervals.standard_error(quantity, point, self._point_covariance)
-                table.loc[name] = [estimate, error]
+        model = self._model
+        table, remarks = self._summary()
         if self.dropped:
             remarks.append(f"Rows dropped for a missing covariate: {self.dropped}")
         if self.method == "ils":
             remarks.append("ILS is not maximum likelihood: no standard errors, and AIC does not apply")
-        elif doubt := self._too_few_failures():
-            remarks.append(doubt)
+        else:
+            remarks.append(self._too_little_data("Wald"))
+
+        if self.converged:
+            known = _parameters(model, None if model.design.covariates else np.ones(1))
+            for name, quantity in list(known.items())[len(table) :]:
+                with np.errstate(all="ignore"):  # each is the exponential of its unbounded form
+                    estimate = quantity.back(np.array(quantity.value(self._centre)))
+                    table.loc[name] = [estimate, estimate * standard_error(quantity, self._peak)]
+            remarks.append(doubts.unwatched_ages(model, self._theta, share=0.5))
+            if self.method == "ils":
+                remarks.append(doubts.ils_against_the_maximum(model, self._theta))
         units = f"{model.sample.size:.0f} units with {model.sample.failures:.0f} failures"
-        return f"{self.family.capitalize()} fit to {units}, by {self.method}", table, remarks
+        return (
+            f"{self.family.capitalize()} fit to {units}, by {self.method}",
+            table,
+            list(filter(None, remarks)),
+        )
 
 
 def _parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
@@ -388,9 +414,8 @@ def _parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
 
     def linear(row: Array) -> Quantity:
         size = np.abs(row).max()  # the search for a profile's ends expects a quantity of order 1
-        return Quantity(
-            lambda point: row @ point / size, lambda value: size * value, int(row.nonzero()[0][0])
-        )
+        pivot = int(row.nonzero()[0][0])
+        return Quantity(lambda point: row @ point / size, lambda value: size * value, pivot)
 
     found = {name: linear(row) for name, row in zip(model.names, model.to_user)}
     if model.family.has_sigma:
@@ -404,6 +429,7 @@ def _parameters(model: Model, x: Array | None) -> dict[str, Quantity]:
 
 
 def _to_point(model: Model, theta: Array) -> Array:
+    """Intervals are found in (β..., log σ), where nothing is out of bounds."""
     return np.append(theta[:-1], np.log(theta[-1])) if model.family.has_sigma else theta
 
 
@@ -418,9 +444,10 @@ def _refit(model: Model, rng: np.random.Generator) -> Array:
     sample = model.sample
     weight = rng.multinomial(int(sample.size), sample.weight / sample.size).astype(float)
     try:
-        resample = sample.subset(weight > 0, weight[weight > 0])
+        resample = sample.subset(weight > 0, weight)
         if np.linalg.matrix_rank(resample.x, rtol=1e-9) == len(sample.x):
-            return _to_point(model, Model(model.family.name, model.design.unlabelled(), resample).run().final)
+            twin = Model(model.family.name, model.design.unlabelled(), resample)
+            return _to_point(model, twin.run().final)
     except NoMaximumError:
         pass
     return np.full(len(model.names), np.nan)

@@ -6,155 +6,137 @@ Every row adds terms that depend on the parameters only through z = (y - x'β) /
     right censoring log S(z)                    an interval      log(S(z_lower) - S(z_upper))
     late entry      -log S(z)
 
-Parameters `theta` are (β..., σ), without σ for the exponential. Derivatives are with respect to
-(β..., log σ); `in_sigma` converts them.
+The chain rule of `algorithms/newton.py` differentiates them.
+`theta` is (β..., σ), without σ for the exponential.
 """
 
-from math import log
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.ascent import Derivatives
+from .._core.ages import LogAges, join
 from .._core.families import Curve, Family
-from .._core.linear import Points, join
+from .._core.linear import Derivatives, total
 from .._core.validation import Array
-from .sample import Sample
+from ..algorithms.newton import add_up, chain_hessian, in_log_sigma, with_log_sigma_term
+from .sample import Sample, block_slices
 
-BLOCK = 16384  # rows at a time, so that the temporaries stay in the processor's cache
+FEW_ROWS = 1000  # with fewer, the time goes on calling NumPy, so two kinds of term share one call
 NARROW = 1e-6  # an interval this narrow in log time is, to rounding, its width times the density
 
 
 class Intervals(NamedTuple):
     """Those `from_entry` begin at the entry age, and carry its term themselves so that it cancels exactly."""
 
-    lower: Points
-    upper: Array
+    lower: LogAges
+    upper: LogAges
     from_entry: Array
 
 
 class Likelihood:
-    """Call it with `theta` for the log-likelihood on the time scale and its derivatives."""
+    """Call it with `theta` for the log-likelihood on the time scale, with derivatives in (β..., log σ)."""
 
     def __init__(self, family: Family, sample: Sample) -> None:
-        self.family, self.sample = family, sample
-        self.entries = Points(sample.entered.xy, -sample.entered.weight)
-        exact, self.constant = sample.exact, 0.0
-        self.terms = [(family.log_survival, join(sample.right, self.entries))]
+        self.family = family
+        self.sample = sample
         self.intervals: Intervals | None = None
-        if not sample.only_right_censored:
-            lower, upper, entry = sample.lower, sample.upper, sample.entry
-            bracketed = (lower > 0) & (lower < upper) & (upper < np.inf)
-            narrow = bracketed & (upper - lower < NARROW * lower)
-            exact = join(exact, sample.points(narrow, (lower + upper) / 2))
-            self.constant = float(sample.weight[narrow] @ np.log(upper[narrow] - lower[narrow]))
-            wide = bracketed & ~narrow
-            from_entry = wide & (lower == entry)
-            self.intervals = Intervals(
-                sample.points(wide, lower), sample.points(wide, upper).xy, from_entry[wide]
-            )
-            xy, weight = sample.points((entry > 0) & ~from_entry, entry)
-            self.terms = [
-                (family.log_survival, join(sample.right, Points(xy, -weight))),
-                (family.log_cdf, sample.points(lower == 0, upper)),
-            ]
-        self.terms.append((family.log_density, exact))
-        self.densities = float(exact.weight.sum())
-        self.constant -= float(exact.weight @ exact.xy[-1])
-        self._identity = np.eye(len(sample.x) + 1)
+        self.constant = 0.0
         self._last: tuple[bytes, Derivatives] | None = None
 
-    def split(self, theta: Array) -> tuple[Array, float]:
-        return (theta[:-1], float(theta[-1])) if self.family.has_sigma else (theta, 1.0)
+        exact, entered = sample.exact, sample.entered
+        terms = []
+        if not sample.only_right_censored:
+            lower, upper, entry = sample.lower, sample.upper, sample.entry
+            terms.append((family.log_cdf, sample.logs(upper, where=lower == 0)))
 
-    def standardiser(self, theta: Array) -> Array:
-        """The matrix that turns a column (x, y) into (x / σ, z): minus the gradient of z in (β, log σ)."""
-        beta, sigma = self.split(theta)
-        matrix = self._identity / sigma
-        matrix[-1, :-1] = beta / -sigma
-        return matrix
+            bracketed = (lower > 0) & (lower < upper) & (upper < np.inf)
+            narrow = bracketed & (upper - lower < NARROW * lower)
+            exact = join(exact, sample.logs((lower + upper) / 2, where=narrow))
+            self.constant += sample.weight[narrow] @ np.log(upper[narrow] - lower[narrow])
+
+            wide = bracketed & ~narrow
+            from_entry = wide & (lower == entry)
+            self.intervals = Intervals(sample.logs(lower, wide), sample.logs(upper, wide), from_entry[wide])
+            entered = sample.logs(entry, where=(entry > 0) & ~from_entry)
+
+        survivals = join(sample.right, entered.negated())
+        if sample.weight.size < FEW_ROWS:
+            terms.append((partial(_densities_then_survivals, family, exact.y.size), join(exact, survivals)))
+        else:
+            terms += [(family.log_density, exact), (family.log_survival, survivals)]
+        self.terms = [(psi, ages.rows(rows)) for psi, ages in terms for rows in block_slices(ages.y.size)]
+        self.exact_failures = exact.count.sum()
+        self.constant -= exact.count @ exact.y
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases pickled the terms in another form, so they are made again."""
+        Likelihood.__init__(self, state["family"], state["sample"])
+
+    def with_sigma(self, theta: Array) -> Array:
+        """The exponential is the Weibull with σ = 1."""
+        return theta if self.family.has_sigma else np.append(theta, 1.0)
+
+    def split(self, theta: Array) -> tuple[Array, float]:
+        full = self.with_sigma(theta)
+        return full[:-1], full[-1]
+
+    def in_sigma(self, theta: Array) -> Derivatives:
+        """With derivatives in (β..., σ)."""
+        full = self.with_sigma(theta)
+        parts = [add_up(psi, ages, full) for psi, ages in self.terms]
+        if self.intervals:
+            parts += _interval_terms(self.family, self.intervals, full)
+        value, score, hessian = with_log_sigma_term(total(parts), self.exact_failures, full[-1])
+        size = theta.size
+        return Derivatives(float(value + self.constant), score[:size], hessian[:size, :size])
 
     def __call__(self, theta: Array) -> Derivatives:
-        # A line search ends at the point where the next step begins, so one memory halves the work.
+        # The guards and the results all ask about the last iterate, so it is remembered.
         key = theta.tobytes()
         if self._last is None or self._last[0] != key:
-            self._last = key, self.add_up(theta, self.terms, self.densities, self.intervals)
+            found = self.in_sigma(theta)
+            self._last = key, in_log_sigma(found, theta[-1]) if self.family.has_sigma else found
         return self._last[1]
 
-    def add_up(
-        self,
-        theta: Array,
-        terms: list[tuple[Curve, Points]],
-        densities: float,
-        intervals: Intervals | None = None,
-    ) -> Derivatives:
-        """The chain rule, for any terms; `densities` is the total weight that carries a -log σ."""
-        matrix = self.standardiser(theta)
-        sums = [_sums(curve, matrix, xy, weight) for curve, (xy, weight) in terms]
-        if intervals is not None:
-            sums += _interval_sums(self.family, matrix, intervals)
-        value, slope, hessian = _total(sums)
-        value = float(value) + self.constant
-        if not self.family.has_sigma:
-            return Derivatives(value, -slope[:-1], hessian[:-1, :-1])
-        # z is not linear in log σ: its second derivatives add the slope to the last row and column.
-        hessian[-1] = hessian[:, -1] = hessian[-1] + slope
-        slope[-1] += densities
-        return Derivatives(value - densities * log(theta[-1]), -slope, hessian)
+
+def _densities_then_survivals(family: Family, split: int, z: Array) -> Any:
+    return np.concatenate([family.log_density(z[:split]), family.log_survival(z[split:])], axis=1)
 
 
-Sums = tuple[float, Array, Array]
+def _interval_terms(family: Family, intervals: Intervals, theta: Array) -> list[Derivatives]:
+    """log(big - small) = log big + log(1 - small/big), in the interval's own tail, where nothing cancels.
 
-
-def _sums(curve: Curve, matrix: Array, xy: Array, weight: Array) -> Sums:
-    if weight.size > BLOCK:
-        blocks = [slice(first, first + BLOCK) for first in range(0, weight.size, BLOCK)]
-        return _total([_sums(curve, matrix, xy[:, block], weight[block]) for block in blocks])
-    xz = matrix.dot(xy)
-    g, g1, g2 = curve(xz[-1])
-    weighted = xz * weight
-    return weight.dot(g), weighted.dot(g1), (weighted * g2).dot(xz.T)
-
-
-def _total(sums: list[Sums]) -> Sums:
-    value, slope, curvature = sums[0]
-    for more in sums[1:]:
-        value, slope, curvature = value + more[0], slope + more[1], curvature + more[2]
-    return value, slope, curvature
-
-
-def _interval_sums(family: Family, matrix: Array, intervals: Intervals) -> list[Sums]:
-    """log(big - small) = log big + log(1 - small/big), in the interval's own tail, where nothing cancels."""
-    lower, upper, weight = matrix @ intervals.lower.xy, matrix @ intervals.upper, intervals.lower.weight
-    high = lower[-1] > -0.3
-    survivals = high.astype(float) - intervals.from_entry
-    needed = survivals != 0
+    In the upper tail these are S(lower) and S(upper); in the lower tail, F(upper) and F(lower).
+    """
+    lower, upper, from_entry = intervals
+    high = lower.standardise(theta) > -0.3
+    copies = high.astype(float) - from_entry  # of log S(lower)
+    survivals = lower._replace(count=copies * lower.count).rows(copies != 0)
     return [
-        _sums(family.log_survival, matrix, intervals.lower.xy[:, needed], (weight * survivals)[needed]),
-        _ratio_sums(family.log_survival, lower[:, high], upper[:, high], weight[high]),
-        _sums(family.log_cdf, matrix, intervals.upper[:, ~high], weight[~high]),
-        _ratio_sums(family.log_cdf, upper[:, ~high], lower[:, ~high], weight[~high]),
+        add_up(family.log_survival, survivals, theta),
+        _log_remainder(family.log_survival, lower.rows(high), upper.rows(high), theta),
+        add_up(family.log_cdf, upper.rows(~high), theta),
+        _log_remainder(family.log_cdf, upper.rows(~high), lower.rows(~high), theta),
     ]
 
 
-def _ratio_sums(tail: Curve, big: Array, small: Array, weight: Array) -> Sums:
-    """For log(1 - small/big), given the logarithm of the tail probability."""
-    at_big, at_small = np.array(tail(big[-1])), np.array(tail(small[-1]))
-    keep = ~(at_big[0] - at_small[0] > 200)  # otherwise the term is 0, and its factors may overflow
-    (a, a1, a2), (b, b1, b2), big, small = (v[:, keep] for v in (at_big, at_small, big, small))
-    odds = 1 / np.expm1(a - b)
-    gap, share = big * a1 - small * b1, weight[keep] * odds
-    curvature = (
-        (big * (share * a2)) @ big.T - (small * (share * b2)) @ small.T - (gap * (share * (1 + odds))) @ gap.T
-    )
-    return -weight[keep] @ np.log1p(odds), gap @ share, curvature
+def _log_remainder(log_tail: Curve, big: LogAges, small: LogAges, theta: Array) -> Derivatives:
+    """The sum of log(1 - small/big), as a function of the gap between the two log tail probabilities.
 
+    With odds = small / (big - small), its slope in that gap is odds, and its bend is -odds·(1 + odds).
+    """
+    z = np.array([big.standardise(theta), small.standardise(theta)])
+    value, slope, bend = log_tail(z)
+    gap = value[0] - value[1]
+    kept = ~(gap > 200)  # for the others the term is 0, and its factors may overflow
+    x, z, slope, bend = (array[:, kept] for array in (big.x, z, slope, bend))
+    count = big.count[kept]
+    sigma = theta[-1]
 
-def in_sigma(derivatives: Derivatives, sigma: float) -> Derivatives:
-    """The same derivatives with respect to σ in place of log σ."""
-    value, score, hessian = derivatives
-    chain = np.eye(score.size)
-    chain[-1, -1] = 1 / sigma
-    score, hessian = chain.dot(score), chain.dot(hessian).dot(chain)
-    hessian[-1, -1] -= score[-1] / sigma
-    return Derivatives(value, score, hessian)
+    odds = 1 / np.expm1(gap[kept])
+    weight = count * odds
+    gap_score = np.vstack([x * (slope[0] - slope[1]), z[0] * slope[0] - z[1] * slope[1]]) / -sigma
+    of_big, of_small = (chain_hessian(x, z[i], weight * slope[i], weight * bend[i], sigma) for i in (0, 1))
+    hessian = of_big - of_small - (gap_score * weight * (1 + odds)) @ gap_score.T
+    return Derivatives(-count @ np.log1p(odds), gap_score @ weight, hessian)

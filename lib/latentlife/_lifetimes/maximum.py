@@ -5,13 +5,13 @@ Late entry takes away the likelihood's concavity, so `existence` cannot foresee 
 
 import numpy as np
 
-from .._core.driver import Run, iterate
+from .._core.driver import Run
 from .._core.errors import NoMaximumError
-from .._core.linear import eigenvalues
+from .._core.linear import eigen
 from .._core.validation import Array
-from .algorithms.newton import NEWTON_LIMIT, safe_newton
-from .algorithms.starts import balanced
+from .climbing import climb, height
 from .likelihood import Likelihood
+from .starts import with_best_scale
 
 FINE = 1e-9  # standard errors
 MARGIN = 1e-6  # the least curvature of a maximum, as a share of the curvatures along the axes
@@ -23,13 +23,14 @@ def highest_maximum(likelihood: Likelihood, run: Run) -> Run:
     """The run, or a better one from another start. Raises unless that ends at a maximum."""
     if run.converged and _beyond_doubt(likelihood, run.final):
         return run
-    first, truncated = run.path[0], likelihood.sample.entered.weight.size > 0
-    end = _climb(likelihood, run.final) if run.converged else run  # the caller's tolerance may be loose
-    if truncated and likelihood.family.has_sigma:
+    first = run.path[0]
+    end = climb(likelihood, run.final, FINE) if run.converged else run  # the caller's tolerance may be loose
+    if likelihood.sample.is_truncated and likelihood.family.has_sigma:
         # Truncation can bend a weak likelihood into two hills, so look on both sides for a higher one.
         for factor in 0.1, 30:
-            other = _climb(likelihood, balanced(likelihood, np.append(first[:-1], first[-1] * factor)))
-            if _height(likelihood, other) > _height(likelihood, end) + 1e-6:
+            start = with_best_scale(likelihood, np.append(first[:-1], first[-1] * factor))
+            other = climb(likelihood, start, FINE)
+            if height(likelihood, other.final) > height(likelihood, end.final) + 1e-6:
                 run = end = other
     if end.converged and _curved(likelihood, end.final):
         return run
@@ -40,17 +41,8 @@ def highest_maximum(likelihood: Likelihood, run: Run) -> Run:
 def at_a_maximum(likelihood: Likelihood, theta: Array) -> bool:
     if _beyond_doubt(likelihood, theta):
         return True
-    end = _climb(likelihood, theta)
+    end = climb(likelihood, theta, FINE)
     return end.converged and _curved(likelihood, end.final)
-
-
-def _climb(likelihood: Likelihood, start: Array) -> Run:
-    step, stop = safe_newton(likelihood, FINE)
-    return iterate(step, start, stop=stop, max_iter=NEWTON_LIMIT)
-
-
-def _height(likelihood: Likelihood, run: Run) -> float:
-    return np.nan_to_num(likelihood(run.final).value, nan=-np.inf)
 
 
 def _in_natural_units(likelihood: Likelihood, theta: Array) -> tuple[Array, Array]:
@@ -64,32 +56,37 @@ def _in_natural_units(likelihood: Likelihood, theta: Array) -> tuple[Array, Arra
 def _beyond_doubt(likelihood: Likelihood, theta: Array) -> bool:
     """The usual case, which needs no further climb."""
     score, information = _in_natural_units(likelihood, theta)
-    curvatures = eigenvalues(information)
+    curvatures, _ = eigen(information)
     return bool(curvatures[0] > STRONG + BESIDE * np.abs(score).max() + 1e-10 * curvatures[-1])
 
 
 def _curved(likelihood: Likelihood, theta: Array) -> bool:
     """Whether the surface falls away in every direction, by a margin far above rounding."""
-    sample, (score, information) = likelihood.sample, _in_natural_units(likelihood, theta)
-    if sample.exact.weight.size and not sample.entered.weight.size:
+    sample = likelihood.sample
+    if sample.exact.y.size and not sample.is_truncated:
         return True  # strictly concave in (β/σ, 1/σ), and `existence` found no way out
+
     # Make the covariates uncorrelated, so that their likeness does not pass for a ridge.
-    axes, size = np.eye(theta.size), len(sample.x)
-    axes[:size, :size] = np.linalg.inv(np.linalg.cholesky(sample.x @ sample.x.T / sample.weight.size))
-    score, information = axes @ score, axes @ information @ axes.T
+    mean_squares = sample.x @ sample.x.T / sample.weight.size
+    axes = np.eye(theta.size)
+    axes[: len(sample.x), : len(sample.x)] = np.linalg.inv(np.linalg.cholesky(mean_squares))
+    score, information = _in_natural_units(likelihood, theta)
+    score = axes @ score
+    information = axes @ information @ axes.T
+
     along = np.sqrt(np.maximum(information.diagonal(), 0.01))  # the floor exposes an axis that is flat itself
-    least = eigenvalues(information / along / along[:, None])[0]
-    return bool(least > MARGIN + BESIDE * np.abs(score / along**2).max())
+    curvatures, _ = eigen(information / along / along[:, None])
+    return bool(curvatures[0] > MARGIN + BESIDE * np.abs(score / along**2).max())
 
 
 def _diagnosis(likelihood: Likelihood, first: Array, last: Array) -> str:
-    entered = likelihood.sample.entered
-    cause = "late entry hides the early lives" if entered.weight.size else "failures do not mount with age"
+    sample = likelihood.sample
+    cause = "late entry hides the early lives" if sample.is_truncated else "failures do not mount with age"
     if likelihood.family.has_sigma and last[-1] > 5 * first[-1]:
         return (
             f"keeps rising as sigma runs to infinity: {cause}, and the data do not fix the shape. "
             "The exponential may still fit"
         )
-    if likelihood.family.heavy_tail and (likelihood.standardiser(last)[-1] @ entered.xy > 10).any():
+    if likelihood.family.heavy_tail and (sample.entered.standardise(last) > 10).any():
         return f"keeps rising as the median life runs to 0: {cause}, and only the far tail is seen"
     return "is flat along a ridge: these data do not fix every parameter"

@@ -27,7 +27,8 @@ def product_limit(data: Lifetimes, *, after: float = 0.0, level: float = 0.95) -
     {2.0: 0.75, 5.0: 0.375}
     """
     check_probability("level", level)
-    sample, after = _with_ties(prepare(data)[1]), checked_after(after, data)
+    sample = _with_ties(prepare(data)[1])
+    after = checked_after(after, data)
     if not sample.only_right_censored:
         raise DataError("the product-limit estimate needs exact failure times; use turnbull for intervals")
     failed = (sample.upper < np.inf) & (sample.lower > after * (1 + TIE))
@@ -37,7 +38,8 @@ def product_limit(data: Lifetimes, *, after: float = 0.0, level: float = 0.95) -
     _warn_if_thin(times, failures, at_risk, sample)
     survival = np.cumprod(1 - failures / at_risk)
     with np.errstate(all="ignore"):  # once the curve reaches 0 it has no interval
-        error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / -np.log(survival)
+        greenwood = np.cumsum(failures / (at_risk * (at_risk - failures)))  # the variance of log S
+        error = np.sqrt(greenwood) / -np.log(survival)
         reach = np.exp(ndtri((1 + level) / 2) * error)
     columns = {"at_risk": at_risk.astype(int), "failures": failures.astype(int), "survival": survival}
     bounds = {"lower": survival**reach, "upper": survival ** (1 / reach)}
@@ -55,11 +57,11 @@ def checked_after(after: Any, data: Lifetimes) -> float:
 
 def _with_ties(sample: Sample) -> Sample:
     """Ages that differ only by rounding, made equal to the least of them."""
-    distinct, group = np.unique(
-        np.concatenate([sample.lower, sample.upper, sample.entry]), return_inverse=True
-    )
+    ages = np.concatenate([sample.lower, sample.upper, sample.entry])
+    distinct, group = np.unique(ages, return_inverse=True)
     apart = np.append(True, distinct[1:] > distinct[:-1] * (1 + TIE))
-    lower, upper, entry = distinct[apart][apart.cumsum() - 1][group].reshape(3, -1)
+    least_of_tie = distinct[apart][apart.cumsum() - 1]
+    lower, upper, entry = least_of_tie[group].reshape(3, -1)
     entry = np.minimum(entry, np.nextafter(upper, 0))  # no unit fails before it is at risk
     return Sample(sample.x, lower, upper, entry, sample.weight)
 
@@ -101,13 +103,16 @@ def turnbull(
     >>> ll.turnbull(data)["survival"].round(6).to_dict()
     {2.0: 0.5, 5.0: 0.25}
     """
-    sample, after = _with_ties(prepare(data)[1]), checked_after(after, data)
+    sample = _with_ties(prepare(data)[1])
+    after = checked_after(after, data)
     starts, ends, rows = find_windows(sample)
     hazard = best_hazards(rows, tol, max_iter)
     failures, at_risk = np.round(expected_counts(rows, hazard), 3)  # so that whole numbers are whole
     later = ends > after * (1 + TIE)
     real = later & ((failures > 0.5) | (hazard == np.inf))
     _warn_if_thin(ends[real], failures[real], at_risk[real], sample)
-    starts, ends, survival = np.maximum(starts, after)[later], ends[later], np.exp(-hazard[later].cumsum())
+    starts = np.maximum(starts, after)[later]
+    ends = ends[later]
+    survival = np.exp(-hazard[later].cumsum())
     columns = {"start": starts, "probability": np.abs(np.diff(survival, prepend=1)), "survival": survival}
     return pd.DataFrame(columns, pd.Index(ends, name="time"))

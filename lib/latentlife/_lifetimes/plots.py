@@ -30,7 +30,8 @@ def probability_plot(fit: Fit, ax: "Axes | None" = None, *, after: float = 0.0) 
         raise ValueError("a probability plot needs a fit that converged")
     after = checked_after(after, fit.data)
     ax = ax or plt.subplots()[1]
-    family, sample = fit._model.family, fit._model.sample
+    family = fit._model.family
+    sample = fit._model.sample
     beta, sigma = fit._model.likelihood.split(fit._theta)
     mu = np.average(beta @ sample.x, weights=sample.weight)
     rescale = np.exp(mu - beta @ sample.x) if beta.size > 1 else 1.0

@@ -11,7 +11,7 @@ from .._core.validation import check_choice
 from .._reading.ages import from_ages
 from .._reading.codes import event_codes
 from .._reading.dates import ORDERS
-from .._reading.doubts import doubt_names, doubt_values
+from .._reading.doubts import doubt_names, doubt_values, stacking_advice
 from .._reading.names import FALLBACKS, SYNONYMS
 from .._reading.roles import assign_roles
 from .._reading.service import Service
@@ -63,13 +63,16 @@ def read_lifetimes(
         check_choice("`date_order`", date_order, ORDERS)
     options = {"decimal": decimal, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
     table = Table(path, SYNONYMS, columns, fallbacks=FALLBACKS, **options)
-    assign_roles(table, speaks_of_dates=as_of is not None or records_from is not None)
-    doubt_names(table)
-    codes = event_codes(table, failed, outcomes) if "event" in table.roles else None
-    if "installed" in table.roles:
-        lower, upper, entry, unit = Service(table, date_order, time_unit).ages(codes, as_of, records_from)
-    else:
-        lower, upper, entry, unit = from_ages(table, codes, time_unit)
+    try:
+        assign_roles(table, speaks_of_dates=as_of is not None or records_from is not None)
+        doubt_names(table)
+        codes = event_codes(table, failed, outcomes) if "event" in table.roles else None
+        if "installed" in table.roles:
+            lower, upper, entry, unit = Service(table, date_order, time_unit).ages(codes, as_of, records_from)
+        else:
+            lower, upper, entry, unit = from_ages(table, codes, time_unit)
+    except DataError as refusal:
+        raise DataError(f"{refusal}{stacking_advice(table)}") from None
     if codes is None and (failed is not None or outcomes):
         table.warn("there is no event column, so `failed` and `outcomes` are not used")
     doubt_values(table, lower, upper, entry)
@@ -82,5 +85,9 @@ def read_lifetimes(
     rest: dict[str, Any] = {"time_unit": unit, "_origin": table.origin}
     covariates = table.covariates(categorical)
     if {"lower", "upper"} & set(table.roles) or (upper[lower < upper] < np.inf).any():
-        return Lifetimes.from_intervals(lower, upper, entry, count, covariates, **rest)
-    return Lifetimes(lower, upper < np.inf, entry, count, covariates, **rest)
+        data = Lifetimes.from_intervals(lower, upper, entry, count, covariates, **rest)
+    else:
+        data = Lifetimes(lower, upper < np.inf, entry, count, covariates, **rest)
+    if codes:
+        data._codes = codes.as_written()
+    return data

@@ -45,7 +45,8 @@ def simulate_fleet(
     >>> int(ll.simulate_fleet("weibull", 3.55, 0.33, n=200, truncated=0.6, seed=1).counts()["truncated"])
     120
     """
-    law, rng = family_named(family), np.random.default_rng(seed)
+    law = family_named(family)
+    rng = np.random.default_rng(seed)
     check_count("n", n)
     if not (0 <= truncated <= 1 and 0 < sigma < np.inf and np.isfinite(mu)):
         raise ValueError("truncated must be a share from 0 to 1, mu finite and sigma positive")
@@ -56,16 +57,20 @@ def simulate_fleet(
         return np.exp(mu + sigma * law.inverse_log_survival(-rng.standard_exponential(size)))
 
     early = round(n * truncated)
-    years, life = RECORDS_BEGIN + _LATE.searchsorted(rng.random(n - early)), lives(n - early)
+    years = RECORDS_BEGIN + _LATE.searchsorted(rng.random(n - early))
+    life = lives(n - early)
     for _ in range(1000):
         if years.size == n:
             break
-        year, candidate = 1960 + _EARLY.searchsorted(rng.random(2 * early)), lives(2 * early)
+        year = 1960 + _EARLY.searchsorted(rng.random(2 * early))
+        candidate = lives(2 * early)
         seen = (year + candidate > RECORDS_BEGIN).nonzero()[0][: n - years.size]
-        years, life = np.concatenate([years, year[seen]]), np.concatenate([life, candidate[seen]])
+        years = np.concatenate([years, year[seen]])
+        life = np.concatenate([life, candidate[seen]])
     else:
         raise ValueError("these lives are so short that hardly any unit survives until 1980")
-    limit, entry = RECORDS_END - years, np.maximum(RECORDS_BEGIN - years, 0)
+    limit = RECORDS_END - years
+    entry = np.maximum(RECORDS_BEGIN - years, 0)
     return Lifetimes(np.minimum(life, limit), life <= limit, entry, covariates={"installed": years})
 
 
@@ -117,7 +122,8 @@ def _replicate(
 ) -> list[dict[str, Any]]:
     data = simulate(rng)
     censored = float(data.count.dot(data.lower < data.upper) / data.count.sum())
-    rows, prepared = [], None
+    rows = []
+    prepared = None
     models: dict[str, Model] = {}
     for family, method in fits:
         row = {"family": family, "method": method, "censored": censored, "converged": False}

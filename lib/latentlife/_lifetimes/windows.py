@@ -42,7 +42,9 @@ def find_windows(sample: Sample) -> tuple[Array, Array, Rows]:
 
     A window runs from a lower bound to the very next upper bound or entry age (Frydman 1994).
     """
-    rows, exact, failed = sample.lower.size, sample.lower == sample.upper, sample.upper < np.inf
+    rows = sample.lower.size
+    exact = sample.lower == sample.upper
+    failed = sample.upper < np.inf
     ages = np.concatenate([sample.lower, sample.upper, sample.entry])
     # At a tie an exact failure opens first, then everything closes, then the open-ended bounds open.
     rank = np.concatenate([np.where(exact, 0, 2), np.ones(2 * rows)])
@@ -58,7 +60,8 @@ def find_windows(sample: Sample) -> tuple[Array, Array, Rows]:
 
 def best_hazards(rows: Rows, tol: float, max_iter: int) -> Array:
     # A window that nobody is seen to survive can take every failure that may lie in it, at no cost.
-    free, hazard = rows.survivors == 0, np.zeros(rows.survivors.size)
+    free = rows.survivors == 0
+    hazard = np.zeros(rows.survivors.size)
     free_before = np.append(0, free.cumsum())
     settled = free_before[rows.last] > free_before[rows.first]
     hazard[np.flatnonzero(free)[free_before[rows.last[settled]] - 1]] = np.inf
@@ -66,10 +69,12 @@ def best_hazards(rows: Rows, tol: float, max_iter: int) -> Array:
         return hazard
     first, last = ((index - free_before[index])[~settled] for index in (rows.first, rows.last))
     rest = Rows(first, last, rows.weight[~settled], rows.survivors[~free])
-    shared = rest.covering(rest.weight / (last - first))
+
+    shared = rest.covering(rest.weight / (last - first))  # each failure spread evenly over its windows
+    start = np.log1p(np.maximum(shared, 0) / rest.survivors)
     run = iterate(
         lambda total: _em_step(rest, _minorant_step(rest, total)),
-        np.append(0, np.log1p(np.maximum(shared, 0) / rest.survivors).cumsum()),
+        np.append(0, start.cumsum()),
         tol=tol,
         max_iter=max_iter,
         history=False,
@@ -91,7 +96,8 @@ def _em_step(rows: Rows, total: Array) -> Array:
     chance = -np.expm1(-np.maximum(np.diff(total), 0))
     any_hit = -np.expm1(total[rows.first] - total[rows.last])
     hits = chance * np.maximum(rows.covering(rows.weight / any_hit), 0)
-    return np.append(0, -np.log1p(-hits / (rows.survivors + rows.covering(rows.weight))).cumsum())
+    at_risk = rows.survivors + rows.covering(rows.weight)
+    return np.append(0, -np.log1p(-hits / at_risk).cumsum())
 
 
 def _minorant_step(rows: Rows, total: Array) -> Array:
@@ -105,16 +111,19 @@ def _minorant_step(rows: Rows, total: Array) -> Array:
     curvature = np.bincount(rows.last, bend, total.size) + np.bincount(rows.first, bend, total.size)
     curvature = curvature + 1e-3  # it is 0 where no interval starts or ends
     target = isotonic_regression((total + score / curvature)[1:], weights=curvature[1:]).x
-    change, level = np.append(0, np.maximum(target, 0)) - total, _loglik(rows, total)
+    change = np.append(0, np.maximum(target, 0)) - total
+    level = _loglik(rows, total)
     for share in 0.5 ** np.arange(20):
-        if _loglik(rows, total + share * change) >= level + 0.1 * share * score @ change:
+        if _loglik(rows, total + share * change) >= level + 0.1 * share * score @ change:  # Armijo's rule
             return total + share * change
     return total
 
 
 def expected_counts(rows: Rows, hazard: Array) -> tuple[Array, Array]:
     """At the maximum, how many units fail in each window and, where any do, how many are at risk."""
-    begun, failures, gone = np.bincount(rows.first, rows.weight, hazard.size), np.zeros(hazard.size), 0.0
+    begun = np.bincount(rows.first, rows.weight, hazard.size)
+    failures = np.zeros(hazard.size)
+    gone = 0.0
     at_risk = rows.survivors + begun.cumsum()
     for window in np.flatnonzero(hazard):
         at_risk[window] -= gone

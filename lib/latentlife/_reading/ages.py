@@ -19,7 +19,7 @@ def from_ages(table: Table, codes: Codes | None, unit: str | None) -> tuple[Arra
 
     def beside(role: str) -> Array:
         """Another column of ages. Unless it names a unit of its own, it is in that of the first."""
-        others, found = read_ages(table, role, unit, assumed=header_unit(table.roles[first]))
+        others, found = read_ages(table, role, unit, assumed=header_unit(table, table.roles[first]))
         if found != unit and not table.holds_numbers(table.roles[role]):
             advice = f"give the unit of the ages in {table.roles[first]!r} with `time_unit` (--time-unit)"
             raise DataError(f"{table.file}: {advice}")
@@ -78,7 +78,8 @@ def _from_bounds(table: Table, codes: Codes | None, lower: Array, upper: Array) 
 
 def _status_beside_bounds(table: Table, codes: Codes, lower: Array, upper: Array) -> Array:
     """The outcomes, UNKNOWN in the rows where the bounds alone are to say what happened."""
-    open_ended, equal = upper == np.inf, lower == upper
+    open_ended = upper == np.inf
+    equal = lower == upper
     survivors = set(codes.stated)
     if codes.is_stated:
         codes.refuse_unknown(equal)

@@ -52,7 +52,8 @@ class Clock:
     """These `columns` in seconds, NaN where empty. With plain years alone, every year is equally long."""
 
     def __init__(self, table: Table, headers: list[str], order: str | None) -> None:
-        self.table, self.given_order = table, order
+        self.table = table
+        self.given_order = order
         numbers = {header: table.numbers_or_none(header) for header in headers}
         years = [h for h, n in numbers.items() if n is not None and not ((n < 1000) | (n > 9999)).any()]
         self.by_years = len(years) == len(numbers)
@@ -92,7 +93,8 @@ class Clock:
         return pd.Series(years).map(dates.from_years, na_action="ignore").to_numpy(float)
 
     def _from_cells(self, header: str) -> Array:
-        table, column = self.table, self.table.cells[header]
+        table = self.table
+        column = self.table.cells[header]
         seconds = column.map(lambda cell: self.readings[cell].get(self.order, np.nan), float)
         unread = np.isnan(seconds) & ~column.map(_no_date, bool)
         if unread.any():
@@ -100,7 +102,8 @@ class Clock:
             is_serial = unread & (serials > 3000) & (serials < 100_000)
             if is_serial.any():
                 table.warn(f"the numbers in column {header!r} were read as Excel's dates")
-            seconds, unread = np.where(is_serial, (serials - EXCEL_1970) * DAY, seconds), unread & ~is_serial
+            seconds = np.where(is_serial, (serials - EXCEL_1970) * DAY, seconds)
+            unread = unread & ~is_serial
         how = f" with the {dates.ORDERS[self.order]}" if self.given_order else ""
         if not how and unread.any() and dates.readings(column[int(unread.argmax())], year_first=True):
             how = f" with the day first; for the year first, {offer('date_order', 'ymd')}"

@@ -41,7 +41,9 @@ class Column:
     """
 
     def __init__(self, fetch: Callable[[], Any], numbers: Array | None = None, mark: str = ".") -> None:
-        self._fetch, self.numbers, self.mark = fetch, numbers, mark
+        self._fetch = fetch
+        self.numbers = numbers
+        self.mark = mark
 
     @cached_property
     def _coded(self) -> tuple[Array, list[Cell]]:

@@ -35,15 +35,20 @@ class Codes:
         failed: Any = None,
         outcomes: Mapping[Any, str] | None = None,
     ) -> None:
-        self.table, self.role, self.header = table, role, table.roles[role]
-        self.stated, self.is_stated = _stated(outcomes or {}), failed is not None or bool(outcomes)
+        self.table = table
+        self.role = role
+        self.header = table.roles[role]
+        self.stated = _stated(outcomes or {})
+        self.is_stated = failed is not None or bool(outcomes)
         column = table.cells[self.header]
         if column.numbers is not None and not outcomes:
             self.index, numbers = pd.factorize(column.numbers, use_na_sentinel=False)
             self.names = [token(float(number)) for number in numbers]
+            self.written = self.names
         else:  # a stated `-` or `A+` is taken to the letter
             self.index = column.spread(range(len(column.distinct)), int)
             self.names = [as_text(c) if as_text(c) in self.stated else token(c) for c in column.distinct]
+            self.written = list(map(as_text, column.distinct))
         self.present = set(self.names) - _MISSING
         self.guessed: dict[str, Outcome] = {}
         if failed is not None:
@@ -81,11 +86,16 @@ class Codes:
         return {name: Outcome(name in named) for name in self.present} | inexact
 
     def keep_words_only(self) -> None:
-        self.meaning, self.guessed = by_words(self.present), {}
+        self.meaning = by_words(self.present)
+        self.guessed = {}
 
     def outcomes(self) -> Array:
         """Each row's `Outcome`, or UNKNOWN."""
         return np.array([self.meaning.get(name, UNKNOWN) for name in self.names], dtype=np.int8)[self.index]
+
+    def as_written(self) -> Array:
+        """Each row's code."""
+        return np.array(self.written, dtype=object)[self.index]
 
     def rows_with(self, names: Any) -> Array:
         return np.array([name in names for name in self.names])[self.index]
@@ -101,7 +111,13 @@ class Codes:
 
     def refuse_unknown(self, rows: Array) -> None:
         unknown = rows & (self.outcomes() == UNKNOWN)
-        self.table.refuse(unknown & self.rows_with(_MISSING), "the outcome is missing", self.role)
+        missing = unknown & self.rows_with(_MISSING)
+        problem = "the outcome is missing"
+        if self.role == "event" and missing.any():
+            as_survivors = {code: MEANINGS[outcome] for code, outcome in self.stated.items()}
+            as_survivors |= dict.fromkeys(self.names_in(missing), "right")
+            problem += f"; if such a unit had not failed, {offer('outcomes', as_survivors)}"
+        self.table.refuse(missing, problem, self.role)
         self.table.refuse(unknown, f"this outcome is ambiguous or not understood; {self.advice()}", self.role)
 
     def advice(self) -> str:

@@ -27,9 +27,11 @@ def readings(cell: Cell, *, year_first: bool = False) -> dict[str, float]:
     if isinstance(cell, str) and _ISO.fullmatch(cell):  # the commonest form, at a tenth of the cost
         with suppress(ValueError):
             return dict.fromkeys(ORDERS, datetime.fromisoformat(cell).replace(tzinfo=UTC).timestamp())
-    text, seconds = _tidy(cell), 0.0
+    text = _tidy(cell)
+    seconds = 0.0
     if clock := _CLOCK.search(text):
-        text, seconds = text[: clock.start()], _time_of_day(clock)
+        text = text[: clock.start()]
+        seconds = _time_of_day(clock)
     if isnan(seconds):
         return {}
     found = {}

@@ -16,7 +16,8 @@ def _evidence(columns: Iterable[Column]) -> tuple[set[str], list[str]]:
     marked = (
         c for column in columns for c in column.distinct if isinstance(c, str) and ("." in c or "," in c)
     )
-    demanded, two_faced = set(), []
+    demanded = set()
+    two_faced = []
     for cell in marked:
         dot, comma = values.number(cell, "."), values.number(cell, ",")
         if (dot is None) != (comma is None):
@@ -30,7 +31,9 @@ class DecimalMarks:
     """Where a column's own cells leave its mark open, the other columns and the delimiter may settle it."""
 
     def __init__(self, columns: dict[str, Column], delimiter: str | None, origin: Origin) -> None:
-        self.columns, self.delimiter, self.origin = columns, delimiter, origin
+        self.columns = columns
+        self.delimiter = delimiter
+        self.origin = origin
 
     @cached_property
     def _demanded_anywhere(self) -> set[str]:

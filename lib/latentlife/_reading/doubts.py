@@ -72,7 +72,7 @@ def doubt_names(table: Table) -> None:
 
 def _doubt_time(table: Table, time: str) -> None:
     rivals = table.free_named(("exit", "exit age", "age at exit", "stop")) if "entry" in table.roles else []
-    if key(time) == "t" or header_unit(time) or may_be_a_persons_age(table):
+    if key(time) == "t" or header_unit(table, time) or may_be_a_persons_age(table):
         rivals += lifetime_names(table) or _numbers_like(table, "time")
     if rivals:
         _doubt(table, "time", f"it is {rivals[0]!r}", time=rivals[0])
@@ -105,13 +105,14 @@ def _like_outcomes(table: Table) -> list[str]:
 
 def doubt_values(table: Table, lower: Array, upper: Array, entry: Array) -> None:
     """Warn of what the numbers suggest: dates taken for ages, or several rows to a unit."""
-    role, last = "time" if "time" in table.roles else "upper", np.where(upper < np.inf, upper, lower)
+    role = "time" if "time" in table.roles else "upper"
+    last = np.where(upper < np.inf, upper, lower)
     like_years = last.min() >= 1850 and last.max() <= 2100
     like_days = entry.min() > 25_000 and last.max() < 2 * entry.min()  # as Excel numbers them
     if (
         role in table.roles
         and (like_years or like_days)
-        and header_unit(table.roles[role]) in (None, "years")
+        and header_unit(table, table.roles[role]) in (None, "years")
     ):
         condition = "it holds calendar years or dates, as it seems to"
         if start := table.roles.get("entry"):
@@ -124,3 +125,19 @@ def doubt_values(table: Table, lower: Array, upper: Array, entry: Array) -> None
                 f"some {header!r} has several rows, and each was read as a separate unit. That does not "
                 "suit a unit's repairs. For paths of wear, use `degradation.read_paths` (--degradation)"
             )
+
+
+def stacking_advice(table: Table) -> str:
+    """What to add to a refusal if the failures' ages seem to fill one column, and the survivors' another."""
+    numeric = [header for header in table.cells if table.numbers_or_none(header) is not None]
+    failures = [header for header in numeric if "fail" in key(header)]
+    survivors = [header for header in numeric if re.search("susp|censor|surviv|runout", key(header))]
+    if (
+        not (failures and survivors)
+        or not np.isnan(table.numbers(failures[0]) + table.numbers(survivors[0])).any()
+    ):
+        return ""
+    return (
+        f". If {failures[0]!r} and {survivors[0]!r} both hold ages, stack them in one column `time`, and "
+        "add a column `event` with 1 beside each failure and 0 beside each of the others"
+    )

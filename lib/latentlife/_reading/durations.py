@@ -29,23 +29,38 @@ _DURATION = re.compile(
 )
 
 
-def header_unit(header: str) -> str | None:
-    """The unit that a header such as `Hours` or `time (d)` names. `1000 h` and `t_min` name none."""
+def header_unit(table: Table, header: str) -> str | None:
+    """The unit that a header such as `Hours`, `time (d)` or `run_h` names. `1000 h` and `t_min` name none."""
     name = values.words(header)
     if re.search(r"\d\d|thousand|million|hundred|kilo|mega|\bk\b|\bper\b|\blog|\bln\b", name):
         return None
     bracketed = values.words(" ".join(re.findall(r"[(\[](.*?)[)\]]", header))).split()
     named = [word for word in name.split() if word not in _SHORT or word in bracketed]
-    # `time_h` can mean nothing else, and files that rely on it must keep their ages.
-    if plain_unit := re.fullmatch(r"(?:time|age|life|lifetime|duration|entry) (?!min)(\w+)", name):
-        named += [] if "'" in header or "’" in header else [plain_unit[1]]
     found = {_UNITS.get(word, word) for word in named if word in _UNITS or word in _USAGE}
+    if not found and not _may_mean_a_minimum(table, header):
+        return _UNITS.get(_short_ending(header))
     return found.pop() if len(found) == 1 else None
+
+
+def _short_ending(header: str) -> str:
+    """The `h` of `run_h`, but not the `s` of a possessive, nor a letter that is the whole name."""
+    last = values.words(header).rpartition(" ")[2]
+    is_ending = len(header) > 1 and header[-1].isalpha() and header[-2] not in "'’"
+    return last if is_ending and last in _SHORT else ""
+
+
+def _may_mean_a_minimum(table: Table, header: str) -> bool:
+    """As `t_min` does, and any `_min` beside its own `_max` or beside an age that is a maximum."""
+    stem, _, last = values.words(header).rpartition(" ")
+    maxima = [other for other in table.cells if re.search(r"\bmax(imum)?$", values.words(other))]
+    has_twin = any(other in table.roles.values() or values.words(other).startswith(stem) for other in maxima)
+    return last == "min" and (stem == "t" or has_twin)
 
 
 def _names_other_unit(header: str) -> bool:
     """Whether a header such as `time (1000 h)` or `time (ms)` names a unit that cannot be converted."""
-    name, unit = values.words(header), "|".join(_UNITS)
+    name = values.words(header)
+    unit = "|".join(_UNITS)
     multiple = rf"\b(x?10+|10 \d|k|kilo|hundreds?|thousands?|millions?)( of)? ?({unit})\b"
     fraction = r"\b(ms|msec|μs|ns)$|(milli|micro)sec"
     return bool(re.search(rf"{multiple}|\b({unit}) (in )?(thousands|x ?10+)\b|{fraction}", name))
@@ -68,7 +83,8 @@ def read_ages(
 ) -> tuple[Array, str | None]:
     """A role's column and its unit: `unit` if given, or else the one that its header or cells name."""
     header = table.roles[role]
-    column, own = table.cells[header], header_unit(header) or assumed
+    column = table.cells[header]
+    own = header_unit(table, header) or assumed
     filled = [] if table.holds_numbers(header) else [c for c in column.distinct if not values.is_blank(c)]
     if filled and _duration(filled[0]):
         spans = {cell: _duration(cell) for cell in filled}
@@ -85,13 +101,15 @@ def read_ages(
             f"{table.file}: the unit of column {header!r} cannot be converted to {unit}; "
             f"write that column in {unit}, and say so in its header"
         )
+    short = _short_ending(header)
+    if short and unit and unit not in SECONDS and own in SECONDS:
+        own = None  # beside a unit such as cycles, a last letter is no reason to refuse
     if unit and own and unit != own:
         ages = _converted(table, header, ages, own, unit)
         table.warn(
             f"column {header!r} was converted to {unit}, as the header says {own}; if not so, rename it"
         )
-    short = values.words(header).rpartition(" ")[2] if header[-1].isalpha() else ""
-    if unit and short in _SHORT and _UNITS[short] != unit and not header_unit(header):
+    if unit and short and _UNITS[short] != unit and not own:
         table.warn(f"column {header!r} was read in {unit}; if it is in {_UNITS[short]}, write ({short})")
     return ages, unit or own
 

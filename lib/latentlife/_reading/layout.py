@@ -35,7 +35,10 @@ class Layout:
     def __init__(
         self, file: str, grid: Grid, score: Callable[[list[Cell]], int], note: Callable[..., None]
     ) -> None:
-        self.file, self.grid, self.score, self.note = file, grid, score, note
+        self.file = file
+        self.grid = grid
+        self.score = score
+        self.note = note
         filled = (row for row in grid.rows() if _filled(row[1]))
         head = list(islice(filled, 2 * HEADER_WITHIN))
         if not head:
@@ -52,18 +55,23 @@ class Layout:
                 raise DataError(f"{file}, row {self.header_row}: two columns are named {name!r}; rename one")
             if name or not _empty(column).all():
                 name = name or f"column {index + 1}"
-                self.columns[name], self.positions[name] = column, index
+                self.columns[name] = column
+                self.positions[name] = index
 
     def _take_header(self, head: list[Row]) -> int:
         """Returns the position of the first row below the header."""
         rows = [cells for _, cells in head]
         top = self._best_header(rows)
         self.header_row, self.header = head[top]
-        self.repeated, below, above = self.header, top + 1, top
+        self.repeated = self.header
+        below = top + 1
+        above = top
         if below + 1 < len(rows) and self._continues_header(rows[below], rows[below + 1]):
-            self.header, below = self._joined(self.header, rows[below]), below + 1
+            self.header = self._joined(self.header, rows[below])
+            below = below + 1
         elif top and self._begins_header(rows[top - 1], rows[top + 1 :]):
-            self.header, above = self._joined(rows[top - 1], self.header), top - 1
+            self.header = self._joined(rows[top - 1], self.header)
+            above = top - 1
         if below - above == 2:
             self.note(f"the header is rows {head[above][0]} and {head[above + 1][0]}")
         if above:
@@ -84,7 +92,8 @@ class Layout:
         wordy = [width >= max(2, usual - 1) and not any(map(is_figure, c)) for width, c in zip(widths, rows)]
 
         def merit(index: int) -> tuple[int, bool]:
-            cells, score = rows[index], self.score(rows[index])
+            cells = rows[index]
+            score = self.score(rows[index])
             if widths[index] == 1 and usual > 1 and any(wordy[index:]):
                 return 0, False  # a title
             # `120,Failed` holds a known name too. Below a row that could be its header, it must show more.
@@ -157,7 +166,8 @@ class Layout:
         return all(name in column.distinct for name, column in zip(self.repeated, columns))
 
     def _row_by_row(self, rows: Iterable[Row]) -> tuple[Array, dict[int, Column]]:
-        numbers, body = [], []
+        numbers = []
+        body = []
         repeated = None if all(map(is_figure, self.repeated)) else self.repeated  # pandas' names 0, 1...
         for number, cells in rows:
             if cells == repeated or (as_text(cells[0]).startswith("# ") and not any(cells[1:])):

@@ -16,6 +16,8 @@ def _numbers_of(listed: str) -> tuple[str, ...]:
 
 
 TIME_UNITS = _names("t, age, cycles, minutes, hours, hour, hrs, days, day, weeks, months, years")
+# In life data these are the age only where nothing else can be, as stored files have them beside dates.
+RARER_UNITS = _names("seconds, kilohours, kilocycles, megacycles")
 SYNONYMS = {
     "time": (
         *TIME_UNITS,

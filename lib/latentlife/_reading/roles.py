@@ -11,7 +11,17 @@ import numpy as np
 from .._core.errors import DataError
 from .advice import choose
 from .calendar import calendar_columns, holds_dates
-from .names import COUNTS_OR_COVARIATES, ENDED, ENTERED_ON, FAILED_ON, FALLBACKS, INSTALLED, STARTED, SYNONYMS
+from .names import (
+    COUNTS_OR_COVARIATES,
+    ENDED,
+    ENTERED_ON,
+    FAILED_ON,
+    FALLBACKS,
+    INSTALLED,
+    RARER_UNITS,
+    STARTED,
+    SYNONYMS,
+)
 from .table import Table
 from .values import key, plain
 
@@ -29,7 +39,8 @@ def assign_roles(table: Table, *, speaks_of_dates: bool) -> None:
         table.assign("upper")
     else:
         _assign_time(table)
-    events, entries = table.candidates("event"), table.candidates("entry")
+    events = table.candidates("event")
+    entries = table.candidates("entry")
     if "installed" in table.roles and "entry" not in table.stated:
         entries = entries or calendar_columns(table, ENTERED_ON)
     if "installed" in table.roles and "event" not in table.stated:
@@ -86,7 +97,8 @@ def _has_bounds(table: Table) -> bool:
 
 
 def _assign_time(table: Table) -> None:
-    if not table.assign("time", required=False):
+    last_resort = [] if "time" in table.stated else table.free_named(RARER_UNITS)
+    if not table.assign("time", required=False, among=table.candidates("time") or last_resort):
         others = "or name two bounds (--lower, --upper) or two dates (--installed, --ended)"
         raise table.lacks("time column", f"name it with `columns` (--time), {others}")
     header = table.roles["time"]

@@ -23,12 +23,14 @@ class Service:
     """Each unit's dates on one clock, and the ages that follow from them."""
 
     def __init__(self, table: Table, order: str | None, unit: str | None) -> None:
-        self.table, self.withdrawals = table, calendar_columns(table, ENDED)
+        self.table = table
+        self.withdrawals = calendar_columns(table, ENDED)
         headers = [table.roles["installed"], table.roles["ended"], *self.withdrawals]
         if "entry" in table.roles and is_calendar(table, table.roles["entry"]):
             headers.append(table.roles["entry"])
         self.clock = Clock(table, headers, order)
-        self.unit, self.unit_is_given = unit or ("years" if self.clock.by_years else "days"), unit is not None
+        self.unit = unit or ("years" if self.clock.by_years else "days")
+        self.unit_is_given = unit is not None
         check_choice("`time_unit`", self.unit, SECONDS)
         table.note(f"ages are in {self.unit}, from the {'years' if self.clock.by_years else 'dates'}")
 
@@ -61,12 +63,14 @@ class Service:
             entry = np.maximum(entry, began - start)
             self.table.note(f"units installed before {records_from} enter at their age then")
         self._doubt_dates(status)
-        age, entry = (end - start) / SECONDS[self.unit], entry / SECONDS[self.unit]
+        age = (end - start) / SECONDS[self.unit]
+        entry = entry / SECONDS[self.unit]
         return np.where(status == Outcome.LEFT, 0, age), np.where(failed, age, np.inf), entry, self.unit
 
     def _failed_at(self, end: Array) -> Array:
         """Without an event column, an end is a failure if its name or the caller says so."""
-        table, ended = self.table, self.table.roles["ended"]
+        table = self.table
+        ended = self.table.roles["ended"]
         failure = f"each date in column {ended!r} is a failure"
         advice = f"if {failure}, {choose(event=None)}; if not, name the event column with `columns` (--event)"
         if "event" not in table.stated and not re.search("fail|death|died|broke", key(ended)):
@@ -93,19 +97,21 @@ class Service:
 
     def _entry(self, start: Array) -> Array:
         """Seconds from installation to entry, from a column of dates or of ages."""
-        table, header = self.table, self.table.roles.get("entry")
+        table = self.table
+        header = self.table.roles.get("entry")
         if header is None:
             return np.zeros(start.size)
         if header in self.clock.columns:
             return np.fmax(self.clock.columns[header] - start, 0)
-        if table.holds_numbers(header) and not (self.unit_is_given or header_unit(header)):
+        if table.holds_numbers(header) and not (self.unit_is_given or header_unit(table, header)):
             advice = f"give the unit of the ages in {header!r} with `time_unit` (--time-unit)"
             raise DataError(f"{table.file}: {advice}")
         return read_ages(table, "entry", self.unit)[0] * SECONDS[self.unit]
 
     def _doubt_dates(self, status: Array) -> None:
         """An end may be an inspection, and units may have left service on a date under any name."""
-        table, ended = self.table, self.table.roles["ended"]
+        table = self.table
+        ended = self.table.roles["ended"]
         if Outcome.FAILED in status and re.search("inspect|found|check", key(ended)):
             advice = "if it was only found then, write its outcome as 'left-censored'"
             table.warn(f"each failure was taken to happen on its date in {ended!r}; {advice}")

@@ -61,7 +61,8 @@ class Table:
         self._parsed: dict[str, tuple[Array, Array]] = {}
         self._frame = frame.with_index(source) if isinstance(source, pd.DataFrame) else None
         if isinstance(source, pd.DataFrame):
-            self.file, grid = "the DataFrame", frame.frame_grid(self._frame)
+            self.file = "the DataFrame"
+            grid = frame.frame_grid(self._frame)
         else:
             self.file = Path(source).name
             grid = self._open(Path(source), delimiter, encoding, sheet)
@@ -155,7 +156,8 @@ class Table:
         self.cells.update({header: column.of_rows(kept) for header, column in self.cells.items()})
         if self._frame is not None and len(self._frame) == kept.size:
             self._frame = self._frame[kept]
-        self.origin, self._parsed = self.origin.of_rows(kept), {}
+        self.origin = self.origin.of_rows(kept)
+        self._parsed = {}
         self.rows = self.origin.rows
 
     @cached_property
@@ -223,7 +225,8 @@ class Table:
         if header not in self._parsed:
             column = self.cells[header]
             if column.numbers is not None:
-                commas, parsed = column.mark == ",", (column.numbers, np.zeros(len(self.rows), dtype=bool))
+                commas = column.mark == ","
+                parsed = (column.numbers, np.zeros(len(self.rows), dtype=bool))
             else:
                 mark = self.decimal or self._marks.of(header, self.note)
                 commas = mark == "," and any("," in str(cell) for cell in column.distinct)
@@ -236,14 +239,16 @@ class Table:
 
     def numbers(self, header: str, *, allow_unknown: bool = False) -> Array:
         """A column as floats, NaN where blank, and with `allow_unknown` where it says #N/A or the like."""
-        (numbers, bad), column = self._parse(header), self.cells[header]
+        numbers, bad = self._parse(header)
+        column = self.cells[header]
         if bad.any() and allow_unknown:
             bad = bad & column.map(lambda cell: values.as_text(cell).casefold() not in values.UNKNOWN, bool)
         if bad.any() and header == self.roles.get("upper") and "?" in column.distinct:
             self.warn(f"'?' in column {header!r} was read as an open end")
             bad = bad & column.map(lambda cell: cell != "?", bool)
         if bad.any():
-            cell, problem = column[int(bad.argmax())], "this is not a number"
+            cell = column[int(bad.argmax())]
+            problem = "this is not a number"
             if workbook.is_formula(cell):
                 problem = f"this {workbook.UNCALCULATED}"
             elif values.as_text(cell).casefold() in values.UNKNOWN:

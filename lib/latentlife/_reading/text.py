@@ -24,7 +24,8 @@ def text_grid(
     name: str, text: str, delimiter: str | None, decimal: str | None, score: Callable[[Grid], int]
 ) -> Grid:
     """Without a delimiter, take the one under which `score` finds the most column names."""
-    data, head = text.encode(), text[:200_000]
+    data = text.encode()
+    head = text[:200_000]
 
     def merit(mark: str) -> tuple[int, bool, bool]:
         found = score(Grid(partial(_rows, name, data, mark)))
@@ -39,7 +40,9 @@ def text_grid(
 
 def decode(name: str, raw: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and the encoding in which it was read."""
-    given, head, advice = encoding, raw[:4000], "set `encoding` (--encoding)"
+    given = encoding
+    head = raw[:4000]
+    advice = "set `encoding` (--encoding)"
     encoding = encoding or next((codec for mark, codec in _MARKS if raw.startswith(mark)), None)
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -64,7 +67,8 @@ def decode(name: str, raw: bytes, encoding: str | None) -> tuple[str, str]:
 def _rows(name: str, data: bytes, delimiter: str) -> Iterator[Row]:
     lines = io.TextIOWrapper(io.BytesIO(data), "utf-8")
     source = (line.strip() + "\n" for line in lines) if delimiter == " " else lines
-    reader, number = csv.reader(source, delimiter=delimiter, skipinitialspace=True), 1
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    number = 1
     try:
         for cells in reader:
             # A stray quotation mark would swallow the rows after it into one cell.

@@ -15,7 +15,9 @@ MARKS = {_ledger.EXPLAINED: "†", _ledger.UNEXPLAINED: "‡"}
 
 class Audit:
     def __init__(self, saver: Saver, data_dir: Path, source: str, table: str) -> None:
-        self.saver, self.source, self.table = saver, source, table
+        self.saver = saver
+        self.source = source
+        self.table = table
         # Read as text, so that the printed digits survive.
         numbers = pd.read_csv(data_dir / "published" / f"{source}.csv", dtype=str, keep_default_na=False)
         if table not in set(numbers["table"]):
@@ -45,7 +47,8 @@ class Audit:
         note: str | Mapping[str, str],
     ) -> None:
         cause, repeated = explained or ("", None)
-        rows, shown = [], {}
+        rows = []
+        shown = {}
         for _, _, row, column, printed in self.numbers.itertuples():
             value, spread, with_cause = (_look_up(frame, row, column) for frame in (ours, error, repeated))
             if value is None:

@@ -35,7 +35,9 @@ class Chapter(Notebook):
 
     def __init__(self, number: str, output_dir: str | Path, data_dir: str | Path) -> None:
         enter_folder(f"{number}_*", data_dir)
-        self._number, self._data, self._saver = number, Path(data_dir), Saver(output_dir)
+        self._number = number
+        self._data = Path(data_dir)
+        self._saver = Saver(output_dir)
 
     def figure(self, figure: "Figure", name: str, caption: str) -> None:
         """Show the figure with its caption, and save it as PDF and PNG at the column width."""

@@ -22,7 +22,8 @@ MOST_LINES = 10  # of what an answer prints; a check may call it thousands of ti
 
 def checks(chapter: str, seed: int = 0) -> Iterator[dict[str, Check]]:
     """A chapter's checks by exercise, a file at a time: the course's own first, and then the package's."""
-    packaged, name = master_folder() / "notebooks" / "checks", f"chapter_{chapter.zfill(2)}"
+    packaged = master_folder() / "notebooks" / "checks"
+    name = f"chapter_{chapter.zfill(2)}"
     # A notebook runs in its own folder, but a program may stand at the course's root.
     own = [folder.resolve() for folder in (Path("checks"), Path("notebooks/checks")) if folder.is_dir()]
     for folder in dict.fromkeys([*own[:1], packaged]):
@@ -44,7 +45,8 @@ def _imported(path: Path, packaged: Path) -> ModuleType:
         sys.modules[package] = module_from_spec(ModuleSpec(package, None, is_package=True))
         sys.modules[package].__path__ = [str(path.parent), str(packaged)]  # a hand-out lacks our shared files
         invalidate_caches()
-    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True  # it would litter a hand-out
+    before = sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # it would litter a hand-out
     try:
         return import_module(f"{package}.{path.stem}")
     finally:
@@ -71,7 +73,8 @@ def check(exercise: str, answer: Any, *, seed: int = 0) -> bool:
     Exercise 1.2: not yet. That is the midpoint, but the density is higher at the start of the window.
     False
     """
-    chapter, known = str(exercise).partition(".")[0], set[str]()
+    chapter = str(exercise).partition(".")[0]
+    known = set[str]()
     for found in checks(chapter, seed):
         if exercise in found:
             with _few_lines():
@@ -90,7 +93,9 @@ class _FirstLines(io.TextIOBase):
     """Passes on the first lines as they come, which helps with a function that never returns."""
 
     def __init__(self, stream: TextIO) -> None:
-        self.stream, self.lines, self.letters = stream, 0, 0
+        self.stream = stream
+        self.lines = 0
+        self.letters = 0
 
     def write(self, text: str) -> int:
         for line in text.splitlines(keepends=True):

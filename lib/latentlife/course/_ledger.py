@@ -6,8 +6,11 @@ from decimal import Decimal
 from math import sqrt
 
 COLUMNS = ["source", "table", "quantity", "printed", "ours", "tolerance", "verdict", "note"]
-REPRODUCED, WITHIN_ERROR = "reproduced", "within Monte Carlo error"
-EXPLAINED, UNEXPLAINED, UNAVAILABLE = "differs, explained", "differs, unexplained", "data unavailable"
+REPRODUCED = "reproduced"
+WITHIN_ERROR = "within Monte Carlo error"
+EXPLAINED = "differs, explained"
+UNEXPLAINED = "differs, unexplained"
+UNAVAILABLE = "data unavailable"
 VERDICTS = [REPRODUCED, WITHIN_ERROR, EXPLAINED, UNEXPLAINED, UNAVAILABLE]
 
 

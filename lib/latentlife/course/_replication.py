@@ -31,7 +31,9 @@ class Replication(Notebook):
 
     def __init__(self, source: str, output_dir: str | Path, data_dir: str | Path) -> None:
         enter_folder(f"sources/{source}.*", data_dir)
-        self._source, self._data, self._saver = source, Path(data_dir), Saver(output_dir)
+        self._source = source
+        self._data = Path(data_dir)
+        self._saver = Saver(output_dir)
 
     def figure(self, figure: "Figure", name: str, caption: str, *, printed_as: str = "") -> None:
         """Show the figure with its caption, and save it as PDF and PNG."""

@@ -44,7 +44,8 @@ class Saver:
     def __init__(self, folder: str | Path) -> None:
         import matplotlib as mpl
 
-        self.folder, self.record = Path(folder), empty_record()
+        self.folder = Path(folder)
+        self.record = empty_record()
         mpl.rcParams.update(_display.STYLE)
         warnings.simplefilter("always", LatentlifeWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}")
@@ -66,7 +67,8 @@ class Saver:
         import matplotlib.pyplot as plt
         import PIL.Image
 
-        name, caption = path.rpartition("/")[2], _typography.symbols(caption)
+        name = path.rpartition("/")[2]
+        caption = _typography.symbols(caption)
         files = render(figure, name)
         plt.close(figure)
         for suffix, content in files.items():
@@ -81,7 +83,8 @@ class Saver:
         self, frame: pd.DataFrame, text: pd.DataFrame, path: str, caption: str, show: bool, **details: str
     ) -> None:
         """`frame` goes to the CSV file, and `text`, its formatted form, everywhere else."""
-        name, caption = path.rpartition("/")[2], _typography.symbols(caption)
+        name = path.rpartition("/")[2]
+        caption = _typography.symbols(caption)
         grid = _tables.to_grid(text)
         page = _tables.to_html(grid)
         for file, content in csv_files(f"{path}.csv", _tables.to_csv(frame)).items():

@@ -19,7 +19,8 @@ Draw = Callable[..., "Figure"]
 FRAMES = "LATENTLIFE_FRAMES"  # set by the builder, so that no other runner pays for frames
 WIDGET = "application/vnd.jupyter.widget-view+json"
 MOST_FRAMES = 25
-STILL_DPI, FRAME_DPI = 120, 170
+STILL_DPI = 120
+FRAME_DPI = 170
 
 
 def slider(

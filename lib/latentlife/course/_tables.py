@@ -64,8 +64,10 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 def formatted(frame: pd.DataFrame, digits: Digits) -> pd.DataFrame:
     """Every cell as text. `digits` is a number of decimals or a format, for all columns or by column."""
-    table, labels = flat(frame), len(flat(frame).columns) - len(frame.columns)
-    columns, repeated = [], True
+    table = flat(frame)
+    labels = len(flat(frame).columns) - len(frame.columns)
+    columns = []
+    repeated = True
     for position, (name, values) in enumerate(table.items()):
         style = "g" if position < labels else _style(name, digits)
         heading = tuple(map(str, name)) if table.columns.nlevels > 1 else str(name)
@@ -215,7 +217,8 @@ def to_latex(text: pd.DataFrame) -> str:
     def padded(cell: str, padding: str) -> str:
         return latex_text(cell) + (rf"\phantom{{{latex_text(padding)}}}" if padding else "")
 
-    (groups, names), (numeric, rows) = _header(text), _body(text)
+    groups, names = _header(text)
+    numeric, rows = _body(text)
     sides = "".join("r" if is_numeric else "l" for is_numeric in numeric)
     spans = (
         [rf"\multicolumn{{{span}}}{{c}}{{{latex_text(name)}}}" for name, span in line] for line in groups

@@ -7,13 +7,14 @@ allows for curved paths.
 """
 
 from .._core.docstrings import document as _document
-from .algorithms.gibbs import Priors
+from .._old_names import keep_name as _keep_name
 from .api import fit, log_likelihood
 from .bootstrap import Bootstrap
 from .data import Paths
 from .estimates import DegradationFit
 from .plots import probability_plot, residual_plot
 from .posterior import Posterior, sample
+from .priors import Priors
 from .reader import read_paths
 from .simulation import simulate
 
@@ -32,6 +33,8 @@ __all__ = [
     "Posterior",
 ]
 
+_keep_name("degradation.algorithms")
+_keep_name("degradation.algorithms.gibbs", Priors=Priors)
 _document(
     globals(),
     paths="The units' measurements.",

@@ -7,6 +7,7 @@ import numpy as np
 from .._core.errors import NoMaximumError, warn
 from .._core.validation import Seed
 from .checks import complaints
+from .complaints import extrapolated_shape
 from .curved import curves_of
 from .data import Paths
 from .estimates import DegradationFit
@@ -62,11 +63,13 @@ def fit(
     model.require_scale()
     model, point = model.locate(model.start(start))
     run = model.run(point, method, tol, max_iter, seed, draws)
+    summit = np.nan  # the log-likelihood at the maximum
     if method == "newton" and (run.converged or (start is None and max_iter is None)):
         model, run = model.verified(run, tol)
     elif run.converged:
         try:  # the source's stopping rules also fire where there is no maximum
-            model.maximise()
+            best, best_run = model.maximise()
+            summit = best.likelihood(best_run.final).value
         except NoMaximumError as refusal:
             run.converged, run.reason = False, str(refusal)
     with np.errstate(all="ignore"):
@@ -74,11 +77,18 @@ def fit(
         if not result.converged:
             warn(f"{method} did not converge: {result.reason}. Its last iterate is not an estimate")
         elif not result._at_maximum:
-            warn(f"{method} met its stopping rule, but not at the maximum of the likelihood")
+            shortfall = (
+                f": its log-likelihood is {summit - result.loglik:.2g} short"
+                if summit > result.loglik
+                else ""
+            )
+            warn(f"{method} met its stopping rule, but not at the maximum of the likelihood{shortfall}")
         elif check and method == "newton":
             result._complaints = complaints(result._checks)
         for complaint in result._complaints:
             warn(complaint)
+        if doubt := extrapolated_shape(paths, model):
+            warn(doubt)
         if result._flat:
             warn(
                 "the likelihood is flat or far from quadratic in beta1, so the scale is only loosely "

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._core.errors import DataError, NoMaximumError
-from .._core.results import Printable
 from .._core.validation import Array, check_probability
+from .._inference.intervals import tails
+from .._inference.results import Printable
 from .data import Paths
 from .simulation import draw
 from .solver import Model
@@ -45,7 +46,7 @@ class Bootstrap(Printable):
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Percentile intervals."""
         check_probability("level", level)
-        lower, upper = (self.estimates.quantile((1 + side * level) / 2) for side in (-1, 1))
+        lower, upper = (self.estimates.quantile(tail) for tail in tails(level))
         return pd.DataFrame({"estimate": self.params, "lower": lower, "upper": upper})
 
     def _parts(self) -> tuple[str, pd.DataFrame, list[str]]:
@@ -55,8 +56,10 @@ class Bootstrap(Printable):
 
 def refit(paths: Paths, model: Model, point: Array, rng: np.random.Generator) -> Array:
     """The point and then the parameters from one simulated experiment, without the model check."""
-    (straight, rest), p = model.likelihood.straight(point), model.likelihood.unpack(point)
-    index, t, prior = paths._index, p.scales.straight_time(paths._t), straight.prior_and_bump(rest)[0]
+    p = model.likelihood.unpack(point)
+    straight, rest = model.likelihood.straight(point)
+    prior, _ = straight.prior_and_bump(rest)
+    index, t, _ = p.scales.rows(paths)
     life, y = draw(index, t, prior, p.beta0, p.beta1, p.sigma, rng)
     y = p.scales.measurement(y)
     seen = np.isfinite(y)  # a crack that has run away to infinity is not measured

@@ -13,10 +13,11 @@ from scipy.special import gammaln, log_ndtr, ndtr
 
 from .._core.errors import DataError, NoMaximumError
 from .._core.validation import Array
-from .._reading.advice import offer
+from ..algorithms.bump import Bump
+from .complaints import apart, curved
 from .data import FAMILIES, Paths, life_family
 from .likelihood import Likelihood, Parameters
-from .quadrature import Bump, Prior, posterior_nodes
+from .quadrature import Prior, posterior_nodes
 from .residuals import bends_and_starts, serial_correlation
 from .solver import Model
 
@@ -27,9 +28,9 @@ _SCORES = np.linspace(-7, 7, 113)[:, None]
 _WEIGHTS = np.exp(-(_SCORES[:, 0] ** 2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
 WANDERING = (
-    "each residual foretells the next: the noise wanders, or the paths' shape is not quite right. Do not "
-    "trust the intervals of the units' own lives, which are too narrow. The B10 life and other far quantiles "
-    "may be biased; if the shape is right, the median life suffers least"
+    "each residual foretells the next: the noise wanders, or the paths' shape is not quite right. The "
+    "intervals of the units' own lives can then be several times too narrow. The B10 life and other far "
+    "quantiles may be biased; if the shape is right, the median life suffers least"
 )
 
 
@@ -48,20 +49,23 @@ class Check(NamedTuple):
 
 def run_checks(paths: Paths, model: Model, point: Array) -> list[Check]:
     with np.errstate(all="ignore"):
-        p, (straight, rest) = model.likelihood.unpack(point), model.likelihood.straight(point)
-        t, y = p.scales.straight_time(paths._t), p.scales.straight_measurement(paths._y)
-        rows, units = (paths._index, t, y), straight.units
-        shape = [
-            Check(name, statistic, limit, "paths", (_curved if "bend" in name else _apart)(paths, model))
-            for name, statistic, limit in bends_and_starts(*rows, units, p)
-        ]
+        p = model.likelihood.unpack(point)
+        straight, _ = model.likelihood.straight(point)
+        units = straight.units
+        rows = p.scales.rows(paths)
+
+        shape = []
+        for name, statistic, limit in bends_and_starts(*rows, units, p):
+            explain = curved if "bend" in name else apart
+            complaint = explain(paths, model, p) if statistic > limit else ""
+            shape.append(Check(name, statistic, limit, "paths", complaint))
+
         checks = [*shape, *_family_checks(model, point), *_threshold_checks(model, point)]
         if units.n.max() > 2 and units.leverage.any():
-            checks.append(
-                Check("serial correlation", *serial_correlation(*rows, units), "paths", WANDERING, False)
-            )
+            correlation, limit = serial_correlation(*rows, units)
+            checks.append(Check("serial correlation", correlation, limit, "paths", WANDERING, False))
         if all(check.passed for check in shape):  # under a wrong shape, sound units can look idle
-            checks += _idle_checks(paths, model, straight, rest)
+            checks += _idle_checks(paths, model, point)
     return checks
 
 
@@ -74,51 +78,38 @@ def complaints(checks: list[Check]) -> list[str]:
     return list(found.values())
 
 
-def _apart(paths: Paths, model: Model) -> str:
-    advice = (
-        "the units start from different levels, but the model gives them one, so its lifetimes cannot be "
-        "trusted. Where failure is a level, fit (measurement - start) / (level - start) with the threshold "
-        "1; only where it is a change, fit measurement - start. Each unit's start is its reading at time 0"
-    )
-    if np.unique(paths._index[paths._t == 0]).size < len(paths):
-        advice += "; without one, count its time from its first reading, and add that age to its life"
-    if paths._t.min() > 0 and "time_power" not in model.names:
-        advice += f". But if new units are all alike, the paths bend early: {offer('time_power', 'fit')}"
-    return advice
-
-
-def _curved(paths: Paths, model: Model) -> str:
-    positive = paths._y.min() > 0 and (model.threshold is None or model.threshold > 0)
-    powers = ("time_power", "measurement_power") if positive else ("time_power",)
-    advice = " or ".join(offer(name, "fit") for name in powers if name not in model.names)
-    remedy = f", and {advice}" if advice else "; no power suits them"
-    fault = "the paths are curved in a way that the model is not, so its lifetimes cannot be trusted"
-    return f"{fault}. See degradation.residual_plot{remedy}"
-
-
 def _family_checks(model: Model, point: Array) -> Iterator[Check]:
-    name, count = model.family.name, model.units.n.size
-    rejected = f"the data reject the {name} family"
+    rejected = f"the data reject the {model.family.name} family"
     # The exponential is no rival, as it cannot beat the Weibull.
-    rivals = {
-        family: Model(model.units, model.design, family, model.threshold, curves=model.curves)
+    rivals = [
+        Model(model.units, model.design, family, model.threshold, curves=model.curves)
         for family in FAMILIES
-        if family != name and life_family(family).has_sigma
-    }
-    gains = {family: _gain(rival, rival.start(), model, point) for family, rival in rivals.items()}
-    best, spare = max(gains, key=gains.__getitem__), count - len(model.design.names) - 1
+        if family != model.family.name and life_family(family).has_sigma
+    ]
+    best = max((_challenge(rival, rival.start(), model, point) for rival in rivals), key=lambda one: one.gain)
+    count = model.units.n.size
+    spare = count - len(model.design.names) - 1
     if spare > 0:
         limit = PLAIN_GAIN * count / spare  # few units exaggerate a likelihood ratio
-        advice = _whether_to_fit(rivals[best]) if gains[best] > limit else ""
-        complaint = f"{rejected}: the {best}'s log-likelihood is higher by {gains[best]:.1f}. {advice}"
-        yield Check("rival family (gain)", gains[best], limit, "family", complaint)
+        factor = _b10_life(best.model, best.p) / _b10_life(model, model.likelihood.unpack(point))
+        advice = _whether_to_fit(best.model) if best.gain > limit else ""
+        complaint = (
+            f"{rejected}: the {best.model.family.name}'s log-likelihood is higher by {best.gain:.1f}, and "
+            f"its B10 life is about {factor:.2f} times as long. {advice}"
+        )
+        yield Check("rival family (gain)", best.gain, limit, "family", complaint)
 
     straight, rest = model.likelihood.straight(point)
-    shares = np.sort(shares_failing_earlier(*straight.prior_and_bump(rest)))
-    ranks = 2 * np.arange(count) + 1
-    misfit = -count - ranks @ (np.log(shares) + np.log1p(-shares[::-1])) / count
+    misfit = _anderson_darling(shares_failing_earlier(*straight.prior_and_bump(rest)))
     advice = "Look in degradation.probability_plot for groups or odd units; a covariate may explain them"
     yield Check("lifetimes (A²)", misfit, PLAIN_MISFIT, "family", f"{rejected}. {advice}")
+
+
+def _anderson_darling(shares: Array) -> float:
+    """A², the distance of a sample from the uniform distribution (Anderson and Darling 1954)."""
+    ordered = np.sort(shares)
+    ranks = 2 * np.arange(shares.size) + 1
+    return -shares.size - ranks @ (np.log(ordered) + np.log1p(-ordered[::-1])) / shares.size
 
 
 def _whether_to_fit(rival: Model) -> str:
@@ -132,54 +123,88 @@ def _whether_to_fit(rival: Model) -> str:
 def _threshold_checks(model: Model, point: Array) -> Iterator[Check]:
     if model.threshold is not None and model.units.has_outcomes:
         free = Model(model.units, model.design, model.family.name, curves=model.curves)
-        gain = _gain(free, model.likelihood.unpack(point), model, point)
+        gain, _, p = _challenge(free, model.likelihood.unpack(point), model, point)
         complaint = (
-            f"`working` disagrees with the threshold {model.threshold:g}: the units do not fail at that "
-            "level. Correct one of the two, or leave one out"
+            f"`working` disagrees with the threshold {model.threshold:g}: it puts failure at about "
+            f"{p.scales.measurement(p.beta0 + p.beta1):.3g}. Correct one of the two, or leave one out"
         )
         yield Check("free threshold (gain)", gain, PLAIN_GAIN, "threshold", complaint)
 
 
-def _idle_checks(paths: Paths, model: Model, straight: Likelihood, rest: Array) -> Iterator[Check]:
+def _idle_checks(paths: Paths, model: Model, point: Array) -> Iterator[Check]:
     """Whether some units hardly degrade, and belong to no family that the others follow.
 
     They would widen a fit until it hid them, so they are judged by a fit without the slowest units.
     """
+    straight, rest = model.likelihood.straight(point)
     prior, bump = straight.prior_and_bump(rest)
-    pace = bump.centre / prior.rate
+    pace = bump.centre / prior.rate  # each unit's slope, as a multiple of a typical one
     cut = max(np.median(pace) / 2, np.quantile(pace, 0.75) / 4)  # the second holds if most are idle
-    slow, count = (pace < cut) & ~straight.units.failed, pace.size
+    slow = (pace < cut) & ~straight.units.failed
+    count = pace.size
     kept = count - slow.sum()
     spare = kept - len(model.design.names) - 1
     if spare < 2 or not cut > 0:
         return
-    idle, gain = slow, 0.0
+
+    idle = slow
+    gain = 0.0
+    without = rest
     if slow.any():
         others = copy(model)
         others.likelihood = straight.subset(~slow)
         without = others.run(rest, tol=1e-2, max_iter=15).final
-        prior, bump = straight.prior_and_bump(without)
-        # Each unit's log-likelihood if it is idle, and if it is not, but for a term that the two share.
-        spreads = np.hypot(np.outer(IDLE, prior.rate), bump.width)
-        if_idle = np.logaddexp(*(np.log(bump.width / spreads / 2) - (bump.centre / spreads) ** 2 / 2))
-        if_not = np.hstack([posterior_nodes(*one.prior_and_bump(without))[2] for one in straight.blocks()])
-        idle = slow & (if_idle - if_not > np.log(10 * count))  # odds of ten to one, after allowing for choice
+        evidence = _log_odds_of_idleness(straight, without)
+        idle = slow & (evidence > np.log(10 * count))  # odds of ten to one, after allowing for the choice
         if idle.any():
-            gain = straight(without).value + (if_idle - if_not)[idle].sum() - straight(rest).value
-    log_choices = gammaln(count + 1) - gammaln(idle.sum() + 1) - gammaln(count - idle.sum() + 1)
+            gain = straight(without).value + evidence[idle].sum() - straight(rest).value
+
+    # The idle units were picked from the data, so the limit grows with the number of ways to pick them.
+    log_ways = gammaln(count + 1) - gammaln(idle.sum() + 1) - gammaln(count - idle.sum() + 1)
+    limit = PLAIN_GAIN * kept / spare + log_ways
+    p = model.likelihood.unpack(point)
+    factor = _b10_life(model, straight.unpack(without)._replace(scales=p.scales)) / _b10_life(model, p)
     named = ", ".join(map(str, paths._labels[idle][:10])) + (" and others" if idle.sum() > 10 else "")
     complaint = (
-        f"these units hardly degrade, unlike the rest: {named}. They spread the fitted lifetimes, which "
-        "shortens the B10 life. Check their records; if they are of another kind, leave them out"
+        f"these units hardly degrade, unlike the rest: {named}. They spread the fitted lifetimes; without "
+        f"them the B10 life is about {factor:.2f} times as long. Check their records; if they are of another "
+        "kind, leave them out"
     )
-    yield Check("idle units (gain)", gain, PLAIN_GAIN * kept / spare + log_choices, "idle", complaint, False)
+    yield Check("idle units (gain)", gain, limit, "idle", complaint, always_listed=False)
 
 
-def _gain(rival: Model, start: Parameters, model: Model, point: Array) -> float:
+def _log_odds_of_idleness(likelihood: Likelihood, point: Array) -> Array:
+    """For each unit, its log-likelihood if it is idle, less that if it belongs to the fitted family."""
+    prior, bump = likelihood.prior_and_bump(point)
+    # An idle unit's measured u = 1/T is normal about 0, with either of two spreads. They are equally likely.
+    spreads = np.hypot(np.outer(IDLE, prior.rate), bump.width)
+    log_densities = np.log(bump.width / spreads) - (bump.centre / spreads) ** 2 / 2
+    if_idle = np.logaddexp(*log_densities) - np.log(2)
+    integrals = [posterior_nodes(*block.prior_and_bump(point))[2] for block in likelihood.blocks()]
+    return if_idle - np.hstack(integrals)
+
+
+class Challenge(NamedTuple):
+    """How far a rival model got."""
+
+    gain: float  # in log-likelihood, over the fit that is being checked
+    model: Model
+    p: Parameters
+
+
+def _challenge(rival: Model, start: Parameters, model: Model, point: Array) -> Challenge:
     """The rival need not reach a maximum: any point of its own that is higher speaks against the model."""
     rival, first = rival.locate(start)
     reached = rival.run(first, tol=1e-3, max_iter=30).final
-    return float(np.nan_to_num(rival.likelihood(reached).value - model.likelihood(point).value, nan=-np.inf))
+    gain = rival.likelihood(reached).value - model.likelihood(point).value
+    return Challenge(float(np.nan_to_num(gain, nan=-np.inf)), rival, rival.likelihood.unpack(reached))
+
+
+def _b10_life(model: Model, straight: Parameters) -> float:
+    """Of the average unit."""
+    p = straight.as_reported()
+    (z,) = model.family.inverse_log_survival(np.log([0.9]))
+    return np.exp(p.life_sigma * z - p.log_rate @ model.design.matrix.mean(axis=1))
 
 
 def shares_failing_earlier(prior: Prior, bump: Bump) -> Array:

@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._core.ascent import Derivatives
 from .._core.errors import DataError, NoMaximumError
+from .._core.linear import Derivatives
 from .._core.validation import Array
-from .data import Paths, Summary
+from ..algorithms.bump import Summary
+from .data import Paths
 from .likelihood import Likelihood, Parameters
 from .scales import Scales, require_positive
 
@@ -54,6 +55,8 @@ def curves_of(paths: Paths, threshold: Any, time_power: Any, measurement_power: 
         if isinstance(threshold, Real) and threshold <= 0:
             raise DataError(f"`measurement_power` needs a threshold above 0, not {threshold}")
         typical = np.exp(np.log(paths._y).mean())
+        if measurement_power != "fit" and (measurement_power * np.log(paths._y / typical)).max() > 350:
+            raise DataError(f"a `measurement_power` of {measurement_power} overflows; give one nearer to 1")
     fitted = tuple(name for name, power in powers.items() if power == "fit")
     given = {name: float(power) for name, power in powers.items() if name not in fitted}
     scales = Scales(**given, typical_time=paths._summary.last.mean(), typical_measurement=typical)
@@ -65,7 +68,7 @@ def _straightest(curves: Curves) -> Scales:
     """The powers that leave least scatter about the units' lines. These exist where a maximum may not."""
     from scipy.optimize import minimize  # slow to import
 
-    paths, start = curves.paths, curves.coordinates(curves.scales)
+    paths = curves.paths
     if pd.Series(paths._t).groupby(paths._index).nunique().max() < 3:
         raise NoMaximumError("no unit is measured at three times, so the paths' shape cannot be fitted")
 
@@ -73,6 +76,7 @@ def _straightest(curves: Curves) -> Scales:
         units = curves.scales_at(coordinates).summary(paths)
         return np.nan_to_num(np.log(units.squares(units.common_intercept).sum()), nan=np.inf)
 
+    start = curves.coordinates(curves.scales)
     bounds = [(-4, 4)] * len(start)
     first_steps = {"initial_simplex": np.vstack([start, start - np.eye(len(start)) / 2])}
     with np.errstate(all="ignore"):
@@ -126,9 +130,13 @@ class CurvedLikelihood(Likelihood):
             jacobian = self.unpack(point).scales.log_jacobian(self.curves.paths._y)
             return Derivatives(value + jacobian, score, hessian)
 
-        others, places = ~self._is_power, np.flatnonzero(self._is_power)
-        score, hessian = np.zeros(point.size), np.zeros((point.size, point.size))
+        others = ~self._is_power
+        score = np.zeros(point.size)
+        hessian = np.zeros((point.size, point.size))
         value, score[others], hessian[np.ix_(others, others)] = at_fixed_powers(point)
+
+        # Central differences in each power.
+        places = np.flatnonzero(self._is_power)
         steps = self._widths(point)[places, None] * np.eye(point.size)[places]
         for i, step in zip(places, steps):
             up, down = at_fixed_powers(point + step), at_fixed_powers(point - step)
@@ -136,14 +144,16 @@ class CurvedLikelihood(Likelihood):
             hessian[i, i] = (up.value - 2 * value + down.value) / step[i] ** 2
             hessian[i, others] = hessian[others, i] = (up.score - down.score) / (2 * step[i])
         if places.size == 2:  # the curvature along the diagonal holds the cross term
-            (i, j), both = places, steps.sum(axis=0)
+            i, j = places
+            both = steps.sum(axis=0)
             bend = at_fixed_powers(point + both).value - 2 * value + at_fixed_powers(point - both).value
             hessian[i, j] = hessian[j, i] = (bend - both @ hessian @ both) / (2 * both[i] * both[j])
         return Derivatives(value, score, hessian)
 
     def _widths(self, point: Array) -> Array:
         """About a hundredth of a standard error: far above rounding, and well within the quadratic."""
-        p, y = self.unpack(point), self.curves.paths._y
+        p = self.unpack(point)
+        y = self.curves.paths._y
         signal = np.std(p.scales.straight_measurement(y)) * np.sqrt(y.size)
         return self.stretch(point) * min(0.02 * p.sigma / signal, 1e-3)
 

@@ -1,6 +1,6 @@
 """Degradation data, and the few sums of each unit that the model needs."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,52 +10,9 @@ from .._core.covariates import Covariates, aligned, covariate_columns
 from .._core.errors import DataError
 from .._core.families import Family, family_named
 from .._core.validation import IN_MEMORY, Array, Origin, check_choice, parameter_vector
+from ..algorithms.bump import Summary
 
 FAMILIES = ("exponential", "weibull", "lognormal")
-
-
-class Summary(NamedTuple):
-    """All that the model needs of each unit. Its squared residuals about the line β0 + b·t add up to
-
-    scatter + leverage·(β0 - intercept)² + tt·(b - slope(β0))²
-    """
-
-    n: Array
-    last: Array
-    low: Array  # the range of 1/T that `working` allows
-    high: Array
-    t: Array  # Σ t
-    tt: Array  # Σ t²
-    ty: Array  # Σ t·y
-    y: Array  # Σ y
-    intercept: Array  # of the unit's own least-squares line
-    leverage: Array
-    scatter: Array
-
-    @property
-    def working(self) -> Array:
-        """Known to be working. Without outcomes, no unit is `working` and none has `failed`."""
-        return self.high < np.inf
-
-    @property
-    def failed(self) -> Array:
-        return self.low > 0
-
-    @property
-    def has_outcomes(self) -> bool:
-        return bool((self.working | self.failed).all())
-
-    @property
-    def common_intercept(self) -> float:
-        """By least squares, with a slope for each unit. NaN if no unit is measured at two times."""
-        return self.intercept @ self.leverage / self.leverage.sum()
-
-    def slope(self, beta0: Any) -> Array:
-        return (self.ty - beta0 * self.t) / self.tt
-
-    def squares(self, beta0: Any) -> Array:
-        """The least that the squared residuals can be, given β0."""
-        return self.scatter + self.leverage * (beta0 - self.intercept) ** 2
 
 
 class Paths:
@@ -94,7 +51,8 @@ class Paths:
         given = {"unit": unit, "time": time, "measurement": measurement, "working": working}
         columns, covariates = aligned(given, covariates)
         unit, time, measurement, working = columns.values()
-        t, refuse = _origin.numbers("time", time), _origin.refuse
+        refuse = _origin.refuse
+        t = _origin.numbers("time", time)
         y = _origin.numbers("measurement", measurement, t.size)
         labels = covariate_columns({"unit": unit}, t.size)["unit"]
         if t.size == 0:
@@ -103,7 +61,8 @@ class Paths:
         refuse(t < 0, "a time cannot be negative", {"time": t})
         self._index, self._labels = pd.factorize(labels)
         self._first = np.unique(self._index, return_index=True)[1]
-        self._t, self._y, self._origin = t, y, _origin
+        self._t, self._y = t, y
+        self._origin = _origin
         self.time_unit: str | None = None
         self._columns = covariate_columns(covariates, t.size)
         self._summary = summarise(self._index, t, y, None if working is None else self._outcomes(working))
@@ -166,14 +125,20 @@ def summarise(index: Array, t: Array, y: Array, working: Array | None) -> Summar
         return np.bincount(index, values)
 
     n = np.bincount(index)
-    last, low, high = np.zeros(n.size), np.zeros(n.size), np.full(n.size, np.inf)
+    last = np.zeros(n.size)
     np.maximum.at(last, index, t)
+    low, high = np.zeros(n.size), np.full(n.size, np.inf)
     if working is not None:
         limit = 1 / np.maximum(last, 1e-300)
-        low[~working], high[working] = limit[~working], limit[working]
-    sum_t, tt, ty = total(t), np.maximum(total(t * t), 1e-300), total(t * y)
+        low[~working] = limit[~working]
+        high[working] = limit[working]
+    sum_t = total(t)
+    tt = np.maximum(total(t * t), 1e-300)
+    ty = total(t * y)
+
     # The parts of 1 and of y that a slope cannot absorb. Residuals, not raw sums, so that nothing cancels.
-    one, rest = 1 - t * (sum_t / tt)[index], y - t * (ty / tt)[index]
+    one = 1 - t * (sum_t / tt)[index]
+    rest = y - t * (ty / tt)[index]
     leverage = np.where(total(one * one) > 1e-20, total(one * one), 0)
     intercept = total(one * rest) / np.where(leverage > 0, leverage, np.inf)
     scatter = total((rest - intercept[index] * one) ** 2)

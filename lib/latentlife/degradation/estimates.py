@@ -2,25 +2,26 @@
 
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core import intervals
 from .._core.design import At
 from .._core.driver import Run
 from .._core.errors import DataError, NoMaximumError, warn
 from .._core.parallel import repeat
-from .._core.predictions import Bounds, Life, interval_table
-from .._core.results import Result
 from .._core.units import as_ages
-from .._core.validation import Array, Seed, as_shares, check_choice, check_count, check_probability
+from .._core.validation import Array, Seed, as_shares, check_count, check_probability
+from .._inference.intervals import Peak
+from .._inference.predictions import Life, interval_table
+from .._inference.profile import profile
+from .._inference.results import Result, with_a_maximum
 from . import checks, predictions
-from .algorithms.em import MCEM_COLUMNS
 from .bootstrap import Bootstrap, refit
+from .complaints import extrapolated_shape
 from .data import Paths, require_paths
+from .published import MCEM_COLUMNS
 from .solver import Model
 
 FEW_UNITS = 20
@@ -44,8 +45,11 @@ class DegradationFit(Result):
 
     def __init__(self, paths: Paths, model: Model, method: str, run: Run) -> None:
         free = len(model.likelihood.layout)
-        self.paths, self._model, self._point = paths, model, run.final[:free]
-        self.family, self.threshold = model.family.name, model.threshold
+        self.paths = paths
+        self.family = model.family.name
+        self.threshold = model.threshold
+        self._model = model
+        self._point = run.final[:free]
         self.formula = model.design.formula.text if model.design.formula else None
         self.time_power, self.measurement_power = map(float, model.likelihood.unpack(self._point).scales[:2])
         self.covariate = None if self.formula else next(iter(self.covariates), None)
@@ -62,7 +66,8 @@ class DegradationFit(Result):
     @cached_property
     def trace(self) -> pd.DataFrame:
         """One row an iterate with its log-likelihood; for MCEM also the draws and effective sample sizes."""
-        model, points, extras = self._model, *np.hsplit(self._run.path, [self._point.size])
+        model = self._model
+        points, extras = np.hsplit(self._run.path, [self._point.size])
         trace = pd.DataFrame([model.to_user(point) for point in points], columns=model.names)
         if extras.size:
             trace[MCEM_COLUMNS] = extras
@@ -89,6 +94,10 @@ class DegradationFit(Result):
             return np.full((self._point.size,) * 2, np.nan)
         return np.linalg.inv(-self._near.log_likelihood(self._centre).hessian)
 
+    @property
+    def _peak(self) -> Peak:
+        return Peak(self._near.log_likelihood, self._centre, self._step_covariance, scale_last=True)
+
     @cached_property
     def _flat(self) -> bool:
         """Whether two standard errors along the ridge lose far more or far less than the 2 they should."""
@@ -109,7 +118,7 @@ class DegradationFit(Result):
             jacobian[np.isin(self._names, ["alpha0", "beta1"])] = np.nan
         return jacobian @ self._step_covariance @ jacobian.T
 
-    def _require_maximum(self) -> None:
+    def _require_estimate(self) -> None:
         if not self._at_maximum:
             raise ValueError(
                 "this needs the maximum of the likelihood; use the default method, start and max_iter"
@@ -117,7 +126,7 @@ class DegradationFit(Result):
 
     @cached_property
     def _checks(self) -> list[checks.Check]:
-        self._require_maximum()
+        self._require_estimate()
         return checks.run_checks(self.paths, self._model, self._point)
 
     def check(self, *, full: bool = False) -> pd.DataFrame:
@@ -143,7 +152,8 @@ class DegradationFit(Result):
         >>> degradation.fit(paths, "stress").intervals().loc["sigma"].round(2).tolist()
         [0.52, 0.48, 0.57]
         """
-        found, bounds = self._near.parameters(), self._bounds(level, method, replicates, seed)
+        bounds = self._bounds(level, method, replicates, seed)
+        found = self._near.parameters()
         return interval_table(list(found.values()), pd.Index(list(found)), self._centre, bounds)
 
     def quantile(
@@ -181,29 +191,23 @@ class DegradationFit(Result):
         ages = as_ages(age, self.paths.time_unit)
         return self._table(Life.survival, "age", ages, at, level, method, replicates, seed)
 
-    def _bounds(
-        self, level: float, method: str | None, replicates: int = 0, seed: Seed = None
-    ) -> Bounds | None:
-        check_probability("level", level)
-        self._require_maximum()
-        if method is None:
-            return None
-        check_choice("interval method", method, ("wald", "profile", "bootstrap"))
-        around: dict[str, Any] = {"point": self._centre, "cov": self._step_covariance, "level": level}
-        if method == "wald" and self._flat:
+    def _interval_method(self, asked: str | None) -> str | None:
+        if asked == "wald" and self._flat:
             warn("the likelihood is flat in beta1, where Wald intervals mean nothing; these are profile ones")
-        if method == "profile" or (method == "wald" and self._flat):
-            return partial(intervals.profile, function=self._near.log_likelihood, scale_last=True, **around)
-        if len(self.paths) < FEW_UNITS:
-            kind = method.replace("wald", "Wald")
-            warn(f"{len(self.paths)} units are too few to trust {kind} intervals; prefer method='profile'")
-        if method == "wald":
-            return partial(intervals.wald, **around)
+            return "profile"
+        return asked
+
+    def _too_little_data(self, method: str) -> str:
+        if len(self.paths) >= FEW_UNITS:
+            return ""
+        return (
+            f"{len(self.paths)} units are too few to trust {method} intervals, which can miss twice as often "
+            "as they claim; prefer method='profile'"
+        )
+
+    def _resampled(self, replicates: int, seed: Seed) -> Array:
         points = self._refits(replicates, seed, workers=1, progress=False)[:, : self._point.size]
-        points = points[~np.isnan(points[:, 0])]
-        if len(points) < replicates / 2:
-            raise NoMaximumError("most bootstrap samples have no maximum; use method='profile'")
-        return partial(intervals.percentile, points=(points - self._point) / self._near.stretch, level=level)
+        return (points - self._point) / self._near.stretch
 
     def profile_interval(self, level: float = 0.95) -> tuple[float, float]:
         """The profile-likelihood interval for beta1, which holds also where the likelihood is flat.
@@ -211,7 +215,8 @@ class DegradationFit(Result):
         >>> [round(bound, 2) for bound in degradation.fit(paths, "stress").profile_interval()]
         [1.69, 2.34]
         """
-        beta1, bounds = self._near.parameters()["beta1"], self._bounds(level, "profile")
+        bounds = self._bounds(level, "profile")
+        beta1 = self._near.parameters()["beta1"]
         _, low, high = interval_table([beta1], pd.Index(["beta1"]), self._centre, bounds).iloc[0]
         return float(low), float(high)
 
@@ -219,19 +224,18 @@ class DegradationFit(Result):
         self, replicates: int = 200, *, seed: Seed = None, workers: int = -1, progress: bool = True
     ) -> Bootstrap:
         """Simulate from the fit on the same schedules and covariates, and refit each sample."""
+        self._require_estimate()
+        check_count("replicates", replicates, 20)
         rows = self._refits(replicates, seed, workers, progress)[:, self._point.size :]
+        with_a_maximum(rows)  # warns of the others, which stay in the table
         return Bootstrap(self.params, pd.DataFrame(rows, columns=self._model.names))
 
     def _refits(self, replicates: int, seed: Seed, workers: int, progress: bool) -> Array:
-        self._require_maximum()
-        check_count("replicates", replicates, 20)
+        """A row for each simulated sample: its point, and then its parameters."""
         if self._flat:
             warn("the likelihood is flat in beta1, where the bootstrap is unreliable; use profile_interval()")
         again = partial(refit, self.paths, self._model, self._point)
-        rows = np.array(repeat([again], replicates, seed, workers, progress))
-        if failures := np.isnan(rows[:, 0]).sum():
-            warn(f"{failures} of {replicates} bootstrap samples have no maximum, and are left out")
-        return rows
+        return np.array(repeat([again], replicates, seed, workers, progress))
 
     def lifetimes(self, level: float = 0.95, *, paths: Paths | None = None) -> pd.DataFrame:
         """Each unit's median lifetime and remaining life, with intervals.
@@ -272,30 +276,36 @@ class DegradationFit(Result):
 
     def _ridge_ends(self, level: float) -> Array:
         """The profile interval of log |β1|, as steps from the estimate."""
-        profile = self._bounds(level, "profile")
-        assert profile
         with np.errstate(all="ignore"):
-            return profile(self._near.coordinate("beta1", np.exp))
+            return profile(self._near.coordinate("beta1", np.exp), self._peak, level)
 
     def _plausible_steps(self) -> tuple[Array, Array]:
         """Steps from the estimate that stand for its error, and their weights."""
-        self._require_maximum()
-        at, cov, errors = self._model.likelihood.layout, self._step_covariance, []
-        powers = [at[name] for name in at if name.endswith("power")]
-        for place in powers:  # a standard error of each, with what follows from it, and what is left
-            errors.append(cov[place] / np.sqrt(cov[place, place]))
-            cov = cov - np.outer(errors[-1], errors[-1])
+        self._require_estimate()
+        layout = self._model.likelihood.layout
+        is_power = np.char.endswith(list(layout), "power")
+
+        # Take out each power's error: one standard error of it, and the shift that this predicts in the rest.
+        cov = self._step_covariance
+        directions = []
+        for place in np.flatnonzero(is_power):
+            direction = cov[place] / np.sqrt(cov[place, place])
+            cov = cov - np.outer(direction, direction)
+            directions.append(direction)
+
         if self.threshold is None:
             steps, support = self._ridge_steps()
-            errors = [np.where(np.arange(len(at)) == at["beta1"], 0, error) for error in errors]
-        else:  # the fewest points that have that covariance
-            others = np.delete(np.eye(len(at)), powers, axis=0)
-            steps = np.linalg.cholesky(len(others) * others @ cov @ others.T).T @ others
-            steps, support = np.vstack([steps, -steps]), np.ones(2 * len(steps))
-        scores = np.arange(-3, 4)  # far beyond the test a power's error outweighs all else, so it gets a grid
-        for error in errors:
-            steps = np.vstack([steps + score * error for score in scores])
-            support = np.outer(np.exp(-(scores**2) / 2), support).ravel()
+            for direction in directions:
+                direction[layout["beta1"]] = 0  # the steps along the ridge hold all of that error
+        else:
+            others = np.eye(len(layout))[~is_power]
+            steps = predictions.sigma_points(others @ cov @ others.T) @ others
+            support = np.ones(len(steps))
+
+        for (
+            direction
+        ) in directions:  # far beyond the test a power's error outweighs all else, so it gets a grid
+            steps, support = predictions.spread_along(direction, steps, support)
         return steps, support
 
     def _ridge_steps(self) -> tuple[Array, Array]:
@@ -315,6 +325,8 @@ class DegradationFit(Result):
         if self.converged and not self._at_maximum:
             remarks.append("This is not the maximum of the likelihood")
         remarks += [f"Check failed: {complaint}" for complaint in self._complaints]
+        if doubt := extrapolated_shape(self.paths, self._model):
+            remarks.append(doubt)
         family = f", with {self.family} lifetimes" if self._model.family.has_sigma else ""
         known = "" if self.threshold is None else f" that fail at {self.threshold:g}"
         for name in "time_power", "measurement_power":

@@ -16,11 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.ascent import Derivatives
 from .._core.families import Family
+from .._core.linear import Derivatives, total
 from .._core.validation import Array
-from .data import Paths, Summary, parameter_names
-from .quadrature import Bump, Prior, bump_of, posterior_nodes, slope_and_curvature
+from ..algorithms.bump import Bump, Summary, bump_of
+from .data import Paths, parameter_names
+from .quadrature import Prior, posterior_nodes, slope_and_curvature
 from .scales import AS_MEASURED, Scales
 
 BLOCK = 64  # units at a time, so that the nodes stay in the processor's cache
@@ -39,7 +40,8 @@ class Parameters(NamedTuple):
 
     def as_reported(self) -> "Parameters":
         """With lifetimes in the data's unit, and measurements on Box and Cox's own scale."""
-        (offset, factor), power = self.scales.offset_and_factor(), self.scales.time_power
+        offset, factor = self.scales.offset_and_factor()
+        power = self.scales.time_power
         log_rate = self.log_rate / power
         log_rate[0] -= np.log(self.scales.typical_time)
         line = offset + factor * self.beta0, factor * self.beta1, factor * self.sigma
@@ -47,7 +49,8 @@ class Parameters(NamedTuple):
 
     def straightened(self) -> "Parameters":
         """The way back from `as_reported`."""
-        (offset, factor), power = self.scales.offset_and_factor(), self.scales.time_power
+        offset, factor = self.scales.offset_and_factor()
+        power = self.scales.time_power
         log_rate = self.log_rate * power
         log_rate[0] += power * np.log(self.scales.typical_time)
         line = (self.beta0 - offset) / factor, self.beta1 / factor, self.sigma / factor
@@ -74,15 +77,24 @@ class Likelihood:
 
     def unpack(self, point: Array) -> Parameters:
         at = self.layout
-        log_rate, beta0, sigma = point[: at["beta0"]].copy(), point[at["beta0"]], np.exp(point[at["sigma"]])
+        beta0 = point[at["beta0"]]
+        sigma = np.exp(point[at["sigma"]])
         size = np.exp(point[at["beta1"]]) if self.threshold is None else self.sign * (self.threshold - beta0)
+        log_rate = point[: at["beta0"]].copy()
         log_rate[0] -= np.log(size)
         life_sigma = np.exp(point[at["life_sigma"]]) if self.family.has_sigma else self.fixed_life_sigma
         return Parameters(log_rate, beta0, self.sign * size, sigma, life_sigma)
 
     def pack(self, p: Parameters) -> Array:
-        logs = dict(zip(["sigma", "life_sigma", "beta1"], np.log([p.sigma, p.life_sigma, abs(p.beta1)])))
-        values = {"alpha0": p.log_rate[0] + logs["beta1"], "alpha1": p.log_rate[-1], "beta0": p.beta0} | logs
+        log_size = np.log(abs(p.beta1))
+        values = {
+            "alpha0": p.log_rate[0] + log_size,
+            "alpha1": p.log_rate[-1],
+            "beta0": p.beta0,
+            "sigma": np.log(p.sigma),
+            "life_sigma": np.log(p.life_sigma),
+            "beta1": log_size,
+        }
         return np.array([values[name] for name in self.layout])
 
     def stretch(self, point: Array) -> Array:
@@ -112,8 +124,7 @@ class Likelihood:
         return self._last[1]
 
     def _evaluate(self, point: Array) -> Derivatives:
-        parts = [block._derivatives(point) for block in self.blocks()]
-        return Derivatives._make(sum(part) for part in zip(*parts))
+        return total(block._derivatives(point) for block in self.blocks())
 
     def damped(self, point: Array) -> Derivatives:
         """A trace of curvature along the ridge keeps Newton finite where the likelihood is level."""
@@ -122,10 +133,13 @@ class Likelihood:
 
     def _derivatives(self, point: Array) -> Derivatives:
         """The chain rule, from each unit's own coordinates to the point's."""
-        p, at = self.unpack(point), self.layout
+        p = self.unpack(point)
         value, scores, hessians = _each_unit(self.units, p, *self.prior_and_bump(point))
-        chain = np.zeros((point.size, *scores.shape))
-        chain[: at["beta0"], RATE], chain[at["beta0"], BETA0], chain[at["sigma"], SIGMA] = self.x, 1, 1
+        at = self.layout
+        chain = np.zeros((point.size, *scores.shape))  # axes: the point's coordinate, the unit's, the unit
+        chain[: at["beta0"], RATE] = self.x
+        chain[at["beta0"], BETA0] = 1
+        chain[at["sigma"], SIGMA] = 1
         if self.family.has_sigma:
             chain[at["life_sigma"], LIFE_SIGMA] = 1
         if self.threshold is None:
@@ -140,20 +154,23 @@ class Likelihood:
 def _each_unit(units: Summary, p: Parameters, prior: Prior, bump: Bump) -> tuple[float, Array, Array]:
     """Fisher's and Louis's identities with the slope as the missing datum, plus the moving limit."""
     u, weight, log_integral = posterior_nodes(prior, bump)
-    variance, squares = p.sigma**2, units.squares(p.beta0)
+    variance = p.sigma**2
+    squares = units.squares(p.beta0)
     value = np.sum(log_integral - squares / (2 * variance) - units.n * np.log(2 * np.pi * variance) / 2)
 
     def complete_scores(u: Array) -> Array:
         """For the first four coordinates, were the unit's slope β1·u known."""
-        z, excess = prior.z(u), p.beta1 * (u - bump.centre)
-        first = prior.family.log_density(z)[1]
+        z = prior.z(u)
+        _, slope, _ = prior.family.log_density(z)
+        excess = p.beta1 * (u - bump.centre)  # over the unit's least-squares slope
         residuals = units.leverage * (units.intercept - p.beta0) - units.t * excess
         misfit = (squares + units.tt * excess**2) / variance
-        return np.array([first / prior.sigma, residuals / variance, misfit - units.n, -z * first - 1])
+        return np.array([slope / prior.sigma, residuals / variance, misfit - units.n, -z * slope - 1])
 
     scores = complete_scores(u)
-    mean = (scores * weight).sum(axis=1)
+    mean = (scores * weight).sum(axis=1)  # Fisher: this is the observed score
     scores -= mean[:, None]
+
     # The complete data's expected Hessian: its diagonal, and the entries above it.
     z = prior.z(u)
     bend = weight * prior.family.log_density(z)[2]
@@ -166,7 +183,8 @@ def _each_unit(units: Summary, p: Parameters, prior: Prior, bump: Bump) -> tuple
     hessians[SIGMA, SIGMA] = -2 * (mean[SIGMA] + units.n)
 
     # The scale moves the limit, across which probability flows at the posterior's density there.
-    limit, side = 1 / units.last, np.select([units.working, units.failed], [1.0, -1.0])
+    limit = 1 / units.last
+    side = np.select([units.working, units.failed], [1.0, -1.0])
     density = np.exp(prior.log_height(limit) + bump.log_height(limit) - log_integral)
     flux = np.where(side == 0, 0, side * density)
     hessians[:SCALE, SCALE] = np.where(flux == 0, 0, flux * (complete_scores(limit) - mean))
@@ -174,5 +192,5 @@ def _each_unit(units: Summary, p: Parameters, prior: Prior, bump: Bump) -> tuple
 
     rows, columns = np.triu_indices(5, 1)
     hessians[columns, rows] = hessians[rows, columns]
-    hessians[:SCALE, :SCALE] += np.einsum("aqi,bqi->abi", scores * weight, scores)
+    hessians[:SCALE, :SCALE] += np.einsum("aqi,bqi->abi", scores * weight, scores)  # Louis: their covariance
     return float(value), np.vstack([mean, flux]), hessians

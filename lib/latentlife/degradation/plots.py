@@ -31,15 +31,15 @@ def residual_plot(fit: DegradationFit, ax: "Axes | None" = None, *, against: str
     'Residual / σ'
     """
     check_choice("value of `against`", against, ("time", "fitted"))
-    ax, paths, p = _axes(fit, ax), fit.paths, fit._model.likelihood.unpack(fit._point)
+    ax = _axes(fit, ax)
+    p = fit._model.likelihood.unpack(fit._point)
+    index, t, y = p.scales.rows(fit.paths)
     likelihood, point = fit._model.likelihood.straight(fit._point)
     nodes = (posterior_nodes(*block.prior_and_bump(point)) for block in likelihood.blocks())
     mean_u = np.concatenate([(u * weight).sum(axis=0) for u, weight, _ in nodes])
-    fitted = p.beta0 + p.beta1 * mean_u[paths._index] * p.scales.straight_time(paths._t)
-    residuals = (p.scales.straight_measurement(paths._y) - fitted) / p.sigma
-    rows = pd.DataFrame(
-        {"x": paths._t if against == "time" else p.scales.measurement(fitted), "y": residuals}
-    )
+    fitted = p.beta0 + p.beta1 * mean_u[index] * t
+    places = fit.paths._t if against == "time" else p.scales.measurement(fitted)
+    rows = pd.DataFrame({"x": places, "y": (y - fitted) / p.sigma})
     means = rows.groupby(np.ceil(rows["x"].rank(pct=True) * GROUPS)).mean()
     ax.axhline(0, color="grey", lw=1)
     many = len(rows) > 2000
@@ -58,7 +58,8 @@ def probability_plot(fit: DegradationFit, ax: "Axes | None" = None) -> "Axes":
     >>> degradation.probability_plot(degradation.fit(paths)).get_ylabel()
     'Failed (%)'
     """
-    ax, (likelihood, point) = _axes(fit, ax), fit._model.likelihood.straight(fit._point)
+    ax = _axes(fit, ax)
+    likelihood, point = fit._model.likelihood.straight(fit._point)
     prior, bump = likelihood.prior_and_bump(point)
     shares = np.sort(shares_failing_earlier(prior, bump))
     mu, sigma = fit._near.location_scale(likelihood.x.mean(axis=1), fit._centre)
@@ -74,5 +75,5 @@ def _axes(fit: DegradationFit, ax: "Axes | None") -> "Axes":
 
     if not isinstance(fit, DegradationFit):
         raise TypeError(f"this plots what degradation.fit returns, not {type(fit).__name__}")
-    fit._require_maximum()
+    fit._require_estimate()
     return ax or plt.subplots()[1]

@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from .._core.errors import DataError, NoMaximumError, warn
-from .._core.results import Printable
 from .._core.validation import Array, Seed, check_choice, check_count, check_probability
-from .algorithms.draws import draw_from_bump
-from .algorithms.gibbs import Kernels, Priors, State
-from .algorithms.starts import data_start, unidentified
+from .._inference.results import Printable
+from ..algorithms import gibbs
+from ..algorithms.bump import Summary, TruncatedBump, bump_of
 from .checks import complaints
-from .conflicts import complaint_about
 from .data import Paths
 from .estimates import DegradationFit
 from .likelihood import Parameters
 from .predictions import lifetime_table, median_and_ends
-from .quadrature import bump_of
+from .priors import Priors, complaint_about
 from .solver import Model, design_of, require_alpha0_in_range
+from .starts import data_start, unidentified
 
-WORST_R_HAT, LEAST_ESS = 1.01, 400  # as advised by Vehtari and others (2021)
+WORST_R_HAT = 1.01  # this and the next are as advised by Vehtari and others (2021)
+LEAST_ESS = 400
 BEST_ACCEPTANCE = 0.3  # for strides that keep away from 0
 
 
@@ -37,7 +37,9 @@ class Posterior(Printable):
     """
 
     def __init__(self, paths: Paths, draws: dict[str, Array], lifetime_draws: Array) -> None:
-        self.paths, self.draws, self.lifetime_draws = paths, draws, lifetime_draws
+        self.paths = paths
+        self.draws = draws
+        self.lifetime_draws = lifetime_draws
         self._complaints: list[str] = []
 
     @cached_property
@@ -45,13 +47,11 @@ class Posterior(Printable):
         from arviz_stats.base import array_stats  # slow to import
 
         draws = np.array(list(self.draws.values()))
+        parameters, chains, length = draws.shape
         # One chain is judged by its two halves.
-        chains = (
-            draws if draws.shape[1] > 1 else draws[:, 0, : draws.shape[2] // 2 * 2].reshape(len(draws), 2, -1)
-        )
-        return pd.DataFrame(
-            {"r_hat": array_stats.rhat(chains), "ess": array_stats.ess(draws)}, list(self.draws)
-        )
+        compared = draws if chains > 1 else draws[:, 0, : length // 2 * 2].reshape(parameters, 2, -1)
+        columns = {"r_hat": array_stats.rhat(compared), "ess": array_stats.ess(draws)}
+        return pd.DataFrame(columns, list(self.draws))
 
     @property
     def converged(self) -> bool:
@@ -130,15 +130,17 @@ def sample(
     if cause := unidentified(units):
         warn(f"{cause}. The posterior of the scale reflects the prior")
     model = Model(units, design, "exponential")
-    guess, best = data_start(units, model.family), _maximum(paths, model)
+    guess = data_start(units, model.family)
+    best = _maximum(paths, model)
 
-    x = None if covariate is None else design.matrix[1] / design.to_user[1, 1]
-    kernels = Kernels(units, x, priors or Priors(), np.random.default_rng(seed))
-    start = _dispersed_start(kernels, guess, chains, start_beta1)
+    rng = np.random.default_rng(seed)
+    x = np.zeros(1) if covariate is None else design.matrix[1] / design.to_user[1, 1]
+    target = gibbs.Model(units, x, (priors or Priors())._laws())
+    start = _dispersed_start(units, guess, chains, start_beta1, rng)
     # Roughly two posterior standard deviations of log β1 and of β0, for each chain.
     rough = [1.5 / np.sqrt(len(paths)), 2 * guess.sigma / np.sqrt(1 + units.leverage.sum())]
     steps = None if method == "gibbs" else np.multiply.outer(rough, np.ones((chains, 1)))
-    (alpha, alpha1, beta0, beta1, sigma2), lives = _run(kernels, start, steps, burn_in, draws)
+    (alpha, alpha1, beta0, beta1, sigma2), lives = _run(target, start, steps, burn_in, draws, rng)
     rates = {"alpha": alpha}
     if covariate is not None:
         mean = -design.to_user[0, 1] / design.to_user[1, 1]
@@ -152,8 +154,8 @@ def sample(
     if conflict := complaint_about(priors, guess, best):
         posterior._complaints.insert(0, conflict)
     for complaint in posterior._complaints:
-        needs_fit = "family" in complaint or "curved" in complaint
-        warn(complaint + needs_fit * ". The sampler has only the exponential family and straight paths")
+        limit = ". The sampler has only the exponential family and straight paths"
+        warn(complaint + limit if "family" in complaint or "curved" in complaint else complaint)
     return posterior
 
 
@@ -168,42 +170,57 @@ def _maximum(paths: Paths, model: Model) -> DegradationFit | None:
 
 
 def _dispersed_start(
-    kernels: Kernels, guess: Parameters, chains: int, given: Sequence[float] | None
-) -> State:
+    units: Summary, guess: Parameters, chains: int, given: Sequence[float] | None, rng: np.random.Generator
+) -> gibbs.State:
     starts = guess.beta1 * np.geomspace(0.5, 2, chains) if given is None else np.array(given, dtype=float)
     if starts.shape != (chains,) or not np.all(np.isfinite(starts) & (starts != 0)):
         raise ValueError(f"start_beta1 needs one finite, non-zero value for each of the {chains} chains")
     beta1 = starts[:, None]
+    bump = TruncatedBump(bump_of(units, guess.beta0, beta1, guess.sigma))
+    T = 1 / bump.value(rng.random((chains, units.n.size)))
+    alpha = 1 / T.mean(axis=1, keepdims=True)
     ones = np.ones((chains, 1))
-    units = kernels.units
-    bump = bump_of(units, guess.beta0, beta1, guess.sigma)
-    u = draw_from_bump(bump, kernels.rng.random((chains, units.n.size)))
-    alpha = 1 / (1 / u).mean(axis=1, keepdims=True)
-    return State(alpha, 0 * ones, guess.beta0 * ones, beta1, guess.sigma**2 * ones, u)
+    return gibbs.State(alpha, 0 * ones, guess.beta0 * ones, beta1, guess.sigma**2 * ones, T)
 
 
 def _run(
-    kernels: Kernels, state: State, steps: Array | None, burn_in: int, draws: int
+    model: gibbs.Model,
+    state: gibbs.State,
+    steps: Array | None,
+    burn_in: int,
+    draws: int,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """The kept parameters as (parameter, chain, draw), and the lifetimes as (chain, draw, unit)."""
-    chains, count = state.u.shape
-    parameters, lives = np.empty((5, chains, draws)), np.empty((chains, draws, count))
+    """The kept parameters as (parameter, chain, draw), and the lifetimes as (chain, draw, unit).
+
+    Without `steps`, the sweeps are the source's.
+    """
+    chains, count = state.T.shape
+    parameters = np.empty((5, chains, draws))
+    lives = np.empty((chains, draws, count))
     with np.errstate(all="ignore"):
-        for sweep in range(burn_in):
-            state, taken = kernels.sweep(state, steps)
-            if steps is not None and taken is not None:
-                steps = steps * np.exp((taken - BEST_ACCEPTANCE) / np.sqrt(1 + sweep))
-        for draw in range(draws):  # the steps now stay fixed, or the chain would not be Markov
-            state, _ = kernels.sweep(state, steps)
-            parameters[:, :, draw : draw + 1], lives[:, draw] = state[:5], 1 / state.u
+        for sweep in range(burn_in + draws):
+            if model.x.any():
+                state = gibbs.move_alpha1(state, model, rng)
+                state = gibbs.move_alpha1(state, model, rng)  # twice, as it is cheap and mixes slowly
+            if steps is None:
+                state = gibbs.sweep(state, model, rng)
+            else:
+                state, accepted = gibbs.repaired_sweep(state, steps, model, rng)
+                if sweep < burn_in:  # afterwards the steps stay fixed, or the chain would not be Markov
+                    steps = steps * np.exp((accepted - BEST_ACCEPTANCE) / np.sqrt(1 + sweep))
+            if (draw := sweep - burn_in) >= 0:
+                parameters[:, :, draw] = np.hstack(state[:5]).T
+                lives[:, draw] = state.T
     if not np.isfinite(parameters).all():
         raise DataError("the sampler broke down; check that the priors suit the data's units")
     return parameters, lives
 
 
 def _poor_mixing(posterior: Posterior, method: str, burn_in: int) -> str:
-    table, draws = posterior._diagnostics, posterior.draws["beta1"].shape[1]
-    worst, least = table["r_hat"].max(), table["ess"].min()
+    _, draws = posterior.draws["beta1"].shape
+    worst = posterior._diagnostics["r_hat"].max()
+    least = posterior._diagnostics["ess"].min()
     if method == "gibbs":
         advice = "This method barely moves beta1; use the default"
     else:

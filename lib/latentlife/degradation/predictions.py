@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from .._core.ascent import Derivatives
-from .._core.intervals import Quantity, gradient_of
+from .._core.linear import Derivatives
 from .._core.validation import Array
+from .._inference.intervals import Quantity, gradient_of, tails
 from .data import Paths
 from .likelihood import Likelihood, Parameters
 from .quadrature import posterior_nodes
@@ -18,7 +18,9 @@ class Neighbourhood:
     """Quantities as functions of a step from the estimate. β0 steps in multiples of σ, so has no unit."""
 
     def __init__(self, model: Model, point: Array) -> None:
-        self.model, self.point, self.stretch = model, point, model.likelihood.stretch(point)
+        self.model = model
+        self.point = point
+        self.stretch = model.likelihood.stretch(point)
 
     def at(self, step: Array) -> Parameters:
         return self.model.likelihood.unpack(self.point + self.stretch * step).as_reported()
@@ -32,7 +34,9 @@ class Neighbourhood:
         return Quantity(lambda step: step[place], back, place)
 
     def parameters(self) -> dict[str, Quantity]:
-        to_user, layout = self.model.design.to_user, self.model.likelihood.layout
+        """Each as a quantity: a `scale` by its logarithm, and a `level` in multiples of σ."""
+        to_user = self.model.design.to_user
+        layout = self.model.likelihood.layout
         here = self.at(0 * self.point)
 
         def scale(name: str, pivot: str | None = None) -> Quantity:
@@ -71,7 +75,8 @@ class Neighbourhood:
 
     def jacobian(self) -> Array:
         """The parameters' derivatives in the step, one row a parameter."""
-        rows, centre = [], 0 * self.point
+        centre = 0 * self.point
+        rows = []
         for quantity in self.parameters().values():
             rises = gradient_of(quantity, centre, np.eye(centre.size))
             # A complex step differentiates the way back without a subtraction, however large beta0 is.
@@ -83,24 +88,39 @@ class Neighbourhood:
         return -float(p.log_rate @ x), p.life_sigma
 
 
+def sigma_points(cov: Array) -> Array:
+    """2k equally likely points, as rows, with the mean 0 and this covariance (Julier and Uhlmann 2004)."""
+    half = np.linalg.cholesky(len(cov) * cov).T
+    return np.vstack([half, -half])
+
+
+def spread_along(direction: Array, steps: Array, support: Array) -> tuple[Array, Array]:
+    """Add a normal error to weighted steps, on a grid of -3 to 3 times the `direction`."""
+    scores = np.arange(-3, 4)
+    shifted = [steps + score * direction for score in scores]
+    return np.vstack(shifted), np.outer(np.exp(-(scores**2) / 2), support).ravel()
+
+
 def lifetime_quantiles(
     likelihood: Likelihood, paths: Paths, points: Array, support: Array, shares: Array
 ) -> Array:
     """Quantiles of each unit's lifetime, one column a unit, mixed over parameters with this support."""
     straight, rests = zip(*(likelihood.straight(point, paths) for point in points))
-    scales, quantiles = [likelihood.unpack(point).scales for point in points], []
+    scales = [likelihood.unpack(point).scales for point in points]
+    quantiles = []
     for blocks in zip(*(one.blocks() for one in straight)):
         nodes = [posterior_nodes(*block.prior_and_bump(rest)) for block, rest in zip(blocks, rests)]
         lives = np.vstack([scale.time(1 / u) for scale, (u, _, _) in zip(scales, nodes)])
         weights = np.vstack([weight * share for (_, weight, _), share in zip(nodes, support / support.sum())])
         for life, weight in zip(lives.T, weights.T):
             order = life.argsort()
-            quantiles.append(np.interp(shares, weight[order].cumsum() - weight[order] / 2, life[order]))
+            below = weight[order].cumsum() - weight[order] / 2
+            quantiles.append(np.interp(shares, below, life[order]))
     return np.transpose(quantiles)
 
 
 def median_and_ends(level: float) -> Array:
-    return np.array([0.5, (1 - level) / 2, (1 + level) / 2])
+    return np.array([0.5, *tails(level)])
 
 
 def lifetime_table(paths: Paths, quantiles: Array) -> pd.DataFrame:

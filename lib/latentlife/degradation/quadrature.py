@@ -9,33 +9,18 @@ a needle, so the panels are of two kinds: even ones over all that can matter, an
 sharpest mode.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core.families import EXPONENTIAL, Family
 from .._core.validation import Array
-from .data import Summary
+from ..algorithms.bump import Bump
 
 DEPTH = 40.0  # the integrand is ignored where it is below exp(-DEPTH) of its height
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _EVEN = np.linspace(0, 1, 15)
 _LADDER = np.array([-40, -20, -10, -5, -2, 0, 2, 5, 10, 20, 40])
-
-
-class Bump(NamedTuple):
-    """A unit's likelihood for u = 1/T: a normal density from its measurements, truncated by `working`.
-
-    The course calls this the unit's bump.
-    """
-
-    centre: Array
-    width: Array
-    low: Array
-    high: Array
-
-    def log_height(self, u: Array) -> Array:
-        return -0.5 * ((u - self.centre) / self.width) ** 2
 
 
 class Prior(NamedTuple):
@@ -53,10 +38,6 @@ class Prior(NamedTuple):
         return self.family.log_density(self.z(u))[0] - np.log(self.sigma)
 
 
-def bump_of(units: Summary, beta0: Any, beta1: Any, sigma: Any) -> Bump:
-    return Bump(units.slope(beta0) / beta1, sigma / np.abs(beta1) / np.sqrt(units.tt), units.low, units.high)
-
-
 def slope_and_curvature(prior: Prior, bump: Bump, u: Array) -> tuple[Array, Array]:
     """h′ and h″."""
     _, first, second = prior.family.log_density(np.minimum(prior.z(u), 600))
@@ -71,7 +52,8 @@ def posterior_nodes(prior: Prior, bump: Bump) -> tuple[Array, Array, Array]:
     with np.errstate(all="ignore"):
         edges = _panels(prior, bump)
         half = np.diff(edges, axis=0)[:, None] / 2
-        u = np.exp(edges[:-1, None] + half * (1 + _NODES[:, None])).reshape(-1, edges.shape[1])
+        v = edges[:-1, None] + half * (1 + _NODES[:, None])  # axes: panel, node, unit
+        u = np.exp(v).reshape(-1, edges.shape[1])
         height = prior.log_height(u) + bump.log_height(u)
         top = height.max(axis=0)
         mass = (half * _WEIGHTS[:, None]).reshape(u.shape) * np.exp(np.maximum(height - top, -200))
@@ -81,9 +63,8 @@ def posterior_nodes(prior: Prior, bump: Bump) -> tuple[Array, Array, Array]:
 
 def _panels(prior: Prior, bump: Bump) -> Array:
     """The panels' edges in v, one column a unit."""
-    mode, prior_mode, bump_mode = (
-        np.clip(u, bump.low, bump.high) for u in (_last_mode(prior, bump), prior.rate, bump.centre)
-    )
+    modes = _last_mode(prior, bump), prior.rate, bump.centre
+    mode, prior_mode, bump_mode = (np.clip(u, bump.low, bump.high) for u in modes)
     floor = np.maximum(*(prior.log_height(u) + bump.log_height(u) for u in (mode, prior_mode))) - DEPTH
     # Neither factor can matter where it stays under the floor even with the other at its best.
     reach = bump.width * np.sqrt(2 * (prior.log_height(prior_mode) - floor))
@@ -103,21 +84,27 @@ def _panels(prior: Prior, bump: Bump) -> Array:
 def _last_mode(prior: Prior, bump: Bump) -> Array:
     """The largest u at which h is level, by Newton's method within a bracket."""
     # The start is where the bump pulls down by 1/sigma. The prior pulls up as hard from z = 1 on.
-    centre, push = bump.centre, bump.width**2 / prior.sigma
+    centre = bump.centre
+    push = bump.width**2 / prior.sigma
     root = (np.abs(centre) + np.sqrt(centre**2 + 4 * push)) / 2
     v = np.log(np.where(centre > 0, root, push / root))
-    low, high = np.minimum(v, np.log(prior.rate) - prior.sigma), np.maximum(v, np.log(prior.rate))
+    low = np.minimum(v, np.log(prior.rate) - prior.sigma)
+    high = np.maximum(v, np.log(prior.rate))
     # Above half the centre h is concave, so if it still rises there, its last mode lies beyond.
     beyond = (centre > 0) & (slope_and_curvature(prior, bump, centre / 2)[0] > 0)
-    low, stride = np.where(beyond, np.log(centre / 2), low), np.full_like(v, np.inf)
+    low = np.where(beyond, np.log(centre / 2), low)
+
+    stride = np.full_like(v, np.inf)
     for _ in range(100):
         slope, curvature = slope_and_curvature(prior, bump, np.exp(v))
         searching = (slope**2 > -1e-3 * curvature) & (high - low > 1e-14)
         if not searching.any():
             break
-        low, high = np.where(slope > 0, v, low), np.where(slope > 0, high, v)
+        low = np.where(slope > 0, v, low)
+        high = np.where(slope > 0, high, v)
         newton = v - slope / curvature
         brisk = (low < newton) & (newton < high) & (np.abs(newton - v) < stride / 2)
         new = np.where(searching, np.where(brisk, newton, (low + high) / 2), v)
-        v, stride = new, np.abs(new - v)
+        stride = np.abs(new - v)
+        v = new
     return np.exp(v)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._core.errors import DataError
-from .._core.validation import Array, check_choice
+from .._core.validation import Array, check_choice, is_number
 from .._reading.advice import choose, offer
 from .._reading.codes import Codes
 from .._reading.durations import read_ages
-from .._reading.names import TIME_UNITS
+from .._reading.names import RARER_UNITS, TIME_UNITS
 from .._reading.outcomes import Flags, Outcome, sense
 from .._reading.table import Source, Table
 from .._reading.values import plain
@@ -27,7 +27,7 @@ SYNONYMS = {
 }
 FALLBACKS = {
     "unit": ("serial no", "serial number", "unit number", "specimen no"),
-    "time": ("seconds", "kilohours", "kilocycles", "megacycles", "km", "miles"),
+    "time": (*RARER_UNITS, "km", "miles"),
     "working": ("running", "alive", "runout"),
 }
 
@@ -63,6 +63,12 @@ def read_paths(
     check_choice("value of missing", missing, ("raise", "drop"))
     options = {"decimal": decimal, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
     table = Table(path, SYNONYMS, columns, fallbacks=FALLBACKS, **options)
+    if not table.candidates("time") and sum(map(is_number, table.cells)) > 1:
+        raise table.lacks(
+            "time column",
+            "name it with `columns` (--time). If those numbers are the times, turn the table: give each time "
+            "a row and each unit a column, call the first column `time`, and read it in the wide layout",
+        )
     table.assign("time")
     time, time_unit = read_ages(table, "time")
     if layout == "wide" or (layout is None and _is_wide(table)):
@@ -72,7 +78,8 @@ def read_paths(
         paths = _wide(table, time)
     else:
         paths = _long(table, time, failed, categorical, missing)
-    paths.time_unit, starts = time_unit, paths._y[paths._t == 0]
+    paths.time_unit = time_unit
+    starts = paths._y[paths._t == 0]
     if starts.size > 1 and np.ptp(starts) == 0:
         table.note(
             f"every reading at time 0 is {starts[0]:g}; if that is by definition, they make sigma too small"
@@ -105,8 +112,11 @@ def _is_wide(table: Table) -> bool:
 
 
 def _wide(table: Table, time: Array) -> Paths:
-    # pandas' name for a column without one, which holds the row numbers.
-    cells = {header: table.numbers(header) for header in table.free() if header != "Unnamed: 0"}
+    remarks = [h for h in table.free() if table.holds_words(h) and h not in table.candidates("unit")]
+    if remarks:
+        table.note(f"the columns {remarks} hold only words, and were passed over")
+    passed_over = [*remarks, "Unnamed: 0"]  # pandas' name for the row numbers
+    cells = {header: table.numbers(header) for header in table.free() if header not in passed_over}
     if empty := [header for header, values in cells.items() if np.isnan(values).all()]:
         table.warn(f"the columns {empty} hold no measurements, and were passed over")
     if len(empty) == len(cells):

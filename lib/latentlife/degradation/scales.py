@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
 from .._core.validation import Array
-from .data import Paths, Summary, summarise
+from ..algorithms.bump import Summary
+from .data import Paths, summarise
 
 
 class Scales(NamedTuple):
@@ -49,14 +50,18 @@ class Scales(NamedTuple):
             return 0.0, 1.0
         return boxcox(typical, self.measurement_power), np.power(typical, self.measurement_power)
 
+    def rows(self, paths: Paths) -> tuple[Array, Array, Array]:
+        """Each row's unit, with its straightened time and measurement."""
+        return paths._index, self.straight_time(paths._t), self.straight_measurement(paths._y)
+
     def summary(self, paths: Paths) -> Summary:
         """The sums of the straightened paths."""
         if self == AS_MEASURED:
             return paths._summary
         if self.typical_measurement is not None:
             require_positive(paths)
-        t, y, units = self.straight_time(paths._t), self.straight_measurement(paths._y), paths._summary
-        return summarise(paths._index, t, y, units.working if units.has_outcomes else None)
+        units = paths._summary
+        return summarise(*self.rows(paths), units.working if units.has_outcomes else None)
 
 
 AS_MEASURED = Scales()

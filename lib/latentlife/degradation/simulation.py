@@ -58,7 +58,8 @@ def simulate(
     p = named_parameters(params, parameter_names(bool(columns), law))
     effect = sum(p["alpha1"] * IN_MEMORY.numbers(name, w) for name, w in columns.items())
     index = np.repeat(np.arange(len(schedules)), [one.size for one in schedules])
-    t, rate = np.concatenate(schedules), np.full(len(schedules), p["alpha0"]) * np.exp(effect)
+    t = np.concatenate(schedules)
+    rate = np.full(len(schedules), p["alpha0"]) * np.exp(effect)
     prior = Prior(rate, law, p.get("life_sigma", 1.0))
     life, y = draw(index, t, prior, p["beta0"], p["beta1"], p["sigma"], np.random.default_rng(seed))
     working = life > [one.max() for one in schedules]

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from .._core.ascent import AT_THE_TOP, ascent, newton_direction
 from .._core.design import Design, chosen_covariates
-from .._core.driver import Diverged, Run, iterate
-from .._core.errors import DataError, NoMaximumError
-from .._core.validation import Array, Seed, check_choice, check_count
-from .algorithms import em
-from .algorithms.starts import data_start, unidentified
+from .._core.driver import Run
+from .._core.errors import DataError, Diverged, NoMaximumError
+from .._core.validation import Array, Seed, check_choice, check_tolerance
+from ..algorithms import newton
+from ..algorithms.bump import Summary
 from .curved import CurvedLikelihood, Curves
-from .data import Paths, Summary, life_family, named_parameters, parameter_names, require_paths
+from .data import Paths, life_family, named_parameters, parameter_names, require_paths
 from .likelihood import Likelihood, Parameters
+from .published import run_published
 from .scales import AS_MEASURED, Scales
+from .starts import data_start, unidentified
 
 DEFAULT_TOL = {"newton": 1e-7, "ecme": 1e-7, "em": 1e-4, "mcem": 1e-3, "mcem-repaired": 3e-3}
 CLEAR_GAIN = 1.92  # in log-likelihood: half the 95% point of χ² on one degree of freedom
@@ -71,7 +72,11 @@ class Model:
         sign: float = 1.0,
         curves: Curves | None = None,
     ) -> None:
-        self.units, self.design, self.family, self.threshold = units, design, life_family(family), threshold
+        self.units = units
+        self.design = design
+        self.family = life_family(family)
+        self.threshold = threshold
+        self.curves = curves
         if threshold is None and not units.has_outcomes:
             raise DataError(
                 "nothing says when a unit has failed. Give `threshold` (--threshold), the measurement at "
@@ -79,7 +84,7 @@ class Model:
             )
         if threshold is not None and not (isinstance(threshold, Real) and np.isfinite(float(threshold))):
             raise ValueError(f"threshold must be a finite number or None; got {threshold!r}")
-        self.curves, self.names = curves, parameter_names(len(design.names) == 2, self.family)
+        self.names = parameter_names(len(design.names) == 2, self.family)
         self.names += curves.fitted if curves else ()
         kind = partial(CurvedLikelihood, curves=curves) if curves else Likelihood
         self.likelihood = kind(units, design.matrix, self.family, threshold, sign)
@@ -143,7 +148,8 @@ class Model:
         return self.from_user({name: usual[name] for name in self.likelihood.layout} | chosen)
 
     def distance(self, point: Array) -> float:
-        return newton_direction(*self.likelihood.damped(point)[1:])[1]
+        """How many standard errors the point is from the maximum."""
+        return newton.state_at(point, self.likelihood.damped(point)).distance
 
     def require_scale(self) -> None:
         if self.threshold is None and (cause := unidentified(self.units)):
@@ -157,7 +163,8 @@ class Model:
 
     def verified(self, run: Run, tol: float | None = None) -> tuple["Model", Run]:
         """This run if it ends at a clear maximum, or a better one with the opposite trend, or an error."""
-        model, p = self, self.start()
+        model = self
+        p = self.start()
         # So faint a trend may run either way, and a given start may have chosen the wrong one.
         if self.threshold is None and self.likelihood.sign * p.beta1 < 2 * p.sigma:
             opposite, point = self.locate(p._replace(beta1=-self.likelihood.sign * abs(p.beta1)))
@@ -178,10 +185,11 @@ class Model:
                 "the paths show no clear rise or fall towards the threshold, so the lifetimes have no limit"
             )
         # On the way to a scale of 0 the score fades too, so only the curvature in its log shows a maximum.
-        hessian, fates = self.likelihood(run.final).hessian, self._fates()
-        for fate, (i, advice) in fates.items():
-            if run.reason == fate or (run.reason not in fates and abs(hessian[i, i]) < LEVEL):
-                raise NoMaximumError(f"the likelihood rises as {fate}: {advice}")
+        curvature = self.likelihood(run.final).hessian.diagonal()
+        for name, place in self._scales_that_can_vanish().items():
+            is_level = abs(curvature[place]) < LEVEL and not run.reason.endswith("runs to 0")
+            if is_level or run.reason == f"{name} runs to 0":
+                raise NoMaximumError(f"the likelihood rises as {name} runs to 0: {VANISHING[name]}")
         end = self.likelihood.unpack(run.final)
         if not run.converged or abs(end.beta1) < 1e-3 * end.sigma:
             cause = "beta1 runs to 0" if run.converged else run.reason
@@ -191,10 +199,9 @@ class Model:
                 + (doubt if self.units.has_outcomes else "")
             )
 
-    def _fates(self) -> dict[str, tuple[int, str]]:
-        """For each scale that can vanish: that reason for stopping, the scale's place, and the advice."""
-        at = self.likelihood.layout
-        return {f"{name} runs to 0": (at[name], advice) for name, advice in VANISHING.items() if name in at}
+    def _scales_that_can_vanish(self) -> dict[str, int]:
+        """Each with its place in a point."""
+        return {name: place for name, place in self.likelihood.layout.items() if name in VANISHING}
 
     def run(
         self,
@@ -211,36 +218,29 @@ class Model:
                 f"method {method!r} is for exponential lifetimes, straight paths and an unknown threshold, "
                 "as in its source; use the default method"
             )
-        tol, size = DEFAULT_TOL[method] if tol is None else tol, point.size
-        start, units = point, self.likelihood.stretch(point)
-
-        def scaled(state: Array) -> Array:
-            """Free of units: logarithms, and β0 as a multiple of the starting σ."""
-            return state[:size] / units
-
-        def small_change(old: Array, new: Array) -> bool:
-            allowance = 3 * new[-1] if method == "mcem-repaired" else 0
-            return np.abs(scaled(new) - scaled(old)).max() + allowance < tol
-
-        def move(point: Array, change: Array) -> Array:
-            _, score, hessian = self.likelihood(point)
-            for fate, (i, _) in self._fates().items():  # stop long before rounding takes over
-                level = max(abs(score[i]), abs(hessian[i, i])) < LEVEL / 10
-                if start[i] - point[i] > (2 if level else 15):
-                    raise Diverged(fate)
-            return point + change / max(1, np.abs(scaled(change)).max())
-
-        stop, rule = small_change, f"no relative change of {tol:g} or more"
+        tol = DEFAULT_TOL[method] if tol is None else tol
+        check_tolerance(tol)
+        if max_iter is None:
+            max_iter = 200 if method in ("newton", "mcem") else 2000
         if method == "newton":
-            (step, stop), rule = ascent(self.likelihood.damped, move, tol), AT_THE_TOP  # type: ignore[assignment]
-        elif method in ("em", "ecme"):
-            step = partial(em.exact_em_step, self.likelihood, rescale=method == "ecme")
-        else:
-            check_count("draws", draws, 5 * em.BATCHES)
-            step = em.mcem(self.likelihood, scaled, np.random.default_rng(seed), method != "mcem")
-            point = np.append(point, [draws, 0, 0, 0])
-        limit = (200 if method in ("newton", "mcem") else 2000) if max_iter is None else max_iter
-        run = iterate(step, point, tol=tol, max_iter=limit, stop=stop)
-        if run.converged:
-            run.reason = rule
-        return run
+            return self._climb(point, tol, max_iter)
+        return run_published(self.likelihood, point, method, tol, max_iter, seed, draws)
+
+    def _climb(self, start: Array, tol: float, max_iter: int) -> Run:
+        stretch = self.likelihood.stretch(start)
+
+        def guarded_step(state: newton.State, **how: Any) -> newton.State:
+            """Give up on a scale that shrinks for ever, long before rounding takes over."""
+            _, score, hessian = self.likelihood(state.theta)
+            for name, place in self._scales_that_can_vanish().items():
+                is_level = max(abs(score[place]), abs(hessian[place, place])) < LEVEL / 10
+                shrunk_by = start[place] - state.theta[place]  # in its logarithm
+                if shrunk_by > (2 if is_level else 15):
+                    raise Diverged(f"{name} runs to 0")
+            return newton.safe_step(state, **how)
+
+        def move(point: Array, d: Array) -> Array:
+            """No coordinate moves by more than 1, in its natural unit."""
+            return point + d / max(1, np.abs(d / stretch).max())
+
+        return newton.climb(self.likelihood.damped, start, move, tol, max_iter, guarded_step)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .families import Family
+from .._core.families import Family
+from .._core.validation import Array
 from .intervals import Quantity, warn_if_open
-from .validation import Array
 
 Bounds = Callable[[Quantity], Array]
 
@@ -43,7 +43,9 @@ class Life(NamedTuple):
 
     def hazard(self, age: float, estimate: Array) -> Quantity:
         def log_hazard(point: Array) -> float:
-            z, sigma = self.z(point, age), self.location_scale(point)[1]
+            _, sigma = self.location_scale(point)
+            z = self.z(point, age)
+            # The hazard of z is f/S, and also minus the slope of log S. Each is precise in one tail.
             _, slope, _ = self.family.log_survival(z)
             left_tail = self.family.log_density(z)[0] - self.family.precise_log_survival(z)
             return (left_tail if z < 0 else np.log(-slope)) - np.log(sigma * age)
@@ -56,11 +58,13 @@ class Life(NamedTuple):
             return self.quantile(p)
 
         def log_remaining(point: Array) -> float:
-            z, sigma = self.z(point, age), self.location_scale(point)[1]
-            gain = self.family.inverse_log_survival(self.family.precise_log_survival(z) + np.log1p(-p)) - z
+            _, sigma = self.location_scale(point)
+            z = self.z(point, age)
+            log_survival_then = self.family.precise_log_survival(z) + np.log1p(-p)
+            gain = self.family.inverse_log_survival(log_survival_then) - z
             if gain < 1e-6:  # too small to find by subtraction, and so short that the hazard is constant
                 gain = np.log1p(-p) / self.family.log_survival(z)[1]
-            return np.log(age) + sigma * gain + np.log(-np.expm1(-sigma * gain))
+            return np.log(age) + sigma * gain + np.log(-np.expm1(-sigma * gain))  # of age·(exp(σ·gain) - 1)
 
         return Quantity(log_remaining, np.exp, self._pivot(estimate, age))
 
@@ -94,8 +98,8 @@ def interval_table(
                 ends = bounds(quantity)
                 warn_if_open(ends, f"{index.name} {label}" if index.name else repr(label))
             estimate, low, high = quantity.back(np.array([value, *ends]))
-            rows[quantity] = (
-                [estimate, high, low] if low > estimate or high < estimate else [estimate, low, high]
-            )
+            if low > estimate or high < estimate:  # the way back is decreasing
+                low, high = high, low
+            rows[quantity] = [estimate, low, high]
     table = pd.DataFrame([rows[q] for q in quantities], index, ["estimate", "lower", "upper"], dtype=float)
     return table if bounds else table[["estimate"]]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..._core.errors import DataError, NoMaximumError
-from ..._core.families import Family
-from ..._core.validation import Array
-from ..data import Summary
-from ..likelihood import Parameters
-from ..scales import AS_MEASURED, Scales
+from .._core.errors import DataError, NoMaximumError
+from .._core.families import Family
+from .._core.validation import Array
+from ..algorithms.bump import Summary
+from .likelihood import Parameters
+from .scales import AS_MEASURED, Scales
 
 
 def unidentified(units: Summary) -> str:
@@ -65,10 +65,10 @@ def _intercept_and_noise(units: Summary) -> tuple[float, float, float]:
 
 
 def _refuse_reversed(units: Summary, rises: Array) -> None:
-    """By the rank-sum test, at a level that outcomes unrelated to the paths reach once in 2,000."""
-    ranks, working = (rises * np.sign(rises.sum())).argsort().argsort(), units.working.sum()
+    """By Wilcoxon's rank-sum test, at a level that outcomes unrelated to the paths reach once in 2,000."""
+    ranks = (rises * np.sign(rises.sum())).argsort().argsort()
     excess = np.sum(ranks[units.working] - (rises.size - 1) / 2)
-    error = np.sqrt(working * units.failed.sum() * (rises.size + 1) / 12)
+    error = np.sqrt(units.working.sum() * units.failed.sum() * (rises.size + 1) / 12)
     if not unidentified(units) and excess > 3.3 * error:
         raise NoMaximumError(
             "the working units have moved further than the failed ones, so `working` may be reversed: it is "
@@ -84,14 +84,22 @@ def _refuse_threshold(
             "the units are measured at one time only, so their starting level cannot be told from their "
             "slopes; add measurements at another time, such as 0"
         )
-    start = f"the paths start at about {scales.measurement(beta0):.4g}"
-    threshold = scales.measurement(beta0 + beta1)
-    if abs(beta1) < 3 * error:
-        raise DataError(f"{start}, which is the threshold; give the level at which a unit has failed")
     # In standard errors: how fast the units, taken together, move towards the threshold.
     approach = np.sign(beta1) * (units.slope(beta0) @ units.tt) / (sigma * np.sqrt(units.tt.sum()))
-    if approach < -10:
-        raise DataError(
-            f"{start} and {'fall' if beta1 > 0 else 'rise'}, away from the threshold {threshold:.4g}; "
-            "give the level of the measurement at which a unit has failed, not the change"
+    start = scales.measurement(beta0)
+    if abs(beta1) < 3 * error:
+        problem = ", which is the threshold; give the level at which a unit has failed"
+    elif approach < -10:
+        problem = (
+            f" and {'fall' if beta1 > 0 else 'rise'}, away from the threshold "
+            f"{scales.measurement(beta0 + beta1):.4g}; give the level of the measurement at which a unit has "
+            "failed, not the change"
         )
+    else:
+        return
+    if not np.isfinite(start) or abs(scales.measurement_power) > 10:
+        raise DataError(
+            f"a `measurement_power` of {scales.measurement_power:.3g} bends these paths so much that their "
+            "start cannot be told from the threshold; give a power nearer to 1, or 'fit'"
+        )
+    raise DataError(f"the paths start at about {start:.4g}{problem}")

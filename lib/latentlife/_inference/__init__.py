@@ -1,0 +1,1 @@
+"""From the maximum of either model's likelihood to intervals, predictions and printed results."""

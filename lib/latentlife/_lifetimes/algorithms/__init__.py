@@ -1,1 +1,0 @@
-"""Each algorithm is a pure step for the driver. `catalogue` says which applies where."""

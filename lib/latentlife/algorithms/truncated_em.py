@@ -1,0 +1,117 @@
+"""EM under left truncation: EM1 and EM2 for the lognormal, and the EM gradient step for the Weibull.
+
+Chapter 04, "EM under truncation" and "The Weibull's Q".
+Sources: Balakrishnan and Mitra (2011, 2012); Lange (1995); Shiu's slides.
+Run by `fit` with `method="em-taylor"` (EM1), or "em-gradient" (EM2, and the Weibull's).
+
+An iteration is an E-step and then an M-step. Log ages are standardised at the current θ: z at exit, u at
+entry, and Z for the whole life. H is the normal hazard, and H′(u) = H(u)·(H(u) - u). For the lognormal:
+
+    E-step   e1 = Σ E[Z] and e2 = Σ E[Z²]
+             a failure has Z = z; a censored unit has E[Z] = H(z) and E[Z²] = 1 + z·H(z)
+    EM1      Δ = (e1 - Σ H) / (n - Σ H′), with H and H′ at each u
+             Aρ² + Bρ - e2 = 0, where A = n - Σ H′u² and B = Σ u·(H + H′u)
+             μ ← μ + σΔ and σ ← ρσ
+    EM2      g_Q = (e1, e2 - n) / σ                       + the late entries' share of the score
+             G_Q = -[[n, 2·e1], [2·e1, 3·e2 - n]] / σ²    + their share of the Hessian
+             θ ← θ - G_Q⁻¹·g_Q
+
+For the Weibull:
+
+    E-step   beyond z, Z = log(exp(z) + X), where X is standard exponential
+    M-step   one Newton step on Q = -n·log σ + Σ E[Z - exp(Z)] + Σ exp(u)
+
+All but EM1 take covariates, with μ = x'β. `Fleet`, in `_core/ages.py`, holds the log ages at exit and at
+entry, with their x and a count of identical units. The library does not run the chapter's EM with ghosts.
+"""
+
+import numpy as np
+
+from .._core.ages import Fleet, LogAges, join
+from .._core.errors import Diverged
+from .._core.families import WEIBULL, Family, normal_hazard
+from .._core.linear import Derivatives, bordered, total
+from .._core.quadrature import QUANTILE_LEVELS
+from .._core.validation import Array
+from .newton import add_up, chain_hessian, chain_score, newton_step, with_log_sigma_term
+
+# The lognormal
+
+
+def e_step(theta: Array, fleet: Fleet) -> tuple[Array, float]:
+    """The totals e1 and e2. With covariates e1 is Σ x·E[Z], and its first element is the chapter's."""
+    x, _, count = fleet.exits
+    z = fleet.exits.standardise(theta)
+    hazard = normal_hazard(z)
+    mean = np.where(fleet.censored, hazard, z)
+    mean_square = np.where(fleet.censored, 1 + z * hazard, z**2)
+    return x @ (count * mean), count @ mean_square
+
+
+def at_entry(theta: Array, fleet: Fleet) -> tuple[Array, Array, Array]:
+    """Each entry's u, then H(u) and H′(u), both times the number of units that share the entry."""
+    u = fleet.entries.standardise(theta)
+    hazard = normal_hazard(u)
+    H = fleet.entries.count * hazard
+    H_prime = H * (hazard - u)
+    return u, H, H_prime
+
+
+def em1_m_step(theta: Array, e1: Array, e2: float, fleet: Fleet) -> Array:
+    """Replace H by its tangent, and solve each equation with the other unknown left as it is."""
+    mu, sigma = theta
+    n = fleet.exits.count.sum()
+    u, H, H_prime = at_entry(theta, fleet)
+
+    shift = (e1[0] - H.sum()) / (n - H_prime.sum())
+
+    A = n - H_prime @ u**2
+    B = u @ (H + H_prime * u)
+    discriminant = B**2 + 4 * A * e2
+    if not discriminant >= 0:
+        raise Diverged("the linearised M-step has no solution")
+    stretch = 2 * e2 / (B + np.sqrt(discriminant))  # the chapter's root, in a form that allows A = 0
+
+    return np.array([mu + sigma * shift, sigma * stretch])
+
+
+def em2_m_step(theta: Array, e1: Array, e2: float, fleet: Fleet) -> Array:
+    """One Newton step on Q."""
+    sigma = theta[-1]
+    x, _, count = fleet.exits
+    n = count.sum()
+    xx = (x * count) @ x.T  # without covariates, this is n
+    g = np.append(e1, e2 - n) / sigma
+    G = -bordered(xx, 2 * e1, 3 * e2 - n) / sigma**2
+
+    u, H, H_prime = at_entry(theta, fleet)
+    g += chain_score(fleet.entries.x, u, H, sigma)
+    G += chain_hessian(fleet.entries.x, u, H, H_prime, sigma)
+    return newton_step(theta, g, G)
+
+
+# The Weibull
+
+X = -np.log1p(-QUANTILE_LEVELS)  # the standard exponential at the nodes of a quadrature rule
+
+
+def weibull_e_step(theta: Array, fleet: Fleet) -> LogAges:
+    """The lives: each failure as it is, and each censored unit spread over many weighted lives."""
+    failed = fleet.exits.rows(~fleet.censored)
+    hidden = fleet.exits.rows(fleet.censored)
+    z = hidden.standardise(theta)
+    Z = np.log(np.exp(z)[:, None] + X)
+    return join(failed, hidden.spread_over(Z, theta))
+
+
+def q_derivatives(theta: Array, lives: LogAges, entries: LogAges, family: Family = WEIBULL) -> Derivatives:
+    """Q, with its score and Hessian. It is the log-likelihood of the weighted lives, none being censored."""
+    n = lives.count.sum()
+    of_lives = add_up(family.log_density, lives, theta)  # for the Weibull, ψ = Z - exp(Z)
+    of_entries = add_up(family.log_survival, entries.negated(), theta)  # and here, exp(u)
+    return with_log_sigma_term(total([of_lives, of_entries]), n, theta[-1])
+
+
+def weibull_m_step(theta: Array, Q: Derivatives) -> Array:
+    """One Newton step on Q."""
+    return newton_step(theta, Q.score, Q.hessian)

@@ -1,0 +1,55 @@
+"""Newton-Raphson in the Weibull's shape alone. For each shape, the best scale has a formula.
+
+Chapter 04, "Newton in one dimension". Source: Shiu's slides.
+Run by `fit(data, "weibull", method=...)` with "profile-newton", or "plain-newton" for Shiu's step.
+
+The shape is κ = 1/σ, and the scale η = exp(μ). There are D failures. With the exit ages t and entry ages τ:
+
+    W(κ) = Σ t^κ - Σ τ^κ
+    the best scale        η^κ = W / D
+    the profile's slope   ℓ′ = D/κ - D·W′/W + Σ log t, the last sum being over the failures
+    the profile's bend    ℓ″ = -D/κ² - D·(W″/W - (W′/W)²)
+    the step              κ ← κ - ℓ′/ℓ″
+    Shiu's step           divides instead by ∂²ℓ/∂κ² at a fixed η, which is ℓ″ - D·(W′/W - log η)²
+
+An iteration is a step in κ, and then `best_log_scale` for the new κ. `Fleet` is in `_core/ages.py`.
+"""
+
+import numpy as np
+
+from .._core.ages import Fleet
+
+
+def W(kappa: float, fleet: Fleet, order: int = 0) -> float:
+    """W(κ), or a derivative of it: each differentiation brings down a factor log(age)."""
+    exits, entries = fleet.exits, fleet.entries
+    at_exit = np.exp(kappa * exits.y) * exits.y**order
+    at_entry = np.exp(kappa * entries.y) * entries.y**order
+    return exits.count @ at_exit - entries.count @ at_entry
+
+
+def best_log_scale(kappa: float, fleet: Fleet) -> float:
+    """log η. With κ = 1, η is the exponential's estimate: time watched over failures."""
+    return np.log(W(kappa, fleet) / fleet.failures.sum()) / kappa
+
+
+def slope_and_bend(kappa: float, fleet: Fleet) -> tuple[float, float]:
+    D = fleet.failures.sum()
+    first = W(kappa, fleet, 1) / W(kappa, fleet)
+    second = W(kappa, fleet, 2) / W(kappa, fleet)
+    slope = D / kappa - D * first + fleet.failures @ fleet.exits.y
+    bend = -D / kappa**2 - D * (second - first**2)
+    return slope, bend
+
+
+def profile_step(kappa: float, fleet: Fleet) -> float:
+    slope, bend = slope_and_bend(kappa, fleet)
+    return kappa - slope / bend
+
+
+def shiu_step(kappa: float, fleet: Fleet) -> float:
+    """It ignores how the scale moves with the shape, so it converges only linearly."""
+    slope, bend = slope_and_bend(kappa, fleet)
+    gap = W(kappa, fleet, 1) / W(kappa, fleet) - best_log_scale(kappa, fleet)
+    bend_at_fixed_scale = bend - fleet.failures.sum() * gap**2
+    return kappa - slope / bend_at_fixed_scale
