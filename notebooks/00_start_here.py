@@ -370,6 +370,7 @@ chapter.table(run.trace, "square_root", "A trace. Row 0 is the start.", 9)
 #   are collapsed; click one to open it.</span>
 # - Each exercise has two hints. `check` tries your answer on new inputs, and says what is wrong with it.
 # - The [notation page](../docs/notation.md) lists the symbols that recur.
+# - The library has one short file for each algorithm, in the chapter's own notation. Each chapter links to its file.
 #
 # <!-- slide: Every algorithm is a step; one driver repeats it
 # @code step

@@ -298,7 +298,8 @@ chapter.table(trace, "em_trace", "EM, started from the estimate that drops the e
 
 # %% [markdown]
 # It reaches SciPy's answer in a few steps, and the log-likelihood never falls. The library has the same
-# algorithm.
+# algorithm, in [`latentlife.algorithms.exponential_em`](../lib/latentlife/algorithms/exponential_em.py). To read
+# that file in a notebook, run `from latentlife.algorithms import exponential_em`, and then `exponential_em??`.
 #
 # <!-- slide: A few steps reach the maximum
 # @code em_step 2 3

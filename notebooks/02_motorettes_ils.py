@@ -397,7 +397,8 @@ assert np.allclose(ils.final, library)
 print("the library: β0 = {:.5f}, β1 = {:.5f}, σ = {:.6f}".format(*library))
 
 # %% [markdown]
-# It agrees with our run. Here are the first, second and final lines together.
+# It agrees with our run. Its code is in [`latentlife.algorithms.ils`](../lib/latentlife/algorithms/ils.py).
+# Here are the first, second and final lines together.
 
 # %% jupyter={"source_hidden": true}
 fig, ax = plt.subplots(figsize=(6.3, 3.7))

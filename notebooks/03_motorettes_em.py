@@ -352,7 +352,8 @@ print("the log-likelihood never falls:", np.all(np.diff(heights) > -1e-9))
 print("direct search: β0 = {:.5f}, β1 = {:.5f}, σ = {:.5f}".format(*theta_hat))
 
 # %% [markdown]
-# It passes both.
+# It passes both. The library also has our EM, as `method="em"`, in
+# [`latentlife.algorithms.censored_em`](../lib/latentlife/algorithms/censored_em.py).
 #
 # ## Reading the reports
 #

@@ -738,7 +738,9 @@ chapter.table(safe.trace, "rescue", "Safe Newton on the RTE transformers, from t
 # %% [markdown]
 # It ends where the library's default method does. That method has the same three safeguards, though it mends
 # the Hessian in another way. It also checks that there is a maximum to find, which our step does not: a fleet
-# without failures has none. Exercises 4.2, 4.4 and 4.8 go with this sitting.
+# without failures has none. The chain rule and both steps are in
+# [`latentlife.algorithms.newton`](../lib/latentlife/algorithms/newton.py).
+# Exercises 4.2, 4.4 and 4.8 go with this sitting.
 #
 # <!-- slide: From the same start, safe Newton arrives
 # @table rescue
@@ -1028,7 +1030,8 @@ def em2_step(theta, data):
 
 
 # %% [markdown]
-# The library calls it `"em-gradient"`.
+# The library calls it `"em-gradient"`, and has it beside EM1 in
+# [`latentlife.algorithms.truncated_em`](../lib/latentlife/algorithms/truncated_em.py).
 
 # %%
 em2 = run(em2_step, fleet, start, tol)
@@ -1573,7 +1576,8 @@ def squarem_cycle(theta, data, step):
 
 
 # %% [markdown]
-# It never looks inside `step`, so it serves any EM. In the library it is `accelerate=True`.
+# It never looks inside `step`, so it serves any EM. In the library it is `accelerate=True`, and its code is
+# in [`latentlife._core.squarem`](../lib/latentlife/_core/squarem.py).
 #
 # <!-- slide: One cycle: two steps, a leap, a step, a test
 # @code squarem_cycle 2-3 4-6 7-10 11-12
@@ -1758,6 +1762,7 @@ profile
 # It sets off like the library's `"profile-newton"`, and ends at the maximum. The profile is concave (exercise
 # 4.1), so the parabola never turns over, although a step can still overshoot. Shiu divides instead by
 # $\partial^2 \ell/\partial \kappa^2$ at a fixed $\eta$, which is the library's `"plain-newton"` for the Weibull.
+# Both steps are in [`latentlife.algorithms.weibull_newton`](../lib/latentlife/algorithms/weibull_newton.py).
 #
 # ### The Weibull's Q
 #

@@ -898,8 +898,11 @@ print(
 # Now most of the steepest unit's draws count, and a small sample gets $\sigma$ right.
 #
 # The library's `"mcem"` is the source's algorithm. Its `"mcem-repaired"` has our mixture, except that it also
-# truncates the bump, so as to waste no draw. Both record their effective sample sizes. We take one step of
-# each on ever denser measurements.
+# truncates the bump, so as to waste no draw. Both are in
+# [`latentlife.algorithms.degradation_mcem`](../lib/latentlife/algorithms/degradation_mcem.py), which takes the bump
+# from [`latentlife.algorithms.bump`](../lib/latentlife/algorithms/bump.py).
+#
+# They record their effective sample sizes. We take one step of each on ever denser measurements.
 #
 # <!-- slide: The repaired E-step
 # @code mixture_sample 2-5 6-7 8-10

@@ -1124,7 +1124,8 @@ chapter.table(scaling, "scaling", "The bounded move falls behind as the units gr
 #
 # ### The library's sampler
 #
-# From here on we use the library's default sampler, which has the same posterior as ours.
+# From here on we use the library's default sampler, which has the same posterior as ours. Its steps are in
+# [`latentlife.algorithms.gibbs`](../lib/latentlife/algorithms/gibbs.py).
 
 # %%
 posterior = degradation.sample(paths, draws=draws, chains=4, burn_in=burn_in, seed=seed)

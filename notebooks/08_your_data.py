@@ -76,8 +76,9 @@ at = {}  # where to predict; by default each covariate's median or commonest lev
 ages = []  # for survival and remaining life; by default spread over the data
 quantiles = [0.1, 0.5]  # shares failed: 0.01 gives the B1 life
 forecast = []  # times from now, within which to count the failures to come
+in_service = []  # the outcome codes of the units that the forecast is for; by default every survivor
 families = ["exponential", "weibull", "lognormal"]  # and "loglogistic", if you wish
-interval = "auto"  # "profile", "wald" or "bootstrap"; "auto" is profile unless failures abound
+interval = "auto"  # "profile", "wald" or "bootstrap"; "auto" is profile unless Wald will do
 level = 0.95
 seed = 1  # for the bootstrap
 data_dir = "../data"
@@ -144,8 +145,9 @@ chapter.table(ranking.set_axis(headings, axis=1), "families", "The families, bes
 # %%
 fits = {family: ll.fit(data, family, **model) for family in ranking.dropna().index}
 best = next(iter(fits.values()))
-if interval == "auto":  # with thousands of failures the two agree, and Wald is far quicker
-    interval = "wald" if data.event.sum() > 2000 else "profile"
+if interval == "auto":  # with thousands of failures Wald agrees and is far quicker, unless all entered late
+    some_seen_from_new = (data.entry[data.count > 0] == 0).any()
+    interval = "wald" if data.event.sum() > 2000 and some_seen_from_new else "profile"
 chapter.say(f"Family used below: {best.family}. Intervals: {100 * level:g}%, {interval}. Ages are in {unit}.")
 
 # %% [markdown]
@@ -251,9 +253,8 @@ for term in best.params.filter(regex=r"^arrhenius\([^:]*\)$").index:
     energy = "{estimate:.3f} eV ({lower:.3f} to {upper:.3f})".format(**estimates.loc[term]).replace("-", "−")
     alone = sum(term in name for name in best.params.index) == 1
     where = "" if alone else ", but only where the other terms that hold it are zero"
-    chapter.say(
-        f"With the temperature in °C, the coefficient of {term} is the activation energy{where}: {energy}."
-    )
+    assumed = "The" if "unit=" in term else "With the temperature in °C, the"
+    chapter.say(f"{assumed} coefficient of {term} is the activation energy{where}: {energy}.")
 
 # %% [markdown] tags=["lesson"]
 # Do the covariates matter? A <dfn>likelihood-ratio test</dfn> refits the same rows without them. By Wilks's theorem,
@@ -481,7 +482,8 @@ inspected = counts["left-censored"] + counts["interval-censored"] > 0
 # %%
 if not best.covariates:
     first_entry = data.entry.min()
-    reach = best.survival(first_entry, method=None)["estimate"].item()
+    with warnings.catch_warnings(action="ignore"):  # this only lines the two curves up
+        reach = best.survival(first_entry, method=None)["estimate"].item()
     steps = ll.turnbull(data).query("probability > 1e-6") if inspected else ll.product_limit(data)
     observed = reach * steps["survival"]
 
@@ -528,19 +530,39 @@ chapter.table(remaining, "remaining_life", f"Median remaining life in {unit}.", 
 # %% [markdown] tags=["lesson"]
 # An owner also asks how many of the units still working will fail within some further time. Give that time as
 # `forecast`, or with `--forecast`, and the report gains a last section.
+#
+# A unit that was withdrawn is censored too, but it can no longer fail. If the file tells the two kinds apart, give
+# the codes of the units that still run as `in_service`, or with `--in-service`.
+
+
+# %%
+def units_in_service(codes):
+    """The fitted rows that survive under one of these codes, as the file spells them."""
+    if unknown := [code for code in codes if str(code).casefold() not in survivors.values]:
+        raise ValueError(
+            f"no survivor has the code {unknown[0]!r}; theirs are {survivors.dropna().unique().tolist()}"
+        )
+    rows = survivors.index[survivors.isin([str(code).casefold() for code in codes])]
+    arrays = data.time[rows], data.event[rows], None, data.count[rows]
+    return ll.Lifetimes(*arrays, covariates=columns.loc[rows].to_dict("list"))
+
+
+# %%
+outcomes = pd.Series(data.codes, range(len(data)), dtype="string").str.casefold()
+survivors = outcomes[used][data.event[used] == 0]
+running = units_in_service(in_service) if in_service else None
+at_risk = running.count.sum() if running else data.count[survivors.index].sum()
 
 
 # %%
 def failures_to_come(horizons):
     """The best family's forecast with its prediction interval, and the others' expected numbers."""
-    table = best.forecast(horizons, level=level).rename_axis("within")
+    table = best.forecast(horizons, level=level, units=running).rename_axis("within")
     with warnings.catch_warnings(action="ignore"):  # they concern intervals that are not shown
         for family, fit in list(fits.items())[1:]:
-            table[f"if {family}"] = fit.forecast(horizons)["estimate"].to_numpy()
+            table[f"if {family}"] = fit.forecast(horizons, units=running)["estimate"].to_numpy()
     return table
 
-
-at_risk = data.count[used][data.event[used] == 0].sum()
 
 # %% jupyter={"source_hidden": true}
 if forecast:
@@ -554,10 +576,21 @@ if forecast:
         f" number, a {100 * level:g}% prediction interval, and the expected number under the other families."
     )
     chapter.table(failures_to_come(forecast), "forecast", caption, "auto")
+    if running:
+        who = f"Each unit marked {' or '.join(map(str, in_service))} is taken to run on from its last recorded age."
+    else:
+        who = "Every censored unit is taken to be still in service at its last recorded age, and to run for the whole"
+        who += " of that time. If some were withdrawn, the forecast is too high."
     chapter.say(
-        "Every censored unit is taken to be still in service at its last recorded age, and to run for the whole"
-        " of that time. If some were withdrawn, the forecast is too high. No failed unit is replaced, and none is"
-        " added. The interval allows for chance and for the error of the fit, but not for a wrong family."
+        f"{who} No failed unit is replaced, and none is added. The interval allows for chance and for the error of"
+        " the fit, but not for a wrong family."
+    )
+if forecast and not running and survivors.nunique() > 1:
+    by_code = pd.Series(data.count[survivors.index], survivors).groupby(level=0).sum()
+    listed = ", ".join(f"{count:,.0f} {code!r}" for code, count in by_code.items())
+    print(
+        f"Warning: the survivors have several codes ({listed}), and the forecast counts them all as in service."
+        " If some were withdrawn it is too high; name the codes of those that still run with --in-service"
     )
 if forecast and max(forecast) > oldest:
     print(
@@ -640,7 +673,8 @@ except ll.DataError as error:
 #
 # Chapter 02 fitted the motorettes on a column computed beforehand from the temperature. A <dfn>formula</dfn> does such
 # arithmetic itself. `arrhenius(celsius)` is $11605/(\text{celsius} + 273.15)$, scaled so that its coefficient is
-# an activation energy in electronvolts. `log(volts)` gives a power law, and `a * b` adds an interaction.
+# an activation energy in electronvolts. For a column in kelvin or Fahrenheit, add `unit="K"` or `unit="F"`.
+# `log(volts)` gives a power law, and `a * b` adds an interaction.
 
 # %% tags=["lesson"]
 motorettes = ll.read_lifetimes(f"{data_dir}/motorettes.csv")

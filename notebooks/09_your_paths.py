@@ -88,6 +88,7 @@ output_dir = "../build"
 
 # %%
 import re
+import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -339,6 +340,9 @@ labels = ["median life" if p == 0.5 else f"B{100 * p:g} life" for p in quantiles
 #
 # At $\lambda = 0$ the left side is $\log Y_{ij}$. Whatever the powers, $T_i$ is the age at which the path reaches the
 # threshold, and the likelihood is that of the measurements as they were taken. So AIC can compare the shapes.
+# But it compares them only over the test. If no unit got half way to the threshold, AIC can prefer a shape whose
+# lives are far out, so the report then gives the range of the medians, and recommends no shape.
+#
 # If the check finds fault with the shape, the next cells try each power and show a table. The lasers pass, so these
 # cells show nothing here, and you may skip to the estimates. We return to `compare_shapes` later, with cracks.
 #
@@ -357,7 +361,8 @@ def best_of_families(paths, families, model):
     found = []
     for family in families:
         try:
-            found.append(degradation.fit(paths, family=family, check=False, **model))
+            with warnings.catch_warnings(action="ignore"):  # they would concern a fit that is not this page's
+                found.append(degradation.fit(paths, family=family, check=False, **model))
         except (ll.NoMaximumError, ll.DataError):
             continue
     return min(found, key=lambda fit: fit.aic, default=None)
@@ -383,15 +388,34 @@ shapes = {
     "both fitted": {"time_power": "fit", "measurement_power": "fit"},
 }
 
+
 # %%
+def furthest_progress(rows, threshold):
+    """The greatest share of the way from its first reading to the threshold that any unit has covered."""
+    readings = rows.sort_values("time", kind="stable").groupby("unit")["measurement"]
+    first, last = readings.first(), readings.last()
+    has_crossed = np.sign(threshold - first.median()) * (last - threshold) >= 0
+    return ((last - first) / (threshold - first)).mask(has_crossed, 1).max()
+
+
+# %%
+progress = 1 if known is None else furthest_progress(rows, known)
 misshapen = not passed.filter(regex="bend|starts").all()
-untried = {name: shape for name, shape in shapes.items() if misshapen and shape != powers}
+shape_decides = progress < 0.5 and (misshapen or "fit" in powers.values())
+if shape_decides:
+    shapes["straight"] = {"time_power": 1, "measurement_power": 1}
+    shapes["logarithm"] = {"time_power": 1, "measurement_power": 0}
+
+# %%
+compared = misshapen or shape_decides
+untried = {name: shape for name, shape in shapes.items() if compared and shape != powers}
 tried = {name: best_of_families(paths, families, model | shape) for name, shape in untried.items()}
+candidates = {"this page": best} | {name: fit for name, fit in tried.items() if fit}
 
 # %% jupyter={"source_hidden": true}
 digits = dict.fromkeys(labels, "auto") | {"p": 2, "λ": 2, "AIC": 1}
-if misshapen:
-    comparison = compare_shapes({"this page": best} | {name: fit for name, fit in tried.items() if fit}, at)
+if compared:
+    comparison = compare_shapes(candidates, at)
     caption = (
         "Other shapes, each under its best family. Time is raised to the power p, and the measurement to λ."
     )
@@ -402,12 +426,27 @@ if misshapen:
     sound = comparison.loc[~comparison["failed checks"].str.contains("bend|starts"), "AIC"]
     if sound.empty:
         print("Warning: no fitted power mends the paths' shape; see the table of other shapes")
-    else:
+    elif not shape_decides:
         choice = shapes[(sound + 10 * (sound.index == "both fitted")).idxmin()]  # one power, unless far worse
         flags = " ".join(
             f"--{n.replace('_', '-')} {v}" for n, v in choice.items() if v != 1 or v != powers[n]
         )
         print(f"Warning: the paths pass the checks of bends and starts with {flags}; run again with that")
+
+# %% jupyter={"source_hidden": true} tags=["headline"]
+if shape_decides:
+    medians = {
+        name: fit.quantile(0.5, at=at, method=None)["estimate"].item() for name, fit in candidates.items()
+    }
+    written = {name: f"{float(f'{median:.3g}'):,.10g}" for name, median in medians.items()}
+    by_length = sorted(medians, key=medians.get)
+    listed = "; ".join(f"{name} {written[name]}" for name in by_length)
+    print(
+        f"Warning: the median life is anywhere from {written[by_length[0]]} to {written[by_length[-1]]}, depending"
+        f" on the paths' shape ({listed}). No unit got more than {progress:.0%} of the way to the threshold, so"
+        " AIC and the checks cannot choose the shape, and the intervals below hold for one shape only. State the"
+        " power that the physics gives, or test for longer"
+    )
 
 # %% jupyter={"source_hidden": true}
 if misshapen or set(powers.values()) != {1}:
@@ -466,9 +505,8 @@ chapter.table(estimates, "estimates", caption.replace("weibull", "Weibull").repl
 # %% jupyter={"source_hidden": true}
 if re.fullmatch(r"\s*arrhenius\((`[^`]*`|[^()])*\)\s*", formula):
     energy, high, low = -estimates.loc["alpha1", ["estimate", "lower", "upper"]]
-    chapter.say(
-        f"With the temperature in °C, the activation energy of life is −alpha1: {energy:.3f} eV ({low:.3f} to {high:.3f})."
-    )
+    assumed = "The" if re.search(r"unit\s*=", formula) else "With the temperature in °C, the"
+    chapter.say(f"{assumed} activation energy of life is −alpha1: {energy:.3f} eV ({low:.3f} to {high:.3f}).")
 
 # %% [markdown]
 # ## Life
@@ -769,7 +807,8 @@ table = compare_shapes(short_test).drop(columns="family")
 chapter.table(table, "cracks_early", "The same shapes for the first 20 days alone.", digits)
 
 # %% [markdown] tags=["lesson"]
-# Several shapes now pass, and their lives lie far apart. They agree over the days that were seen, and part company
+# The library warns of each fitted power, as the cracks have hardly begun to grow. Several shapes now pass, and their
+# lives lie far apart. They agree over the days that were seen, and part company
 # afterwards. An interval allows for the error of a fitted power, but not for having chosen the wrong
 # kind of power:
 

@@ -20,6 +20,7 @@ from latentlife_builder.model.lessons import Lesson
 
 ROOT = Path(__file__).parents[1]
 DATA, HARD, BUILD = ROOT / "data", ROOT / "tests" / "hard", ROOT / "build"
+REPORTED = ROOT / "tests" / "reading" / "reported"
 MASTERS = sorted((ROOT / "notebooks").glob("[0-9]*.py"))
 REPLICATIONS = sorted((ROOT / "notebooks" / "sources").glob("*.py"))
 FAMILIES = ["exponential", "weibull", "lognormal", "loglogistic"]

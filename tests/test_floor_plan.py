@@ -2,6 +2,7 @@
 
 import ast
 import re
+import sys
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 
@@ -124,3 +125,50 @@ def test_our_checks_are_written_with_the_public_names():
     nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_bytes()))]
     ours = [n for n in nodes if isinstance(n, ast.ImportFrom) and (n.module or "").startswith("latentlife")]
     assert ours and [a.name for n in ours for a in n.names if a.name not in public.get(n.module, ())] == []
+
+
+ALGORITHMS = [path for name, path in MODULES.items() if name.startswith("latentlife.algorithms.")]
+
+
+@pytest.mark.parametrize(
+    "path", [*ALGORITHMS, MODULES["latentlife._core.squarem"]], ids=lambda path: path.stem
+)
+def test_an_algorithm_names_its_chapter_and_that_chapter_links_to_it(path):
+    opening = ast.get_docstring(ast.parse(path.read_bytes()))
+    (chapter,) = ROOT.glob(f"notebooks/{re.search(r'Chapter (..)', opening)[1]}_*.py")
+    lesson = chapter.read_text(encoding="utf-8")
+    assert f"](../{path.relative_to(ROOT).as_posix()})" in re.sub(r"(?s)<!--.*?-->", "", lesson)
+    assert "Source" in opening
+    assert [tag for tag in re.findall(r"\((\d\.\d)\)", opening) if rf"\tag{{{tag}}}" not in lesson] == []
+    assert [
+        name for name in re.findall(r"`(\w+/\w+\.py)`", opening) if not (path.parents[1] / name).exists()
+    ] == []
+
+
+@pytest.mark.filterwarnings("ignore::latentlife.LatentlifeWarning")
+def test_the_library_runs_every_function_of_the_algorithms(paths):
+    """None is there for show."""
+    idle = {
+        (str(path), node.name)
+        for path in ALGORITHMS
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.FunctionDef)
+    }
+    data = latentlife.simulate_fleet("lognormal", 3.5, 0.5, truncated=0, seed=1)
+    methods = {
+        "exponential": ["em", "mcem-repaired"],
+        "lognormal": ["ils", "em", "em-taylor", "em-gradient", "plain-newton", "newton"],
+        "weibull": ["em-gradient", "plain-newton", "profile-newton"],
+    }
+    sys.setprofile(lambda frame, *_: idle.discard((frame.f_code.co_filename, frame.f_code.co_name)))
+    try:
+        for family in methods:
+            for method in methods[family]:
+                latentlife.fit(data, family, method=method, max_iter=2, seed=1)
+        for method in "mcem", "mcem-repaired":
+            degradation.fit(paths, method=method, max_iter=1, seed=1)
+        for method in "gibbs", "gibbs-repaired":
+            degradation.sample(paths, 10, method=method, burn_in=0, covariate="stress", seed=1)
+    finally:
+        sys.setprofile(None)
+    assert idle == set()

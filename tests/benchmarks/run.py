@@ -20,6 +20,7 @@ import pandas as pd
 import surpyval
 from curves import SECTIONS as ON_CURVES
 from forecasts import forecasts
+from late_entry import late_entry
 from marking import marking
 from paths import SECTIONS as ON_PATHS
 from reading import reading, shapes
@@ -108,7 +109,7 @@ cat(format(c(seconds, coef(f), f$scale), digits = 12))
 PEAK = """
 import sys, numpy as np, latentlife as ll
 time, event, x = np.fromfile(sys.argv[1]).reshape(3, -1)
-ll.fit(ll.Lifetimes(time, event, covariates={"x": x}), "lognormal", ["x"]).se
+ll.fit(ll.Lifetimes(time, event, covariates={"x": x}), "lognormal", ["x"], sys.argv[2]).se
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
@@ -118,9 +119,9 @@ def regression():
     mine, (params, _) = best_time(partial(ours, "lognormal", time_, event, x=x), 3)
     with tempfile.NamedTemporaryFile() as file:
         np.array([time_, event, x]).tofile(file.name)
-        if sys.platform == "linux":
-            peak = int(subprocess.check_output([sys.executable, "-c", PEAK, file.name])) * 1024 / 1e6
-            report("regression, whole process", f"{peak:.0f} MB", "under 500 MB", peak < 500)
+        for method in ("newton", "em") if sys.platform == "linux" else ():
+            peak = int(subprocess.check_output([sys.executable, "-c", PEAK, file.name, method])) * 1024 / 1e6
+            report(f"regression by {method}, whole process", f"{peak:.0f} MB", "under 500 MB", peak < 500)
         if not shutil.which("Rscript"):
             print(f"regression: {mine:.2f} s. Not compared: install R with its survival package")
             return
@@ -197,7 +198,7 @@ def growth():
 
 
 if __name__ == "__main__":
-    lifetimes = small, large, regression, study, growth, reading, shapes, turnbull, forecasts
+    lifetimes = small, large, regression, study, growth, reading, shapes, turnbull, forecasts, late_entry
     paths = degradation_model, *ON_PATHS, *ON_CURVES
     sections = {f.__name__: f for f in (*lifetimes, *paths, marking, waits, make)}
     if unknown := set(sys.argv[1:]) - set(sections):

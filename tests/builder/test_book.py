@@ -63,6 +63,8 @@ def test_the_course_has_every_page_and_no_broken_link(build):
     assert [path.name for path in written if not (build / "book" / f"{path.stem}.html").exists()] == []
     assert broken_links(build, "book/*.html", "slides/*.html") == []
     assert 'class="moving"' in text(build / "book" / "index.html")
+    assert 'href="algorithm-ils.html"' in text(build / "book" / "02_motorettes_ils.html")
+    assert "ils_step" in text(build / "book" / "algorithm-ils.html")
     for master in MASTERS:
         page = text(build / "book" / f"{master.stem}.html")
         assert 'class="contents"' in page and f'href="notebooks/{master.stem}.ipynb"' in page

@@ -2,10 +2,11 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import DATA, HARD, ROOT, command
+from support import DATA, HARD, REPORTED, ROOT, command
 
 import latentlife as ll
 from latentlife import degradation
@@ -44,6 +45,7 @@ def table(name):
             marks=pytest.mark.slow,
         ),
         (["collinear.csv", "--covariates", "celsius", "--formula", "celsius"], "not both"),
+        (["collinear.csv", "--in-service", "0"], "--in-service needs --forecast"),
         (["collinear.csv", "--threshold", "0"], "--threshold needs --degradation"),
         (["collinear.csv", "--time-power", "fit"], "--time-power needs --degradation"),
         (["collinear.csv", "--degradation", "--forecast", "5"], "--forecast does not apply"),
@@ -229,3 +231,26 @@ def test_a_refusal_follows_the_warning_that_explains_it(tmp_path, rows, flags, c
     done = command("report", "life.csv", *flags, cwd=tmp_path)
     *warnings, error = done.stderr.splitlines()
     assert done.returncode == 1 and error.startswith("latentlife: ") and cure in warnings[0]
+
+
+@pytest.mark.slow
+def test_a_forecast_for_the_units_in_service(run):
+    words = REPORTED / "withdrawn.csv", "--outcomes", "withdrawn=right", "--family", "weibull", "-o", "r.html"
+    words += "--interval", "wald", "--forecast", 300
+    assert "several codes (41 'running', 50 'withdrawn')" in run(*words)[1]
+    assert table("08_forecast").loc[300, "estimate"] == pytest.approx(55.3, abs=0.05)
+    assert "several codes" not in run(*words, "--in-service", "Running")[1]
+    assert table("08_forecast").loc[300, "estimate"] == pytest.approx(31.002, abs=5e-4)
+    assert "among the 41 units" in Path("r.html").read_text(encoding="utf-8")
+    status, said = run(*words, "--in-service", "failed")
+    assert status == 1 and "no survivor has the code 'failed'" in said
+
+
+@pytest.mark.slow
+def test_units_that_all_entered_late_get_profile_intervals_however_many(run):
+    rng = np.random.default_rng(1)
+    rows = {"time": np.sqrt(1 + rng.exponential(size=2100)), "event": 1, "entry": 1}
+    pd.DataFrame(rows).to_csv("late.csv", index=False)
+    said = run("late.csv", "--family", "weibull", "-o", "r.html")[1]
+    assert said.count("no unit was watched below age 1,") == 1
+    assert "95%, profile" in Path("r.html").read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import DATA, command
+from support import DATA, REPORTED, command
 
 from latentlife import degradation
 
@@ -65,3 +65,16 @@ def test_rows_that_lack_a_measurement_or_the_covariate_can_be_dropped(report, tm
     fit = degradation.fit(degradation.read_paths(rows.dropna()), "load", family="lognormal", threshold=10)
     assert "dropped 1 of 240" in said and "dropped 16 of 239" in said
     assert tables["estimates"]["estimate"].tolist() == approx(fit.params.tolist())
+
+
+def test_a_short_test_leads_with_the_range_and_recommends_no_shape(report, tmp_path):
+    cracks = pd.read_csv(REPORTED / "virkler.csv")
+    cracks.query("kilocycles <= 100 and unit % 4 == 0").to_csv(tmp_path / "cracks.csv", index=False)
+    said, page, tables = report("cracks.csv", "--threshold 30 --family lognormal")
+    medians = tables["shapes"]["median life"]
+    headline = f"the median life is anywhere from {medians.min():.0f} to {medians.max():.0f}"
+    assert said.startswith(f"Warning: {headline}") and page.index(headline) < page.index("paths are curved")
+    assert medians.min() < 209 < medians.max() and "-power fit" not in said and "run again" not in said
+
+    said, *_ = report("cracks.csv", "--threshold 30 --family lognormal --measurement-power -0.87")
+    assert "lives rest on the shape" not in said

@@ -80,7 +80,7 @@ def test_noise_that_wanders_is_named(seed):
     fit, words = fit_of(
         rows.assign(measurement=rows["measurement"] - steps + steps.groupby(rows["unit"]).cumsum())
     )
-    assert "Do not trust the intervals of the units' own lives" in words
+    assert "intervals of the units' own lives can then be several times too narrow" in words
     assert not fit.check().at["serial correlation", "passed"]
 
 

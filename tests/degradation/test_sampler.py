@@ -144,7 +144,7 @@ PRIORS = degradation.Priors(
 
 
 def alpha1_then_alpha(state, model, rng):
-    return gibbs.draw_alpha(gibbs.move_alpha1(state, model, rng) if model.x.any() else state, model, rng)
+    return gibbs.draw_alpha(gibbs.move_alpha1(state, model, rng) if model.stress.any() else state, model, rng)
 
 
 KERNELS = {

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import optimize, signal, stats
-from support import DATA, FAMILIES, law, mixed_data
+from support import DATA, FAMILIES, REPORTED, law, mixed_data
 
 import latentlife as ll
 
@@ -175,6 +175,60 @@ def test_an_end_that_the_likelihood_does_not_set_is_the_extreme_with_a_warning()
         assert ends(ll.fit(data, "weibull"), 1000)[0] == 0
 
 
-def test_a_search_that_breaks_down_gives_no_number(transformers):
+def test_a_search_that_breaks_down_gives_no_number(transformers, monkeypatch):
+    monkeypatch.setattr("latentlife._inference.profile._best_given", lambda *given, tol: 1 / 0)
     with pytest.warns(ll.LatentlifeWarning, match="broke down"):
-        assert np.isnan(ends(transformers, 1e300)[0])
+        assert np.isnan(ends(transformers, 5)).all()
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_when_every_unit_is_certain_to_fail(family):
+    fit = ll.fit(ll.Lifetimes([99, 100, 101, 100.5, 99.5, 100.2, 0.5, 60], [1] * 6 + [0] * 2), family)
+    assert fit.forecast([1e6, 1e100, 1e308]).to_numpy().tolist() == [[2, 2, 2]] * 3
+    assert fit.forecast(1e8, units=ll.Lifetimes([1e6], [0], count=[3])).to_numpy().tolist() == [[3, 3, 3]]
+
+
+def test_withdrawn_units_are_left_out_of_a_forecast():
+    rows = pd.read_csv(REPORTED / "withdrawn.csv")
+    fit = ll.fit(ll.read_lifetimes(rows, outcomes={"withdrawn": "right"}), "weibull")
+    running = ll.read_lifetimes(rows.query("status == 'running'"))
+    estimate, lower, upper = fit.forecast(300, units=running).iloc[0]
+    assert estimate == approx(31.002, abs=5e-4) and lower < estimate < upper <= len(running) == 41
+
+
+def test_the_survivors_as_units_give_the_default_forecast():
+    data = mixed_data(1)
+    fit, working = ll.fit(data, "weibull", formula="I(x**3)"), data.event == 0
+    covariates = {"X": data.covariates["x"][working].to_numpy(), "other": data.time[working]}
+    units = ll.Lifetimes(data.time[working], data.event[working], None, data.count[working], covariates)
+    assert fit.forecast([0.3, 2], units=units).to_numpy() == approx(fit.forecast([0.3, 2]).to_numpy())
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_units_that_the_fit_never_saw_even_new_ones(family):
+    fit = ll.fit(ll.simulate_fleet("weibull", 3.55, 0.33, n=2000, seed=1), family)
+    with pytest.warns(ll.LatentlifeWarning, match="carry no information"):
+        units = ll.Lifetimes([0, 12, 50], [0, 0, 1], count=[100, 20, 0])
+    life = law(family, *fit.params)
+    estimate, lower, upper = fit.forecast(20, units=units).iloc[0]
+    assert estimate == approx(chances(life, np.array([0, 12]), 20) @ [100, 20]) and lower < estimate < upper
+    assert fit.forecast(0, units=units).iloc[0].tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "units, words",
+    [
+        ([400, 600], "units must be Lifetimes"),
+        (ll.Lifetimes([4, 6], [0, 1], covariates={"x": [2, 2]}), "position 1.*this unit has failed"),
+        (ll.Lifetimes([4], [0]), r"`units` must give a value for each of \['x'\]"),
+        (ll.Lifetimes([4], [0], covariates={"x": [np.nan]}), "`units` needs a finite number for 'x'"),
+        (
+            ll.Lifetimes([4], [0], covariates={"x": [2]}, time_unit="days"),
+            "timed in days, and the fit in hours",
+        ),
+    ],
+)
+def test_units_that_cannot_be_forecast(units, words):
+    fit = ll.fit(ll.read_lifetimes(DATA / "motorettes.csv", time_unit="hours"), "weibull", ["x"])
+    with pytest.raises((TypeError, ValueError), match=words):
+        fit.forecast(100, units=units)

@@ -129,7 +129,8 @@ def test_the_data_do_not_follow_the_callers_arrays():
 def test_one_inspection_age_with_two_entry_ages_has_a_maximum(family):
     """Two failure fractions fix two parameters, so the fit matches both exactly."""
     data = ll.Lifetimes.from_intervals([0, 4, 0, 4], [4, None, 4, None], [1, 1, 3, 3], [50, 50, 30, 70])
-    at_1, at_3, at_4 = ll.fit(data, family).survival([1, 3, 4], method=None)["estimate"]
+    with pytest.warns(ll.LatentlifeWarning, match="no unit was watched below age 1,"):
+        at_1, at_3, at_4 = ll.fit(data, family).survival([1, 3, 4], method=None)["estimate"]
     assert [at_4 / at_1, at_4 / at_3] == approx([0.5, 0.7])
     with pytest.raises(ll.NoMaximumError):
         ll.fit(ll.Lifetimes.from_intervals([0, 4], [4, None], [1, 1], [50, 50]), family)

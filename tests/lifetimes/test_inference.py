@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import optimize, stats
-from support import FAMILIES, HARD, differences, law, mixed_data, scipy_loglik
+from support import FAMILIES, HARD, differences, law, mixed_data, scipy_loglik, with_warnings
 
 import latentlife as ll
 
@@ -68,8 +68,8 @@ def test_profile_of_sigma_with_few_failures():
 
 def test_an_open_ended_profile_says_so():
     fit = ll.fit(ll.Lifetimes([12, 15, 21, 30], [1, 1, 1, 1], entry=[10] * 4), "weibull")
-    with pytest.warns(ll.LatentlifeWarning, match="open end"):
-        assert fit.intervals(method="profile").loc["sigma", "upper"] == np.inf
+    table, said = with_warnings(fit.intervals, method="profile")
+    assert table.loc["sigma", "upper"] == np.inf and "open end" in said
 
 
 def test_the_three_intervals_agree_in_a_large_sample(transformers):

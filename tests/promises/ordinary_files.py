@@ -18,7 +18,7 @@ TIMES = _listed(
     futime, ttf, time_h, age_days, stime, end time, follow up, hours to failure"""
 )
 STATED_TIMES = _listed(
-    "time_d, time_min, age_y, t_min, Pump's age, hrs, run time (min), week, inspection age"
+    "time_d, time_min, run_h, age_y, t_min, Pump's age, hrs, run time (min), week, inspection age"
 )
 EVENTS = _listed(
     """event, status, failed, dead, death, observed, delta, outcome, state, censored, cens, suspended,

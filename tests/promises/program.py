@@ -91,6 +91,10 @@ OBJECTS = {
     "gappy": ("ll.Lifetimes(table.time, table.event, covariates={'x': table.x.shift()})", COLUMNS),
     "weibull": ("ll.fit(fleet, 'weibull')", [*of_a_fit(None), "x.quantile(0.1, method='profile')"]),
     "exponential": ("ll.fit(inspected, 'exponential')", of_a_fit({})),
+    "by_mcem": (
+        "ll.fit(inspected, 'exponential', method='mcem-repaired', seed=1, tol=0.01)",
+        ["x.params", "x.se", "x.trace"],
+    ),
     "by_em": ("ll.fit(motors, 'lognormal', ['x'], 'em', tol=1e-10)", of_a_fit({"x": 2.2})),
     "by_lot": ("ll.fit(lots, 'weibull', ['x', 'lot'])", of_a_fit({"x": 2.2, "lot": "b"})),
     "by_formula": (
@@ -117,6 +121,10 @@ OBJECTS = {
         [*of_a_degradation_fit(None), "x.lifetimes(0.9, paths=x.paths)"],
     ),
     "weibull_paths": ("degradation.fit(few_paths, family='weibull')", of_a_degradation_fit(None)),
+    "curved": (
+        "degradation.fit(lasers, family='lognormal', threshold=10, time_power='fit')",
+        ["x.params", "x.se", "x.check()", "x.quantile(0.5)"],
+    ),
     "priors": (
         "degradation.Priors(beta1_mean=2, beta1_variance=0.25)",
         [
@@ -161,7 +169,8 @@ CALLS = [
     "by_em.remaining_life([900, 2000], at=pd.DataFrame({'x': [2.1, 2.2]}, ['p', 'q']))",
     "by_lot.quantile(0.5, at=table)",
     "by_lot.quantile(0.5, at=[{'x': 2.1, 'lot': 'a'}, {'x': 2.2, 'lot': 'a'}])",
-    "layout(weibull.intervals(method='bootstrap', replicates=20, seed=1))",
+    "weibull.intervals(method='bootstrap', replicates=20, seed=1, level=0.9)",
+    "weibull.forecast([1, 10], level=0.9)",
     "layout(degradation.fit(few_paths).lifetimes())",
     "by_stress.survival([5, 10], at={'stress': [0, 1]})",
     # Ways of giving data, and of asking for a fit.
@@ -249,6 +258,9 @@ def layout(value):
 
 def numbers_printed(value):
     texts = [repr(value), value._repr_html_()] if hasattr(value, "_repr_html_") else [repr(value)]
+    texts = [
+        re.sub("It ended about.*? times as long", "", text) for text in texts
+    ]  # older ILS fits lack this
     return [[float(one) for one in re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", text)] for text in texts]
 
 

@@ -41,6 +41,7 @@ CORRECTIONS = {
         ),
         (r".*region_na", "covariate region", "a level was missing"),
     ],
+    "0d3728a": [(r"time (time_min|run_h), ", "lower|upper", "a unit in the name was not converted")],
 }
 # These may have been read rightly, but no rule can tell them from files that were not. docs/upgrading.md has
 # the step for each, and so must hold the last words here.
@@ -52,7 +53,6 @@ UPGRADES = {
         (r"lifetimes: bounds, numbered modes", "refused", "--event none"),
         (r"lifetimes: time1 and time2", "covariate event", "--event none"),
     ],
-    "06ca2d1": [(r"time time_min, ", "lower|upper", "time (min)")],
 }
 
 

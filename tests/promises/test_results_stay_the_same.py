@@ -129,3 +129,13 @@ def test_the_comparison_of_answers_can_fail(change):
     before = {"table": program.plain(table)}
     assert not changed(before, {"table": program.plain(table.copy())})
     assert changed(before, {"table": program.plain(change(table))})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "module, name",
+    [("latentlife.degradation.algorithms.gibbs", "Priors"), ("latentlife._core.ascent", "Derivatives")],
+)
+def test_a_class_that_has_moved_is_found_before_anything_is_imported(module, name):
+    load = f"import pickle; print(pickle.loads(b'c{module}\\n{name}\\n.').__name__)"
+    assert subprocess.check_output([sys.executable, "-c", load], text=True).strip() == name

@@ -14,6 +14,7 @@ from latentlife._reading import advice
 RIGHT = "If that is right"
 # A file, the flags given, and how it is read. Then each option offered, its description and its reading.
 CASES = [
+    ("time,status / 5,failed / 9,", "", "refused", {"--outcomes =right": ("had not failed", "5 9+")}),
     # which column is the lifetime
     ("stime,status,age / 5,1,60 / 9,0,71", "", "refused", {
         "--time stime": ("it is 'stime'", "5 9+"), "--time age": ("it is 'age'", "60 71+")}),

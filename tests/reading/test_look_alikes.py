@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from advice import said
+from advice import in_brief, said
 
 import latentlife as ll
 
@@ -97,9 +97,33 @@ def test_a_unit_that_cannot_be_converted_is_not_relabelled(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["t_min", "Pump's age", "age's", "time min", "d", "HR time", "y time", "run_s"]
+    "name, unit, days",
+    [("duration_min", "minutes", 48 / 1440), ("run_h", "hours", 2), ("RunHr", "hours", 2), ("s", None, 48)],
 )
-def test_a_short_word_outside_brackets_is_no_unit(name):
+def test_a_short_unit_at_the_end_of_a_name(name, unit, days):
+    frame, columns = pd.DataFrame({name: [48], "status": [1], "load_max": [3]}), {"time": name}
+    assert ll.read_lifetimes(frame, columns=columns).time_unit == unit
+    data, message = said(frame, columns=columns, time_unit="days")
+    assert data.time.tolist() == [pytest.approx(days)] and ("converted to days" in message) == bool(unit)
+    assert said(frame, columns=columns, time_unit="cycles")[0].time.tolist() == [48]
+
+
+@pytest.mark.parametrize(
+    "columns, others",
+    [
+        ({"time": "duration_min"}, ["duration_max"]),
+        ({"lower": "duration_min", "upper": "duration_max"}, []),
+        ({"lower": "good_min", "upper": "bad_max"}, []),
+    ],
+)
+def test_min_beside_a_max_is_no_unit(columns, others):
+    frame = pd.DataFrame(dict.fromkeys([*columns.values(), *others], [48]) | {"status": [1]})
+    data, message = said(frame, columns=columns, time_unit="days")
+    assert in_brief(data) == "48" and "if it is in minutes, write (min)" in message
+
+
+@pytest.mark.parametrize("name", ["t_min", "Pump's age", "age's", "d", "HR time", "y time"])
+def test_a_short_word_that_may_mean_something_else_is_no_unit(name):
     frame = pd.DataFrame({name: AGES, "status": FAILED})
     assert ll.read_lifetimes(frame, columns={"time": name}).time_unit is None
     assert said(frame, columns={"time": name}, time_unit="weeks")[0].time.tolist() == AGES

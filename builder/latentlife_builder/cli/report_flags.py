@@ -32,6 +32,7 @@ ONLY_LIFETIMES = (
     "outcomes",
     "interval",
     "forecast",
+    "in_service",
 )
 ONLY_PATHS = (*(r for r in PATH_ROLES if r not in LIFE_ROLES), *POWERS, "threshold", "layout")
 
@@ -62,6 +63,7 @@ def add_arguments(report: argparse.ArgumentParser) -> None:
         help="count the failures to come within this time",
         **MANY,
     )
+    add("--in-service", metavar="CODE", help="the outcomes of the units that the forecast is for", **MANY)
     add("--interval", choices=["auto", "profile", "wald", "bootstrap"], help="default: auto")
     add("--level", type=float, default=0.95, help="of the intervals; default 0.95")
 
@@ -146,6 +148,8 @@ def parameters(options: argparse.Namespace) -> dict[str, Any]:
             raise CourseError(f"--{name.replace('_', '-')} {problem} --degradation")
     if options.formula and options.covariates:
         raise CourseError("give --formula or --covariates, not both")
+    if options.in_service and not options.forecast:
+        raise CourseError("--in-service needs --forecast")
     covariates = [] if options.formula else options.covariates or options.categorical
     shared = {
         "read_options": read_options(options),
@@ -162,6 +166,7 @@ def parameters(options: argparse.Namespace) -> dict[str, Any]:
             "covariates": covariates,
             "interval": options.interval or "auto",
             "forecast": options.forecast,
+            "in_service": options.in_service,
         }
     if len(covariates) > 1:
         raise CourseError(f"--degradation takes one covariate, not {len(covariates)}")

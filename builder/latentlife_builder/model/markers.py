@@ -12,6 +12,7 @@ INJECTED = "injected-parameters"  # papermill adds such a cell to the copy that 
 SETUP = "setup"  # only for someone who has the notebook open
 MASTER_ONLY = "master-only"  # not for students
 NOT_IN_REPORT = "lesson"
+HEADLINE = "headline"  # a report lists its warnings first
 ON_SHEET = "sheet"  # the problem sheet repeats it
 
 # What a student finds in place of a solution.

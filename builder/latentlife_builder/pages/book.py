@@ -31,6 +31,7 @@ def build_book(course: Course, build: Path, *, solutions: bool = True) -> Path:
     secret = set() if solutions else leaks.passages(course)
     chapter_pages = [_chapter_page(site, run, handed_out) for run in chapters]
     pages = [*chapter_pages, *(_replication_page(site, run, secret) for run in replications), *_docs(site)]
+    pages += reference.algorithms(course, pages)
     navigation.link_up(site, pages)
 
     index = terms.Index()

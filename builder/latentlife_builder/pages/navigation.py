@@ -12,6 +12,7 @@ from .lesson_page import SOLUTION_FOLD
 from .site import Site
 
 CHAPTERS, REPLICATIONS, MANUAL, REFERENCE = "Chapters", "Replications", "Manual", "Reference"
+ALGORITHMS = "Algorithms"
 
 
 @dataclass

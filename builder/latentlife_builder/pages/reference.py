@@ -1,24 +1,42 @@
-"""The pages of the book that nobody writes: the API, the ledger, and the index of figures and tables."""
+"""The pages of the book that nobody writes: the algorithms, the API, the ledger and the list of figures."""
 
 import inspect
 import re
 from collections.abc import Iterator
 from html import escape
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+import latentlife
 from latentlife._core import docstrings
 from latentlife.course import _tables
 
 from ..exports import ledger
+from ..model.course import Course
 from ..running.runs import Run
 from . import html
+from .navigation import ALGORITHMS, Page
 from .site import Site
 
 PUBLIC = ("latentlife", "latentlife.degradation", "latentlife.course")
 BUILT_BY_HAND = ("Lifetimes", "Paths", "Priors", "Chapter", "Replication")
+_ALGORITHM_LINK = re.compile(r'href="\.\./lib/latentlife/((?:algorithms|_core)/\w+)\.py"')
+
+
+def algorithms(course: Course, pages: list[Page]) -> list[Page]:
+    """The library's own code, for each algorithm that these pages link to."""
+    linked = (name for page in pages for name in _ALGORITHM_LINK.findall(page.body))
+    found = []
+    for name in dict.fromkeys(linked):
+        path = Path(latentlife.__file__).parent / f"{name}.py"
+        if path.is_file():
+            body = f'<h1 id="code">{path.name}</h1>{html.code(path.read_text(encoding="utf-8"))}'
+            origin = course.root / "lib" / "latentlife" / name
+            found.append(Page(f"algorithm-{path.stem}", path.name, body, ALGORITHMS, origin))
+    return found
 
 
 def api() -> str:

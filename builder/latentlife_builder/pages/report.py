@@ -47,7 +47,8 @@ def build_report(file: Path, output: Path, parameters: dict[str, Any], *, paths:
 
 
 def _doubts(lesson: Lesson) -> list[str]:
-    printed = "".join(output.node.get("text", "") for cell in lesson.cells for output in cell.outputs)
+    cells = sorted(lesson.cells, key=lambda cell: markers.HEADLINE not in cell.tags)
+    printed = "".join(output.node.get("text", "") for cell in cells for output in cell.outputs)
     return each_once([line.removeprefix("Warning: ") for line in html.WARNING.findall(printed)])
 
 

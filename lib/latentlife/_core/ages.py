@@ -20,8 +20,8 @@ class LogAges(NamedTuple):
     def rows(self, chosen: Array | slice) -> "LogAges":
         return LogAges(self.x[:, chosen], self.y[chosen], self.count[chosen])
 
-    def negated(self) -> "LogAges":
-        """For terms that are subtracted, as those of late entries are."""
+    def to_subtract(self) -> "LogAges":
+        """With negative counts, for terms that are subtracted, as those of late entries are."""
         return self._replace(count=-self.count)
 
     def spread_over(self, Z: Array, theta: Array) -> "LogAges":

@@ -1,11 +1,12 @@
 """SQUAREM, which speeds up any EM without looking inside its step.
 
-Chapter 04, "SQUAREM". Source: Varadhan and Roland (2008), scheme S3.
-Run by `fit` and `iterate` with `accelerate=True`. It lies here, beside the driver that uses it.
+Chapter 04, "SQUAREM". Source: Varadhan and Roland (2008), with their third choice of a.
+Run by `fit` and `iterate` with `accelerate=True`.
 
     differences   d1 = θ₁ - θ₀ and d2 = θ₂ - 2θ₁ + θ₀, of three iterates
     reach         a = ‖d1‖ / ‖d2‖
     leap          θ₀ + 2a·d1 + a²·d2, which is followed by one ordinary step
+    retreat       if that fails, or lowers the `objective` (the log-likelihood), try a third of the reach
 """
 
 from collections.abc import Callable
@@ -25,8 +26,9 @@ def squarem_cycle(theta: Array, step: Callable[[Array], Array], objective: Calla
 
     height = objective(theta)
     floor = height - 1e-13 * abs(height)  # allow for rounding
-    while 1.01 < a < np.inf:
-        with suppress(ArithmeticError, np.linalg.LinAlgError):  # the leap may leave the valid range
+    while 1.01 < a < np.inf:  # a leap with a near 1 gains nothing
+        # A step refuses a negative σ by raising `Diverged`, which is an ArithmeticError.
+        with suppress(ArithmeticError, np.linalg.LinAlgError):
             new = step(theta + 2 * a * d1 + a**2 * d2)
             if np.isfinite(new).all() and objective(new) >= floor:
                 return new

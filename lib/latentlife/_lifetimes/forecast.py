@@ -96,6 +96,17 @@ class Outlook(NamedTuple):
         trials = variances.sum() * (2 + odds + 1 / odds)  # the variance over p(1 - p)
         return trials, np.log(np.log1p(odds))
 
+    def shortened(self, point: Array) -> "Outlook":
+        """With a horizon that still ends every life, but whose hazards do not overflow; by bisection."""
+        low, high = 0.0, 1.0
+        for _ in range(50):
+            share = (low + high) / 2
+            if self._replace(ageing=share * self.ageing).log_hazard(point) < OVERWHELMING:
+                low = share
+            else:
+                high = share
+        return self._replace(ageing=low * self.ageing)
+
     def thinned(self, point: Array) -> "Outlook":
         """A systematic sample of the rows: half in proportion to their units, and half to their failures."""
         if self.ageing.size <= PILOTS:
@@ -113,13 +124,10 @@ def prediction_interval(outlook: Outlook, peak: Peak, level: float, subject: str
     from scipy.interpolate import PchipInterpolator  # slow to import
 
     size = outlook.now.count.sum()
-    # Where the hazards would overflow, a shorter horizon is still certain to end every life.
-    for _ in range(100):
-        if outlook.log_hazard(peak.top) < OVERWHELMING:
-            break
-        outlook = outlook._replace(ageing=outlook.ageing / 2)
-    else:
-        return [size, size]
+    if not outlook.log_hazard(peak.top) < OVERWHELMING:
+        outlook = outlook.shortened(peak.top)
+        if not outlook.ageing.any():  # the units are so old that no time at all will do
+            return [size, size]
 
     tail = (1 - level) / 2
     reach = np.sqrt(ndtri(tail) ** 2 + 8)  # leaves out about a hundredth of each tail

@@ -60,7 +60,7 @@ class Likelihood:
             self.intervals = Intervals(sample.logs(lower, wide), sample.logs(upper, wide), from_entry[wide])
             entered = sample.logs(entry, where=(entry > 0) & ~from_entry)
 
-        survivals = join(sample.right, entered.negated())
+        survivals = join(sample.right, entered.to_subtract())
         if sample.weight.size < FEW_ROWS:
             terms.append((partial(_densities_then_survivals, family, exact.y.size), join(exact, survivals)))
         else:

@@ -13,5 +13,6 @@
 Each holds steps. The loop that repeats a step is in `_core/driver.py`, and SQUAREM in `_core/squarem.py`.
 Starting values, guards and the choice of a method belong to the models, `_lifetimes` and `degradation`.
 
-The names here may change between releases. Programs should call `fit` and `sample`.
+Logarithms are natural, and `Array` is a NumPy array. The names here may change between releases.
+Programs should call `fit` and `sample`.
 """

@@ -1,7 +1,7 @@
 """EM for censored normal regression.
 
 Chapter 03. Sources: Dempster, Laird and Rubin (1977); Qu (2016).
-Run by `fit(data, "lognormal", method="em")`.
+Run by `fit(data, "lognormal", ["x"], method="em")`.
 
 A unit's log life Y is normal, with the mean μ = β0 + β1·x and the standard deviation σ. It failed or was
 censored at y, and z = (y - μ) / σ. With the normal hazard H(z) = φ(z) / (1 - Φ(z)):
@@ -12,15 +12,17 @@ censored at y, and z = (y - μ) / σ. With the normal hazard H(z) = φ(z) / (1 -
     M-step   maximise Q = -n·log σ - Σ((ȳ - μ)² + v) / (2σ²)                      (3.3)
              so β is least squares on ȳ, and σ² = Σ((ȳ - μ)² + v) / n
 
+The E-step is at the old μ and σ, and the M-step at the new; Qu's own code keeps the old μ there.
 The arguments:
 
     theta      (β0, β1, ..., σ)
-    x          a row of ones, then a row for each covariate; one column a unit
-    y          each unit's log age when it failed or was censored
+    x          a row of ones, then a row for each covariate; one column a unit, so `beta @ x` gives each μ
+    y          the natural log of each unit's age when it failed or was censored; the chapter uses base 10
     censored   True where the unit was still running
-    count      how many identical units each one stands for
+    count      how many identical units each one stands for; so `count @ values` is a sum over all units
 
-The standard errors come from Louis's identity, which is in `_lifetimes/hidden.py`.
+`_lifetimes/solver.py` starts as for ILS, and repeats `em_step` until no parameter moves. The standard errors
+come from `louis_information`, in `_lifetimes/hidden.py`.
 """
 
 import numpy as np
@@ -35,7 +37,7 @@ def e_step(theta: Array, x: Array, y: Array, censored: Array) -> tuple[Array, Ar
     beta, sigma = theta[:-1], theta[-1]
     mu = beta @ x
     z = (y - mu) / sigma
-    hazard = normal_hazard(z)
+    hazard = normal_hazard(z)  # H(z)
     mean = np.where(censored, mu + sigma * hazard, y)
     variance = np.where(censored, sigma**2 * (1 + z * hazard - hazard**2), 0)
     return mean, variance
@@ -43,10 +45,10 @@ def e_step(theta: Array, x: Array, y: Array, censored: Array) -> tuple[Array, Ar
 
 def m_step(mean: Array, variance: Array, x: Array, count: Array) -> Array:
     """The theta that maximises Q, equation (3.3)."""
-    beta = regression_line(x, mean, count)
+    beta = regression_line(x, mean, count)  # ordinary least squares
     residuals = mean - beta @ x  # from the new line
     n = count.sum()
-    sigma = np.sqrt(count @ (residuals**2 + variance) / n)  # ILS leaves out the variance
+    sigma = np.sqrt(count @ (residuals**2 + variance) / n)  # ILS has no variance, and n - 2 for n
     return np.append(beta, sigma)
 
 

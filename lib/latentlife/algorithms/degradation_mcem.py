@@ -1,20 +1,22 @@
-"""Monte Carlo EM for degradation paths: as the source has it, and repaired.
+"""Monte Carlo EM for degradation paths: the source's with its misprints mended, and our repair.
 
 Chapter 06. Source: the thesis chapter. The repairs are after Hesterberg (1995) and Liu and Rubin (1994).
-Run by `degradation.fit` with `method="mcem"` or "mcem-repaired". Its "em" and "ecme" run the M-step and the
-scale step of this file, after an E-step by quadrature. Read `bump.py` first.
+Run by `degradation.fit` with `method="mcem"` or "mcem-repaired". Its "em" runs this M-step after an
+E-step by quadrature, and its "ecme" adds the scale step. Read `bump.py` first.
 
 A unit's hidden lifetime T has the rate λ = α0·exp(α1·x), and u = 1/T. There are N measurements Y in all.
 
     E-step       draw T from a proposal q, and weight it by p/q, where p = prior × bump
                  the weighted draws give the means T̄ and ū, and the variance v of u
     the source   q is the prior on the allowed range, so the weight is the bump
-    the repair   q = 1/5 · λ·exp(-λT)/P  +  4/5 · φ((1/T - m)/s) / (s·T²)
+    the repair   q = 1/5 · λ·exp(-λT)/P  +  4/5 · φ((1/T - m)/s) / (s·T²·B)
+                 P and B are the allowed range's probabilities under the prior and under the bump
     M-step       Q1 = Σ (log λ - λT̄)  and  Q2 = -N·log σ - A/(2σ²)                 (6.3)
                  A = Σ ((Y - β0 - β1·t·ū)² + β1²·t²·v)                              (6.4)
     scale step   maximise the observed log-likelihood over ρ, along (α0/ρ, ρβ1)
 
-Arrays of draws have one row a draw and one column a unit.
+Arrays of draws have one row a draw and one column a unit. `degradation/published.py` builds the `Model`,
+and repeats the steps. The bootstrap is in `degradation/bootstrap.py`.
 """
 
 from collections.abc import Callable
@@ -39,9 +41,11 @@ class Theta(NamedTuple):
 
 class Model(NamedTuple):
     units: Summary
-    x: Array  # a row of ones, then the covariate if there is one; one column a unit
-    loglik: Callable[[Theta], Derivatives]  # the observed one, with its derivatives in log ρ
-    unitless: Callable[[Theta], Array]  # coordinates in which a difference is a relative change
+    x: Array  # the chapter's Xᵀ: a row of ones, then a row of stresses if there are any
+    # The observed log-likelihood, by quadrature, with its slope and bend along the scale step's path.
+    loglik: Callable[[Theta], Derivatives]
+    # θ as log(α0·β1), α1, β0/σ, log σ and log β1, in which a difference is a relative change.
+    unitless: Callable[[Theta], Array]
 
 
 # The E-step
@@ -56,14 +60,14 @@ def prior_sample(theta: Theta, model: Model, size: int, rng: np.random.Generator
 
 
 def mixture_sample(theta: Theta, model: Model, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The defensive mixture. Unlike the chapter's, its bump is truncated too, so that no draw is wasted."""
+    """Draws and log weights from the defensive mixture. Its bump is truncated, so the chapter has no B."""
     rate = np.exp(theta.a @ model.x)
     bump = bump_of(model.units, theta.beta0, theta.beta1, theta.sigma)
     truncated = TruncatedBump(bump)
     U = rng.random((size, rate.size))
     T = 1 / truncated.value(U)
-    T[::5] = draw_prior(rate, bump, U[::5])
-    fifth = len(T[::5]) / size
+    T[::5] = draw_prior(rate, bump, U[::5])  # every fifth, so that each batch has its share
+    prior_share = len(T[::5]) / size
 
     log_prior = np.log(rate) - rate * T
     log_bump = bump.log_height(1 / T)
@@ -72,8 +76,8 @@ def mixture_sample(theta: Theta, model: Model, size: int, rng: np.random.Generat
     shortest, longest = 1 / bump.high, 1 / bump.low
     log_P = -rate * shortest + np.log(-np.expm1(-rate * (longest - shortest)))  # of the allowed range
     from_prior = log_prior - log_P
-    from_bump = log_bump - np.log(bump.width * np.sqrt(2 * np.pi) * T**2) - truncated.log_mass
-    log_q = np.logaddexp(np.log(fifth) + from_prior, np.log(1 - fifth) + from_bump)
+    from_bump = log_bump - np.log(bump.width * np.sqrt(2 * np.pi) * T**2) - truncated.log_mass  # log B
+    log_q = np.logaddexp(np.log(prior_share) + from_prior, np.log(1 - prior_share) + from_bump)
     return T, log_p - log_q
 
 
@@ -104,7 +108,8 @@ def update_rates(a: Array, life: Array, x: Array) -> Array:
         e = np.exp(a @ x) * life
         return Derivatives(value=np.sum(a @ x - e), score=x @ (1 - e), hessian=-(x * e) @ x.T)
 
-    return climb(Q1, a, np.add, tol=1e-10, max_iter=100).final
+    # `climb` repeats chapter 04's safe step: a ← a + d, with d = -hessian⁻¹·score.
+    return climb(Q1, a, move=np.add, tol=1e-10, max_iter=100).final
 
 
 def update_line(u: Array, v: Array, units: Summary) -> Array:
@@ -117,8 +122,7 @@ def update_line(u: Array, v: Array, units: Summary) -> Array:
 
 def update_noise(beta0: float, beta1: float, u: Array, v: Array, units: Summary) -> float:
     """σ² = A/N, with the A of equation (6.4). The source leaves out the term in v."""
-    squared_residuals = units.squares(beta0) + units.tt * (beta1 * u - units.slope(beta0)) ** 2
-    A = np.sum(squared_residuals + beta1**2 * units.tt * v)
+    A = np.sum(units.squared_residuals(beta0, beta1 * u) + beta1**2 * units.tt * v)
     return np.sqrt(A / units.n.sum())
 
 
@@ -139,13 +143,13 @@ def rescaled(theta: Theta, rho: float) -> Theta:
 
 
 def scale_step(theta: Theta, model: Model) -> Theta:
-    """Newton's method in log ρ, from ρ = 1."""
+    """Newton's method in log ρ, from ρ = 1, where the chapter has SciPy search."""
 
     def loglik(log_rho: Array) -> Derivatives:
         return model.loglik(rescaled(theta, np.exp(log_rho[0])))
 
     def short_move(log_rho: Array, d: Array) -> Array:
-        return log_rho + np.clip(d, -0.5, 0.5)
+        return log_rho + np.clip(d, -0.5, 0.5)  # on a plateau, Newton's step would be huge
 
     best = climb(loglik, np.zeros(1), short_move, tol=1e-8, max_iter=100).final
     return rescaled(theta, np.exp(best[0]))
@@ -162,7 +166,10 @@ class State(NamedTuple):
 
 
 def step_from_sample(state: State, T: Array, log_weight: Array, model: Model) -> State:
-    """An E-step and an M-step. The spread of the same step over batches of the draws gives its error."""
+    """An E-step and an M-step. The spread of the same step over batches of the draws gives its error.
+
+    The chapter takes the batches' mean for the step. Here the step is made afresh from all the draws.
+    """
 
     def em_step(T: Array, log_weight: Array) -> Theta:
         life, u, v = moments(T, normalise(log_weight))

@@ -10,14 +10,16 @@ Of n bulbs, m are found dark at age c. The others' lives add up to t₊. With th
     a hidden life      T = -log(1 - U·(1 - exp(-λc))) / λ, for a uniform U
     Monte Carlo error  (mλ²/n) · sd/√M, for M draws with the standard deviation sd
 
-The chapter has one window, from 0 to c. Here there may be several, so `m` and `c` are arrays. The exponential
-has no memory, so only a window's length matters. For a unit that is still working, c is infinite.
+The chapter has one window, from 0 to c. Here there may be several, so `m` and `c` are arrays. A unit that
+failed between the ages a and b is known to have lived until a, and that goes into t₊. The exponential has no
+memory, so the rest of its life is hidden in a window from 0 to c = b - a. If it still works, c is infinite.
+
+`_lifetimes/published.py` starts and repeats these steps. The standard errors are in `_lifetimes/hidden.py`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
 
 from .._core.validation import Array
 
@@ -25,15 +27,14 @@ from .._core.validation import Array
 class Bulbs(NamedTuple):
     n: float  # the number of units
     total: float  # t₊, the time that they are known to have lived
-    m: Array  # for each window, the number that failed within it
+    m: Array  # for each window, the number of lives that end within it
     c: Array  # each window's length
 
 
 def e_step(rate: float, c: Array) -> Array:
     """The mean of a hidden life, equation (1.1). The chapter calls this `early_life`."""
-    # exprel(x) is (exp(x) - 1) / x. So this is c / (exp(λc) - 1), and it is 0 where c is infinite.
-    shortfall = 1 / (rate * exprel(rate * c))
-    return 1 / rate - shortfall
+    mean = 1 / rate - c / np.expm1(rate * c)  # expm1(x) is exp(x) - 1
+    return np.where(c < np.inf, mean, 1 / rate)
 
 
 def m_step(imputed: Array, bulbs: Bulbs) -> float:
@@ -59,18 +60,18 @@ def draw_early(rate: float, c: Array, size: int, rng: np.random.Generator) -> Ar
     """Hidden lives, one row a window, by inverting their distribution function."""
     U = rng.random((c.size, size))
     mass = -np.expm1(-rate * c)  # 1 - exp(-λc)
-    return -np.log1p(-U * mass[:, None]) / rate
+    return -np.log1p(-U * mass[:, None]) / rate  # log1p(x) is log(1 + x)
 
 
 def mcem_step(state: State, bulbs: Bulbs, rng: np.random.Generator) -> State:
-    """The source's step: the mean of the draws stands in for the E-step."""
+    """The lecture's step: the mean of the draws stands in for the E-step. Its error serves the repair."""
     draws = draw_early(state.rate, bulbs.c, state.size, rng)
     rate = m_step(draws.mean(axis=1), bulbs)
 
-    # The Monte Carlo error, divided by λ. The windows are independent, so their errors add in squares.
     noise = draws.std(axis=1, ddof=1) / np.sqrt(state.size)
-    error = rate / bulbs.n * np.linalg.norm(bulbs.m * noise)
-    return State(rate, state.size, error)
+    errors = bulbs.m * rate**2 / bulbs.n * noise
+    error = np.sqrt(np.sum(errors**2))  # the windows are independent, so their errors add in squares
+    return State(rate, state.size, error / rate)
 
 
 def growing_step(state: State, bulbs: Bulbs, rng: np.random.Generator) -> State:
@@ -86,5 +87,5 @@ def settled(old: State, new: State, tol: float) -> bool:
 
 
 def change(old: State, new: State) -> float:
-    """The length of a step. Like the error it is relative, so that the unit of time does not matter."""
+    """About |new - old| / old. Unlike the chapter's it is relative, so the unit of time does not matter."""
     return abs(np.log(new.rate / old.rate))

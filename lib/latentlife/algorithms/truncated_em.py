@@ -19,10 +19,14 @@ entry, and Z for the whole life. H is the normal hazard, and H′(u) = H(u)·(H(
 For the Weibull:
 
     E-step   beyond z, Z = log(exp(z) + X), where X is standard exponential
-    M-step   one Newton step on Q = -n·log σ + Σ E[Z - exp(Z)] + Σ exp(u)
+    M-step   one Newton step on Q = -n·log ρ + Σ E[Z* - exp(Z*)] + Σ exp(u*)
+             where Z* = (Z - Δ)/ρ and u* = (u - Δ)/ρ are standardised at the new θ
 
-All but EM1 take covariates, with μ = x'β. `Fleet`, in `_core/ages.py`, holds the log ages at exit and at
-entry, with their x and a count of identical units. The library does not run the chapter's EM with ghosts.
+All but EM1 take covariates, as in `newton.py`. A `Fleet` has `exits` and `entries`. Each of those holds the
+covariates `x`, the log ages `y`, and the `count` of units that each age stands for.
+
+`_lifetimes/published.py` joins each E-step to its M-step. The library does not run the chapter's exact M-step
+or its EM with ghosts. So its standard errors, in `_lifetimes/hidden.py`, have no need of equation (4.2).
 """
 
 import numpy as np
@@ -40,7 +44,7 @@ from .newton import add_up, chain_hessian, chain_score, newton_step, with_log_si
 
 def e_step(theta: Array, fleet: Fleet) -> tuple[Array, float]:
     """The totals e1 and e2. With covariates e1 is Σ x·E[Z], and its first element is the chapter's."""
-    x, _, count = fleet.exits
+    x, count = fleet.exits.x, fleet.exits.count
     z = fleet.exits.standardise(theta)
     hazard = normal_hazard(z)
     mean = np.where(fleet.censored, hazard, z)
@@ -49,12 +53,11 @@ def e_step(theta: Array, fleet: Fleet) -> tuple[Array, float]:
 
 
 def at_entry(theta: Array, fleet: Fleet) -> tuple[Array, Array, Array]:
-    """Each entry's u, then H(u) and H′(u), both times the number of units that share the entry."""
+    """Each entry's u, H and H′. The last two are multiplied by its count, ready for sums over the units."""
     u = fleet.entries.standardise(theta)
-    hazard = normal_hazard(u)
-    H = fleet.entries.count * hazard
-    H_prime = H * (hazard - u)
-    return u, H, H_prime
+    H = normal_hazard(u)
+    H_prime = H * (H - u)
+    return u, fleet.entries.count * H, fleet.entries.count * H_prime
 
 
 def em1_m_step(theta: Array, e1: Array, e2: float, fleet: Fleet) -> Array:
@@ -78,7 +81,7 @@ def em1_m_step(theta: Array, e1: Array, e2: float, fleet: Fleet) -> Array:
 def em2_m_step(theta: Array, e1: Array, e2: float, fleet: Fleet) -> Array:
     """One Newton step on Q."""
     sigma = theta[-1]
-    x, _, count = fleet.exits
+    x, count = fleet.exits.x, fleet.exits.count
     n = count.sum()
     xx = (x * count) @ x.T  # without covariates, this is n
     g = np.append(e1, e2 - n) / sigma
@@ -92,7 +95,8 @@ def em2_m_step(theta: Array, e1: Array, e2: float, fleet: Fleet) -> Array:
 
 # The Weibull
 
-X = -np.log1p(-QUANTILE_LEVELS)  # the standard exponential at the nodes of a quadrature rule
+# Values of the standard exponential for a quadrature rule: tanh-sinh, where the chapter has Gauss-Laguerre.
+X = -np.log1p(-QUANTILE_LEVELS)
 
 
 def weibull_e_step(theta: Array, fleet: Fleet) -> LogAges:
@@ -101,14 +105,18 @@ def weibull_e_step(theta: Array, fleet: Fleet) -> LogAges:
     hidden = fleet.exits.rows(fleet.censored)
     z = hidden.standardise(theta)
     Z = np.log(np.exp(z)[:, None] + X)
-    return join(failed, hidden.spread_over(Z, theta))
+    possible = hidden.spread_over(Z, theta)  # the log lives μ + σZ, whose counts are the rule's weights
+    return join(failed, possible)
 
 
 def q_derivatives(theta: Array, lives: LogAges, entries: LogAges, family: Family = WEIBULL) -> Derivatives:
-    """Q, with its score and Hessian. It is the log-likelihood of the weighted lives, none being censored."""
+    """Q, with its score and Hessian. It is the log-likelihood of the weighted lives, none being censored.
+
+    Louis's identity asks for the same in other families.
+    """
     n = lives.count.sum()
-    of_lives = add_up(family.log_density, lives, theta)  # for the Weibull, ψ = Z - exp(Z)
-    of_entries = add_up(family.log_survival, entries.negated(), theta)  # and here, exp(u)
+    of_lives = add_up(family.log_density, lives, theta)  # the Weibull's log density is Z - exp(Z)
+    of_entries = add_up(family.log_survival, entries.to_subtract(), theta)  # and its -log S is exp(u)
     return with_log_sigma_term(total([of_lives, of_entries]), n, theta[-1])
 
 

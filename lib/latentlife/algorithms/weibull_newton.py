@@ -7,12 +7,16 @@ The shape is κ = 1/σ, and the scale η = exp(μ). There are D failures. With t
 
     W(κ) = Σ t^κ - Σ τ^κ
     the best scale        η^κ = W / D
-    the profile's slope   ℓ′ = D/κ - D·W′/W + Σ log t, the last sum being over the failures
-    the profile's bend    ℓ″ = -D/κ² - D·(W″/W - (W′/W)²)
-    the step              κ ← κ - ℓ′/ℓ″
-    Shiu's step           divides instead by ∂²ℓ/∂κ² at a fixed η, which is ℓ″ - D·(W′/W - log η)²
+    the profile's slope   ℓp′ = D/κ - D·W′/W + Σ δ·log t, where δ is 1 for a failure and 0 otherwise
+    the profile's bend    ℓp″ = -D/κ² - D·(W″/W - (W′/W)²)
+    the step              κ ← κ - ℓp′/ℓp″
+    Shiu's step           divides instead by ∂²ℓ/∂κ² at a fixed η, which is ℓp″ - D·(W′/W - log η)²
 
-An iteration is a step in κ, and then `best_log_scale` for the new κ. `Fleet` is in `_core/ages.py`.
+A `Fleet` has `exits` and `entries`. Each holds the log ages `y`, and the `count` of units at each. Its
+`failures` are δ times the exits' counts.
+
+`_lifetimes/published.py` makes an iteration of these: a step in κ, `best_log_scale` for the new κ, and back
+to μ and σ. The start is in `_lifetimes/starts.py`.
 """
 
 import numpy as np
@@ -23,7 +27,7 @@ from .._core.ages import Fleet
 def W(kappa: float, fleet: Fleet, order: int = 0) -> float:
     """W(κ), or a derivative of it: each differentiation brings down a factor log(age)."""
     exits, entries = fleet.exits, fleet.entries
-    at_exit = np.exp(kappa * exits.y) * exits.y**order
+    at_exit = np.exp(kappa * exits.y) * exits.y**order  # exp(κ·log t) is t^κ
     at_entry = np.exp(kappa * entries.y) * entries.y**order
     return exits.count @ at_exit - entries.count @ at_entry
 

@@ -200,7 +200,7 @@ def _run(
     lives = np.empty((chains, draws, count))
     with np.errstate(all="ignore"):
         for sweep in range(burn_in + draws):
-            if model.x.any():
+            if model.stress.any():
                 state = gibbs.move_alpha1(state, model, rng)
                 state = gibbs.move_alpha1(state, model, rng)  # twice, as it is cheap and mixes slowly
             if steps is None:

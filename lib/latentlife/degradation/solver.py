@@ -54,7 +54,7 @@ def _log_likelihood_if_still(units: Summary) -> float:
     """That of paths that never move."""
     count = units.n.sum()
     mean = units.y.sum() / count
-    squares = np.sum(units.squares(mean) + units.tt * units.slope(mean) ** 2)
+    squares = np.sum(units.squared_residuals(mean, np.zeros(1)))
     return -count * (np.log(2 * np.pi * squares / count) + 1) / 2
 
 
