@@ -49,3 +49,13 @@ def test_squarem_solves_a_slow_linear_map_in_few_steps():
 def test_bad_arguments(options):
     with pytest.raises(ValueError):
         ll.iterate(**{"step": np.cos, "start": [1.0]} | options)
+
+
+def test_squarem_retreats_from_a_leap_that_lowers_the_objective():
+    """The full leap lands on 0, in a pit. A third of its reach, and a step, give 0.9 × (2/3)²."""
+
+    def objective(x):
+        return -100 if abs(x[0]) < 0.01 else -abs(x[0])
+
+    run = ll.iterate(lambda x: 0.9 * x, 1.0, objective=objective, accelerate=True, max_iter=1)
+    assert run.final == approx([0.4])

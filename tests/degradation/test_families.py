@@ -205,3 +205,14 @@ def test_data_without_a_maximum_are_refused(family):
         fit([1, 2, 3], [1.1, 0.8, 1.1])
     with pytest.raises(ll.NoMaximumError, match="one time only"):
         fit([1], [1.1, 0.8, 1.5])
+
+
+def test_a_barely_measured_units_interval_allows_for_the_error_of_the_fit():
+    """Its log life is normal with the variance life_sigma² and, from the estimate of its mean, 1/n more."""
+    fit = degradation.fit(simulated("lognormal", units=10, sigma=0.01), family="lognormal", threshold=3)
+    new = degradation.Paths(["new"], [1e-9], [1.0])
+    _, lower, upper = fit.lifetimes(0.6, paths=new).filter(like="lifetime").iloc[0]
+    rng, size = np.random.default_rng(1), 1_000_000
+    spread = fit.params["life_sigma"] * np.exp(rng.normal(0, 1 / np.sqrt(20), size))
+    logs = rng.normal(0, fit.params["life_sigma"] / np.sqrt(10), size) + spread * rng.normal(size=size)
+    assert np.log(upper / lower) == approx(np.ptp(np.quantile(logs, [0.2, 0.8])), rel=0.01)

@@ -1,12 +1,15 @@
 import pickle
+import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 import latentlife as ll
 from latentlife import degradation
+from latentlife.algorithms import degradation_mcem as mcem
 
 TRUTH = {"alpha0": 0.08, "beta0": 1.0, "beta1": 2.0, "sigma": 0.5}
 MLE = [0.067601, 0.60641, 1.03953, 2.01849, 0.52326]
@@ -220,3 +223,47 @@ def test_series_are_matched_by_their_labels_or_with_a_warning(paths):
     plain = paths.measurements
     with pytest.warns(ll.LatentlifeWarning, match="another order"):
         degradation.Paths(plain["unit"], plain["time"], plain["measurement"].sort_values())
+
+
+def test_the_mixtures_weights_average_to_each_units_integral(paths):
+    """They do only if both parts of the proposal are true densities. Units near their limit show that."""
+    units, theta = paths._summary, mcem.Theta(np.log([0.08]), 1.0, 2.0, 0.5)
+    model = mcem.Model(units, np.ones((1, 60)), None, None)
+    with np.errstate(divide="ignore"):
+        weight = np.exp(mcem.mixture_sample(theta, model, 20_000, np.random.default_rng(1))[1])
+    rows = paths.measurements
+    for unit in np.argsort(np.abs(units.slope(1.0) - 0.2))[:5]:
+        t, y = rows.loc[rows["unit"] == paths.units.index[unit], ["time", "measurement"]].to_numpy().T
+        least = np.linalg.lstsq(t[:, None], y - 1)[1].item()
+
+        def density(life, t=t, y=y, least=least):
+            return 0.08 * np.exp(-0.08 * life - (np.sum((y - 1 - 2 * t / life) ** 2) - least) / (2 * 0.5**2))
+
+        area = integrate.quad(density, *((10, 300) if units.working[unit] else (1, 10)))[0]
+        assert weight[:, unit].mean() == approx(area, abs=4 * stats.sem(weight[:, unit]))
+
+
+@pytest.mark.slow
+def test_the_stated_monte_carlo_error_is_the_spread_between_runs(paths):
+    options = {"start": MLE, "max_iter": 1, "draws": 500}
+    with warnings.catch_warnings(action="ignore"):
+        fits = [degradation.fit(paths, "stress", "mcem-repaired", seed=seed, **options) for seed in range(40)]
+    steps = pd.DataFrame([fit.trace.iloc[1] for fit in fits])
+    unitless = [
+        np.log(steps["alpha0"] * steps["beta1"]) + steps["alpha1"] * paths.units["stress"].mean(),
+        steps["alpha1"] * np.ptp(paths.units["stress"]) / 2,
+        steps["beta0"] / MLE[-1],
+        np.log(steps["sigma"]),
+    ]
+    # A standard deviation of 40 values has an error of 11%.
+    assert steps["mc_error"].mean() == approx(max(column.std() for column in unitless), rel=0.44)
+
+
+def test_the_bootstraps_table_has_the_level_that_was_asked_for():
+    table = degradation.Bootstrap(pd.Series({"sigma": 50}), pd.DataFrame({"sigma": [*range(101), np.nan]}))
+    assert table.intervals(0.9).loc["sigma"].tolist() == approx([50, 5, 95])
+
+
+def test_the_bootstraps_error_is_measured_from_the_original_estimate():
+    table = degradation.Bootstrap(pd.Series({"sigma": 2}), pd.DataFrame({"sigma": [3, 9, np.nan]}))
+    assert table.se["sigma"] == approx(5)

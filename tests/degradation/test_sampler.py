@@ -209,3 +209,11 @@ def test_the_test_fails_without_the_jacobian(name, monkeypatch):
 def test_the_test_fails_without_the_masses(name, monkeypatch):
     monkeypatch.setattr(TruncatedBump, "log_mass", 0)
     assert joint_distribution_p_value(KERNELS[name]) < 1e-10
+
+
+def test_the_posteriors_intervals_have_the_level_that_was_asked_for(posterior):
+    lower, upper = posterior.summary(0.8).loc["beta1", ["lower", "upper"]]
+    draws = posterior.draws["beta1"]
+    assert [(draws < lower).mean(), (draws > upper).mean()] == approx([0.1, 0.1], abs=1e-3)
+    lives = posterior.lifetimes(0.8)["lifetime_upper"].to_numpy()
+    assert (posterior.lifetime_draws > lives).mean() == approx(0.1, abs=1e-3)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import integrate, optimize, stats
-from support import differences, mixed_data
+from support import differences, mixed_data, scipy_loglik
 
 import latentlife as ll
 
@@ -175,3 +175,63 @@ def test_a_method_that_does_not_apply_names_those_that_do(transformers):
 @pytest.mark.parametrize("family", ["weibull", "lognormal"])
 def test_the_default_method_survives_bad_starts(transformers, family, start):
     assert ll.fit(transformers, family, start=start).loglik == approx(ll.fit(transformers, family).loglik)
+
+
+@pytest.mark.parametrize("covariates", [[], ["x"], ["x", "w"]])
+@pytest.mark.parametrize("method", ["ils", "em"])
+def test_a_step_is_least_squares_on_scipys_conditional_moments(method, covariates):
+    data = mixed_data(3, truncated=0, bracketed=0)
+    data.covariates["w"] = np.cos(np.arange(len(data)))
+    start, new = ll.fit(data, "lognormal", covariates, method).trace.to_numpy()[:2, :-1]
+    rows = np.repeat(np.arange(len(data)), data.count.astype(int))
+    x = np.column_stack([np.ones(rows.size), data.covariates.loc[rows, covariates]])
+    y, failed = np.log(data.time[rows]), data.event[rows] == 1
+    hidden = stats.truncnorm((y - x @ start[:-1]) / start[-1], np.inf, x @ start[:-1], start[-1])
+    beta, (squares,), *_ = np.linalg.lstsq(x, np.where(failed, y, hidden.mean()))
+    variances = {
+        "ils": squares / (rows.size - beta.size),
+        "em": (squares + hidden.var() @ ~failed) / rows.size,
+    }
+    assert new == approx([*beta, np.sqrt(variances[method])])
+
+
+def test_the_default_step_is_newtons_in_log_sigma():
+    data = fleet("lognormal")
+    start = ll.fit(data, "lognormal").params.to_numpy() * [1.02, 1.1]
+
+    def loglik(point):
+        return scipy_loglik(data, "lognormal", [point[0], np.exp(point[1])])
+
+    point = np.array([start[0], np.log(start[1])])
+    hessian = differences(lambda at: differences(loglik, at, 1e-4), point, 1e-4)
+    mu, log_sigma = point - np.linalg.solve(hessian, differences(loglik, point))
+    step = ll.fit(data, "lognormal", start=start).trace.iloc[1, :2]
+    assert step.tolist() == approx([mu, np.exp(log_sigma)], abs=1e-6)
+
+
+@pytest.mark.parametrize("method", ["plain-newton", "profile-newton"])
+def test_the_weibulls_step_in_its_shape_by_finite_differences(method):
+    data = fleet("weibull")
+    (mu, sigma), (_, new_sigma) = ll.fit(data, "weibull", method=method).trace.to_numpy()[:2, :2]
+
+    def loglik(shape):
+        def at(location):
+            return scipy_loglik(data, "weibull", [location, 1 / shape[0]])
+
+        if method == "plain-newton":
+            return at(mu)
+        return -optimize.minimize_scalar(lambda location: -at(location), (mu - 0.1, mu + 0.1)).fun
+
+    shape = np.array([1 / sigma])
+    bend = differences(lambda at: differences(loglik, at, 1e-3), shape, 1e-3).item()
+    assert 1 / new_sigma == approx(shape.item() - differences(loglik, shape).item() / bend, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_repaired_mcem_grows_and_stops_by_the_chapters_rules(seed):
+    trace = ll.fit(mixed_data(seed), "exponential", method="mcem-repaired", seed=seed, tol=2e-3).trace
+    change, error = trace["intercept"].diff().abs()[1:], trace["mc_error"][1:]
+    assert (change + 3 * error < 2e-3).tolist() == [False] * (len(change) - 1) + [True]
+    assert (trace["draws"] / trace["draws"].shift())[1:].tolist() == np.where(
+        change < 2 * error, 2, 1
+    ).tolist()

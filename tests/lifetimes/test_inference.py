@@ -240,3 +240,39 @@ def test_a_profile_interval_does_not_depend_on_where_the_covariate_starts_or_on_
     slope = plain.loc["x"].to_numpy()
     assert tiny.loc["tiny"].to_numpy() == approx(1e9 * slope, rel=1e-4)
     assert stamp.loc["intercept"].to_numpy() == approx(-1.7e6 * slope[[0, 2, 1]], rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def complete():
+    """The estimate of an exponential's mean life is then the sample's mean."""
+    return ll.fit(
+        ll.Lifetimes(stats.gamma(25).ppf((np.arange(200) + 0.5) / 200), np.ones(200)), "exponential"
+    )
+
+
+@pytest.mark.parametrize("level", [0.5, 0.9, 0.99])
+def test_a_profile_interval_has_the_level_that_was_asked_for(complete, level):
+    ratios = complete.data.time.mean() / complete.mean_life(level=level, method="profile").iloc[0, 1:]
+    assert (2 * 200 * (ratios - 1 - np.log(ratios))).tolist() == approx([stats.chi2.ppf(level, 1)] * 2)
+
+
+@pytest.mark.parametrize("level", [0.5, 0.9])
+def test_a_bootstrap_interval_has_the_level_that_was_asked_for(complete, level):
+    """A mean of 200 resampled values is normal. The tolerance is four Monte Carlo errors of a quantile."""
+    lives, z = complete.data.time, stats.norm.ppf((1 + level) / 2)
+    ends = complete.mean_life(level=level, method="bootstrap", replicates=2000, seed=1).iloc[0, 1:]
+    error = np.sqrt((1 - level**2) / 4 / 2000) / stats.norm.pdf(z)
+    assert ((ends - lives.mean()) / stats.sem(lives, ddof=0)).tolist() == approx([-z, z], abs=4 * error)
+
+
+def test_the_criteria_count_units_and_not_rows():
+    data = mixed_data(2)
+    fit = ll.fit(data, "weibull", ["x"])
+    loglik = scipy_loglik(data, "weibull", fit.params, ["x"])
+    assert [fit.aic, fit.bic] == approx([6 - 2 * loglik, 3 * np.log(data.count.sum()) - 2 * loglik])
+
+
+def test_a_remaining_life_other_than_the_median():
+    fit = ll.fit(mixed_data(2), "weibull")
+    life = law("weibull", *fit.params)
+    assert fit.remaining_life(0.8, 0.1, method=None).iloc[0, 0] == approx(life.isf(0.9 * life.sf(0.8)) - 0.8)

@@ -180,3 +180,12 @@ def test_every_row_is_drawn_against_a_covariate(against):
         len(earlier.get_ydata()) + len(ax.collections[0].get_segments())
         == (data.event & (data.lower < data.upper)).sum()
     )
+
+
+@pytest.mark.parametrize("level", [0.5, 0.9])
+def test_the_product_limits_interval_is_scipys(level):
+    times, failed = np.arange(1.0, 21), np.arange(20) % 3 != 1
+    curve = stats.ecdf(stats.CensoredData.right_censored(times, ~failed)).sf
+    theirs = [end.evaluate(times[failed]) for end in curve.confidence_interval(level, method="log-log")]
+    ours = ll.product_limit(ll.Lifetimes(times, failed), level=level)
+    assert approx(np.array(theirs)) == ours[["lower", "upper"]].to_numpy().T
