@@ -51,7 +51,7 @@ def normal_hazard(z: Array) -> Array:
 
 
 def _normal_log_density(z: Array) -> tuple[Array, Array, Array]:
-    return -0.5 * z * z - LOG_ROOT_TWO_PI, -z, np.full_like(z, -1.0)
+    return -0.5 * z * z - LOG_ROOT_TWO_PI, -z, np.full(z.shape, -1.0)
 
 
 def _normal_log_survival(z: Array) -> tuple[Array, Array, Array]:

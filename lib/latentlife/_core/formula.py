@@ -13,31 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import DataError, warn
-from .validation import Array, check_choice
-
-BOLTZMANN = 8.617333262e-5  # electronvolts a kelvin
-ABSOLUTE_ZERO = -273.15
-
-
-def arrhenius(celsius: Array, *, unit: str = "C") -> Array:
-    """1 / kT, so that its coefficient is the activation energy in electronvolts.
-
-    The temperature is in `unit`, though its argument keeps the name under which formulas may pass it.
-    """
-    check_choice("unit", unit, ("C", "K", "F"))
-    if unit == "F":
-        celsius = (celsius - 32) / 1.8
-    kelvin = celsius if unit == "K" else celsius - ABSOLUTE_ZERO
-    return np.where(kelvin > 0, 1 / (BOLTZMANN * kelvin), np.nan)
-
+from .errors import DataError
+from .temperature import arrhenius, doubt_temperatures
+from .validation import Array
 
 FUNCTIONS = {"arrhenius": arrhenius, "sqrt": np.sqrt}  # beside formulaic's own
 NAMESPACES = ("np", "contr")
 QUOTED = re.compile(r"`([^`]*)`")
 BASES = ("poly", "bs", "cr", "cs", "cc")  # each makes as many columns as its degree or its df
-BARE_TEMPERATURE = re.compile(r"\barrhenius\(\s*(?:celsius\s*=\s*)?(`[^`]*`|\w+)\s*,?\s*\)")
-TEMPERATURE_UNITS = {"C": "celsius|centigrade", "K": "kelvins?", "F": "fahrenheit"}
 # A design beyond both of these is refused before it fills the memory.
 MOST_COLUMNS = 1000
 MOST_CELLS = 25_000_000
@@ -80,7 +63,7 @@ class Formula:
     def learn(self, values: Mapping[str, Any]) -> dict[str, Array]:
         """The design's columns by name, without the intercept."""
         self._check_size(values)
-        _doubt_temperatures(self.text)
+        doubt_temperatures(self.text)
         matrix = self._evaluate(values)
         self._spec = matrix.model_spec
         # A row must mean the same on its own. The extreme ones are the likeliest to show that it does not.
@@ -190,23 +173,6 @@ def _basis_size(factor: Any) -> int:
                 one.value for one in given if isinstance(one, ast.Constant) and isinstance(one.value, int)
             ]
     return max(sizes)
-
-
-def _doubt_temperatures(text: str) -> None:
-    """Warn where arrhenius() has no unit, and its column's name says that it is not in Celsius."""
-    for column in BARE_TEMPERATURE.findall(text):
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]", " ", unicodedata.normalize("NFKC", column))
-        named = [
-            unit
-            for unit, name in TEMPERATURE_UNITS.items()
-            if re.search(rf"{name}|\b(deg|temp)?{unit}\b", spaced, re.IGNORECASE)
-        ]
-        if named and "C" not in named:
-            warn(
-                f"arrhenius({column}) takes its column to be in °C, but the name says otherwise. That can "
-                f'double the activation energy. Write arrhenius({column}, unit="{named[0]}"), or '
-                'unit="C" if it is in °C'
-            )
 
 
 def backtick_advice(text: str, columns: Iterable[str]) -> str:

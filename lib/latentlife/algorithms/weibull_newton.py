@@ -37,23 +37,29 @@ def best_log_scale(kappa: float, fleet: Fleet) -> float:
     return np.log(W(kappa, fleet) / fleet.failures.sum()) / kappa
 
 
-def slope_and_bend(kappa: float, fleet: Fleet) -> tuple[float, float]:
+def ratios(kappa: float, fleet: Fleet) -> tuple[float, float]:
+    """W′/W and W″/W."""
+    total = W(kappa, fleet)
+    return W(kappa, fleet, 1) / total, W(kappa, fleet, 2) / total
+
+
+def slope_and_bend(kappa: float, first: float, second: float, fleet: Fleet) -> tuple[float, float]:
     D = fleet.failures.sum()
-    first = W(kappa, fleet, 1) / W(kappa, fleet)
-    second = W(kappa, fleet, 2) / W(kappa, fleet)
     slope = D / kappa - D * first + fleet.failures @ fleet.exits.y
     bend = -D / kappa**2 - D * (second - first**2)
     return slope, bend
 
 
 def profile_step(kappa: float, fleet: Fleet) -> float:
-    slope, bend = slope_and_bend(kappa, fleet)
+    first, second = ratios(kappa, fleet)
+    slope, bend = slope_and_bend(kappa, first, second, fleet)
     return kappa - slope / bend
 
 
 def shiu_step(kappa: float, fleet: Fleet) -> float:
     """It ignores how the scale moves with the shape, so it converges only linearly."""
-    slope, bend = slope_and_bend(kappa, fleet)
-    gap = W(kappa, fleet, 1) / W(kappa, fleet) - best_log_scale(kappa, fleet)
-    bend_at_fixed_scale = bend - fleet.failures.sum() * gap**2
+    first, second = ratios(kappa, fleet)
+    slope, bend = slope_and_bend(kappa, first, second, fleet)
+    D = fleet.failures.sum()
+    bend_at_fixed_scale = bend - D * (first - best_log_scale(kappa, fleet)) ** 2
     return kappa - slope / bend_at_fixed_scale
