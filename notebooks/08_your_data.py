@@ -537,21 +537,24 @@ chapter.table(remaining, "remaining_life", f"Median remaining life in {unit}.", 
 
 # %%
 def units_in_service(codes):
-    """The fitted rows that survive under one of these codes, as the file spells them."""
-    if unknown := [code for code in codes if str(code).casefold() not in survivors.values]:
-        raise ValueError(
-            f"no survivor has the code {unknown[0]!r}; theirs are {survivors.dropna().unique().tolist()}"
-        )
-    rows = survivors.index[survivors.isin([str(code).casefold() for code in codes])]
-    arrays = data.time[rows], data.event[rows], None, data.count[rows]
-    return ll.Lifetimes(*arrays, covariates=columns.loc[rows].to_dict("list"))
+    """The survivors that have one of these codes in the file."""
+    wanted = [str(code).casefold() for code in codes]
+    present = survivors.dropna().unique().tolist()
+    if unknown := [code for code in wanted if code not in present]:
+        raise ValueError(f"no survivor has the code {unknown[0]!r}; theirs are {present}")
+    marked = survivors.index[survivors.isin(wanted)]
+    known = data.covariates.loc[marked, best.covariates].dropna()
+    if len(known) < len(marked):
+        print(f"Warning: the forecast leaves out {len(marked) - len(known)} row(s) that lack a covariate")
+    arrays = data.time[known.index], data.event[known.index], None, data.count[known.index]
+    return ll.Lifetimes(*arrays, covariates=known)
 
 
 # %%
 outcomes = pd.Series(data.codes, range(len(data)), dtype="string").str.casefold()
-survivors = outcomes[used][data.event[used] == 0]
+survivors = outcomes[(data.event == 0) & (data.count > 0)]
 running = units_in_service(in_service) if in_service else None
-at_risk = running.count.sum() if running else data.count[survivors.index].sum()
+at_risk = running.count.sum() if running else data.count[used][data.event[used] == 0].sum()
 
 
 # %%

@@ -254,3 +254,18 @@ def test_units_that_all_entered_late_get_profile_intervals_however_many(run):
     said = run("late.csv", "--family", "weibull", "-o", "r.html")[1]
     assert said.count("no unit was watched below age 1,") == 1
     assert "95%, profile" in Path("r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_units_in_service_that_the_fit_did_not_use(run):
+    """A new unit is counted, and one that lacks its covariate is reported."""
+    rows = pd.read_csv(REPORTED / "withdrawn.csv")
+    rows["lot"] = np.resize(["a", "b"], len(rows))
+    rows.loc[len(rows)], rows.loc[len(rows) + 1] = (0, "running", "a"), (300, "running", None)
+    rows.to_csv("fleet.csv", index=False)
+    flags = "--outcomes withdrawn=right --family weibull --covariates lot --missing drop --interval wald"
+    status, said = run(
+        "fleet.csv", *flags.split(), "--forecast", 300, "--in-service", "running", "-o", "r.html"
+    )
+    assert status == 0 and "leaves out 1 row(s)" in said
+    assert "among the 42 units" in Path("r.html").read_text(encoding="utf-8")

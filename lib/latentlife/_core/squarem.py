@@ -27,7 +27,7 @@ def squarem_cycle(theta: Array, step: Callable[[Array], Array], objective: Calla
     height = objective(theta)
     floor = height - 1e-13 * abs(height)  # allow for rounding
     while 1.01 < a < np.inf:  # a leap with a near 1 gains nothing
-        # A step refuses a negative σ by raising `Diverged`, which is an ArithmeticError.
+        # `_lifetimes/published.py` refuses a negative σ by raising `Diverged`, which is an ArithmeticError.
         with suppress(ArithmeticError, np.linalg.LinAlgError):
             new = step(theta + 2 * a * d1 + a**2 * d2)
             if np.isfinite(new).all() and objective(new) >= floor:

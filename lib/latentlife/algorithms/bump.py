@@ -9,8 +9,8 @@ A unit with the hidden lifetime T is measured at the times t. With u = 1/T and s
                 and m = Σ t·(Y - β0) / (β1·Σt²)
     the prior   T is exponential with the rate λ
 
-A lifetime's posterior is prior × bump, on the range that the unit's outcome allows. Beware: in the
-chapters `low` and `high` bound T, and here they bound u.
+A lifetime's posterior is prior × bump, on the range that the unit's outcome allows. The two samplers
+form that product. Beware: in the chapters `low` and `high` bound T, and here they bound u.
 """
 
 from typing import Any, NamedTuple

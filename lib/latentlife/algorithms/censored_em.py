@@ -2,6 +2,7 @@
 
 Chapter 03. Sources: Dempster, Laird and Rubin (1977); Qu (2016).
 Run by `fit(data, "lognormal", ["x"], method="em")`.
+The chapter numbers its equations where it repeats them, at the head of its exercises.
 
 A unit's log life Y is normal, with the mean μ = β0 + β1·x and the standard deviation σ. It failed or was
 censored at y, and z = (y - μ) / σ. With the normal hazard H(z) = φ(z) / (1 - Φ(z)):

@@ -44,7 +44,7 @@ class Model(NamedTuple):
     x: Array  # the chapter's Xᵀ: a row of ones, then a row of stresses if there are any
     # The observed log-likelihood, by quadrature, with its slope and bend along the scale step's path.
     loglik: Callable[[Theta], Derivatives]
-    # θ as log(α0·β1), α1, β0/σ, log σ and log β1, in which a difference is a relative change.
+    # θ as log(α0·β1), α1, β0/σ, log σ and log β1. Changes and errors are measured in these, free of units.
     unitless: Callable[[Theta], Array]
 
 
@@ -60,7 +60,7 @@ def prior_sample(theta: Theta, model: Model, size: int, rng: np.random.Generator
 
 
 def mixture_sample(theta: Theta, model: Model, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Draws and log weights from the defensive mixture. Its bump is truncated, so the chapter has no B."""
+    """Draws and log weights from the defensive mixture. Unlike the chapter's, its bump is truncated."""
     rate = np.exp(theta.a @ model.x)
     bump = bump_of(model.units, theta.beta0, theta.beta1, theta.sigma)
     truncated = TruncatedBump(bump)
@@ -162,7 +162,7 @@ class State(NamedTuple):
     theta: Theta
     size: int  # M, the number of draws that the next step takes for each unit
     effective: Array  # each unit's effective sample size in the last step
-    error: float  # that step's Monte Carlo error: the largest among the parameters, and relative
+    error: float  # that step's Monte Carlo error: the largest among the unitless parameters
 
 
 def step_from_sample(state: State, T: Array, log_weight: Array, model: Model) -> State:
@@ -201,5 +201,5 @@ def settled(old: State, new: State, model: Model, tol: float) -> bool:
 
 
 def change(old: Theta, new: Theta, model: Model) -> float:
-    """The largest relative change."""
+    """The largest change in a unitless parameter. For a logarithm, that is a relative change."""
     return np.abs(model.unitless(new) - model.unitless(old)).max()

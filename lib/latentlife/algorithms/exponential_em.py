@@ -2,6 +2,7 @@
 
 Chapter 01. Source: Vats (2020). The growing sample is after Booth and Hobert (1999).
 Run by `fit(data, "exponential", method=...)` with "em", "mcem" or "mcem-repaired".
+The chapter numbers its equations where it repeats them, at the head of its exercises.
 
 Of n bulbs, m are found dark at age c. The others' lives add up to t₊. With the rate λ:
 

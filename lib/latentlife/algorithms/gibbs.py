@@ -19,7 +19,7 @@ Those of the chapter are:
     T′ from the bump    ratio = exp(-α·(T′ - T)) · (T′/T)²
     along the ridge     (α, β1) → (α/ρ, ρβ1), and the lifetimes follow;  ratio = p(new)/p(old) · J      (7.4)
 
-Any order of the steps keeps the posterior. Here the lifetimes are drawn between α and β0, and each step of
+Any order of these steps keeps the posterior. Here the lifetimes are drawn between α and β0, and each step of
 the repair is made once a sweep, where the chapter makes it three times.
 
 All chains run at once. The state has one row a chain: a parameter has one column, and T one for each unit.

@@ -2,6 +2,7 @@
 
 Chapter 02. Sources: Schmee and Hahn (1979); Qu (2016).
 Run by `fit(data, "lognormal", ["x"], method="ils")`.
+The chapter numbers its equations where it repeats them, at the head of its exercises.
 
 A unit's log life Y is normal, with the mean μ = β0 + β1·x and the standard deviation σ. With the normal
 hazard H(z) = φ(z) / (1 - Φ(z)):

@@ -117,8 +117,8 @@ def uphill(g: Array, G: Array) -> tuple[Array, float]:
         return d, np.sqrt(abs(g.dot(d)))
 
     # Newton would head for a saddle or a minimum. The chapter subtracts from G's diagonal, which needs a
-    # search. Instead we turn to the axes (G's eigenvectors) along which the surface is a plain parabola.
-    # Along each we take Newton's step, but as if that parabola curved downwards.
+    # search. Instead we turn to axes along which the surface is a plain parabola, the eigenvectors of a
+    # rescaled G. Along each we take Newton's step, but as if that parabola curved downwards.
     scales = np.sqrt(np.maximum(np.abs(G.diagonal()), 1e-300))  # these make G's diagonal ±1
     curvatures, axes = eigen(G / scales / scales[:, None])
     slopes = axes.T @ (g / scales)

@@ -21,6 +21,7 @@ For the Weibull:
     E-step   beyond z, Z = log(exp(z) + X), where X is standard exponential
     M-step   one Newton step on Q = -n·log ρ + Σ E[Z* - exp(Z*)] + Σ exp(u*)
              where Z* = (Z - Δ)/ρ and u* = (u - Δ)/ρ are standardised at the new θ
+             the step needs Q's derivatives only at the current θ, where Z* = Z and u* = u
 
 All but EM1 take covariates, as in `newton.py`. A `Fleet` has `exits` and `entries`. Each of those holds the
 covariates `x`, the log ages `y`, and the `count` of units that each age stands for.
