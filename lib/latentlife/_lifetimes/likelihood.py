@@ -69,8 +69,11 @@ class Likelihood:
         self.exact_failures = exact.count.sum()
         self.constant -= exact.count @ exact.y
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The terms' form differs between releases, so they are made again when a pickle is opened."""
+        return {"family": self.family, "sample": self.sample}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Earlier releases pickled the terms in another form, so they are made again."""
         Likelihood.__init__(self, state["family"], state["sample"])
 
     def with_sigma(self, theta: Array) -> Array:

@@ -16,6 +16,7 @@ ENTRY_AS_COVARIATE = (
     "that is the age at entry. To use it as a covariate too, set data.covariates['joined'] = data.entry and "
     "name 'joined'; or, in a file, copy its column under such a name"
 )
+COLUMNS = ("x", "lower", "upper", "entry", "weight")
 BLOCK = 16384  # rows at a time, so that the temporaries are small and stay in the processor's cache
 
 
@@ -37,9 +38,12 @@ class Sample:
         self.is_truncated = self.entered.y.size > 0
         self.failures = self.size - float(self.right.count.sum())
 
+    def __getstate__(self) -> dict[str, Array]:
+        """Only the rows are pickled. What follows from them has another form in other releases."""
+        return {name: getattr(self, name) for name in COLUMNS}
+
     def __setstate__(self, state: dict[str, Array]) -> None:
-        """Earlier releases pickled what follows from the rows in another form, so it is made again."""
-        Sample.__init__(self, *(state[name] for name in ("x", "lower", "upper", "entry", "weight")))
+        Sample.__init__(self, *(state[name] for name in COLUMNS))
 
     def logs(self, ages: Array, where: Array) -> LogAges:
         index = where.nonzero()[0]
