@@ -49,6 +49,11 @@ def eigen(symmetric: Array) -> tuple[Array, Array]:
     return lapack.dsyev(symmetric)[:2]
 
 
+def eigenvalues(symmetric: Array) -> Array:
+    """From the least to the greatest."""
+    return lapack.dsyev(symmetric, compute_v=0)[0]
+
+
 def regression_line(x: Array, y: Array, count: Array) -> Array:
     """The least-squares coefficients of y on the rows of x, from the normal equations."""
     weighted = x * count

@@ -10,7 +10,7 @@ import numpy as np
 from .._core.ages import LogAges
 from .._core.design import Design
 from .._core.errors import NoMaximumError
-from .._core.linear import eigen
+from .._core.linear import eigenvalues
 from .._core.validation import Array
 from .likelihood import Likelihood
 from .sample import Sample
@@ -105,8 +105,8 @@ def _independent_facts(likelihood: Likelihood) -> int:
 def _full_rank(columns: Array) -> bool:
     """By a wide margin."""
     products = columns @ columns.T
-    eigenvalues, _ = eigen(products)
-    return bool(eigenvalues[0] > 1e-9 * (products.trace() + 1))
+    least = eigenvalues(products)[0]
+    return bool(least > 1e-9 * (products.trace() + 1))
 
 
 def _endless_direction(size: int, exact: Array, floors: Array, ceilings: Array) -> Array | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.driver import Run
 from .._core.errors import NoMaximumError
-from .._core.linear import eigen
+from .._core.linear import eigenvalues
 from .._core.validation import Array
 from .climbing import climb, height
 from .likelihood import Likelihood
@@ -56,7 +56,7 @@ def _in_natural_units(likelihood: Likelihood, theta: Array) -> tuple[Array, Arra
 def _beyond_doubt(likelihood: Likelihood, theta: Array) -> bool:
     """The usual case, which needs no further climb."""
     score, information = _in_natural_units(likelihood, theta)
-    curvatures, _ = eigen(information)
+    curvatures = eigenvalues(information)
     return bool(curvatures[0] > STRONG + BESIDE * np.abs(score).max() + 1e-10 * curvatures[-1])
 
 
@@ -75,7 +75,7 @@ def _curved(likelihood: Likelihood, theta: Array) -> bool:
     information = axes @ information @ axes.T
 
     along = np.sqrt(np.maximum(information.diagonal(), 0.01))  # the floor exposes an axis that is flat itself
-    curvatures, _ = eigen(information / along / along[:, None])
+    curvatures = eigenvalues(information / along / along[:, None])
     return bool(curvatures[0] > MARGIN + BESIDE * np.abs(score / along**2).max())
 
 

@@ -94,7 +94,7 @@ class Clock:
 
     def _from_cells(self, header: str) -> Array:
         table = self.table
-        column = self.table.cells[header]
+        column = table.cells[header]
         seconds = column.map(lambda cell: self.readings[cell].get(self.order, np.nan), float)
         unread = np.isnan(seconds) & ~column.map(_no_date, bool)
         if unread.any():

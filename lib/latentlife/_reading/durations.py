@@ -52,9 +52,11 @@ def _short_ending(header: str) -> str:
 def _may_mean_a_minimum(table: Table, header: str) -> bool:
     """As `t_min` does, and any `_min` beside its own `_max` or beside an age that is a maximum."""
     stem, _, last = values.words(header).rpartition(" ")
+    if last != "min":
+        return False
     maxima = [other for other in table.cells if re.search(r"\bmax(imum)?$", values.words(other))]
     has_twin = any(other in table.roles.values() or values.words(other).startswith(stem) for other in maxima)
-    return last == "min" and (stem == "t" or has_twin)
+    return stem == "t" or has_twin
 
 
 def _names_other_unit(header: str) -> bool:

@@ -68,7 +68,7 @@ class Layout:
         above = top
         if below + 1 < len(rows) and self._continues_header(rows[below], rows[below + 1]):
             self.header = self._joined(self.header, rows[below])
-            below = below + 1
+            below += 1
         elif top and self._begins_header(rows[top - 1], rows[top + 1 :]):
             self.header = self._joined(rows[top - 1], self.header)
             above = top - 1
@@ -93,7 +93,7 @@ class Layout:
 
         def merit(index: int) -> tuple[int, bool]:
             cells = rows[index]
-            score = self.score(rows[index])
+            score = self.score(cells)
             if widths[index] == 1 and usual > 1 and any(wordy[index:]):
                 return 0, False  # a title
             # `120,Failed` holds a known name too. Below a row that could be its header, it must show more.

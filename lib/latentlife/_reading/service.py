@@ -70,7 +70,7 @@ class Service:
     def _failed_at(self, end: Array) -> Array:
         """Without an event column, an end is a failure if its name or the caller says so."""
         table = self.table
-        ended = self.table.roles["ended"]
+        ended = table.roles["ended"]
         failure = f"each date in column {ended!r} is a failure"
         advice = f"if {failure}, {choose(event=None)}; if not, name the event column with `columns` (--event)"
         if "event" not in table.stated and not re.search("fail|death|died|broke", key(ended)):
@@ -98,7 +98,7 @@ class Service:
     def _entry(self, start: Array) -> Array:
         """Seconds from installation to entry, from a column of dates or of ages."""
         table = self.table
-        header = self.table.roles.get("entry")
+        header = table.roles.get("entry")
         if header is None:
             return np.zeros(start.size)
         if header in self.clock.columns:
@@ -111,7 +111,7 @@ class Service:
     def _doubt_dates(self, status: Array) -> None:
         """An end may be an inspection, and units may have left service on a date under any name."""
         table = self.table
-        ended = self.table.roles["ended"]
+        ended = table.roles["ended"]
         if Outcome.FAILED in status and re.search("inspect|found|check", key(ended)):
             advice = "if it was only found then, write its outcome as 'left-censored'"
             table.warn(f"each failure was taken to happen on its date in {ended!r}; {advice}")

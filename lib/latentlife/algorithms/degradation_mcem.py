@@ -171,14 +171,16 @@ def step_from_sample(state: State, T: Array, log_weight: Array, model: Model) ->
     The chapter takes the batches' mean for the step. Here the step is made afresh from all the draws.
     """
 
-    def em_step(T: Array, log_weight: Array) -> Theta:
-        life, u, v = moments(T, normalise(log_weight))
+    def em_step(T: Array, weight: Array) -> Theta:
+        life, u, v = moments(T, weight)
         return m_step(state.theta, life, u, v, model)
 
     batches = zip(np.array_split(T, BATCHES), np.array_split(log_weight, BATCHES))
-    results = [model.unitless(em_step(*batch)) for batch in batches]
+    results = [model.unitless(em_step(draws, normalise(logs))) for draws, logs in batches]
     error = np.std(results, axis=0, ddof=1).max() / np.sqrt(BATCHES)
-    return State(em_step(T, log_weight), state.size, effective_size(normalise(log_weight)), error)
+
+    weight = normalise(log_weight)
+    return State(em_step(T, weight), state.size, effective_size(weight), error)
 
 
 def source_step(state: State, model: Model, rng: np.random.Generator) -> State:

@@ -65,7 +65,7 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
 def formatted(frame: pd.DataFrame, digits: Digits) -> pd.DataFrame:
     """Every cell as text. `digits` is a number of decimals or a format, for all columns or by column."""
     table = flat(frame)
-    labels = len(flat(frame).columns) - len(frame.columns)
+    labels = len(table.columns) - len(frame.columns)
     columns = []
     repeated = True
     for position, (name, values) in enumerate(table.items()):

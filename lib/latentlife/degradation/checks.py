@@ -6,6 +6,7 @@ of a right model in under one in a hundred. The benchmark's section `false_alarm
 
 from collections.abc import Iterator
 from copy import copy
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,9 +56,11 @@ def run_checks(paths: Paths, model: Model, point: Array) -> list[Check]:
         rows = p.scales.rows(paths)
 
         shape = []
+        explain_bend = cache(lambda: curved(paths, model, p))  # two checks share it, and it fits powers
         for name, statistic, limit in bends_and_starts(*rows, units, p):
-            explain = curved if "bend" in name else apart
-            complaint = explain(paths, model, p) if statistic > limit else ""
+            complaint = ""
+            if statistic > limit:
+                complaint = explain_bend() if "bend" in name else apart(paths, model, p)
             shape.append(Check(name, statistic, limit, "paths", complaint))
 
         checks = [*shape, *_family_checks(model, point), *_threshold_checks(model, point)]

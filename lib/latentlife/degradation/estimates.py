@@ -302,9 +302,8 @@ class DegradationFit(Result):
             steps = predictions.sigma_points(others @ cov @ others.T) @ others
             support = np.ones(len(steps))
 
-        for (
-            direction
-        ) in directions:  # far beyond the test a power's error outweighs all else, so it gets a grid
+        # Far beyond the test a power's error outweighs all else, so it gets a grid.
+        for direction in directions:
             steps, support = predictions.spread_along(direction, steps, support)
         return steps, support
 
